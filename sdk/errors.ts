@@ -1,0 +1,91 @@
+/** Codes that are not a module's own, with the HTTP status of each. A code is permanent: add, never rename. */
+export const COMMON_ERRORS = {
+  invalid_request: 400,
+  invalid_json: 400,
+  invalid_number: 400,
+  invalid_address: 400,
+  invalid_transaction: 400,
+  invalid_config: 400,
+  invalid_key: 400,
+  forgeable_key: 400,
+  unsupported_protocol: 400,
+  unsupported_curve: 400,
+  malformed_proof: 400,
+  input_out_of_field: 400,
+  wrong_input_count: 400,
+  too_many_inputs: 400,
+  invalid_circuit: 400,
+  invalid_circuit_input: 400,
+  constraint_failed: 422,
+  unreadable_file: 400,
+  unwritable_file: 400,
+  unsupported_version: 400,
+  port_in_use: 409,
+  data_dir_in_use: 409,
+  not_found: 404,
+  unknown_network: 404,
+  unknown_transaction: 404,
+  module_not_deployed: 404,
+  faucet_disabled: 403,
+  forbidden_host: 403,
+  too_large: 413,
+  rate_limited: 429,
+  insufficient_funds: 422,
+  transaction_expired: 422,
+  transaction_rejected: 422,
+  transaction_failed: 422,
+  wrong_network: 422,
+  internal_error: 500,
+  node_unavailable: 503,
+  relayer_unavailable: 503,
+  timeout: 504,
+} as const;
+
+export type CommonErrorCode = keyof typeof COMMON_ERRORS;
+
+/** An error as it travels over HTTP. */
+export interface ErrorBody {
+  code: string;
+  message: string;
+  details?: unknown;
+}
+
+/** A failure with a permanent code, and a one-line message that names the cause. */
+export class ProofrailError extends Error {
+  override readonly name = "ProofrailError";
+  readonly code: string;
+  /** The HTTP status: 4xx when the caller can mend it. */
+  readonly status: number;
+  readonly details: unknown;
+
+  constructor(body: ErrorBody, status: number, options?: ErrorOptions) {
+    super(body.message, options);
+    this.code = body.code;
+    this.status = status;
+    this.details = body.details;
+  }
+
+  toJSON(): ErrorBody {
+    return { code: this.code, message: this.message, ...(this.details === undefined ? {} : { details: this.details }) };
+  }
+}
+
+export function failure(code: CommonErrorCode, message: string, details?: unknown): ProofrailError {
+  return new ProofrailError({ code, message, details }, COMMON_ERRORS[code]);
+}
+
+/** Runs `read`, and puts the name of the file or field that it reads in front of its error. */
+export function within<T>(place: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof ProofrailError)) throw error;
+    throw new ProofrailError({ ...error.toJSON(), message: `${place}: ${error.message}` }, error.status);
+  }
+}
+
+/** A user's value, short and on one line, for an error message. */
+export function quote(value: unknown): string {
+  const text = JSON.stringify(value, (_, item) => (typeof item === "bigint" ? `${item}` : item)) ?? "nothing";
+  return text.length > 90 ? `${text.slice(0, 87)}...` : text;
+}

@@ -1,0 +1,84 @@
+import { bn254 } from "@noble/curves/bn254.js";
+import { type CommonErrorCode, failure, within } from "../errors.ts";
+import { COORDINATE_MODULUS, readInteger } from "../field.ts";
+
+/** An affine point, with (0, 0) for infinity, as in EIP-196. */
+export type G1 = readonly [x: bigint, y: bigint];
+
+/** An affine point in EIP-197's order: the imaginary half of each coordinate comes first. snarkjs has it second. */
+export type G2 = readonly [xImaginary: bigint, xReal: bigint, yImaginary: bigint, yReal: bigint];
+
+export function isInfinity(point: G1 | G2): boolean {
+  return point.every((coordinate) => coordinate === 0n);
+}
+
+export function curveG1(point: G1): InstanceType<typeof bn254.G1.Point> {
+  return isInfinity(point) ? bn254.G1.Point.ZERO : bn254.G1.Point.fromAffine({ x: point[0], y: point[1] });
+}
+
+export function curveG2(point: G2): InstanceType<typeof bn254.G2.Point> {
+  const [x1, x0, y1, y0] = point;
+  return isInfinity(point)
+    ? bn254.G2.Point.ZERO
+    : bn254.G2.Point.fromAffine({ x: { c0: x0, c1: x1 }, y: { c0: y0, c1: y1 } });
+}
+
+/** Why the precompiles would refuse this point, if they would. */
+export function pointDefect(point: G1 | G2): string | undefined {
+  if (point.some((coordinate) => coordinate >= COORDINATE_MODULUS)) return "has a coordinate outside BN254's field";
+  if (isInfinity(point)) return undefined;
+  if (point.length === 2) {
+    const [x, y] = point;
+    return (y * y - x * x * x - 3n) % COORDINATE_MODULUS === 0n ? undefined : "is not on the curve";
+  }
+  const { Fp2 } = bn254.fields;
+  const [x, y] = [
+    { c0: point[1], c1: point[0] },
+    { c0: point[3], c1: point[2] },
+  ];
+  if (!Fp2.eql(Fp2.sqr(y), Fp2.add(Fp2.pow(x, 3n), bn254.G2.Point.CURVE().b))) return "is not on the curve";
+  return curveG2(point).isTorsionFree() ? undefined : "is outside the curve's prime-order subgroup";
+}
+
+/** Reads snarkjs' `[x, y, z]`. */
+export function readG1(value: unknown, name: string, code: CommonErrorCode): G1 {
+  return within(name, () => {
+    if (!Array.isArray(value) || value.length < 2 || value.length > 3) throw failure(code, "expected [x, y, 1]");
+    const [x, y, z = 1n] = value.map((item) => readCoordinate(item, code)) as [bigint, bigint, bigint?];
+    if (z > 1n) throw failure(code, "expected an affine point, whose third coordinate is 1");
+    return z === 0n ? [0n, 0n] : [x, y];
+  });
+}
+
+/** Reads snarkjs' `[[xReal, xImaginary], [yReal, yImaginary], [1, 0]]`. */
+export function readG2(value: unknown, name: string, code: CommonErrorCode): G2 {
+  return within(name, () => {
+    const isPair = (item: unknown): boolean => Array.isArray(item) && item.length === 2;
+    if (!Array.isArray(value) || value.length < 2 || value.length > 3 || !value.every(isPair)) {
+      throw failure(code, "expected [[x0, x1], [y0, y1], [1, 0]]");
+    }
+    const words = value.flat().map((item) => readCoordinate(item, code));
+    const [x0, x1, y0, y1, z0 = 1n, z1 = 0n] = words as [bigint, bigint, bigint, bigint, bigint?, bigint?];
+    if (z0 > 1n || z1 !== 0n) throw failure(code, "expected an affine point, whose third coordinate is [1, 0]");
+    return z0 === 0n ? [0n, 0n, 0n, 0n] : [x1, x0, y1, y0];
+  });
+}
+
+export function writeG1(point: G1): string[] {
+  return isInfinity(point) ? ["0", "1", "0"] : [`${point[0]}`, `${point[1]}`, "1"];
+}
+
+export function writeG2([x1, x0, y1, y0]: G2): string[][] {
+  return [
+    [`${x0}`, `${x1}`],
+    [`${y0}`, `${y1}`],
+    ["1", "0"],
+  ];
+}
+
+function readCoordinate(value: unknown, code: CommonErrorCode): bigint {
+  const coordinate = readInteger(value);
+  if (coordinate < 0n || coordinate >> 256n)
+    throw failure(code, "a coordinate is negative or over 256 bits, so not of BN254");
+  return coordinate;
+}
