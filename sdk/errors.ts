@@ -17,6 +17,7 @@ export const COMMON_ERRORS = {
   invalid_circuit: 400,
   invalid_circuit_input: 400,
   constraint_failed: 422,
+  keys_exist: 409,
   unreadable_file: 400,
   unwritable_file: 400,
   unsupported_version: 400,

@@ -1,0 +1,100 @@
+import { randomUUID } from "node:crypto";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { describeFileError, readJsonFile } from "../../relayer/files.ts";
+import { failure, within } from "../../sdk/errors.ts";
+import { keyIdOf, writeKey } from "../../sdk/groth16/key.ts";
+import { stringifyJson } from "../../sdk/json.ts";
+import { type CircuitFiles, readCircuitManifest } from "../../sdk/proving/manifest.ts";
+import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { sha256 } from "./sha256.ts";
+
+export type { CircuitFiles, CircuitManifest } from "../../sdk/proving/manifest.ts";
+
+export const CIRCUIT_FILES = {
+  zkey: "circuit.zkey",
+  r1cs: "circuit.r1cs",
+  wasm: "circuit.wasm",
+  key: "verification_key.json",
+  manifest: "circuit.json",
+} as const;
+
+/** Reads what proving needs from a folder that `setupCircuit` wrote, and checks that the files belong together. */
+export function readCircuitFolder(dir: string): CircuitFiles {
+  const [manifestPath, wasmPath, zkeyPath] = [
+    join(dir, CIRCUIT_FILES.manifest),
+    join(dir, CIRCUIT_FILES.wasm),
+    join(dir, CIRCUIT_FILES.zkey),
+  ];
+  if (!existsSync(manifestPath)) {
+    throw failure("unreadable_file", `${manifestPath}: no such file; expected a folder written by proofrail setup`);
+  }
+  const manifest = readJsonFile(manifestPath, readCircuitManifest);
+  const [wasm, zkey] = [readBytes(wasmPath), readBytes(zkeyPath)];
+  const stranger = (path: string): Error =>
+    failure("invalid_circuit", `${path}: is damaged, or from another setup than ${CIRCUIT_FILES.manifest}`);
+  if (sha256(wasm) !== manifest.wasmHash) throw stranger(wasmPath);
+  if (within(zkeyPath, () => keyIdOf(keyInZkey(zkey))) !== manifest.keyId) throw stranger(zkeyPath);
+  return { manifest, wasm, zkey };
+}
+
+export function readBytes(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw failure("unreadable_file", `${path}: ${describeFileError(error)}`);
+  }
+}
+
+/**
+ * A new folder appears in one rename. In one that exists, and may hold other files, those that changed are all
+ * written aside and then renamed, the manifest last: a reader in between finds hashes that do not match.
+ */
+export function writeCircuitFolder(dir: string, { manifest, wasm, zkey }: CircuitFiles, r1cs: Uint8Array): void {
+  const json = (value: unknown): Uint8Array => Buffer.from(`${stringifyJson(value, 2)}\n`);
+  const contents: [string, Uint8Array][] = [
+    [CIRCUIT_FILES.zkey, zkey],
+    [CIRCUIT_FILES.r1cs, r1cs],
+    [CIRCUIT_FILES.wasm, wasm],
+    [CIRCUIT_FILES.key, json(writeKey(keyInZkey(zkey)))],
+    [CIRCUIT_FILES.manifest, json(manifest)],
+  ];
+  const changed = contents.filter(([name, content]) => !holds(join(dir, name), content));
+  if (changed.length === 0) return;
+  const target = resolve(dir);
+  const isNew = !existsSync(target);
+  const draft = join(isNew ? dirname(target) : target, `.${basename(target).slice(0, 40)}.${randomUUID()}.tmp`);
+  try {
+    mkdirSync(draft, { recursive: true });
+    try {
+      for (const [name, content] of changed) writeFileSync(join(draft, name), content, { flush: true });
+      if (isNew) renameSync(draft, target);
+      else for (const [name] of changed) renameSync(join(draft, name), join(target, name));
+    } finally {
+      rmSync(draft, { recursive: true, force: true });
+    }
+  } catch (error) {
+    // Another process may just have written the very same folder.
+    if (contents.every(([name, content]) => holds(join(dir, name), content))) return;
+    throw failure("unwritable_file", `${dir}: ${describeFileError(error)}`);
+  }
+}
+
+/** Refuses, before any slow work, a path that is in the way of the folder or of one of its files. */
+export function checkOutputPaths(dir: string): void {
+  const wrongKind = (path: string, wantFolder: boolean): boolean => {
+    try {
+      return statSync(path, { throwIfNoEntry: false })?.isDirectory() === !wantFolder;
+    } catch (error) {
+      throw failure("unwritable_file", `${path}: ${describeFileError(error)}`);
+    }
+  };
+  if (wrongKind(dir, true)) throw failure("unwritable_file", `${dir}: is a file, not a folder`);
+  for (const path of Object.values(CIRCUIT_FILES).map((name) => join(dir, name))) {
+    if (wrongKind(path, false)) throw failure("unwritable_file", `${path}: is a folder, not a file`);
+  }
+}
+
+function holds(path: string, content: Uint8Array): boolean {
+  return existsSync(path) && readBytes(path).equals(content);
+}

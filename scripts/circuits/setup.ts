@@ -1,0 +1,105 @@
+import { existsSync } from "node:fs";
+import { basename, extname, join } from "node:path";
+import { readJsonFile } from "../../relayer/files.ts";
+import type { Hex } from "../../sdk/bytes.ts";
+import { failure } from "../../sdk/errors.ts";
+import { checkKey, keyIdOf, readKey } from "../../sdk/groth16/key.ts";
+import { type CircuitManifest, MANIFEST_VERSION, readCircuitManifest } from "../../sdk/proving/manifest.ts";
+import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { cached, readCached } from "./cache.ts";
+import { type CompileOptions, compileCircuit } from "./compile.ts";
+import { CIRCUIT_FILES, checkOutputPaths, readBytes, writeCircuitFolder } from "./folder.ts";
+import { readR1cs } from "./r1cs.ts";
+import { sha256 } from "./sha256.ts";
+import { makeSoloKey, soloKeyConstraints } from "./solo/key.ts";
+
+export interface SetupOptions extends CompileOptions {
+  /** Replace keys in the folder that do not fit this circuit. Keys that fit are kept all the same. */
+  force?: boolean;
+}
+
+/** Compiles a circuit, gives it a solo key, and writes the folder that `readCircuitFolder` reads. */
+export async function setupCircuit(
+  circuitPath: string,
+  outDir: string,
+  options: SetupOptions = {},
+): Promise<CircuitManifest> {
+  const { force = false, onProgress } = options;
+  checkOutputPaths(outDir);
+  const { r1cs, wasm, inputs, publicSignals, definitions } = await compileCircuit(circuitPath, options);
+  const { constraints } = readR1cs(r1cs);
+  const constraintsHash = sha256(r1cs);
+
+  let zkey = keyToKeep(outDir, constraintsHash, force);
+  if (zkey) onProgress?.(`Keeping the keys in ${outDir}`);
+  else {
+    const fresh = await cached(cacheName(constraintsHash), () => {
+      onProgress?.(`Making a solo key for ${constraints} constraint${constraints === 1 ? "" : "s"}`);
+      return makeSoloKey(r1cs);
+    });
+    // Another process may have filled the folder in the meantime.
+    zkey = keyToKeep(outDir, constraintsHash, force) ?? fresh;
+  }
+
+  const manifest: CircuitManifest = {
+    formatVersion: MANIFEST_VERSION,
+    name: basename(circuitPath, extname(circuitPath)),
+    setup: "solo",
+    constraints,
+    constraintsHash,
+    wasmHash: sha256(wasm),
+    keyId: keyIdOf(checkKey(keyInZkey(zkey))),
+    inputs,
+    publicSignals,
+    definitions,
+  };
+  writeCircuitFolder(outDir, { manifest, wasm, zkey }, r1cs);
+  return manifest;
+}
+
+function cacheName(constraintsHash: Hex): string {
+  return `${constraintsHash}.solo-v1`;
+}
+
+/** The proving key that the folder is committed to, if any. A deployed verifier may depend on it. */
+function keyToKeep(dir: string, constraintsHash: Hex, force: boolean): Uint8Array | undefined {
+  const refuse = (cause: string): undefined => {
+    if (force) return undefined;
+    const mend = "choose another folder, or pass --force to replace the keys for good";
+    throw failure("keys_exist", `${dir}: ${cause}; ${mend}`);
+  };
+  const zkeyPath = join(dir, CIRCUIT_FILES.zkey);
+  const present = existsSync(zkeyPath) ? readBytes(zkeyPath) : undefined;
+  const madeFor = present && soloKeyConstraints(present);
+  if (madeFor && madeFor !== constraintsHash) return refuse("holds keys for different constraints");
+  if (present && !madeFor) return refuse(`${CIRCUIT_FILES.zkey} is damaged, or was not made by this command`);
+
+  const named = namedKeyIds(dir);
+  // Version control leaves the proving key out. The cache may still have the one that the other files name.
+  const zkey = present ?? (named.size > 0 ? readCached(cacheName(constraintsHash)) : undefined);
+  const keyId = zkey && keyIdOf(keyInZkey(zkey));
+  for (const [file, id] of named) {
+    if (id !== undefined && id === keyId) continue;
+    refuse(
+      `${file} ${id ? `is for a key whose ${CIRCUIT_FILES.zkey} is not there` : "is not one that setup can read"}`,
+    );
+  }
+  return zkey;
+}
+
+/** The key that each JSON file in the folder stands for, or nothing for a file that cannot be read. */
+function namedKeyIds(dir: string): Map<string, Hex | undefined> {
+  const readers: [string, (json: unknown) => Hex][] = [
+    [CIRCUIT_FILES.manifest, (json) => readCircuitManifest(json).keyId],
+    [CIRCUIT_FILES.key, (json) => keyIdOf(readKey(json))],
+  ];
+  const ids = new Map<string, Hex | undefined>();
+  for (const [file, read] of readers.filter(([file]) => existsSync(join(dir, file)))) {
+    try {
+      ids.set(file, readJsonFile(join(dir, file), read));
+    } catch {
+      ids.set(file, undefined);
+    }
+  }
+  return ids;
+}
