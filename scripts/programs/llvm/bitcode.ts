@@ -1,0 +1,49 @@
+import { dirname, join } from "node:path";
+import type { Crate } from "../crates.ts";
+import { TARGET_DIR } from "../crates.ts";
+import { buildFailure, runTool } from "../tools.ts";
+import type { Sysroot } from "./sysroot.ts";
+import { RUST_FLAGS } from "./target.ts";
+import { llvmTool, runCargo } from "./toolchain.ts";
+
+/** Fat LTO is what makes the program one module. `trim-paths` keeps this machine's folders out of its strings. */
+const PROFILE = ['lto="fat"', "codegen-units=1", 'panic="abort"', 'trim-paths="all"'];
+
+interface CargoMessage {
+  reason: string;
+  manifest_path?: string;
+  filenames?: string[];
+}
+
+/** The crate and all that it uses, optimised, as one LLVM module. */
+export function compileToBitcode(crate: Crate, sysroot: Sysroot, locked: boolean): Buffer {
+  const output = runCargo(
+    [
+      ...["rustc", "--release", "--lib", "--crate-type=staticlib", "--message-format=json-render-diagnostics"],
+      ...["-Zjson-target-spec", "--target", sysroot.targetSpec, "--target-dir", join(TARGET_DIR, "llvm")],
+      ...["-Ztrim-paths", ...PROFILE.flatMap((setting) => ["--config", `profile.release.${setting}`])],
+      ...(locked ? ["--locked"] : []),
+    ],
+    [...RUST_FLAGS, `--sysroot=${sysroot.root}`, '--cfg=target_os="solana"'],
+    dirname(crate.manifest),
+  );
+
+  // Cargo names the archive that this run built or found fresh, so the output of an older build is never taken.
+  const archive = lines(output)
+    .map((line): CargoMessage => JSON.parse(line))
+    .filter((message) => message.reason === "compiler-artifact" && message.manifest_path === crate.manifest)
+    .flatMap((message) => message.filenames ?? [])
+    .find((file) => file.endsWith(".a"));
+  if (!archive) throw buildFailure("build_failed", `Cargo built no library for ${crate.name}`);
+
+  const members = lines(runTool(llvmTool("llvm-ar"), ["t", archive]));
+  const [module, ...others] = members.filter((name) => !name.startsWith("compiler_builtins-"));
+  if (!module || others.length > 0) {
+    throw buildFailure("build_failed", `${archive} should hold one module, but has: ${[module, ...others].join(", ")}`);
+  }
+  return runTool(llvmTool("llvm-ar"), ["p", archive, module]);
+}
+
+function lines(output: Buffer): string[] {
+  return output.toString().split("\n").filter(Boolean);
+}
