@@ -1,0 +1,83 @@
+import { ACCOUNT_SIZE, MULTISIG_SIZE } from "@solana/spl-token";
+import bs58 from "bs58";
+import { z } from "zod";
+import type { Account, ReadAccount } from "./account-store.ts";
+import { unsigned } from "./params.ts";
+import { UPGRADEABLE_LOADER } from "./programs.ts";
+import { RpcError, unsupported } from "./rpc-error.ts";
+import { RENT_EXEMPT_EPOCH } from "./runtime.ts";
+import { asMint, asTokenAccount, TOKEN_PROGRAMS, tokenAmount } from "./tokens.ts";
+
+export const accountFormat = {
+  encoding: z.enum(["binary", "base58", "base64", "base64+zstd", "jsonParsed"]).optional(),
+  dataSlice: z.object({ offset: unsigned, length: unsigned }).optional(),
+};
+
+export type AccountFormat = z.output<z.ZodObject<typeof accountFormat>>;
+
+const MAX_BASE58_BYTES = 128;
+/** A real node parses the accounts of these owners too, so base64 would be a wrong answer. */
+const PARSED_ELSEWHERE = [
+  UPGRADEABLE_LOADER,
+  "11111111111111111111111111111111",
+  "AddressLookupTab1e1111111111111111111111111",
+  "Stake11111111111111111111111111111111111111",
+  "Sysvar1111111111111111111111111111111111111",
+  "Vote111111111111111111111111111111111111111",
+];
+
+export function encodeAccount(account: Account | null, format: AccountFormat, read: ReadAccount): object | null {
+  if (!account) return null;
+  const { executable, lamports, owner } = account;
+  const data = encodeData(account, format, read);
+  return { data, executable, lamports, owner, rentEpoch: RENT_EXEMPT_EPOCH, space: account.data.length };
+}
+
+function encodeData(account: Account, { encoding = "binary", dataSlice }: AccountFormat, read: ReadAccount): unknown {
+  const bytes = dataSlice ? account.data.subarray(dataSlice.offset, dataSlice.offset + dataSlice.length) : account.data;
+  if (encoding === "base64+zstd") throw unsupported("the base64+zstd encoding");
+  if (encoding === "jsonParsed") {
+    const parsed = parse(account, read);
+    if (parsed) return { parsed, program: TOKEN_PROGRAMS.get(account.owner), space: account.data.length };
+  }
+  if (encoding === "base64" || encoding === "jsonParsed") return [bytes.toString("base64"), "base64"];
+  if (bytes.length > MAX_BASE58_BYTES) {
+    const message = `Encoded binary (base 58) data should be less than ${MAX_BASE58_BYTES} bytes`;
+    throw new RpcError(-32600, `${message}, please use Base64 encoding.`);
+  }
+  return encoding === "binary" ? bs58.encode(bytes) : [bs58.encode(bytes), "base58"];
+}
+
+function parse(account: Account, read: ReadAccount): object | undefined {
+  const { owner, data } = account;
+  if (PARSED_ELSEWHERE.includes(owner) && data.length > 0) throw unsupported(`jsonParsed for accounts of ${owner}`);
+  if (TOKEN_PROGRAMS.has(owner) && data.length > ACCOUNT_SIZE) {
+    throw unsupported(`jsonParsed for token ${data.length === MULTISIG_SIZE ? "multisigs" : "extensions"}`);
+  }
+  const mint = asMint(account);
+  if (mint) {
+    const info = {
+      decimals: mint.decimals,
+      freezeAuthority: mint.freezeAuthorityOption ? `${mint.freezeAuthority}` : null,
+      isInitialized: true,
+      mintAuthority: mint.mintAuthorityOption ? `${mint.mintAuthority}` : null,
+      supply: `${mint.supply}`,
+    };
+    return { info, type: "mint" };
+  }
+  const token = asTokenAccount(account);
+  const decimals = token && asMint(read(`${token.mint}`))?.decimals;
+  if (!token || decimals === undefined) return undefined;
+  const info = {
+    closeAuthority: token.closeAuthorityOption ? `${token.closeAuthority}` : undefined,
+    delegate: token.delegateOption ? `${token.delegate}` : undefined,
+    delegatedAmount: token.delegateOption ? tokenAmount(token.delegatedAmount, decimals) : undefined,
+    isNative: token.isNativeOption === 1,
+    mint: `${token.mint}`,
+    owner: `${token.owner}`,
+    rentExemptReserve: token.isNativeOption ? tokenAmount(token.isNative, decimals) : undefined,
+    state: token.state === 1 ? "initialized" : "frozen",
+    tokenAmount: tokenAmount(token.amount, decimals),
+  };
+  return { info, type: "account" };
+}
