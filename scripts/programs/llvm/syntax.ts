@@ -74,7 +74,8 @@ export function parseSignature(text: string): Signature & { trailing: string[] }
 
 export function parseCall(line: string): Call | undefined {
   const [, result, rest] = /^\s*(?:(%\S+) = )?(?:tail |notail |musttail )?call (.*)$/.exec(line) ?? [];
-  if (!rest) return undefined;
+  // `black_box` is assembly with no instructions in it.
+  if (!rest || rest.startsWith('void asm sideeffect "", ')) return undefined;
   const { returns, callee, operands } = parseSignature(rest);
   if (operands.some(({ value }) => value === "")) throw unsupported(`cannot read the IR: ${line.trim()}`);
   return { result, returns, callee, operands };
