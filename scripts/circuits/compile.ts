@@ -72,12 +72,19 @@ function runCompiler(circuitPath: string, cwd: string, sources: readonly Source[
   const args = [require.resolve("circom2/cli.js"), copyName(0), ...FLAGS];
   const options = { cwd, maxBuffer: 2 ** 28, timeout: TIME_LIMIT_MINUTES * 60_000 };
   return new Promise((resolve, reject) => {
-    execFile(process.execPath, args, options, (error, _stdout, stderr) => {
+    // An exit in mid-compile, as after Ctrl-C, runs no `finally`.
+    const abandon = (): void => {
+      compiler.kill("SIGKILL");
+      rmSync(cwd, { recursive: true, force: true, maxRetries: 3 });
+    };
+    const compiler = execFile(process.execPath, args, options, (error, _stdout, stderr) => {
+      process.off("exit", abandon);
       if (!error) return resolve();
       if (!error.signal) return reject(compileError(stderr, sources));
       const cause = error.killed ? `ran for over ${TIME_LIMIT_MINUTES} minutes` : `was ended by ${error.signal}`;
       reject(failure("invalid_circuit", `${circuitPath}: the compiler ${cause}`));
     });
+    process.once("exit", abandon);
   });
 }
 

@@ -22,7 +22,8 @@ export function compileError(report: string, sources: readonly Source[]): Proofr
     .slice(0, 400)
     .replace(/"[^"]*?(\d+)\.circom"/g, (_, copy: string) => pathOf(copy));
   const place = index === undefined ? pathOf(0) : `${pathOf(index)}:${line}`;
-  return failure("invalid_circuit", `${place}: ${cause}`);
+  const hint = /signal\s+private\s+input/.test(block) ? ' ("signal private" is Circom 1; this is Circom 2)' : "";
+  return failure("invalid_circuit", `${place}: ${cause}${hint}`);
 }
 
 function describeCrash(text: string): string {

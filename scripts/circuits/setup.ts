@@ -65,7 +65,7 @@ function cacheName(constraintsHash: Hex): string {
 function keyToKeep(dir: string, constraintsHash: Hex, force: boolean): Uint8Array | undefined {
   const refuse = (cause: string): undefined => {
     if (force) return undefined;
-    const mend = "choose another folder, or pass --force to replace the keys for good";
+    const mend = "choose another folder, or pass --force to overwrite it";
     throw failure("keys_exist", `${dir}: ${cause}; ${mend}`);
   };
   const zkeyPath = join(dir, CIRCUIT_FILES.zkey);

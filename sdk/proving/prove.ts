@@ -26,7 +26,7 @@ function inTurn<T>(work: () => Promise<T>): Promise<T> {
 
 /** Proves `input`, and checks the proof before returning it. In Node, call `releaseProver` when done. */
 export async function prove(circuit: CircuitFiles, input: unknown): Promise<ProofResult> {
-  const { manifest, zkey } = circuit;
+  const { manifest, wasm, zkey } = circuit;
   const signals = readCircuitInput(manifest.inputs, input);
   const mismatch = (cause: string): Error =>
     failure("invalid_circuit", `the files of ${manifest.name} are damaged or from different setups: ${cause}`);
@@ -34,7 +34,7 @@ export async function prove(circuit: CircuitFiles, input: unknown): Promise<Proo
   if (keyIdOf(key) !== manifest.keyId) throw mismatch("the proving key is not the one that the manifest names");
 
   return inTurn(async () => {
-    const witness = await computeWitness(circuit, signals);
+    const witness = await computeWitness({ wasm, definitions: manifest.definitions }, signals);
     const { groth16 } = await import("snarkjs");
     const { proof, publicSignals } = await groth16
       .prove(zkey, witness)

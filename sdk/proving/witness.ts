@@ -1,5 +1,4 @@
-import { failure, ProofrailError } from "../errors.ts";
-import type { CircuitFiles } from "./manifest.ts";
+import { failure } from "../errors.ts";
 
 /** What the witness generator passes to `exceptionHandler` when a `===` or an `assert` fails. */
 const ASSERTION_FAILED = 4;
@@ -16,11 +15,12 @@ export interface Frame {
  * The host functions are ours because circom's own print to the console, and `log()` may be given a secret.
  */
 export async function computeWitness(
-  { manifest, wasm }: Pick<CircuitFiles, "manifest" | "wasm">,
+  { wasm, definitions }: { wasm: Uint8Array; definitions: Record<string, string> },
   input: ReadonlyMap<string, bigint[]>,
 ): Promise<Uint8Array> {
   const { WitnessCalculatorBuilder } = await import("circom_runtime");
   const trace: Frame[] = [];
+  let unsatisfied = false;
   let nextChar = (): number => 0;
   const takeMessage = (): string => {
     let message = "";
@@ -29,11 +29,11 @@ export async function computeWitness(
   };
   const runtime = {
     printErrorMessage(): void {
-      const [, template, line] = /template (\S+)_\d+ line: (\d+)/.exec(takeMessage()) ?? [];
-      if (template) trace.push({ template, line: Number(line), file: manifest.definitions[template] });
+      const [, template, line] = /(?:template|function) (\S+)_\d+ line: (\d+)/.exec(takeMessage()) ?? [];
+      if (template) trace.push({ template, line: Number(line), file: definitions[template] });
     },
     exceptionHandler(code: number): never {
-      if (code === ASSERTION_FAILED) throw failure("constraint_failed", describeTrace(trace), { trace });
+      unsatisfied = code === ASSERTION_FAILED;
       throw new Error(`error code ${code}`);
     },
     writeBufferMessage(): void {},
@@ -45,11 +45,12 @@ export async function computeWitness(
     const calculator = await WitnessCalculatorBuilder(instance);
     return await calculator.calculateWTNSBin(Object.fromEntries(input), true);
   } catch (error) {
-    if (error instanceof ProofrailError) throw error;
-    // The calculator wraps what is thrown through it in an error of its own.
-    if (trace.length > 0) throw failure("constraint_failed", describeTrace(trace), { trace });
+    if (unsatisfied) throw failure("constraint_failed", describeTrace(trace), { trace });
     const cause = (error as Error).message.replace(/\s+/g, " ").trim();
-    throw failure("invalid_circuit", `the witness generator of ${manifest.name} stopped: ${cause}`);
+    // A trap, such as a division by zero or an index out of range, comes from the values that it was given.
+    const [, trap] = /^RuntimeError: (.+)/.exec(cause) ?? [];
+    if (trap) throw failure("invalid_circuit_input", `the witness cannot be computed for this input: ${trap}`);
+    throw failure("invalid_circuit", `the witness generator stopped: ${cause}`);
   }
 }
 
