@@ -1,6 +1,5 @@
 import { dirname, join } from "node:path";
-import type { Crate } from "../crates.ts";
-import { TARGET_DIR } from "../crates.ts";
+import { type Crate, TARGET_DIR } from "../crates.ts";
 import { buildFailure, runTool } from "../tools.ts";
 import type { Sysroot } from "./sysroot.ts";
 import { RUST_FLAGS } from "./target.ts";
@@ -22,6 +21,8 @@ export function compileToBitcode(crate: Crate, sysroot: Sysroot, locked: boolean
       ...["rustc", "--release", "--lib", "--crate-type=staticlib", "--message-format=json-render-diagnostics"],
       ...["-Zjson-target-spec", "--target", sysroot.targetSpec, "--target-dir", join(TARGET_DIR, "llvm")],
       ...["-Ztrim-paths", ...PROFILE.flatMap((setting) => ["--config", `profile.release.${setting}`])],
+      // By modification times, a crate could pass for another of the same name that was built from another folder.
+      "-Zchecksum-freshness",
       ...(locked ? ["--locked"] : []),
     ],
     [...RUST_FLAGS, `--sysroot=${sysroot.root}`, '--cfg=target_os="solana"'],

@@ -96,6 +96,26 @@ export function wideMultiply(): Definition {
   return binary("mul", 128, body);
 }
 
+/** Long multiplication by 64-bit limbs. Printing a `u128` takes one: the optimiser makes an i256 of its `mulhi`. */
+export function longMultiply(bits: number): Definition {
+  const type = `i${bits}`;
+  const offsets = Array.from({ length: Math.ceil(bits / 64) }, (_, index) => 64 * index);
+  const limb = (x: string, at: number): string => `
+    %${x}.${at}.shifted = lshr ${type} %${x}, ${at}
+    %${x}.${at}.cut = trunc ${type} %${x}.${at}.shifted to i64
+    %${x}.${at} = zext i64 %${x}.${at}.cut to i128`;
+  const pairs = offsets.flatMap((i) => offsets.filter((j) => i + j < bits).map((j) => ({ i, j })));
+  const terms = pairs.map(
+    ({ i, j }, n) => `
+    %product.${n} = mul i128 %a.${i}, %b.${j}
+    %wide.${n} = zext i128 %product.${n} to ${type}
+    %placed.${n} = shl ${type} %wide.${n}, ${i + j}
+    %sum.${n + 1} = add ${type} ${n === 0 ? 0 : `%sum.${n}`}, %placed.${n}`,
+  );
+  const limbs = offsets.flatMap((at) => [limb("a", at), limb("b", at)]);
+  return binary("mul", bits, [...limbs, ...terms, `ret ${type} %sum.${pairs.length}`].join("\n"));
+}
+
 /** The top (`fshl`) or bottom (`fshr`) half of a:b shifted by n modulo 128. A rotation has a = b. */
 export function wideFunnelShift(operation: "fshl" | "fshr"): Definition {
   const [main, kept, opposite, entering] = operation === "fshl" ? ["shl", "a", "lshr", "b"] : ["lshr", "b", "shl", "a"];

@@ -1,5 +1,5 @@
 import { floatMultiply, saturatingFloatToUnsigned, unsignedToFloat } from "./floats.ts";
-import { signedDivision, wideBuiltin, wideFunnelShift, wideMultiply, widened } from "./integers.ts";
+import { longMultiply, signedDivision, wideBuiltin, wideFunnelShift, wideMultiply, widened } from "./integers.ts";
 import { comparison, MEMORY_SYSCALLS, memorySyscall } from "./memory.ts";
 import type { Definition, Module } from "./module.ts";
 import { checkedSignedMultiply, checkedUnsignedMultiply } from "./overflow.ts";
@@ -67,6 +67,7 @@ function binaryRoutine(operation: string, type: string, byConstant: boolean): De
   const bits = integerBits(type);
   if (operation === "fmul") return floatMultiply();
   if (operation === "sdiv" || operation === "srem") return signedDivision(operation, bits);
+  if (operation === "mul" && bits > 128) return longMultiply(bits);
   if (bits <= 64 || bits > 128 || (operation.includes("sh") && byConstant)) return undefined;
   if (bits < 128) return widened(operation, bits);
   return operation === "mul" ? wideMultiply() : wideBuiltin(operation as Parameters<typeof wideBuiltin>[0]);
