@@ -65,9 +65,12 @@ export async function startEvmNode(settings: EvmSettings): Promise<RunningChain>
     async stop() {
       stopping.abort();
       await upkeep;
-      do {
-        await anvil.call("evm_setIntervalMining", 0);
-      } while (!(await save(true)));
+      // The quick save comes first, so that nothing is lost if the slow one is cut short.
+      for (const withHistory of [false, true]) {
+        do {
+          await anvil.call("evm_setIntervalMining", 0);
+        } while (!(await save(withHistory)));
+      }
       await anvil.kill();
     },
   };

@@ -5,7 +5,7 @@ import type { Account, ReadAccount } from "./account-store.ts";
 import { unsigned } from "./params.ts";
 import { UPGRADEABLE_LOADER } from "./programs.ts";
 import { RpcError, unsupported } from "./rpc-error.ts";
-import { RENT_EXEMPT_EPOCH } from "./runtime.ts";
+import { RENT_EXEMPT_EPOCH, SYSVAR_OWNER } from "./runtime.ts";
 import { asMint, asTokenAccount, TOKEN_PROGRAMS, tokenAmount } from "./tokens.ts";
 
 export const accountFormat = {
@@ -22,7 +22,7 @@ const PARSED_ELSEWHERE = [
   "11111111111111111111111111111111",
   "AddressLookupTab1e1111111111111111111111111",
   "Stake11111111111111111111111111111111111111",
-  "Sysvar1111111111111111111111111111111111111",
+  SYSVAR_OWNER,
   "Vote111111111111111111111111111111111111111",
 ];
 

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from "node:crypto";
-import { appendFileSync, existsSync, truncateSync } from "node:fs";
+import { appendFileSync, openSync, truncateSync } from "node:fs";
 import bs58 from "bs58";
 import { z } from "zod";
 import { describeFileError, writeFileAtomically } from "../../../relayer/files.ts";
@@ -40,7 +40,8 @@ export function openJournal(path: string): Journal {
   const genesisHash = file?.header.genesisHash ?? bs58.encode(randomBytes(32));
   let unread = file?.body ?? Buffer.alloc(0);
   // What follows the last newline is a write that a crash cut short. No client has seen that block.
-  let soundSize = file && file.size - unread.length + unread.lastIndexOf("\n") + 1;
+  const soundSize = file && file.size - unread.length + unread.lastIndexOf("\n") + 1;
+  let descriptor: number | undefined;
 
   return {
     genesisHash,
@@ -56,12 +57,15 @@ export function openJournal(path: string): Journal {
       unread = Buffer.alloc(0);
     },
     append(block) {
-      if (!existsSync(path)) writeFileAtomically(path, headerLine(FORMAT, { genesisHash }));
+      if (descriptor === undefined && soundSize === undefined)
+        writeFileAtomically(path, headerLine(FORMAT, { genesisHash }));
       const json = encode(block);
       try {
-        if (soundSize !== undefined) truncateSync(path, soundSize);
-        soundSize = undefined;
-        appendFileSync(path, `${checksum(json)} ${json}\n`);
+        if (descriptor === undefined) {
+          if (soundSize !== undefined) truncateSync(path, soundSize);
+          descriptor = openSync(path, "a");
+        }
+        appendFileSync(descriptor, `${checksum(json)} ${json}\n`);
       } catch (error) {
         throw failure("unwritable_file", `${path}: ${describeFileError(error)}`);
       }

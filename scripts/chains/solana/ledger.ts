@@ -5,7 +5,7 @@ import { execute } from "./execute.ts";
 import { History } from "./history.ts";
 import type { Journal, JournalBlock } from "./journal.ts";
 import { type ProgramFile, programAccounts } from "./programs.ts";
-import { isSysvar, Runtime } from "./runtime.ts";
+import { Runtime } from "./runtime.ts";
 import { BLOCKHASH_LIFETIME, FINALITY_SLOTS, GENESIS_SLOT, Timeline } from "./timeline.ts";
 import { type Transaction, unitPrice } from "./transaction.ts";
 
@@ -50,7 +50,7 @@ export class Ledger {
 
   accountsAt(slot: number): ReadAccount {
     const read = this.accounts.at(slot);
-    return (address) => (isSysvar(address) ? this.runtime.sysvar(address, slot) : read(address));
+    return (address) => (this.runtime.sysvars.has(address) ? this.runtime.sysvar(address, slot) : read(address));
   }
 
   submit(transaction: Transaction): void {

@@ -9,6 +9,8 @@ import { SLOTS_PER_EPOCH, type Timeline } from "./timeline.ts";
 /** Every account of a current cluster is rent-exempt, which this epoch stands for. */
 export const RENT_EXEMPT_EPOCH: bigint = 2n ** 64n - 1n;
 
+export const SYSVAR_OWNER = "Sysvar1111111111111111111111111111111111111";
+
 /** The rate of Agave's test validator, which is above LiteSVM's own. */
 const RENT_LAMPORTS_PER_BYTE = 6960n;
 const LOG_LIMIT_BYTES = 10_000n;
@@ -30,9 +32,10 @@ const GENESIS_OWNERS = [
 export class Runtime {
   /** The built-in programs, the active features and the wrapped-SOL mints. */
   readonly genesis: Writes = new Map();
+  readonly sysvars: ReadonlySet<string>;
   readonly #svm = new svm.LiteSvm();
   readonly #loaded: Writes = new Map();
-  readonly #compiledFrom = new Map<string, Account | null | undefined>();
+  readonly #compiledFrom: Writes = new Map();
   readonly #timeline: Timeline;
   readonly #blockhashes = new Map<number, string>();
   #slot = -1;
@@ -46,6 +49,9 @@ export class Runtime {
     this.#svm.setRent(new svm.Rent(RENT_LAMPORTS_PER_BYTE, 1, 50));
     this.#svm.setEpochSchedule(new svm.EpochSchedule(epoch, epoch, false, 0n, 0n));
     this.#svm.withNativeMints();
+    this.sysvars = new Set(
+      this.#svm.getProgramAccounts(bs58.decode(SYSVAR_OWNER)).map((each) => bs58.encode(each.address)),
+    );
     for (const owner of GENESIS_OWNERS) {
       for (const entry of this.#svm.getProgramAccounts(bs58.decode(owner))) {
         const [address, account] = [bs58.encode(entry.address), fromSvm(entry.account())];
@@ -69,14 +75,15 @@ export class Runtime {
 
   /** Returns false for a program whose code is missing or invalid, which is then loaded as not executable. */
   load(address: string, read: ReadAccount): boolean {
-    if (isSysvar(address)) return true;
+    if (this.sysvars.has(address)) return true;
     const account = read(address);
     const code = programDataAddress(account);
-    const binary = code === undefined ? undefined : read(code);
-    if (code !== undefined) this.#put(code, binary ?? null);
-    // An upgrade changes only the code's account, but LiteSVM compiles when the program's own account is set.
-    if (this.#compiledFrom.get(address) !== binary) this.#loaded.delete(address);
-    this.#compiledFrom.set(address, binary);
+    if (code !== undefined) {
+      this.#put(code, read(code));
+      // An upgrade changes only the code's account, but LiteSVM compiles when the program's own account is set.
+      if (this.#compiledFrom.get(address) !== read(code)) this.#loaded.delete(address);
+      this.#compiledFrom.set(address, read(code));
+    }
     try {
       this.#put(address, account);
       return true;
@@ -122,10 +129,6 @@ export class Runtime {
     });
     this.#svm.setSlotHashes(hashes);
   }
-}
-
-export function isSysvar(address: string): boolean {
-  return address.startsWith("Sysvar") && address.endsWith("11111111");
 }
 
 function fromSvm(account: svm.Account): Account {

@@ -14,6 +14,7 @@ import {
   unsigned,
 } from "../params.ts";
 import { invalidParams, unsupported } from "../rpc-error.ts";
+import { SYSVAR_OWNER } from "../runtime.ts";
 import { asMint, asTokenAccount, TOKEN_PROGRAMS, tokenAmount } from "../tokens.ts";
 import { decodeText } from "../transaction.ts";
 
@@ -56,7 +57,7 @@ export const accountMethods: Record<string, Method> = {
 
   getProgramAccounts: method([address, searching], (ledger, program, config) => {
     if (config.filters.length > MAX_FILTERS) throw invalidParams(`Too many filters provided; max ${MAX_FILTERS}`);
-    if (program === "Sysvar1111111111111111111111111111111111111") throw unsupported("listing the sysvars");
+    if (program === SYSVAR_OWNER) throw unsupported("listing the sysvars");
     const slot = slotFor(ledger, config);
     const tests = config.filters.map(asTest);
     const found = ledger.accounts.ownedBy(program, slot).filter(([, { data }]) => tests.every((test) => test(data)));

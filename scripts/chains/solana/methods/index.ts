@@ -5,8 +5,11 @@ import { accountMethods } from "./accounts.ts";
 import { clusterMethods } from "./cluster.ts";
 import { historyMethods } from "./history.ts";
 import { sendingMethods } from "./sending.ts";
+import { simulationMethods } from "./simulation.ts";
 
-const METHODS = new Map(Object.entries({ ...accountMethods, ...clusterMethods, ...historyMethods, ...sendingMethods }));
+const METHODS = new Map(
+  Object.entries({ ...accountMethods, ...clusterMethods, ...historyMethods, ...sendingMethods, ...simulationMethods }),
+);
 
 /** What only a real node answers. Refusing these by name tells a gap here from a misspelling. */
 const REAL_NODE_ONLY = `getBlock getBlockCommitment getBlockProduction getBlocks getBlocksWithLimit getClusterNodes

@@ -1,0 +1,61 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { ASSOCIATED_TOKEN_PROGRAM_ID } from "@solana/spl-token";
+import { Keypair, PublicKey, SystemProgram } from "@solana/web3.js";
+import { expect } from "chai";
+import { rejection, scratchChains } from "./running-chains.ts";
+import { CONFIRMED, MEMO, memo, newAddress, SOL, type SolanaUser, solanaUser } from "./solana-user.ts";
+
+const LOADER = new PublicKey("BPFLoaderUpgradeab1e11111111111111111111111");
+
+describe("local Solana: installed programs", () => {
+  const scratch = scratchChains();
+  const [id, authority, owned] = [newAddress(), newAddress(), Keypair.generate()];
+  const path = join(scratch.dataDir, "program.so");
+  const programs = [{ id: `${id}`, path, upgradeAuthority: `${authority}` }];
+  let user: SolanaUser;
+  before(async () => {
+    user = await solanaUser((await scratch.start()).solanaUrl);
+  });
+  after(() => scratch.remove());
+
+  const account = async (address) => (await user.call("getAccountInfo", address, { encoding: "base64" })).value;
+  async function install(builtIn) {
+    const binary = Buffer.from((await account(builtIn)).data[0], "base64");
+    writeFileSync(path, binary);
+    user.url = (await scratch.start({ programs })).solanaUrl;
+    return binary;
+  }
+
+  it("installs a binary under the upgradeable loader, usable at every commitment", async () => {
+    const binary = await install(MEMO);
+    expect(await account(id)).to.include({ executable: true, owner: `${LOADER}` });
+    const [programData] = PublicKey.findProgramAddressSync([id.toBytes()], LOADER);
+    const stored = Buffer.from((await account(programData)).data[0], "base64");
+    expect(stored.subarray(12)).to.deep.equal(Buffer.concat([Buffer.of(1), authority.toBuffer(), binary]));
+
+    const early = await user.sign([memo("hi", id)]);
+    const simulation = await user.simulate(early, { commitment: "finalized", replaceRecentBlockhash: true });
+    expect(simulation.result.value.err).to.equal(null);
+    expect((await user.land([memo("hi", id)])).meta.logMessages).to.include(`Program ${id} success`);
+  });
+
+  it("replaces the binary at the next start, and keeps the program's accounts", async () => {
+    const fields = { newAccountPubkey: owned.publicKey, lamports: SOL, space: 8, programId: id };
+    await user.land([SystemProgram.createAccount({ fromPubkey: user.address, ...fields })], { signers: [owned] });
+    await install(ASSOCIATED_TOKEN_PROGRAM_ID);
+    const { value } = (await user.simulate(await user.sign([memo("hi", id)]))).result;
+    expect(value.err).to.deep.equal({ InstructionError: [0, "InvalidInstructionData"] });
+    const found = await user.call("getProgramAccounts", id, CONFIRMED);
+    expect(found.map(({ pubkey }) => pubkey)).to.deep.equal([`${owned.publicKey}`]);
+  });
+
+  it("refuses a file that is no program", async () => {
+    writeFileSync(path, "not an ELF file");
+    const error = await rejection(scratch.start({ programs }));
+    expect(error).to.include({
+      code: "unreadable_file",
+      message: `${path}: not a program that the Solana runtime can load`,
+    });
+  });
+});
