@@ -12,9 +12,9 @@ const PATIENCE_MS = 30_000;
  * Waits until no chain process uses `folder`, then holds it. A chain outlives a killed parent, and the parent's
  * lock, for as long as it takes to save. The claim is a listening socket, so it ends with its process.
  */
-export async function claimFolder(folder: string): Promise<{ release(): Promise<unknown> }> {
+export async function claimFolder(folder: string, patienceMs = PATIENCE_MS): Promise<{ release(): Promise<unknown> }> {
   const path = socketPath(folder);
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + patienceMs;
   while (Date.now() < deadline) {
     const server = createServer((socket) => socket.destroy());
     const error = await new Promise<NodeJS.ErrnoException | undefined>((resolve) => {
@@ -25,7 +25,7 @@ export async function claimFolder(folder: string): Promise<{ release(): Promise<
     if (path.endsWith(".sock") && !(await isAnswered(path))) rmSync(path, { force: true });
     else await sleep(50);
   }
-  throw failure("data_dir_in_use", `${folder}: another local chain is running on this folder`);
+  throw failure("data_dir_in_use", `${folder}: another Proofrail is running on this folder`);
 }
 
 /** Linux and Windows have socket names that leave no file behind. */

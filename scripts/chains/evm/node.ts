@@ -42,6 +42,7 @@ export async function startEvmNode(settings: EvmSettings): Promise<RunningChain>
   async function keepUp(): Promise<void> {
     let seen: string | undefined;
     let saved: string | undefined;
+    let settled: string | undefined;
     let nextSave = 0;
     while (!stopping.signal.aborted) {
       const head = await block(anvil, "latest");
@@ -49,9 +50,10 @@ export async function startEvmNode(settings: EvmSettings): Promise<RunningChain>
         const began = performance.now();
         if (await save(false)) saved = head.hash;
         nextSave = performance.now() + Math.max(MIN_SAVE_GAP_MS, SAVE_GAP_FACTOR * (performance.now() - began));
-      } else if (head.hash === seen && (await awaitsFinality(anvil, head))) {
+      } else if (head.hash === seen && head.hash !== settled) {
+        if (!(await awaitsFinality(anvil, head))) settled = head.hash;
         // With mining turned off, someone wants the pending transactions to stay pending.
-        if (await anvil.call("anvil_getAutomine")) await anvil.call("evm_mine");
+        else if (await anvil.call("anvil_getAutomine")) await anvil.call("evm_mine");
       }
       seen = head.hash;
       await sleep(LOOK_EVERY_MS, undefined, { signal: stopping.signal }).catch(() => {});

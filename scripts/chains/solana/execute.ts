@@ -1,5 +1,6 @@
 import { type Account, isSameAccount, type ReadAccount, type Writes } from "./account-store.ts";
 import type { Ledger } from "./ledger.ts";
+import { isDeployedIn } from "./programs.ts";
 import { type RunResult, refusedWith } from "./run-result.ts";
 import { BLOCKHASH_LIFETIME } from "./timeline.ts";
 import { type TokenBalance, tokenBalances } from "./tokens.ts";
@@ -45,7 +46,10 @@ export function execute(ledger: Ledger, transaction: Transaction, attempt: Attem
   if (typeof keys === "string") return { result: refusedWith(keys) };
 
   const tables = message.addressTableLookups.map(({ accountKey }) => accountKey.toBase58());
-  for (const address of [...keys.all, ...tables]) ledger.runtime.load(address, read);
+  // LiteSVM would run new code at once. Hidden, it fails as on a real node: the program is "not deployed".
+  const visible: ReadAccount = (address) =>
+    isDeployedIn(slot, read(address)) && !keys.all.includes(address) ? null : read(address);
+  for (const address of [...keys.all, ...tables]) ledger.runtime.load(address, visible);
   const { result, writes } = ledger.runtime.run(transaction.wire, slot, attempt.verifySignatures);
   if (typeof result.err === "string" && result.err.includes("AddressLookupTable")) return { result };
   if (result.err === "SignatureFailure") return { keys, result: refusedWith(result.err) };

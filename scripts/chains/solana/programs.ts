@@ -42,6 +42,12 @@ export function programDataAddress(account: Account | null): string | undefined 
   return isProgram ? bs58.encode(account.data.subarray(4, 36)) : undefined;
 }
 
+/** Whether this is code that the loader deployed or upgraded in `slot`. Such code runs only from the next slot. */
+export function isDeployedIn(slot: number, account: Account | null): boolean {
+  if (account?.owner !== UPGRADEABLE_LOADER || account.data.length < PROGRAM_DATA_PREFIX.length) return false;
+  return account.data[0] === PROGRAM_DATA_PREFIX[0] && account.data.readBigUInt64LE(4) === BigInt(slot);
+}
+
 function addressBytes(address: string): Uint8Array {
   const bytes = bs58.decodeUnsafe(address);
   if (bytes?.length !== 32) throw failure("invalid_address", `${quote(address)} is not a Solana address`);

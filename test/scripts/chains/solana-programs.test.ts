@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ASSOCIATED_TOKEN_PROGRAM_ID } from "@solana/spl-token";
-import { Keypair, PublicKey, SystemProgram } from "@solana/web3.js";
+import { Keypair, PublicKey, SYSVAR_CLOCK_PUBKEY, SYSVAR_RENT_PUBKEY, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
-import { rejection, scratchChains } from "./running-chains.ts";
-import { CONFIRMED, MEMO, memo, newAddress, SOL, type SolanaUser, solanaUser } from "./solana-user.ts";
+import { atOnce, rejection, scratchChains } from "./running-chains.ts";
+import { base64, CONFIRMED, MEMO, memo, newAddress, SOL, type SolanaUser, solanaUser } from "./solana-user.ts";
 
 const LOADER = new PublicKey("BPFLoaderUpgradeab1e11111111111111111111111");
 
@@ -48,6 +48,45 @@ describe("local Solana: installed programs", () => {
     expect(value.err).to.deep.equal({ InstructionError: [0, "InvalidInstructionData"] });
     const found = await user.call("getProgramAccounts", id, CONFIRMED);
     expect(found.map(({ pubkey }) => pubkey)).to.deep.equal([`${owned.publicKey}`]);
+  });
+
+  it("deploys through the loader, and runs the new program only from the next slot", async () => {
+    const binary = Buffer.from((await account(MEMO)).data[0], "base64");
+    const [buffer, program] = [Keypair.generate(), Keypair.generate()];
+    const [programData] = PublicKey.findProgramAddressSync([program.publicKey.toBytes()], LOADER);
+    const create = ({ publicKey: newAccountPubkey }, space) =>
+      SystemProgram.createAccount({
+        fromPubkey: user.address,
+        newAccountPubkey,
+        lamports: SOL,
+        space,
+        programId: LOADER,
+      });
+    const loader = (words, accounts, bytes = Buffer.alloc(0)) => ({
+      programId: LOADER,
+      keys: accounts.map((pubkey) => ({ pubkey, isWritable: true, isSigner: pubkey === user.address })),
+      data: Buffer.concat([Buffer.from(Uint32Array.from(words).buffer), bytes]),
+    });
+    const writing = [buffer.publicKey, user.address];
+    await user.land([create(buffer, 37 + binary.length), create(program, 36), loader([0], writing)], {
+      signers: [buffer, program],
+    });
+    for (let at = 0; at < binary.length; at += 900) {
+      const part = binary.subarray(at, at + 900);
+      await user.land([loader([1, at, part.length, 0], writing, part)]);
+    }
+
+    const fixed = [SYSVAR_RENT_PUBKEY, SYSVAR_CLOCK_PUBKEY, SystemProgram.programId];
+    const deploy = loader(
+      [2, binary.length, 0],
+      [user.address, programData, program.publicKey, buffer.publicKey, ...fixed, user.address],
+    );
+    const signed = [await user.sign([deploy]), await user.sign([memo("at once", program.publicKey)])];
+    const sends = signed.map((each) => ["sendTransaction", base64(each), { encoding: "base64", skipPreflight: true }]);
+    const landed = await Promise.all((await atOnce(user.url, ...sends)).map(user.landed));
+    expect(landed.map(({ meta }) => meta.err)).to.deep.equal([null, { InstructionError: [0, "UnsupportedProgramId"] }]);
+    await user.reach(landed[0].slot + 1);
+    expect((await user.land([memo("later", program.publicKey)])).meta.err).to.equal(null);
   });
 
   it("refuses a file that is no program", async () => {

@@ -31,8 +31,8 @@ export async function stageSituations(url) {
     user.send(resent).then(({ result }) => user.landed(result)),
     user.land(calls),
   ]);
+  const refilled = await user.land(refill);
   const failed = await user.land([overdraft], { skipPreflight: true });
-  await user.land(refill);
   const withCalls = first(() => called.signature);
 
   return {
@@ -72,7 +72,7 @@ export async function stageSituations(url) {
     "statuses: good, failed, never landed": first(() => [good.signature, failed.signature, never]),
     signatures: first(() => account),
     "signatures, before and limit": cursor("before", failed),
-    "signatures, until": cursor("until", called),
+    "signatures, until": cursor("until", refilled),
     "signatures, before one it does not know": recorded,
     "signatures, until one it does not know": recorded,
     "too many signatures asked": recorded,
