@@ -24,11 +24,11 @@ export const COMMON_ERRORS = {
   port_in_use: 409,
   data_dir_in_use: 409,
   not_found: 404,
+  method_not_allowed: 405,
   unknown_network: 404,
   unknown_transaction: 404,
   module_not_deployed: 404,
   faucet_disabled: 403,
-  forbidden_host: 403,
   too_large: 413,
   rate_limited: 429,
   insufficient_funds: 422,
@@ -37,6 +37,7 @@ export const COMMON_ERRORS = {
   transaction_failed: 422,
   wrong_network: 422,
   internal_error: 500,
+  faucet_empty: 503,
   node_unavailable: 503,
   relayer_unavailable: 503,
   timeout: 504,
@@ -80,9 +81,12 @@ export function within<T>(place: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (!(error instanceof ProofrailError)) throw error;
-    throw new ProofrailError({ ...error.toJSON(), message: `${place}: ${error.message}` }, error.status);
+    throw error instanceof ProofrailError ? placed(place, error) : error;
   }
+}
+
+export function placed(place: string, error: ProofrailError): ProofrailError {
+  return new ProofrailError({ ...error.toJSON(), message: `${place}: ${error.message}` }, error.status);
 }
 
 /** A user's value, short and on one line, for an error message. */

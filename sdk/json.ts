@@ -14,7 +14,7 @@ export function parseJson(source: Uint8Array | string): unknown {
   try {
     return parse(text, null, parseNumber);
   } catch (error) {
-    throw failure("invalid_json", `not valid JSON: ${(error as Error).message.replace(/\s+/g, " ").slice(0, 200)}`);
+    throw failure("invalid_json", `not valid JSON: ${describe(error as Error, text)}`);
   }
 }
 
@@ -43,6 +43,15 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
+/** The parser's complaint with a line number, and without the value at fault, which may be a secret. */
+function describe({ message }: Error, text: string): string {
+  return message
+    .replace(/^Invalid number '[^']*'/, "Invalid number")
+    .replace(/at position (\d+)$/, (_, at) => `on line ${text.slice(0, Number(at)).split("\n").length}`)
+    .replace(/\s+/g, " ")
+    .slice(0, 200);
+}
+
 function parseNumber(text: string): number | bigint {
   if (text.length > 100) throw new Error("a number has more than 100 digits");
   const value = Number(text);
@@ -50,7 +59,8 @@ function parseNumber(text: string): number | bigint {
   const digits = text.replace(/[eE].*/, "").replace(/\D/g, "");
   // 1.0000000000000000001 would otherwise pass for the integer 1, and 1e-400 for 0.
   const rounded = value === 0 ? /[1-9]/.test(digits) : digits.replace(/^0+|0+$/g, "").length > 15;
-  if (Number.isSafeInteger(value) && rounded) throw new Error(`the number ${text} cannot be read exactly`);
+  if (Number.isSafeInteger(value) && rounded)
+    throw new Error("a number with a fraction or an exponent cannot be read exactly");
   return value;
 }
 

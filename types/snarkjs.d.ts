@@ -17,6 +17,7 @@ declare module "snarkjs" {
   export const zKey: {
     newZKey(r1cs: string, ptau: string, output: string): Promise<unknown>;
     contribute(input: string, output: string, name: string, entropy: string): Promise<unknown>;
+    exportSolidityVerifier(zkey: File, templates: { groth16: string }): Promise<string>;
     exportVerificationKey(zkey: File): Promise<object>;
   };
 }

@@ -17,17 +17,10 @@ import { readR1cs } from "../circuits/r1cs.ts";
 import { makeSoloKey } from "../circuits/solo/key.ts";
 import { keyLayout } from "../circuits/solo/scalars.ts";
 import { packagePath } from "../paths.ts";
-
-export interface SetupFigure {
-  value: number;
-  unit: "s";
-  baseline: number;
-  baselineName: string;
-  method: string;
-}
+import type { Figure } from "./figure.ts";
 
 /** Times both routes from one .r1cs file to a .zkey file. snarkjs' takes minutes. */
-export async function measureSetup(log: (line: string) => void): Promise<SetupFigure> {
+export async function measureSetup(log: (line: string) => void): Promise<Figure> {
   const circuit = await compileCircuit(packagePath("scripts", "bench", "setup.circom"));
   const r1cs = readR1cs(circuit.r1cs);
   const power = Math.log2(keyLayout(r1cs).domainSize);

@@ -1,3 +1,4 @@
+import { toWords } from "../bytes.ts";
 import { failure, within } from "../errors.ts";
 import { readFieldElement } from "../field.ts";
 import { isRecord } from "../json.ts";
@@ -38,4 +39,9 @@ export function readPublicInputs(json: unknown): bigint[] {
 /** The eight words that both chains take, in the order of `verifyProof`'s arguments. A is not negated. */
 export function proofWords({ a, b, c }: Proof): bigint[] {
   return [...a, ...b, ...c];
+}
+
+/** The 256 bytes that the generated Rust module takes. */
+export function encodeProof(proof: Proof): Uint8Array {
+  return toWords(proofWords(proof));
 }

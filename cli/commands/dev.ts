@@ -1,0 +1,56 @@
+import type { Command } from "commander";
+import type { Stack } from "../../scripts/dev/stack.ts";
+import { addCommand, printProgress, printResult } from "../output.ts";
+import { loadRelayerConfig, portOption, type RelayerOptions } from "../relayer-options.ts";
+import { interrupted } from "../signals.ts";
+
+interface Options extends RelayerOptions {
+  dataDir: string;
+  evmPort?: number;
+  solanaPort?: number;
+  json?: boolean;
+}
+
+export function addDev(program: Command): void {
+  addCommand(program, "dev", "Run both local chains, with everything deployed, and the relayer", "dev --port 4000")
+    .addOption(portOption("--port <port>", "the relayer's port (default: 3000)"))
+    .option("--data-dir <dir>", "where the chains and keys are kept between runs", ".proofrail")
+    .addOption(portOption("--evm-port <port>", "the EVM node's port (default: 8545 if free)"))
+    .addOption(
+      portOption("--solana-port <port>", "the Solana node's; its websocket takes the next (default: 8899 if free)"),
+    )
+    .option("--config <file>", "the relayer's settings")
+    .action(async (options: Options) => {
+      const config = await loadRelayerConfig(options);
+      const { startStack } = await import("../../scripts/dev/stack.ts");
+      const stack = await startStack({ ...options, config, onProgress: printProgress });
+      // Until here Ctrl-C ends the process at once, and the chains follow by themselves.
+      const stopped = interrupted();
+      announce(options, stack);
+      try {
+        await Promise.race([stopped, stack.failed]);
+        printProgress("Stopping");
+      } finally {
+        await stack.stop();
+      }
+    });
+}
+
+function announce(options: Options, { url, dataDir, networks }: Stack): void {
+  const described = networks.map(({ name, family, rpcUrl, manifest, accounts }) => {
+    return { name, family, rpcUrl, contracts: manifest.contracts, accounts: accounts.users };
+  });
+  printResult(options, { url, dataDir, networks: described }, [
+    ...described.flatMap(({ name, rpcUrl, contracts, accounts }) => [
+      "",
+      `${name}  ${rpcUrl}`,
+      ...Object.entries(contracts).map(([module, address]) => `  ${module.padEnd(9)} ${address}`),
+      ...accounts.flatMap(({ address, secretKey }) => [`  account   ${address}`, `    secret  ${secretKey}`]),
+    ]),
+    "",
+    "These accounts are funded, and their secrets are public: use them on the local chains only.",
+    `Data is kept in ${dataDir}`,
+    "",
+    `Proofrail is ready at ${url} (try the API at ${url}/docs). Ctrl-C stops it.`,
+  ]);
+}

@@ -1,0 +1,29 @@
+import type { Command } from "commander";
+import { stringifyJson } from "../../sdk/json.ts";
+import type { ReadName } from "../../sdk/modules.ts";
+import type { NetworkOptions } from "../field-options.ts";
+import { addCommand, printResult } from "../output.ts";
+
+/** @param isWanted The reads are loaded only then. */
+export async function addRead(program: Command, isWanted: boolean): Promise<void> {
+  const parent = program.command("read").description("Read a module's state through a relayer");
+  parent.addHelpText("after", "\nExample:\n  proofrail read verifier/name --network solana-local --name threshold");
+  if (!isWanted) return;
+  const [{ reads }, { anyAddress }, { RelayerClient }, { addFieldOptions, exampleOf }] = await Promise.all([
+    import("../../sdk/modules.ts"),
+    import("../../sdk/module.ts"),
+    import("../../sdk/client.ts"),
+    import("../field-options.ts"),
+  ]);
+  for (const [name, read] of reads) {
+    const shape = read.input(anyAddress);
+    const command = addCommand(parent, name, read.description, `read ${name} ${exampleOf(shape)}`);
+    const readFields = addFieldOptions(command, shape);
+    command.action(async (options: NetworkOptions) => {
+      const answer = await new RelayerClient(options.url)
+        .network(options.network)
+        .read(name as ReadName, readFields(options) as never);
+      printResult(options, answer, [stringifyJson(answer, 2)]);
+    });
+  }
+}

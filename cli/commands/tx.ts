@@ -1,0 +1,72 @@
+import type { Command } from "commander";
+import { readFileUpTo } from "../../relayer/files.ts";
+import type { SentTransaction } from "../../sdk/chains/send.ts";
+import { failure, within } from "../../sdk/errors.ts";
+import { decodeText, stringifyJson } from "../../sdk/json.ts";
+import type { ActionName } from "../../sdk/modules.ts";
+import type { NetworkOptions } from "../field-options.ts";
+import { addCommand, formatCost, printResult } from "../output.ts";
+
+type Sent = { transactions: SentTransaction[] } & Record<string, unknown>;
+
+interface Options extends NetworkOptions {
+  from?: string;
+  keyFile?: string;
+  rpcUrl?: string;
+}
+
+/** @param isWanted The actions are loaded only then. */
+export async function addTx(program: Command, isWanted: boolean): Promise<void> {
+  const example = "tx verifier/register --network evm-local --key verification_key.json --key-file wallet.key";
+  const tx = program
+    .command("tx")
+    .description("Prepare an action through a relayer, and with a key also sign and send it");
+  tx.addHelpText("after", `\nExample:\n  proofrail ${example}`);
+  if (!isWanted) return;
+  const [{ actions }, { anyAddress }, { addFieldOptions, exampleOf }] = await Promise.all([
+    import("../../sdk/modules.ts"),
+    import("../../sdk/module.ts"),
+    import("../field-options.ts"),
+  ]);
+  for (const [name, action] of actions) {
+    const shape = action.input(anyAddress);
+    const command = addCommand(tx, name, action.description, `tx ${name} ${exampleOf(shape)} --key-file wallet.key`)
+      .option("--from <address>", "only prepare, for this sender, and print the unsigned transactions")
+      .option("--key-file <file>", "sign with this secret key (default: the one in PROOFRAIL_SECRET_KEY)")
+      .option(
+        "--rpc-url <url>",
+        "the node that gives an EVM signer its nonce and fees (default: the relayer's public one)",
+      );
+    const readFields = addFieldOptions(command, shape);
+    command.action((options: Options) => run(name as ActionName, readFields(options), options));
+  }
+}
+
+async function run(name: ActionName, fields: Record<string, unknown>, options: Options): Promise<void> {
+  const [{ RelayerClient }, { keyWallet }] = await Promise.all([
+    import("../../sdk/client.ts"),
+    import("../../sdk/chains/connect.ts"),
+  ]);
+  const client = new RelayerClient(options.url).network(options.network);
+  const { from, keyFile } = options;
+  if (from !== undefined) {
+    if (keyFile !== undefined)
+      throw failure("invalid_request", "give --from to prepare or --key-file to send, not both");
+    const prepared = await client.prepare(name, { ...fields, from } as never);
+    return printResult(options, prepared, [stringifyJson(prepared, 2)]);
+  }
+
+  const secret = keyFile === undefined ? process.env.PROOFRAIL_SECRET_KEY : decodeText(readFileUpTo(keyFile, 2 ** 20));
+  if (!secret)
+    throw failure("invalid_request", "give --from to prepare, or --key-file or PROOFRAIL_SECRET_KEY to send");
+  const info = await client.info();
+  const rpcUrl = options.rpcUrl ?? info.rpcUrl;
+  if (!rpcUrl) throw failure("invalid_request", `${info.name} has no public RPC URL; give one with --rpc-url`);
+  const wallet = within(keyFile ?? "PROOFRAIL_SECRET_KEY", () => keyWallet(info, rpcUrl, secret));
+  const { transactions, ...result } = (await client.send(wallet, name, fields as never)) as Sent;
+  printResult(options, { ...result, transactions }, [
+    ...transactions.map(({ summary, hash, cost }) => `${summary}  [${formatCost(cost)}]\n  ${hash}`),
+    ...(transactions.length === 0 ? ["There was nothing to send."] : []),
+    ...Object.entries(result).map(([field, value]) => `${field} ${value}`),
+  ]);
+}

@@ -1,0 +1,21 @@
+import { InvalidArgumentError, Option } from "commander";
+import type { Config } from "../relayer/config.ts";
+
+export interface RelayerOptions {
+  config?: string;
+  port?: number;
+}
+
+export function portOption(flags: string, description: string): Option {
+  return new Option(flags, description).argParser((text) => {
+    if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
+    throw new InvalidArgumentError("Expected a port from 0 to 65535.");
+  });
+}
+
+/** A flag wins over the environment, and that over the file. */
+export async function loadRelayerConfig({ config: path, port }: RelayerOptions): Promise<Config> {
+  const { loadConfig } = await import("../relayer/config.ts");
+  const config = loadConfig(path);
+  return { ...config, port: port ?? config.port };
+}

@@ -1,0 +1,57 @@
+//! Registers Groth16 keys, and records the statements proved under them.
+//!
+//! It has no administrator and no config. Other programs read its accounts through [`state`].
+
+use anchor_lang::prelude::*;
+
+pub mod errors;
+pub mod events;
+pub mod instructions;
+pub mod state;
+
+use instructions::*;
+use state::Uint256;
+
+declare_id!("2QN3m9LnAkMfJg9cYrNv4FftuPvpQcXYbFTFKbP7H7L2");
+
+#[program]
+pub mod verifier {
+    use super::*;
+
+    /// Stores a key under its hash. The key is the buffer's bytes, if one is passed, then `key`.
+    pub fn register(ctx: Context<Register>, key_id: [u8; 32], key: Vec<u8>) -> Result<()> {
+        instructions::register::handle(ctx, key_id, key)
+    }
+
+    /// Checks a proof and records its statement. The inputs are the buffer's, if one is passed, then `public_inputs`.
+    pub fn record(
+        ctx: Context<RecordProof>,
+        statement_id: [u8; 32],
+        key_id: [u8; 32],
+        proof: [Uint256; 8],
+        public_inputs: Vec<Uint256>,
+        document_hash: [u8; 32],
+        cid: String,
+    ) -> Result<()> {
+        instructions::record::handle(ctx, statement_id, key_id, proof, public_inputs, document_hash, cid)
+    }
+
+    /// Claims a free name, or repoints one's own.
+    pub fn set_name(ctx: Context<SetName>, name: String, key_id: [u8; 32]) -> Result<()> {
+        instructions::set_name::handle(ctx, name, key_id)
+    }
+
+    pub fn transfer_name(ctx: Context<TransferName>, name: String, new_owner: Pubkey) -> Result<()> {
+        instructions::transfer_name::handle(ctx, name, new_owner)
+    }
+
+    /// Uploads a part of what is too large for one transaction.
+    pub fn write_buffer(ctx: Context<WriteBuffer>, id: [u8; 32], size: u16, offset: u16, bytes: Vec<u8>) -> Result<()> {
+        instructions::write_buffer::handle(ctx, id, size, offset, bytes)
+    }
+
+    /// Gives up an upload, and returns its rent.
+    pub fn close_buffer(_ctx: Context<CloseBuffer>) -> Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,81 @@
+import { dirname, resolve } from "node:path";
+import { z } from "zod";
+import { failure, quote, within } from "../sdk/errors.ts";
+import { readInteger } from "../sdk/field.ts";
+import { readManifest } from "../sdk/manifest.ts";
+import { parsedBy, parseFields } from "../sdk/schema.ts";
+import { readJsonFile } from "./files.ts";
+
+type Environment = Record<string, string | undefined>;
+
+/** Each overrides one setting of the file. */
+const OVERRIDES = { host: "PROOFRAIL_HOST", port: "PROOFRAIL_PORT", logLevel: "PROOFRAIL_LOG_LEVEL" } as const;
+
+export function readPort(value: unknown): number {
+  if (/^\d{1,5}$/.test(`${value}`) && Number(value) <= 65_535) return Number(value);
+  throw failure("invalid_config", `expected a port from 0 to 65535, got ${quote(value)}`);
+}
+
+const settings = {
+  host: z.string().min(1).default("127.0.0.1"),
+  port: parsedBy(readPort, {}).default(3000),
+  logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
+};
+
+function configSchema(folder: string, environment: Environment) {
+  /** "env:NAME" stands for that variable, so that secrets stay out of the file. No error quotes the value. */
+  const secret = parsedBy((value) => {
+    if (typeof value !== "string") throw failure("invalid_config", "expected text");
+    const found = value.startsWith("env:") ? environment[value.slice(4)] : value;
+    if (!found) throw failure("invalid_config", `the environment variable ${quote(value.slice(4))} is not set`);
+    return found.trim();
+  }, {});
+  const url = secret.pipe(z.url({ protocol: /^https?$/, error: "expected an http or https URL" }));
+  const network = z.strictObject({
+    manifest: z.string().pipe(parsedBy((path) => readJsonFile(resolve(folder, path as string), readManifest), {})),
+    rpcUrl: url,
+    publicRpcUrl: url.optional(),
+    faucet: z
+      .strictObject({
+        secretKey: secret,
+        amount: parsedBy(readInteger, {}).refine((amount) => amount > 0n, "must be above zero"),
+        perHour: z.int().min(1).default(5),
+      })
+      .optional(),
+  });
+  return z.strictObject({
+    formatVersion: z.literal(1, "this version reads format 1").default(1),
+    ...settings,
+    /** How many proxies stand in front, and so how far back in X-Forwarded-For the caller is. */
+    proxies: z.int().min(0).max(10).default(0),
+    limits: z
+      .strictObject({
+        bodyBytes: z
+          .int()
+          .min(1024)
+          .max(2 ** 24)
+          .default(2 ** 18),
+        getsPerMinute: z.int().min(1).default(6000),
+        postsPerMinute: z.int().min(1).default(600),
+      })
+      .prefault({}),
+    networks: z.array(network).default([]),
+  });
+}
+
+export type Config = z.output<ReturnType<typeof configSchema>>;
+export type NetworkConfig = Config["networks"][number];
+
+/** The file, if there is one, then the environment over it. Paths in the file are relative to it. */
+export function loadConfig(path: string | undefined, environment: Environment = process.env): Config {
+  const read = (json: unknown): Config =>
+    parseFields(configSchema(dirname(path ?? "."), environment), json, "invalid_config");
+  const config = path === undefined ? read({}) : readJsonFile(path, read);
+  for (const [setting, variable] of Object.entries(OVERRIDES)) {
+    const value = environment[variable]?.trim();
+    const schema: z.ZodType = settings[setting as keyof typeof OVERRIDES];
+    if (value)
+      Object.assign(config, { [setting]: within(variable, () => parseFields(schema, value, "invalid_config")) });
+  }
+  return config;
+}

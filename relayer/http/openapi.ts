@@ -1,0 +1,60 @@
+import { z } from "zod";
+import { errorSchema } from "../../sdk/chains/transactions.ts";
+import type { Route } from "./route.ts";
+
+type Json = Record<string, unknown>;
+
+const DESCRIPTION =
+  "Ask for unsigned transactions, sign them with any wallet, submit them, and follow the result. " +
+  "Amounts and field elements are decimal strings.";
+
+export function openApiDocument(routes: Route[], networks: string[]): Json {
+  const paths: Record<string, Json> = {};
+  for (const route of routes) paths[route.path] = { ...paths[route.path], [route.method]: operation(route, networks) };
+  return {
+    openapi: "3.1.0",
+    info: {
+      title: "Proofrail relayer",
+      version: "1",
+      description: DESCRIPTION,
+      license: { name: "MIT", identifier: "MIT" },
+    },
+    paths,
+    components: { schemas: { Error: jsonSchema(z.object({ error: errorSchema })) } },
+  };
+}
+
+function operation(route: Route, networks: string[]): Json {
+  const { method, path, operationId, tag, summary, input, output } = route;
+  const content = (schema: Json): Json => ({ "application/json": { schema } });
+  const error = content({ $ref: "#/components/schemas/Error" });
+  const parameters: Json[] = [];
+  if (path.includes("{network}")) {
+    parameters.push({ name: "network", in: "path", required: true, schema: { type: "string", enum: networks } });
+  }
+  if (method === "get" && input) {
+    const { properties = {}, required = [] } = jsonSchema(input) as { properties?: Json; required?: string[] };
+    for (const [name, schema] of Object.entries(properties)) {
+      const isInPath = path.includes(`{${name}}`);
+      parameters.push({ name, in: isInPath ? "path" : "query", required: isInPath || required.includes(name), schema });
+    }
+  }
+  return {
+    operationId,
+    tags: [tag],
+    summary,
+    parameters,
+    ...(method === "post" && input ? { requestBody: { required: true, content: content(jsonSchema(input)) } } : {}),
+    responses: {
+      200: { description: "Done", content: content(jsonSchema(output)) },
+      "4XX": { description: "The caller can mend it", content: error },
+      "5XX": { description: "The relayer or its node failed", content: error },
+    },
+  };
+}
+
+/** From the input side, so that answers are not closed to the fields that a later version adds. */
+function jsonSchema(schema: z.ZodType): Json {
+  const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: "input" });
+  return rest;
+}

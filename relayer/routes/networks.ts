@@ -1,0 +1,48 @@
+import { z } from "zod";
+import { faucetSchema, listOf, type NetworkInfo, networkSchema } from "../../sdk/api.ts";
+import { failure } from "../../sdk/errors.ts";
+import { anyAddress } from "../../sdk/module.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import { limitRate } from "../http/rate-limit.ts";
+import type { Route } from "../http/route.ts";
+import { findNetwork, type Network, type Networks } from "../network.ts";
+
+export function networkRoutes(networks: Networks): Route[] {
+  const faucetLimits = new Map(
+    [...networks].map(([name, { faucet }]) => [name, faucet && limitRate(faucet.perHour, "faucet requests", "hour")]),
+  );
+  return [
+    {
+      method: "get",
+      path: "/v1/networks",
+      operationId: "listNetworks",
+      tag: "relayer",
+      summary: "The networks, with their contracts and tokens",
+      output: listOf(networkSchema),
+      handle: () => ({ items: [...networks.values()].map(describe), nextCursor: null }),
+    },
+    {
+      method: "post",
+      path: "/v1/{network}/faucet",
+      operationId: "faucet",
+      tag: "relayer",
+      summary: "Fund an address for testing. Answers once the funds are confirmed",
+      input: z.strictObject({ address: anyAddress }),
+      output: faucetSchema,
+      guard(request, response, next) {
+        const limit = faucetLimits.get(`${request.params.network}`);
+        return limit ? limit(request, response, next) : next();
+      },
+      handle({ params, body }) {
+        const { chain, faucet, manifest } = findNetwork(networks, `${params.network}`);
+        if (!faucet) throw failure("faucet_disabled", `${manifest.name} has no faucet`);
+        return faucet.fund(parseFields(z.strictObject({ address: chain.address }), body).address);
+      },
+    },
+  ];
+}
+
+function describe({ manifest, publicRpcUrl, faucet }: Network): NetworkInfo {
+  const { name, family, chainId, contracts, tokens } = manifest;
+  return { name, family, chainId, rpcUrl: publicRpcUrl, contracts, tokens, faucet: faucet !== undefined };
+}

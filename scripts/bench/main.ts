@@ -1,0 +1,72 @@
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { availableParallelism, cpus, tmpdir, totalmem } from "node:os";
+import { join } from "node:path";
+import { readJsonFile, writeFileAtomically, writeJsonFile } from "../../relayer/files.ts";
+import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
+import { releaseProver } from "../../sdk/proving/prove.ts";
+import { randomSalt } from "../../sdk/verifier/threshold.ts";
+import { loadCircuit } from "../circuits/load.ts";
+import { startScratchStack } from "../dev/scratch-stack.ts";
+import type { Stack } from "../dev/stack.ts";
+import { packagePath } from "../paths.ts";
+import type { Figures } from "./figure.ts";
+import { measureRecord } from "./record.ts";
+import { type Benchmarks, benchmarksPage, figureTable } from "./report.ts";
+import { measureRestart } from "./restart.ts";
+import { measureSetup } from "./setup.ts";
+import { measureEvmVerify } from "./verify-evm.ts";
+import { measureSolanaVerify } from "./verify-solana.ts";
+
+const log = (line: string): void => console.error(`${line} ...`);
+
+async function onStack(measure: (stack: Stack) => Promise<Figures>): Promise<Figures> {
+  const stack = await startScratchStack();
+  return measure(stack).finally(stack.stop);
+}
+
+/** By what their figures' names start with. */
+const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
+  "verify.evm": () =>
+    onStack(async ({ networks }) => {
+      const { accounts, rpcUrl, manifest } = networks.find(
+        ({ name }) => name === "evm-local",
+      ) as Stack["networks"][number];
+      const signer = evmSigner(accounts.deployer.secretKey, rpcUrl, manifest.chainId);
+      return {
+        "verify.evm": await measureEvmVerify(signer, await loadCircuit("scripts/bench/one-input.circom"), {
+          secret: randomSalt(),
+        }),
+      };
+    }),
+  "verify.solana": async () => ({ "verify.solana": measureSolanaVerify() }),
+  "verifier.record": () =>
+    onStack(async (stack) => measureRecord(stack, await loadCircuit("circuits/threshold.circom"))),
+  "start.again": async () => {
+    const dataDir = mkdtempSync(join(tmpdir(), "proofrail-bench-"));
+    return { "start.again": await measureRestart(dataDir).finally(() => rmSync(dataDir, { recursive: true })) };
+  },
+  "setup.solo": async () => ({ "setup.solo": await measureSetup(log) }),
+};
+
+const prefixes = process.argv.slice(2);
+const chosen = Object.entries(MEASUREMENTS).filter(
+  ([name]) => prefixes.length === 0 || prefixes.some((it) => name.startsWith(it)),
+);
+if (chosen.length === 0) {
+  console.error(`error: no figure starts that way; there are ${Object.keys(MEASUREMENTS).join(", ")}`);
+  process.exit(2);
+}
+
+const path = packagePath("docs/benchmarks.json");
+const figures =
+  prefixes.length > 0 && existsSync(path) ? readJsonFile(path, (json) => (json as Benchmarks).figures) : {};
+for (const [name, measure] of chosen) {
+  log(`Measuring ${name}`);
+  Object.assign(figures, await measure().finally(releaseProver));
+}
+const memory = Math.round(totalmem() / 2 ** 30);
+const machine = `${cpus()[0]?.model}, ${availableParallelism()} cores, ${memory} GiB, ${process.platform}, Node ${process.version}`;
+const benchmarks: Benchmarks = { formatVersion: 1, machine, figures };
+writeJsonFile(path, benchmarks);
+writeFileAtomically(packagePath("docs/benchmarks.md"), benchmarksPage(benchmarks));
+console.log(figureTable(figures));

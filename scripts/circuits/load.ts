@@ -1,0 +1,17 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { packagePath } from "../paths.ts";
+import { type CircuitFiles, readCircuitFolder } from "./folder.ts";
+import { setupCircuit } from "./setup.ts";
+
+/** One of the package's circuits, in memory, with this machine's cached key. Not for a deployment, which keeps its own. */
+export async function loadCircuit(path: string): Promise<CircuitFiles> {
+  const folder = mkdtempSync(join(tmpdir(), "proofrail-"));
+  try {
+    await setupCircuit(packagePath(path), folder);
+    return readCircuitFolder(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,14 @@
+import type { InterfaceAbi } from "ethers";
+import { readJsonFile } from "../../relayer/files.ts";
+import { packagePath } from "../paths.ts";
+
+export interface Artifact {
+  abi: InterfaceAbi;
+  bytecode: string;
+}
+
+/** The compiled contract that is named as its file is: `contracts/verifier/Verifier` is in `Verifier.sol`. */
+export function readArtifact(source: string): Artifact {
+  const name = source.split("/").at(-1);
+  return readJsonFile(packagePath("artifacts", `${source}.sol`, `${name}.json`), (json) => json as Artifact);
+}

@@ -1,0 +1,4 @@
+/** Where each module's compiled code is, from the package's folder. */
+export const MODULE_CODE = {
+  verifier: { contract: "contracts/verifier/Verifier", program: "programs/bin/verifier.so" },
+} as const;

@@ -1,0 +1,57 @@
+import type { NetworkInfo } from "../../sdk/api.ts";
+import type { Wallet } from "../../sdk/chains/chain.ts";
+import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
+import type { SentTransaction } from "../../sdk/chains/send.ts";
+import type { NetworkClient } from "../../sdk/client.ts";
+import { ProofrailError } from "../../sdk/errors.ts";
+
+/** One line of a story. */
+export interface Beat {
+  network: string;
+  text: string;
+  hash?: string;
+  cost?: SentTransaction["cost"];
+}
+
+/** What a story is told on: one network, reached only through the relayer's HTTP API. */
+export class Stage {
+  readonly info: NetworkInfo & { rpcUrl: string };
+  readonly client: NetworkClient;
+  readonly #onBeat: (beat: Beat) => void;
+
+  constructor(info: Stage["info"], client: NetworkClient, onBeat: (beat: Beat) => void) {
+    this.info = info;
+    this.client = client;
+    this.#onBeat = onBeat;
+  }
+
+  say(text: string): void {
+    this.#onBeat({ network: this.info.name, text });
+  }
+
+  /** A new wallet, funded by the faucet. */
+  async actor(name: string): Promise<Wallet> {
+    const wallet = keyWallet(this.info, this.info.rpcUrl, secretKey(this.info.family));
+    await this.client.faucet(wallet.address);
+    this.say(`${name} makes a wallet, ${wallet.address}, and the faucet funds it`);
+    return wallet;
+  }
+
+  /** Tells each transaction of an action, with its cost. */
+  async show<T extends { transactions: SentTransaction[] }>(action: Promise<T>): Promise<T> {
+    const result = await action;
+    for (const { summary, hash, cost } of result.transactions)
+      this.#onBeat({ network: this.info.name, text: summary, hash, cost });
+    return result;
+  }
+
+  /** Fails the story unless the attempt is refused with this code. */
+  async refused(text: string, code: string, attempt: Promise<unknown>): Promise<void> {
+    const error = await attempt.then(
+      () => new Error(`this was not refused: ${text}`),
+      (cause: unknown) => cause,
+    );
+    if (!(error instanceof ProofrailError) || error.code !== code) throw error;
+    this.say(`${text}: refused with ${code}, at no cost`);
+  }
+}

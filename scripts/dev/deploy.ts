@@ -1,0 +1,77 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { readJsonFile, writeJsonFile } from "../../relayer/files.ts";
+import type { Chain, Wallet } from "../../sdk/chains/chain.ts";
+import { connect, keyWallet } from "../../sdk/chains/connect.ts";
+import { sendAll } from "../../sdk/chains/send.ts";
+import { writeKey } from "../../sdk/groth16/key.ts";
+import { MANIFEST_VERSION, type Manifest, readManifest } from "../../sdk/manifest.ts";
+import { prepareAction } from "../../sdk/perform.ts";
+import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { fetchName } from "../../sdk/verifier/state.ts";
+import { CIRCUIT_FILES, type CircuitFiles, readCircuitFolder } from "../circuits/folder.ts";
+import { packagePath } from "../paths.ts";
+import { deployModules, fundAccounts, type LocalNetwork } from "./local-network.ts";
+
+const CIRCUITS = ["threshold"];
+
+/** The deployments' circuits, by name. Keys that are there are never made again. */
+export async function provideCircuits(
+  folder: string,
+  onProgress: (line: string) => void,
+): Promise<Record<string, CircuitFiles>> {
+  const circuits: Record<string, CircuitFiles> = {};
+  for (const name of CIRCUITS) {
+    const dir = join(folder, "circuits", name);
+    if (!existsSync(join(dir, CIRCUIT_FILES.manifest))) {
+      const { setupCircuit } = await import("../circuits/setup.ts");
+      await setupCircuit(packagePath("circuits", `${name}.circom`), dir, { onProgress });
+    }
+    circuits[name] = readCircuitFolder(dir);
+  }
+  return circuits;
+}
+
+/** Deploys what the local chain lacks, and writes `folder/NAME.json`. It picks up wherever it was cut off. */
+export async function deployLocally(
+  network: LocalNetwork,
+  folder: string,
+  circuits: Record<string, CircuitFiles>,
+): Promise<Manifest> {
+  const { name, family, rpcUrl, accounts } = network;
+  const path = join(folder, `${name}.json`);
+  const blank = { name, family, chainId: "", contracts: {}, tokens: [] };
+  const chainId = await connect(blank, rpcUrl).identity();
+  const saved = existsSync(path) ? readJsonFile(path, readManifest) : undefined;
+  const earlier = saved?.chainId === chainId ? saved : { ...blank, chainId, startBlock: 0 };
+
+  const before = connect(earlier, rpcUrl);
+  await fundAccounts(before, accounts);
+  const keys = Object.entries(circuits).map(([circuit, { manifest }]) => [
+    circuit,
+    { keyId: manifest.keyId, setup: manifest.setup, folder: `circuits/${circuit}` },
+  ]);
+  const manifest: Manifest = {
+    formatVersion: MANIFEST_VERSION,
+    ...earlier,
+    contracts: await deployModules(before, network),
+    circuits: Object.fromEntries(keys),
+  };
+  writeJsonFile(path, manifest);
+
+  const deployer = keyWallet(manifest, rpcUrl, accounts.deployer.secretKey);
+  for (const [circuit, files] of Object.entries(circuits))
+    await publishKey(connect(manifest, rpcUrl), deployer, circuit, files);
+  return manifest;
+}
+
+async function publishKey(chain: Chain, wallet: Wallet, name: string, { manifest, zkey }: CircuitFiles): Promise<void> {
+  const [from, { keyId }] = [wallet.address, manifest];
+  const entry = await fetchName(chain, name);
+  if (entry?.keyId === keyId) return;
+  const registration = await prepareAction(chain, "verifier/register", { from, key: writeKey(keyInZkey(zkey)) });
+  await sendAll(chain, wallet, registration.transactions);
+  // The deployer's key is public, so someone may have given the name away.
+  if (entry && entry.owner !== from) return;
+  await sendAll(chain, wallet, (await prepareAction(chain, "verifier/set-name", { from, name, keyId })).transactions);
+}

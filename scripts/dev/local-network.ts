@@ -1,0 +1,73 @@
+import type { Chain } from "../../sdk/chains/chain.ts";
+import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
+import { waitFor } from "../../sdk/chains/send.ts";
+import type { Family } from "../../sdk/manifest.ts";
+import { modules } from "../../sdk/modules.ts";
+import type { LocalChainsOptions } from "../chains/index.ts";
+import { readArtifact } from "../contracts/artifact.ts";
+import { MODULE_CODE } from "../contracts/catalogue.ts";
+import { deployContract } from "../deploy/evm.ts";
+import { packagePath } from "../paths.ts";
+import type { LocalAccounts } from "./accounts.ts";
+
+const SOL = 10n ** 9n;
+
+export interface LocalNetwork {
+  name: string;
+  family: Family;
+  rpcUrl: string;
+  accounts: LocalAccounts;
+}
+
+/** On Solana the programs are part of the local chain, at the ids that they declare. */
+export function localPrograms(upgradeAuthority: string): LocalChainsOptions["programs"] {
+  return Object.entries(MODULE_CODE).map(([name, { program }]) => ({
+    id: programId(name),
+    path: packagePath(program),
+    upgradeAuthority,
+  }));
+}
+
+/** anvil funds its accounts at genesis. On Solana, whichever has fallen below half its share gets another. */
+export function fundAccounts(chain: Chain, { users, faucet, deployer }: LocalAccounts): Promise<unknown> {
+  const shares = [
+    ...[...users, deployer].map(({ address }) => [address, 1000n * SOL] as const),
+    [faucet.address, 100_000n * SOL] as const,
+  ];
+  return chain.match<Promise<unknown>>({
+    evm: async () => {},
+    solana: (solana) =>
+      Promise.all(
+        shares.map(async ([address, share]) => {
+          if ((await chain.balance(address)) >= share / 2n) return;
+          await waitFor(
+            chain,
+            await solana.rpc<string>("requestAirdrop", address, Number(share), { commitment: "confirmed" }),
+          );
+        }),
+      ),
+  });
+}
+
+/** Each module's address. A contract that is on the chain already stays, with its state. */
+export async function deployModules(chain: Chain, network: LocalNetwork): Promise<Record<string, string>> {
+  const contracts: Record<string, string> = {};
+  for (const [name, { contract }] of Object.entries(MODULE_CODE)) {
+    contracts[name] = await chain.match({
+      async evm(evm) {
+        const known = chain.deployment.contracts[name];
+        if (known && (await evm.rpc("eth_getCode", known, "latest")) !== "0x") return known;
+        return deployContract(
+          evmSigner(network.accounts.deployer.secretKey, network.rpcUrl, chain.deployment.chainId),
+          readArtifact(contract),
+        );
+      },
+      solana: async () => programId(name),
+    });
+  }
+  return contracts;
+}
+
+function programId(module: string): string {
+  return modules[module]?.idl.address as string;
+}

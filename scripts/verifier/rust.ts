@@ -1,0 +1,37 @@
+import { readFileSync } from "node:fs";
+import { fromHex } from "../../sdk/bytes.ts";
+import { encodeKey, inputCount, keyIdOf, type VerificationKey } from "../../sdk/groth16/key.ts";
+import { packagePath } from "../paths.ts";
+
+/** The source of `groth16_verifier.rs`: the key, then the very code that the `verifier` program runs. */
+export function rustVerifier(key: VerificationKey): string {
+  const bytes = encodeKey(key);
+  const equation = readFileSync(packagePath("programs/groth16/src/verify.rs"), "utf8").replace(/^(\/\/!.*\r?\n)+/, "");
+  return `// SPDX-License-Identifier: MIT
+//! Groth16 verifier for one key, written by \`proofrail verifier\`.
+//!
+//! Add \`solana-define-syscall = "3"\` to your program's dependencies and \`mod groth16_verifier;\` to its source.
+#![allow(dead_code, unexpected_cfgs)]
+
+pub const PUBLIC_INPUTS: usize = ${inputCount(key)};
+
+/// The key's id in the \`verifier\` module.
+#[rustfmt::skip]
+pub const KEY_ID: [u8; 32] = ${byteArray(fromHex(keyIdOf(key)))};
+
+#[rustfmt::skip]
+pub static KEY: [u8; ${bytes.length}] = ${byteArray(bytes)};
+
+/// Checks a proof against [\`KEY\`]. Each input is 32 big-endian bytes. See [\`verify\`].
+#[inline(never)]
+pub fn verify_proof(proof: &[u8; 256], inputs: &[[u8; 32]; PUBLIC_INPUTS]) -> Result<(), Groth16Error> {
+    verify(&KEY, proof, inputs)
+}
+${equation}`;
+}
+
+function byteArray(bytes: Uint8Array): string {
+  const items = Array.from(bytes, (byte) => `0x${byte.toString(16).padStart(2, "0")},`);
+  const rows = Array.from({ length: items.length / 16 }, (_, row) => items.slice(16 * row, 16 * row + 16).join(" "));
+  return `[\n    ${rows.join("\n    ")}\n]`;
+}

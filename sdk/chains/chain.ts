@@ -1,0 +1,59 @@
+import { failure, quote } from "../errors.ts";
+import type { Deployment } from "../manifest.ts";
+import type { AddressSchema, Module } from "../module.ts";
+import type { EvmChain, EvmStep } from "./evm/chain.ts";
+import type { SolanaChain, SolanaStep } from "./solana/chain.ts";
+import type { ParsedTransaction, PreparedTransaction, TransactionStatus } from "./transactions.ts";
+
+/** One thing, done each chain's way. */
+export interface PerChain<Evm, Solana = Evm> {
+  evm(chain: EvmChain): Evm;
+  solana(chain: SolanaChain): Solana;
+}
+
+export type Steps = PerChain<Promise<EvmStep[]>, Promise<SolanaStep[]>>;
+
+/** A deployment, reached through a node's standard JSON-RPC. Code that holds one need not know its family. */
+export interface Chain {
+  readonly deployment: Deployment;
+  readonly address: AddressSchema;
+  /** Of the native coin. */
+  readonly decimals: number;
+  match<T>(ways: PerChain<T>): T;
+  /** What the node says it is, in the form of `Deployment.chainId`. */
+  identity(): Promise<string>;
+  /** The newest confirmed block's number, or slot. */
+  head(): Promise<number>;
+  /** In wei or lamports. */
+  balance(address: string): Promise<bigint>;
+  /** Simulates and encodes the steps. Throws the contract's own error where they would fail. */
+  prepare(from: string, steps: Steps): Promise<PreparedTransaction[]>;
+  /** Simulates and broadcasts. The same bytes again give the same hash. */
+  submit(transaction: string): Promise<string>;
+  parse(transaction: unknown): ParsedTransaction;
+  /** Throws `unknown_transaction` for one that is nowhere to be seen. */
+  status(hash: string): Promise<TransactionStatus>;
+}
+
+/** Signs what was prepared: to 0x-hex on EVM, to base64 on Solana. */
+export interface Wallet {
+  readonly address: string;
+  sign(transaction: PreparedTransaction): Promise<string>;
+}
+
+/** The deployed modules, each with its address. */
+export function deployedModules(
+  deployment: Deployment,
+  modules: Record<string, Module>,
+): { name: string; module: Module; address: string }[] {
+  return Object.entries(modules).flatMap(([name, module]) => {
+    const address = deployment.contracts[name];
+    return address === undefined ? [] : [{ name, module, address }];
+  });
+}
+
+export function findDeployed<T extends { name: string }>(deployment: Deployment, all: T[], name: string): T {
+  const found = all.find((item) => item.name === name);
+  if (!found) throw failure("module_not_deployed", `the module ${quote(name)} is not deployed on ${deployment.name}`);
+  return found;
+}

@@ -1,0 +1,82 @@
+import type { ParamType } from "ethers";
+import type { Deployment } from "../../manifest.ts";
+import type { AddressSchema, Module } from "../../module.ts";
+import { parsedBy } from "../../schema.ts";
+import { type Chain, deployedModules, findDeployed, type PerChain, type Steps } from "../chain.ts";
+import type { Rpc } from "../rpc.ts";
+import type { ParsedTransaction, PreparedEvm, TransactionStatus } from "../transactions.ts";
+import { readEvmAddress } from "./address.ts";
+import { type EvmCall, EvmContract, toJson } from "./contract.ts";
+import { explain } from "./explain.ts";
+import { parse } from "./parse.ts";
+import { prepare } from "./prepare.ts";
+import { status } from "./status.ts";
+import { submit } from "./submit.ts";
+
+/** One transaction. */
+export interface EvmStep extends EvmCall {
+  summary: string;
+  value?: bigint;
+  /** For a step that stands on an earlier one, and so cannot be simulated: its builder checks it and bounds its gas. */
+  unsimulated?: { gas: bigint };
+}
+
+export class EvmChain implements Chain {
+  readonly deployment: Deployment;
+  readonly address: AddressSchema = parsedBy(readEvmAddress, { type: "string" });
+  readonly decimals: number = 18;
+  readonly rpc: Rpc;
+  readonly contracts: EvmContract[];
+
+  constructor(deployment: Deployment, rpc: Rpc, modules: Record<string, Module>) {
+    this.deployment = deployment;
+    this.rpc = rpc;
+    this.contracts = deployedModules(deployment, modules).map((it) => new EvmContract(it.name, it.module, it.address));
+  }
+
+  contract(module: string): EvmContract {
+    return findDeployed(this.deployment, this.contracts, module);
+  }
+
+  /** Calls a view function that returns one value, and gives it as JSON spells it. */
+  async view<T>(module: string, name: string, ...args: unknown[]): Promise<T> {
+    const contract = this.contract(module);
+    const data = await this.rpc<string>("eth_call", contract.call(name, ...args), "latest").catch((error) => {
+      throw explain(this, error);
+    });
+    const type = contract.abi.getFunction(name)?.outputs[0] as ParamType;
+    return toJson(type, contract.abi.decodeFunctionResult(name, data)[0]) as T;
+  }
+
+  match<T>(ways: PerChain<T>): T {
+    return ways.evm(this);
+  }
+
+  async identity(): Promise<string> {
+    return BigInt(await this.rpc<string>("eth_chainId")).toString();
+  }
+
+  async head(): Promise<number> {
+    return Number(await this.rpc<string>("eth_blockNumber"));
+  }
+
+  async balance(address: string): Promise<bigint> {
+    return BigInt(await this.rpc<string>("eth_getBalance", address, "latest"));
+  }
+
+  async prepare(from: string, steps: Steps): Promise<PreparedEvm[]> {
+    return prepare(this, from, await steps.evm(this));
+  }
+
+  submit(transaction: string): Promise<string> {
+    return submit(this, transaction);
+  }
+
+  parse(transaction: unknown): ParsedTransaction {
+    return parse(this, transaction);
+  }
+
+  status(hash: string): Promise<TransactionStatus> {
+    return status(this, hash);
+  }
+}

@@ -1,0 +1,20 @@
+import { failure } from "../../errors.ts";
+import { isRecord } from "../../json.ts";
+import { RpcError } from "../rpc.ts";
+import type { EvmChain } from "./chain.ts";
+
+/** Turns a node's refusal of a call or a transaction into an error with a code. Other errors pass through. */
+export function explain(chain: EvmChain, error: unknown): unknown {
+  if (!(error instanceof RpcError)) return error;
+  // Some nodes wrap the revert's bytes in an object.
+  const data = isRecord(error.data) ? error.data.data : error.data;
+  const revert = typeof data === "string" && chain.contracts.map((it) => it.decodeRevert(data)).find(Boolean);
+  if (revert) return revert;
+  if (/insufficient funds|out ?of ?funds/i.test(error.message)) {
+    return failure("insufficient_funds", "the sender cannot pay for this transaction's gas and value");
+  }
+  if (/revert|out ?of ?gas|EVM error/i.test(error.message)) {
+    return failure("transaction_failed", `the transaction fails: ${error.message}`);
+  }
+  return failure("transaction_rejected", `the node refused the transaction: ${error.message}`);
+}

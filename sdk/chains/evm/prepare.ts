@@ -1,0 +1,42 @@
+import { toQuantity } from "ethers";
+import { failure } from "../../errors.ts";
+import type { PreparedEvm } from "../transactions.ts";
+import type { EvmChain, EvmStep } from "./chain.ts";
+import { explain } from "./explain.ts";
+
+/** EIP-7825. */
+const MAX_GAS = 16_777_216n;
+
+/** State moves between the estimate and the block. Unused gas is not charged. */
+const MARGIN_PERCENT = 20n;
+
+export async function prepare(chain: EvmChain, from: string, steps: EvmStep[]): Promise<PreparedEvm[]> {
+  if (steps.length === 0) return [];
+  const prepared: PreparedEvm[] = [];
+  for (const { to, data, value = 0n, summary, unsimulated } of steps) {
+    const gas = unsimulated?.gas ?? (await estimate(chain, { from, to, data, value: toQuantity(value) }));
+    const padded = gas + (gas * MARGIN_PERCENT) / 100n;
+    const gasLimit = `${padded < MAX_GAS ? padded : MAX_GAS}`;
+    prepared.push({ to, data, value: `${value}`, chainId: Number(chain.deployment.chainId), gasLimit, summary });
+  }
+  await checkFunds(chain, from, prepared);
+  return prepared;
+}
+
+async function estimate(chain: EvmChain, call: Record<string, string>): Promise<bigint> {
+  try {
+    return BigInt(await chain.rpc<string>("eth_estimateGas", call));
+  } catch (error) {
+    throw explain(chain, error);
+  }
+}
+
+/** An estimate without a gas price passes for an empty account, where Solana's simulation does not. */
+async function checkFunds(chain: EvmChain, from: string, prepared: PreparedEvm[]): Promise<void> {
+  const [balance, price] = await Promise.all([chain.balance(from), chain.rpc<string>("eth_gasPrice")]);
+  const needed = prepared.reduce((sum, it) => sum + BigInt(it.gasLimit) * BigInt(price) + BigInt(it.value), 0n);
+  if (balance < needed) {
+    const details = { balance: `${balance}`, needed: `${needed}` };
+    throw failure("insufficient_funds", `${from} has ${balance} wei, and this needs about ${needed}`, details);
+  }
+}

@@ -1,0 +1,57 @@
+import { failure, type ProofrailError } from "../errors.ts";
+import { isRecord } from "../json.ts";
+
+const TIMEOUT_MS = 20_000;
+
+/** Codes by which nodes say that they are throttling, behind or broken, whatever was asked. */
+const NODE_FAULTS = [429, -32005, -32016];
+
+/** A node's refusal of a request that reached it. */
+export class RpcError extends Error {
+  override readonly name = "RpcError";
+  readonly code: number;
+  readonly data: unknown;
+
+  constructor({ code, message, data }: Record<string, unknown>) {
+    super(String(message).replace(/\s+/g, " ").slice(0, 300));
+    this.code = Number(code);
+    this.data = data;
+  }
+}
+
+export type Rpc = <T>(method: string, ...params: unknown[]) => Promise<T>;
+
+/** JSON-RPC over HTTP. A URL often holds an API key, so no error repeats it: they name the network. */
+export function jsonRpc(url: string, network: string): Rpc {
+  const target = new URL(url);
+  const headers: Record<string, string> = { "content-type": "application/json" };
+  // `fetch` refuses credentials inside a URL.
+  if (target.username !== "" || target.password !== "") {
+    headers.authorization = `Basic ${btoa(decodeURIComponent(`${target.username}:${target.password}`))}`;
+    target.username = "";
+    target.password = "";
+  }
+  const unavailable = (cause: string): ProofrailError => failure("node_unavailable", `the node of ${network} ${cause}`);
+
+  return async <T>(method: string, ...params: unknown[]): Promise<T> => {
+    const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
+    const response = await fetch(target, {
+      method: "POST",
+      headers,
+      body,
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    }).catch((error: Error) => {
+      throw unavailable(error.name === "TimeoutError" ? "did not answer in time" : "cannot be reached");
+    });
+    const answer: unknown = await response.json().catch(() => undefined);
+    if (response.status === 429 || response.status >= 500 || !isRecord(answer)) {
+      throw unavailable(`answered ${method} with HTTP ${response.status} and no result`);
+    }
+    if (isRecord(answer.error)) {
+      const error = new RpcError(answer.error);
+      throw NODE_FAULTS.includes(error.code) ? unavailable(`cannot serve ${method} now (error ${error.code})`) : error;
+    }
+    if (!("result" in answer)) throw unavailable(`answered ${method} with HTTP ${response.status} and no result`);
+    return answer.result as T;
+  };
+}

@@ -1,0 +1,118 @@
+import type { TransactionInstruction } from "@solana/web3.js";
+import bs58 from "bs58";
+import { Buffer } from "buffer";
+import type { Deployment } from "../../manifest.ts";
+import type { AddressSchema, Module } from "../../module.ts";
+import { parsedBy } from "../../schema.ts";
+import { type Chain, deployedModules, findDeployed, type PerChain, type Steps } from "../chain.ts";
+import type { Rpc } from "../rpc.ts";
+import type { ParsedTransaction, PreparedSolana, TransactionStatus } from "../transactions.ts";
+import { readSolanaAddress } from "./address.ts";
+import { parse } from "./parse.ts";
+import { prepare } from "./prepare.ts";
+import { SolanaProgram } from "./program.ts";
+import { status } from "./status.ts";
+import { CONFIRMED, submit } from "./submit.ts";
+
+/** One transaction. Its compute budget is added for it. */
+export interface SolanaStep {
+  summary: string;
+  instructions: TransactionInstruction[];
+  /** For a step that stands on an earlier one, and so cannot be simulated: its builder checks it and bounds its units. */
+  unsimulated?: { computeUnits: number };
+  /** The sizes of the accounts that it makes, where a later step's rent must be counted before the first is sent. */
+  creates?: number[];
+}
+
+export interface SolanaAccount {
+  owner: string;
+  data: Uint8Array;
+}
+
+interface EncodedAccount {
+  owner: string;
+  data: [base64: string, encoding: string];
+}
+
+export class SolanaChain implements Chain {
+  readonly deployment: Deployment;
+  readonly address: AddressSchema = parsedBy(readSolanaAddress, { type: "string" });
+  readonly decimals: number = 9;
+  readonly rpc: Rpc;
+  readonly programs: SolanaProgram[];
+  /** A node shows no transaction until it lands. For those submitted here: the last height at which each can. */
+  readonly submitted: Map<string, number> = new Map();
+
+  constructor(deployment: Deployment, rpc: Rpc, modules: Record<string, Module>) {
+    this.deployment = deployment;
+    this.rpc = rpc;
+    this.programs = deployedModules(deployment, modules).map((it) => new SolanaProgram(it.name, it.module, it.address));
+  }
+
+  program(module: string): SolanaProgram {
+    return findDeployed(this.deployment, this.programs, module);
+  }
+
+  async account(address: string): Promise<SolanaAccount | undefined> {
+    const options = { ...CONFIRMED, encoding: "base64" };
+    const { value } = await this.rpc<{ value: EncodedAccount | null }>("getAccountInfo", address, options);
+    return value ? { owner: value.owner, data: Buffer.from(value.data[0], "base64") } : undefined;
+  }
+
+  /** An address that someone merely sent lamports to is not the program's, and reads as absent. */
+  async load<T>(module: string, type: string, address: string): Promise<T | undefined> {
+    const [program, account] = [this.program(module), await this.account(address)];
+    return account?.owner === program.address ? program.decodeAccount<T>(type, account.data) : undefined;
+  }
+
+  /** The accounts of one type whose first field, after the discriminator and the format, is this address. */
+  async loadAllOf<T>(module: string, type: string, owner: string): Promise<{ address: string; state: T }[]> {
+    const program = this.program(module);
+    const filters = [
+      { memcmp: { offset: 0, bytes: bs58.encode(program.discriminator(type)) } },
+      { memcmp: { offset: 9, bytes: owner } },
+    ];
+    const options = { ...CONFIRMED, encoding: "base64", filters };
+    const found = await this.rpc<{ pubkey: string; account: EncodedAccount }[]>(
+      "getProgramAccounts",
+      program.address,
+      options,
+    );
+    return found.map(({ pubkey, account }) => ({
+      address: pubkey,
+      state: program.decodeAccount<T>(type, Buffer.from(account.data[0], "base64")),
+    }));
+  }
+
+  match<T>(ways: PerChain<T>): T {
+    return ways.solana(this);
+  }
+
+  identity(): Promise<string> {
+    return this.rpc("getGenesisHash");
+  }
+
+  head(): Promise<number> {
+    return this.rpc("getSlot", CONFIRMED);
+  }
+
+  async balance(address: string): Promise<bigint> {
+    return BigInt((await this.rpc<{ value: number }>("getBalance", address, CONFIRMED)).value);
+  }
+
+  async prepare(from: string, steps: Steps): Promise<PreparedSolana[]> {
+    return prepare(this, from, await steps.solana(this));
+  }
+
+  submit(transaction: string): Promise<string> {
+    return submit(this, transaction);
+  }
+
+  parse(transaction: unknown): ParsedTransaction {
+    return parse(this, transaction);
+  }
+
+  status(hash: string): Promise<TransactionStatus> {
+    return status(this, hash);
+  }
+}

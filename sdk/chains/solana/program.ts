@@ -1,0 +1,97 @@
+import { BorshCoder } from "@coral-xyz/anchor";
+import type { IdlInstructionAccount } from "@coral-xyz/anchor/dist/cjs/idl.js";
+import { PublicKey, TransactionInstruction } from "@solana/web3.js";
+import { Buffer } from "buffer";
+import type { ProofrailError } from "../../errors.ts";
+import type { Module } from "../../module.ts";
+import { camelCase, kebabCase, snakeCase } from "../../spelling.ts";
+import { moduleRevert } from "../reverts.ts";
+import type { ChainEvent, ParsedCall } from "../transactions.ts";
+import { fromBorsh, structFields, toBorsh, type Values } from "./idl-values.ts";
+
+/** What Anchor's `emit_cpi!` puts before an event. The program accepts that instruction only from itself. */
+const EVENT_TAG = Buffer.from("e445a52e51cb9a1d", "hex");
+
+/** A module's deployed program: turns names and values into bytes, and back. */
+export class SolanaProgram {
+  readonly name: string;
+  readonly address: string;
+  readonly #module: Module;
+  readonly #coder: BorshCoder;
+  readonly #eventAuthority: string;
+
+  constructor(name: string, module: Module, address: string) {
+    this.name = name;
+    this.address = address;
+    this.#module = module;
+    this.#coder = new BorshCoder(module.idl);
+    this.#eventAuthority = this.derive("__event_authority");
+  }
+
+  /** The canonical address for these seeds. A string is a seed's text. */
+  derive(...seeds: (string | Uint8Array | PublicKey)[]): string {
+    const bytes = seeds.map((seed) => (seed instanceof PublicKey ? seed.toBytes() : Buffer.from(seed)));
+    return PublicKey.findProgramAddressSync(bytes, new PublicKey(this.address))[0].toBase58();
+  }
+
+  /** Accounts with a fixed address, the event accounts and optional ones may be left out. */
+  instruction(name: string, accounts: Record<string, string | undefined>, args: Values = {}): TransactionInstruction {
+    const { idl } = this.#module;
+    const definition = idl.instructions.find((item) => item.name === snakeCase(name));
+    if (!definition) throw new Error(`${this.name} has no instruction ${name}`);
+    const known: typeof accounts = { eventAuthority: this.#eventAuthority, program: this.address, ...accounts };
+    const keys = (definition.accounts as IdlInstructionAccount[]).map((account) => {
+      const address = known[camelCase(account.name)] ?? account.address;
+      // Anchor reads the program's own id as "none".
+      if (!address && account.optional)
+        return { pubkey: new PublicKey(this.address), isSigner: false, isWritable: false };
+      if (!address) throw new Error(`${name} needs the account ${account.name}`);
+      return {
+        pubkey: new PublicKey(address),
+        isSigner: account.signer === true,
+        isWritable: account.writable === true,
+      };
+    });
+    const data = this.#coder.instruction.encode(definition.name, toBorsh(idl, definition.args, args));
+    return new TransactionInstruction({ programId: new PublicKey(this.address), keys, data });
+  }
+
+  discriminator(type: string): Uint8Array {
+    return this.#coder.accounts.accountDiscriminator(type);
+  }
+
+  decodeAccount<T>(type: string, data: Uint8Array): T {
+    const { idl } = this.#module;
+    return fromBorsh(idl, structFields(idl, type), this.#coder.accounts.decode(type, Buffer.from(data))) as T;
+  }
+
+  decodeCall(data: Uint8Array, addresses: string[]): Pick<ParsedCall, "action" | "fields" | "accounts"> | undefined {
+    const { idl } = this.#module;
+    try {
+      const decoded = this.#coder.instruction.decode(Buffer.from(data));
+      const definition = idl.instructions.find((item) => item.name === decoded?.name);
+      if (!decoded || !definition) return undefined;
+      // The decoder cuts a list short where its bytes run out, and the program would not.
+      if (!this.#coder.instruction.encode(decoded.name, decoded.data).equals(data)) return undefined;
+      const accounts = addresses.map((address, i) => [camelCase(definition.accounts[i]?.name ?? `${i}`), address]);
+      const fields = fromBorsh(idl, definition.args, decoded.data as Values);
+      return { action: kebabCase(definition.name), fields, accounts: Object.fromEntries(accounts) };
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** @param data Of an inner instruction to this program, in a transaction that succeeded. Logs prove nothing. */
+  decodeEvent(data: Uint8Array): ChainEvent | undefined {
+    if (!EVENT_TAG.equals(data.subarray(0, 8))) return undefined;
+    const { idl } = this.#module;
+    const event = this.#coder.events.decode(Buffer.from(data.subarray(8)).toString("base64"));
+    if (!event) return undefined;
+    return { module: this.name, name: event.name, fields: fromBorsh(idl, structFields(idl, event.name), event.data) };
+  }
+
+  decodeRevert(number: number): ProofrailError | undefined {
+    const name = this.#module.idl.errors?.find(({ code }) => code === number)?.name;
+    return name === undefined ? undefined : moduleRevert(this.#module, name);
+  }
+}

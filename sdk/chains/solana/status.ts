@@ -1,0 +1,68 @@
+import bs58 from "bs58";
+import { failure, quote } from "../../errors.ts";
+import { type ChainEvent, pending, type TransactionStatus } from "../transactions.ts";
+import { isBase58 } from "./address.ts";
+import type { SolanaChain } from "./chain.ts";
+import { explain } from "./explain.ts";
+import { CONFIRMED, lookUp } from "./submit.ts";
+
+export interface LandedTransaction {
+  slot: number;
+  transaction: { message: { accountKeys: string[] } };
+  meta: {
+    err: unknown;
+    fee: number;
+    computeUnitsConsumed: number;
+    logMessages: string[] | null;
+    loadedAddresses?: { writable: string[]; readonly: string[] };
+    innerInstructions: { instructions: { programIdIndex: number; data: string }[] }[] | null;
+  };
+}
+
+export async function status(chain: SolanaChain, hash: string): Promise<TransactionStatus> {
+  if (!isBase58(hash, 64)) throw failure("invalid_request", `hash: expected a signature in base58, got ${quote(hash)}`);
+  // The height is read before the search, or a transaction that lands between the two would be called expired.
+  const lastValid = chain.submitted.get(hash);
+  const isPast =
+    lastValid !== undefined && (await chain.rpc<number>("getBlockHeight", { commitment: "finalized" })) > lastValid;
+  const seen = await lookUp(chain, hash);
+  if (!seen) {
+    if (lastValid === undefined)
+      throw failure("unknown_transaction", `${chain.deployment.name} has not seen the transaction ${hash}`);
+    if (!isPast) return pending(hash);
+    const error = failure("transaction_expired", "the transaction never landed, and now cannot; prepare it again");
+    return { ...pending(hash), status: "failed", error: error.toJSON() };
+  }
+
+  const landed = await fetchLanded(chain, hash);
+  if (!landed) return pending(hash);
+  const { slot: block, meta } = landed;
+  const cost = { units: meta.computeUnitsConsumed, unit: "compute units", fee: `${meta.fee}` } as const;
+  if (meta.err)
+    return {
+      hash,
+      status: "failed",
+      block,
+      cost,
+      events: [],
+      error: explain(chain, meta.err, meta.logMessages).toJSON(),
+    };
+  const finality = seen.confirmationStatus === "finalized" ? "finalized" : "confirmed";
+  return { hash, status: finality, block, cost, events: eventsOf(chain, landed), error: null };
+}
+
+export function fetchLanded(chain: SolanaChain, signature: string): Promise<LandedTransaction | null> {
+  return chain.rpc("getTransaction", signature, { ...CONFIRMED, encoding: "json", maxSupportedTransactionVersion: 1 });
+}
+
+export function eventsOf(chain: SolanaChain, { transaction, meta }: LandedTransaction): ChainEvent[] {
+  if (meta.err) return [];
+  const { writable = [], readonly = [] } = meta.loadedAddresses ?? {};
+  const addresses = [...transaction.message.accountKeys, ...writable, ...readonly];
+  return (meta.innerInstructions ?? [])
+    .flatMap(({ instructions }) => instructions)
+    .flatMap(({ programIdIndex, data }) => {
+      const program = chain.programs.find(({ address }) => address === addresses[programIdIndex]);
+      return program?.decodeEvent(bs58.decode(data)) ?? [];
+    });
+}

@@ -1,0 +1,45 @@
+import { failure } from "../../errors.ts";
+import { isRecord } from "../../json.ts";
+import { RpcError } from "../rpc.ts";
+import type { SolanaChain } from "./chain.ts";
+import { explain } from "./explain.ts";
+import { missingSigner, readTransaction, signatureOf } from "./parse.ts";
+
+/** Stated in every call: a node's default is `finalized`, some thirty slots behind. */
+export const CONFIRMED = { commitment: "confirmed" } as const;
+
+const BLOCKHASH_LIFE = 150;
+const REMEMBERED_SUBMISSIONS = 50_000;
+
+export async function submit(chain: SolanaChain, raw: string): Promise<string> {
+  const transaction = readTransaction(raw);
+  const missing = missingSigner(transaction);
+  if (missing) throw failure("invalid_transaction", `transaction: it is not signed by ${missing}`);
+  const signature = signatureOf(transaction);
+  try {
+    await chain.rpc("sendTransaction", raw, { encoding: "base64", preflightCommitment: "confirmed" });
+  } catch (error) {
+    if (!(error instanceof RpcError)) throw error;
+    const { err, logs } = isRecord(error.data) ? error.data : ({} as Record<string, unknown>);
+    // Bytes that landed long ago fail on their blockhash, not as already processed.
+    if (err === "AlreadyProcessed" || (await lookUp(chain, signature))) return signature;
+    if (err) throw explain(chain, err, logs as string[] | null);
+    throw failure("transaction_rejected", `the node refused the transaction: ${error.message}`);
+  }
+  // The blockhash passed preflight, so it is no newer than this height.
+  const height = await chain.rpc<number>("getBlockHeight", CONFIRMED).catch(() => Number.POSITIVE_INFINITY);
+  chain.submitted.set(signature, height + BLOCKHASH_LIFE);
+  if (chain.submitted.size > REMEMBERED_SUBMISSIONS)
+    chain.submitted.delete(chain.submitted.keys().next().value as string);
+  return signature;
+}
+
+export async function lookUp(chain: SolanaChain, signature: string): Promise<{ confirmationStatus: string } | null> {
+  const options = { searchTransactionHistory: true };
+  const { value } = await chain.rpc<{ value: ({ confirmationStatus: string } | null)[] }>(
+    "getSignatureStatuses",
+    [signature],
+    options,
+  );
+  return value[0] ?? null;
+}

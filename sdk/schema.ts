@@ -1,0 +1,49 @@
+import { z } from "zod";
+import type { Hex } from "./bytes.ts";
+import { type CommonErrorCode, failure, ProofrailError, quote } from "./errors.ts";
+
+/** A field that one of the SDK's readers parses. The reader's error, with its code, becomes the request's. */
+export function parsedBy<Out, In = unknown>(read: (value: unknown) => Out, meta: z.GlobalMeta): z.ZodType<Out, In> {
+  const field = z
+    .unknown()
+    .meta(meta)
+    .transform((value, context) => {
+      try {
+        if (value === undefined) throw failure("invalid_request", "is required");
+        return read(value);
+      } catch (error) {
+        if (!(error instanceof ProofrailError)) throw error;
+        context.addIssue({ code: "custom", message: error.message, params: { error } });
+        return z.NEVER;
+      }
+    });
+  return field as z.ZodType<Out, In>;
+}
+
+/** Parses a request or a file. The error names the first field at fault; `code` is for faults with none of their own. */
+export function parseFields<T>(schema: z.ZodType<T>, value: unknown, code: CommonErrorCode = "invalid_request"): T {
+  const result = schema.safeParse(value, { error: (issue) => (issue.input === undefined ? "is required" : undefined) });
+  if (result.success) return result.data;
+  // A misspelt field is also a missing one, and the misspelling is the cause.
+  const issue = result.error.issues.find((item) => item.code === "unrecognized_keys") ?? result.error.issues[0];
+  if (!issue) throw result.error;
+  const field = issue.path.join(".");
+  const cause = issue.code === "unrecognized_keys" ? `unknown field ${quote(issue.keys[0])}` : issue.message;
+  const message = field === "" ? cause : `${field}: ${cause}`;
+  const own: ProofrailError | undefined = issue.code === "custom" ? issue.params?.error : undefined;
+  if (own) throw new ProofrailError({ code: own.code, message, details: { field } }, own.status);
+  throw failure(code, message, field === "" ? undefined : { field });
+}
+
+export function bytes32(description: string): z.ZodType<Hex, string> {
+  return parsedBy(
+    (value) => {
+      if (typeof value === "string" && /^0x[\da-f]{64}$/i.test(value)) return value.toLowerCase() as Hex;
+      throw failure("invalid_request", `expected 0x and 64 hex digits, got ${quote(value)}`);
+    },
+    { type: "string", pattern: "^0x[0-9a-fA-F]{64}$", description },
+  );
+}
+
+/** In answers: an integer of any size, in decimal. */
+export const decimal: z.ZodString = z.string().regex(/^\d+$/);

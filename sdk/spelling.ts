@@ -1,0 +1,16 @@
+// One name is `NotNameOwner` in a contract, `not_name_owner` as a code, `set_name` in a program and `set-name` in a route.
+
+export function snakeCase(name: string): string {
+  return name
+    .replace(/([a-z\d])([A-Z])/g, "$1_$2")
+    .replaceAll("-", "_")
+    .toLowerCase();
+}
+
+export function kebabCase(name: string): string {
+  return snakeCase(name).replaceAll("_", "-");
+}
+
+export function camelCase(name: string): string {
+  return snakeCase(name).replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+}

@@ -1,0 +1,81 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "chai";
+import { chains, evm, sharedStack } from "../support/chains.ts";
+import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
+import { http } from "../support/http.ts";
+import { trapdoorKey } from "../support/trapdoor.ts";
+
+describe("proofrail demo", () => {
+  it("tells the verifier's story on both chains, on a stack of its own, with each transaction's cost", async () => {
+    const { code, stdout, stderr } = await proofrail(["demo", "verifier", "--json"]);
+    expect(code, stderr).to.equal(0);
+    const records = JSON.parse(stdout).steps.filter(({ text }) => text.startsWith("Verify and record"));
+    expect(records.map(({ network, cost }) => [network, cost.unit])).to.deep.equal([
+      ["evm-local", "gas"],
+      ["solana-local", "compute units"],
+    ]);
+  });
+
+  it("runs against a relayer that is already there", async () => {
+    const { code, stdout } = await proofrail(["demo", "verifier", "--url", (await sharedStack()).url]);
+    expect(code).to.equal(0);
+    expect(stdout).to.match(/verifier on evm-local[\s\S]* gas\][\s\S]*verifier on solana-local[\s\S]* compute units\]/);
+  });
+
+  it("names the demos when asked for another", async () =>
+    expectUnusable(await proofrail(["demo", "nothing"]), /no demo "nothing"; there are verifier/));
+});
+
+for (const on of chains) {
+  describe(`proofrail tx and read on ${on.name}`, () => {
+    before(on.open);
+
+    it("prepares, sends and reads back, with flags derived from the action", async () => {
+      const [cwd, wallet, circuit] = [scratchDir(), await on.actor(), trapdoorKey(1)];
+      writeFileSync(join(cwd, "key.json"), JSON.stringify(circuit.key));
+      writeFileSync(join(cwd, "proof.json"), JSON.stringify(circuit.prove([5n])));
+      writeFileSync(join(cwd, "wallet.key"), `${wallet.secret}\r\n`);
+      const run = (...args) => proofrail([...args, "--url", on.url, "--network", on.name, "--json"], { cwd });
+      const result = async (...args) => JSON.parse((await run(...args)).stdout);
+
+      const { keyId, transactions } = await result(
+        "tx",
+        "verifier/register",
+        "--key",
+        "key.json",
+        "--from",
+        wallet.address,
+      );
+      expect(transactions).to.have.length(1);
+      expectUnusable(await run("read", "verifier/key", "--key-id", keyId), /\(unknown_key\)/);
+      await result("tx", "verifier/register", "--key", "key.json", "--key-file", "wallet.key");
+      const record = ["--key-id", keyId, "--proof", "proof.json", "--public-inputs", "[5]", "--key-file", "wallet.key"];
+      const { statementId } = await result("tx", "verifier/record", ...record);
+      expect(await result("read", "verifier/record", "--statement-id", statementId)).to.include({
+        recorder: wallet.address,
+      });
+    });
+  });
+}
+
+describe("proofrail serve", () => {
+  before(evm.open);
+
+  it("serves a deployment from its manifest, and stops cleanly when told to", async () => {
+    const cwd = scratchDir();
+    const manifest = join((await sharedStack()).dataDir, "deployments/evm-local.json");
+    writeFileSync(
+      join(cwd, "proofrail.config.json"),
+      JSON.stringify({ networks: [{ manifest, rpcUrl: "env:NODE_URL" }] }),
+    );
+    const server = await startServer(["serve", "--port", "0"], { cwd, env: { NODE_URL: evm.rpcUrl } });
+    expect((await http(`${server.url}/v1/evm-local/verifier/names/threshold`)).body.keyId).to.equal(
+      evm.manifest.circuits.threshold.keyId,
+    );
+    expect(await server.signal("SIGTERM")).to.include({ code: 0 });
+  });
+
+  it("says which file it wants", async () =>
+    expectUnusable(await proofrail(["serve"], { cwd: scratchDir() }), /proofrail\.config\.json: no such file/));
+});

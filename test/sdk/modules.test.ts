@@ -1,0 +1,55 @@
+import { expect } from "chai";
+import { Interface } from "ethers";
+import { readArtifact } from "../../scripts/contracts/artifact.ts";
+import { MODULE_CODE } from "../../scripts/contracts/catalogue.ts";
+import { accountBinding } from "../../sdk/binding.ts";
+import { structFields } from "../../sdk/chains/solana/idl-values.ts";
+import { modules } from "../../sdk/modules.ts";
+import { camelCase, snakeCase } from "../../sdk/spelling.ts";
+
+/** OpenZeppelin's, which no input to a module can bring about. */
+const LIBRARY_ERRORS = /^(Create2|SafeCast|FailedDeployment|InsufficientBalance$)/;
+
+for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
+  describe(`the ${name} module's two interfaces`, () => {
+    const fragments = (type) => new Interface(abi).fragments.filter((it) => it.type === type);
+
+    it("has the ABI of its compiled contract", () =>
+      expect(abi).to.deep.equal(readArtifact(MODULE_CODE[name].contract).abi));
+
+    it("has the same events, with the same fields, on both chains", () => {
+      const onEvm = fragments("event").map((it) => [it.name, it.inputs.map((input) => input.name)]);
+      const onSolana = idl.events.map((it) => [
+        it.name,
+        structFields(idl, it.name).map((field) => camelCase(field.name)),
+      ]);
+      expect(onSolana).to.have.deep.members(onEvm);
+    });
+
+    it("has each of the contract's errors in the program, and a code for each of the program's", () => {
+      const onSolana = idl.errors.map((it) => it.name);
+      expect(onSolana).to.include.members(
+        fragments("error")
+          .map((it) => it.name)
+          .filter((it) => !LIBRARY_ERRORS.test(it)),
+      );
+      expect(errors).to.include.keys(onSolana.map(snakeCase));
+    });
+  });
+}
+
+describe("accountBinding", () => {
+  it("differs for each chain, contract and account, and fits the field", () => {
+    const [a, b] = [`0x${"11".repeat(20)}`, `0x${"22".repeat(20)}`];
+    const on = (chainId) => ({ family: "evm", chainId });
+    const values = [
+      accountBinding(on("1"), a, b),
+      accountBinding(on("2"), a, b),
+      accountBinding(on("1"), b, b),
+      accountBinding(on("1"), a, a),
+      accountBinding(on("1"), b, a),
+    ];
+    expect(new Set(values).size).to.equal(5);
+    expect(values.every((value) => value < 2n ** 248n)).to.equal(true);
+  });
+});

@@ -1,0 +1,89 @@
+import { startScratchStack } from "../../scripts/dev/scratch-stack.ts";
+import { packagePath } from "../../scripts/paths.ts";
+import { connect, keyWallet, secretKey } from "../../sdk/chains/connect.ts";
+import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
+import { sendAll } from "../../sdk/chains/send.ts";
+import { RelayerClient } from "../../sdk/client.ts";
+import { releaseProver } from "../../sdk/proving/prove.ts";
+import { atEnd } from "./hooks.ts";
+
+export const RECORD_READER = "DXUpiHDkMyQToEX1xQeqV3oUGJHb5eEDfGqZnmLw3edd";
+
+const programs = [
+  { id: RECORD_READER, path: packagePath("test/programs/bin/record_reader.so"), upgradeAuthority: RECORD_READER },
+];
+
+let shared;
+
+/** One stack serves every test file. Tests stay apart by using new wallets, keys and names. */
+export function sharedStack() {
+  shared ??= startScratchStack({ slotMs: 40, programs }).then((stack) => {
+    atEnd(stack.stop);
+    atEnd(releaseProver);
+    return stack;
+  });
+  return shared;
+}
+
+class TestChain {
+  constructor(name) {
+    this.name = name;
+  }
+
+  /** Call in `before`. */
+  open = async () => {
+    const stack = await sharedStack();
+    Object.assign(
+      this,
+      stack.networks.find(({ name }) => name === this.name),
+    );
+    this.url = stack.url;
+    this.client = new RelayerClient(stack.url).network(this.name);
+    this.chain = connect(this.manifest, this.rpcUrl);
+  };
+
+  /** A new wallet with nothing in it. */
+  stranger() {
+    const secret = secretKey(this.family);
+    return { ...keyWallet(this.manifest, this.rpcUrl, secret), secret };
+  }
+
+  async actor() {
+    const wallet = this.stranger();
+    await this.client.faucet(wallet.address);
+    return wallet;
+  }
+
+  /** A block's or slot's time, in Unix seconds. */
+  timeOf(block) {
+    return this.chain.match({
+      evm: async ({ rpc }) => Number((await rpc("eth_getBlockByNumber", `0x${block.toString(16)}`, false)).timestamp),
+      solana: ({ rpc }) => rpc("getBlockTime", block),
+    });
+  }
+
+  signer(wallet) {
+    return evmSigner(wallet.secret, this.rpcUrl, this.manifest.chainId);
+  }
+
+  /**
+   * Sends calls as they are, past every check that the SDK makes, so that a refusal is the chain's own.
+   * `evm` and `solana` each get their adapter, and give a list with one call, or instruction, for each transaction.
+   */
+  async sendRaw(wallet, { evm, solana }) {
+    const items = await this.chain.match({ evm, solana });
+    const sent = [];
+    for (const item of items) {
+      const steps = {
+        evm: async () => [{ ...item, summary: "" }],
+        solana: async () => [{ instructions: [item].flat(), summary: "" }],
+      };
+      sent.push(...(await sendAll(this.chain, wallet, await this.chain.prepare(wallet.address, steps))));
+    }
+    return sent;
+  }
+}
+
+export const evm = new TestChain("evm-local");
+export const solana = new TestChain("solana-local");
+export const chains = [evm, solana];

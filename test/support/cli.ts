@@ -1,0 +1,53 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { expect } from "chai";
+import { packagePath } from "../../scripts/paths.ts";
+import { atEnd } from "./hooks.ts";
+
+export function scratchDir() {
+  const dir = mkdtempSync(join(tmpdir(), "proofrail-test-"));
+  atEnd(() => rmSync(dir, { recursive: true, force: true }));
+  return dir;
+}
+
+function launch(args, { cwd, env, command = [process.execPath, packagePath("cli/main.ts")] } = {}) {
+  const child = spawn(command[0], [...command.slice(1), ...args], {
+    cwd,
+    env: { ...process.env, ...env },
+    detached: true,
+    stdio: ["ignore", "pipe", "pipe"],
+  });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"]) child[name].on("data", (chunk) => (output[name] += chunk));
+  const ended = once(child, "close").then(([code]) => ({ code, ...output }));
+  atEnd(() => child.kill());
+  return { child, ended };
+}
+
+/** Runs `proofrail` to its end. */
+export function proofrail(args, options) {
+  return launch(args, options).ended;
+}
+
+/** Starts a server with `--json`, and gives what it announced. `signal` goes to its process group, as Ctrl-C does. */
+export async function startServer(args, options) {
+  const { child, ended } = launch([...args, "--json"], options);
+  const ready = once(createInterface(child.stdout), "line").then(([line]) => JSON.parse(line));
+  const announced = await Promise.race([ready, ended.then(({ stderr }) => Promise.reject(new Error(stderr)))]);
+  const signal = (name) => {
+    process.kill(-child.pid, name);
+    return ended;
+  };
+  return { ...announced, signal };
+}
+
+/** Exit 2, nothing on standard output, and one line of error with no stack. */
+export function expectUnusable({ code, stdout, stderr }, message) {
+  const lines = stderr.split("\n").filter((line) => line !== "" && !line.endsWith(" ..."));
+  expect({ code, stdout, lines: lines.length }, stderr).to.deep.equal({ code: 2, stdout: "", lines: 1 });
+  expect(lines[0]).to.match(message);
+}

@@ -1,0 +1,18 @@
+import { Contract } from "ethers";
+import { compileSolidity } from "../../scripts/contracts/compile.ts";
+import { deployContract } from "../../scripts/deploy/evm.ts";
+import { solidityVerifier } from "../../scripts/verifier/solidity.ts";
+
+/** Compiles and deploys a key's Solidity verifier. `verify` takes a proof's eight words. */
+export async function deployGenerated(signer, key, settings) {
+  const artifact = compileSolidity(solidityVerifier(key), "Groth16Verifier", settings);
+  const contract = new Contract(await deployContract(signer, artifact), artifact.abi, signer);
+  const verify = (words, inputs) =>
+    contract.verifyProof(
+      words.slice(0, 2),
+      [words.slice(2, 4), words.slice(4, 6)],
+      words.slice(6),
+      ...(inputs.length > 0 ? [inputs] : []),
+    );
+  return { artifact, contract, verify };
+}
