@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { cacheDir } from "../../paths.ts";
 import { buildFailure, runTool } from "../tools.ts";
 import { BUILTINS, RUST_FLAGS, TARGET_NAME, TARGET_SPEC } from "./target.ts";
-import { LIBRARY_SOURCE, llvmCompilers, llvmTool, runCargo } from "./toolchain.ts";
+import { LIBRARY_SOURCE, llvmCompilers, llvmTool, RUSTC, runCargo } from "./toolchain.ts";
 
 export interface Sysroot {
   root: string;
@@ -13,10 +13,12 @@ export interface Sysroot {
   builtins: string;
 }
 
-// Cargo hashes a package's path into its symbols, relative to the workspace if it lies inside. So the library is
-// copied below this manifest, and the result does not depend on where the cache is.
+/** Raise this when `buildSysroot` changes what it makes, so that cached ones are not used. */
+const REVISION = 1;
+
+/** Cargo builds the standard library only as a dependency of something. */
 const MANIFEST = `[workspace]
-exclude = ["library"]
+exclude = ["lib"]
 
 [package]
 name = "empty"
@@ -43,7 +45,7 @@ const HASH_KEYS = {
 
 /** The standard library for the target, built once for each compiler and recipe. */
 export function ensureSysroot(): Sysroot {
-  const recipe = JSON.stringify([llvmCompilers(), TARGET_SPEC, MANIFEST, LIBRARY_FLAGS, HASH_KEYS, BUILTINS]);
+  const recipe = JSON.stringify([REVISION, llvmCompilers(), TARGET_SPEC, MANIFEST, LIBRARY_FLAGS, HASH_KEYS, BUILTINS]);
   const root = join(cacheDir(), `sysroot-${createHash("sha256").update(recipe).digest("hex").slice(0, 16)}`);
   if (!fs.existsSync(root)) {
     fs.mkdirSync(cacheDir(), { recursive: true });
@@ -69,7 +71,7 @@ function sysrootAt(root: string): Sysroot {
 function buildSysroot(work: string): Sysroot {
   const sysroot = sysrootAt(join(work, "sysroot"));
   const libraries = join(sysroot.root, "lib/rustlib", TARGET_NAME, "lib");
-  const source = join(work, "library");
+  const source = join(work, "lib/rustlib/src/rust/library");
   fs.mkdirSync(libraries, { recursive: true });
   fs.writeFileSync(sysroot.targetSpec, JSON.stringify(TARGET_SPEC));
   fs.writeFileSync(join(work, "Cargo.toml"), MANIFEST);
@@ -77,16 +79,22 @@ function buildSysroot(work: string): Sysroot {
   fs.cpSync(LIBRARY_SOURCE, source, { recursive: true, dereference: true });
   fixHashKeys(join(source, HASH_KEYS.file));
 
+  // Cargo hashes the library's path into every symbol, and the order of symbols reaches the binary. That path is
+  // relative only if it lies in the compiler's sysroot, so `work` is made one, for build scripts too.
+  // The remapping also stops Cargo from hashing these flags, and the path in them, into file names.
+  const host = `lib/rustlib/${llvmCompilers().host}`;
+  fs.symlinkSync(join(runTool(RUSTC, ["--print=sysroot"]).toString().trim(), host), join(work, host));
+  const inWork = [`--sysroot=${work}`, `--remap-path-prefix=${work}=/rust`];
   runCargo(
     [
       ...["build", "--release", "--offline", "--target", sysroot.targetSpec, "--target-dir", "target"],
       ...["-Zjson-target-spec", "-Zbuild-std=std,panic_abort", "-Zbuild-std-features="],
+      ...["-Ztarget-applies-to-host", "-Zhost-config", "--config", `host.rustflags=${JSON.stringify(inWork)}`],
       ...["--config", 'source.crates-io.replace-with="debian"'],
       ...["--config", `source.debian.directory=${JSON.stringify(join(source, "vendor"))}`],
     ],
-    [...LIBRARY_FLAGS, `--remap-path-prefix=${work}=/rust`],
+    [...LIBRARY_FLAGS, ...inWork],
     work,
-    { __CARGO_TESTS_ONLY_SRC_ROOT: source },
   );
 
   const output = join(work, "target", TARGET_NAME, "release/deps");
