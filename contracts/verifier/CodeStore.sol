@@ -11,8 +11,8 @@ library CodeStore {
     function write(bytes memory data) internal returns (address) {
         // PUSH2 length, DUP1, PUSH1 10, PUSH0, CODECOPY, PUSH0, RETURN: returns what follows these ten bytes.
         // That starts with STOP, so the data never runs as code.
-        bytes memory init = abi.encodePacked(hex"61", SafeCast.toUint16(data.length + 1), hex"80600a5f395ff3", hex"00", data);
-        return Create2.deploy(0, 0, init);
+        uint16 length = SafeCast.toUint16(data.length + 1);
+        return Create2.deploy(0, 0, abi.encodePacked(hex"61", length, hex"80600a5f395ff3", hex"00", data));
     }
 
     /// @return data Empty for the zero address.

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { MAX_JSON_DEPTH, parseJson } from "../../sdk/json.ts";
 import { refused } from "../support/refusal.ts";
 
