@@ -25,14 +25,15 @@ export interface Action<Shape extends z.ZodRawShape = z.ZodRawShape, Result exte
   solana(chain: SolanaChain, request: Request<Shape>): Promise<SolanaStep[]>;
 }
 
-/** A question to the chain. Its route, OpenAPI entry, client method and command all derive from this. */
+/** A question about a module's state. Its route, OpenAPI entry, client method and command all derive from this. */
 export interface Read<Shape extends z.ZodRawShape = z.ZodRawShape, Output extends z.ZodType = z.ZodType> {
   description: string;
   /** Below `/v1/{network}/{module}/`, with `{field}` for a field. The other fields go in the query. */
   path: string;
   input(address: AddressSchema): Shape;
   output: Output;
-  run(chain: Chain, fields: Fields<Shape>): Promise<z.input<Output>>;
+  /** Asks a node. A read without it is one that only a relayer can answer, from its index. */
+  run?(chain: Chain, fields: Fields<Shape>): Promise<z.input<Output>>;
 }
 
 /** By code: the snake-case name of the contract's error and of the program's. */

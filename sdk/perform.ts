@@ -36,6 +36,7 @@ export async function runRead<Name extends ReadName>(
   fields: ReadFields<Name>,
 ): Promise<ReadResult<Name>> {
   const read = find(reads, "read", name);
+  if (!read.run) throw failure("needs_relayer", `a node cannot answer ${name}: ask a relayer, which keeps an index`);
   return (await read.run(chain, parseFields(z.strictObject(read.input(chain.address)), fields))) as ReadResult<Name>;
 }
 

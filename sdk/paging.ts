@@ -1,0 +1,26 @@
+import type { z } from "zod";
+import { failure, quote } from "./errors.ts";
+import { parsedBy } from "./schema.ts";
+
+export const DEFAULT_LIMIT = 50;
+export const MAX_LIMIT = 500;
+
+export const limitField: z.ZodType<number, number | string | undefined> = parsedBy<number, number | string>(
+  (value) => {
+    const limit = typeof value !== "object" && /^\d{1,4}$/.test(`${value}`) ? Number(value) : 0;
+    if (limit >= 1 && limit <= MAX_LIMIT) return limit;
+    throw failure("invalid_limit", `expected a whole number from 1 to ${MAX_LIMIT}, got ${quote(value)}`);
+  },
+  { type: "integer", minimum: 1, maximum: MAX_LIMIT, description: `Items in a page; by default, ${DEFAULT_LIMIT}` },
+).default(DEFAULT_LIMIT);
+
+/** @param pattern Of the cursors that this list gives out. */
+export function cursorField(pattern: RegExp): z.ZodOptional<z.ZodType<string, string>> {
+  return parsedBy<string, string>(
+    (value) => {
+      if (typeof value === "string" && pattern.test(value)) return value;
+      throw failure("invalid_cursor", `expected a nextCursor of this list, got ${quote(value)}`);
+    },
+    { type: "string", description: "The `nextCursor` of the page before" },
+  ).optional();
+}
