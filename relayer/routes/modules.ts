@@ -1,16 +1,26 @@
 import { z } from "zod";
 import { preparedSchema } from "../../sdk/chains/transactions.ts";
-import { actionSchema, anyAddress } from "../../sdk/module.ts";
+import { failure, quote } from "../../sdk/errors.ts";
+import { actionSchema, anyAddress, type Read } from "../../sdk/module.ts";
 import { type ActionName, actions, type ReadName, reads } from "../../sdk/modules.ts";
 import { prepareAction, runRead } from "../../sdk/perform.ts";
+import { parseFields } from "../../sdk/schema.ts";
 import { camelCase } from "../../sdk/spelling.ts";
+import type { Context } from "../context.ts";
+import type { Sql } from "../database/database.ts";
 import type { Route } from "../http/route.ts";
-import { findNetwork, type Networks } from "../network.ts";
+import { findNetwork, type Network } from "../network.ts";
+import { vaultAnswers } from "../vault/answers.ts";
+
+type Answer = (sql: Sql, network: string, fields: never) => Promise<unknown>;
+
+/** For each read that a node cannot answer. */
+const INDEX_ANSWERS: Record<string, Answer> = { ...vaultAnswers };
 
 const moduleOf = (name: string): string => name.slice(0, name.indexOf("/"));
 
 /** A route for each action and read of each module. Both parse their own fields, so those go in unchecked. */
-export function moduleRoutes(networks: Networks): Route[] {
+export function moduleRoutes({ networks, database }: Context): Route[] {
   const prepareRoutes = [...actions].map(
     ([name, action]): Route => ({
       method: "post",
@@ -27,8 +37,9 @@ export function moduleRoutes(networks: Networks): Route[] {
         prepareAction(findNetwork(networks, `${params.network}`).chain, name as ActionName, body as never),
     }),
   );
-  const readRoutes = [...reads].map(
-    ([name, read]): Route => ({
+  const readRoutes = [...reads].map(([name, read]): Route => {
+    const answer = read.run ? fromNode(name) : fromIndex(name, read, database);
+    return {
       method: "get",
       path: `/v1/{network}/${moduleOf(name)}/${read.path}`,
       operationId: camelCase(`get-${name.replace("/", "-")}`),
@@ -37,8 +48,28 @@ export function moduleRoutes(networks: Networks): Route[] {
       input: z.object(read.input(anyAddress)),
       output: read.output,
       handle: ({ params: { network, ...inPath }, query }) =>
-        runRead(findNetwork(networks, `${network}`).chain, name as ReadName, { ...query, ...inPath } as never),
-    }),
-  );
+        answer(findNetwork(networks, `${network}`), { ...query, ...inPath }),
+    };
+  });
   return [...prepareRoutes, ...readRoutes];
+}
+
+type Answerer = (network: Network, fields: object) => Promise<unknown>;
+
+function fromNode(name: string): Answerer {
+  return ({ chain }, fields) => runRead(chain, name as ReadName, fields as never);
+}
+
+function fromIndex(name: string, read: Read, sql: Sql): Answerer {
+  const [answer, module] = [INDEX_ANSWERS[name], moduleOf(name)];
+  if (!answer) throw new Error(`neither a node nor the index answers ${name}`);
+  // Building a schema takes longer than the query does.
+  const schemas = new Map<string, z.ZodType>();
+  return ({ chain, manifest }, fields) => {
+    if (manifest.contracts[module] === undefined)
+      throw failure("module_not_deployed", `the module ${quote(module)} is not deployed on ${manifest.name}`);
+    const schema = schemas.get(manifest.name) ?? z.strictObject(read.input(chain.address));
+    schemas.set(manifest.name, schema);
+    return answer(sql, manifest.name, parseFields(schema, fields) as never);
+  };
 }

@@ -58,15 +58,21 @@ export const tvl = defineRead({
 });
 
 export const snapshots = defineRead({
-  description: "A token's total over time, as reconciliation found it on the chain, newest first",
+  description: "A token's total over time, or one owner's balance, as reconciliation found it on chain, newest first",
   path: "snapshots/{token}",
-  input: (address) => ({ token: address, cursor: cursorField(/^\d{1,15}$/), limit: limitField }),
+  input: (address) => ({
+    token: address,
+    owner: address.optional().describe("Only this owner's vault"),
+    cursor: cursorField(/^\d{1,15}$/),
+    limit: limitField,
+  }),
   output: listOf(
     z.object({
       block,
       time,
-      total: decimal.describe("What the vaults are owed"),
-      held: decimal.nullable().describe("The tokens held for them; null if the token did not say"),
+      total: decimal,
+      locked: decimal.nullable().describe("null without `owner`"),
+      held: decimal.nullable().describe("The tokens behind the total; null with `owner`, or if the token did not say"),
     }),
   ),
 });

@@ -1,0 +1,89 @@
+import type { Sql } from "../database/database.ts";
+
+export interface Notice {
+  network: string;
+  /** null for what concerns every module and address of the network. */
+  module: string | null;
+  addresses: string[];
+  message: { type: string } & Record<string, unknown>;
+}
+
+export interface Entry {
+  seq: number;
+  network: string;
+  module: string | null;
+  /** As `matchable` spells them, with a space before and after each. */
+  addresses: string;
+  /** JSON text of an object. */
+  message: string;
+}
+
+export interface Bounds {
+  /** Drawn when the database was made: it tells this feed's cursors from another's. */
+  epoch: string;
+  /** Entries up to this one have been deleted. */
+  pruned: number;
+  head: number;
+}
+
+export interface Page {
+  pruned: number;
+  entries: Entry[];
+}
+
+const PAGE_ENTRIES = 200;
+/** "feed" in ASCII. */
+const WRITE_LOCK = 0x66656564;
+
+/** An EVM address is the same in either case, and a Solana address is not. */
+export const matchable = (address: string): string => (address.startsWith("0x") ? address.toLowerCase() : address);
+
+/**
+ * Call inside a transaction. The lock lasts until that ends, so numbers commit in the order they were drawn,
+ * whichever relayer drew them: a reader that has seen one can never miss a lower one.
+ */
+export async function publish(sql: Sql, notices: Notice[]): Promise<void> {
+  if (notices.length === 0) return;
+  await sql.query(`select pg_advisory_xact_lock(${WRITE_LOCK}, 0)`, []);
+  await sql.query(
+    `insert into feed (network, module, addresses, message)
+     select network, module, addresses, message
+     from unnest($1::text[], $2::text[], $3::text[], $4::text[]) with ordinality as n (network, module, addresses, message, place)
+     order by place`,
+    [
+      notices.map(({ network }) => network),
+      notices.map(({ module }) => module),
+      notices.map(({ addresses }) => ` ${addresses.map(matchable).join(" ")} `),
+      notices.map(({ network, module, message: { type, ...rest } }) =>
+        JSON.stringify({ type, network, module: module ?? undefined, ...rest }),
+      ),
+    ],
+  );
+}
+
+export async function readBounds(sql: Sql): Promise<Bounds> {
+  const [bounds] = await sql.query<Bounds>(
+    "select epoch, pruned, greatest(pruned, (select max(seq) from feed)) as head from feed_state",
+    [],
+  );
+  return bounds as Bounds;
+}
+
+/** In one statement, so that pruning cannot slip between the two parts. */
+export async function readPage(sql: Sql, after: number): Promise<Page> {
+  const rows = await sql.query<Entry & { pruned: number }>(
+    `select pruned, page.* from feed_state
+     left join (select * from feed where seq > $1 order by seq limit ${PAGE_ENTRIES}) page on true
+     order by seq`,
+    [after],
+  );
+  return { pruned: rows[0]?.pruned ?? 0, entries: rows.filter(({ seq }) => seq !== null) };
+}
+
+export async function prune(sql: Sql, keep: number): Promise<void> {
+  await sql.query(
+    `with gone as (delete from feed where seq <= (select max(seq) from feed) - $1 returning seq)
+     update feed_state set pruned = greatest(pruned, (select max(seq) from gone))`,
+    [keep],
+  );
+}

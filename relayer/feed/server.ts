@@ -1,0 +1,114 @@
+import { once } from "node:events";
+import { type IncomingMessage, STATUS_CODES } from "node:http";
+import type { Duplex } from "node:stream";
+import type { Logger } from "pino";
+import { type ServerOptions, WebSocketServer } from "ws";
+import { failure, ProofrailError, quote } from "../../sdk/errors.ts";
+import type { Config } from "../config.ts";
+import { CLOSE, follow } from "./connection.ts";
+import type { FeedReader } from "./reader.ts";
+import { readSubscription, type Subscription, type subscriptionSchema } from "./subscription.ts";
+
+export const FEED_PATH = "/v1/ws";
+/** A client has nothing to say. What it sends within this size, such as a keep-alive of its own, is ignored. */
+const MAX_MESSAGE_BYTES = 1024;
+const GOODBYE_MS = 1000;
+
+/** Admits WebSocket clients, within the limits, and closes them all at the end. */
+export class FeedServer {
+  readonly #sockets = new WebSocketServer({
+    noServer: true,
+    maxPayload: MAX_MESSAGE_BYTES,
+    autoPong: false,
+  } satisfies ServerOptions);
+  readonly #perCaller = new Map<string, number>();
+  readonly #following = new Set<Promise<void>>();
+  readonly #reader: FeedReader;
+  readonly #schema: ReturnType<typeof subscriptionSchema>;
+  readonly #config: Config;
+  readonly #log: Logger;
+  #isStopping = false;
+
+  constructor(reader: FeedReader, schema: ReturnType<typeof subscriptionSchema>, config: Config, log: Logger) {
+    this.#reader = reader;
+    this.#schema = schema;
+    this.#config = config;
+    this.#log = log;
+  }
+
+  get connections(): number {
+    return this.#sockets.clients.size;
+  }
+
+  upgrade(request: IncomingMessage, stream: Duplex, head: Buffer): void {
+    stream.on("error", () => stream.destroy());
+    const caller = callerOf(request, this.#config.proxies);
+    let subscription: Subscription;
+    try {
+      subscription = this.#admit(request, caller);
+    } catch (error) {
+      refuse(stream, error instanceof ProofrailError ? error : failure("invalid_request", "the URL cannot be read"));
+      return;
+    }
+    this.#sockets.handleUpgrade(request, stream, head, (socket) => {
+      this.#count(caller, 1);
+      socket.on("close", () => this.#count(caller, -1));
+      // The library has by then closed the socket with the fitting code.
+      socket.on("error", (error) => this.#log.debug({ err: error }, "a WebSocket client broke the protocol"));
+      const following = follow(socket, subscription, this.#reader, this.#config.feed)
+        .catch((error) => {
+          this.#log.error({ err: error }, "the feed could not be read");
+          socket.close(CLOSE.failed, "the relayer failed; reconnect with your cursor");
+        })
+        .finally(() => this.#following.delete(following));
+      this.#following.add(following);
+    });
+  }
+
+  async stop(): Promise<void> {
+    this.#isStopping = true;
+    const closed = once(this.#sockets, "close");
+    for (const socket of this.#sockets.clients) socket.close(CLOSE.stopping, "the relayer is stopping");
+    this.#sockets.close();
+    const late = setTimeout(() => {
+      for (const socket of this.#sockets.clients) socket.terminate();
+    }, GOODBYE_MS);
+    await Promise.all([closed, ...this.#following]);
+    clearTimeout(late);
+  }
+
+  #admit(request: IncomingMessage, caller: string): Subscription {
+    const { pathname, searchParams } = new URL(`${request.url}`, "http://relayer");
+    const { maxConnections, maxConnectionsPerIp } = this.#config.feed;
+    if (pathname !== FEED_PATH) throw failure("not_found", `${quote(pathname)} takes no upgrade; ${FEED_PATH} does`);
+    if (this.#isStopping) throw failure("relayer_unavailable", "the relayer is stopping");
+    if ((this.#perCaller.get(caller) ?? 0) >= maxConnectionsPerIp)
+      throw failure("rate_limited", `the limit is ${maxConnectionsPerIp} WebSocket connections for each IP address`);
+    if (this.connections >= maxConnections)
+      throw failure("relayer_unavailable", `the relayer has its limit of ${maxConnections} WebSocket connections`);
+    return readSubscription(this.#schema, searchParams);
+  }
+
+  #count(caller: string, change: number): void {
+    const count = (this.#perCaller.get(caller) ?? 0) + change;
+    if (count === 0) this.#perCaller.delete(caller);
+    else this.#perCaller.set(caller, count);
+  }
+}
+
+/** As Express finds it: each trusted proxy vouches for one more address, from the right. */
+function callerOf({ socket, headers }: IncomingMessage, proxies: number): string {
+  const forwarded = `${headers["x-forwarded-for"] ?? ""}`.split(/[\s,]+/).filter(Boolean);
+  return [...forwarded, `${socket.remoteAddress}`].slice(-1 - proxies)[0] as string;
+}
+
+function refuse(stream: Duplex, error: ProofrailError): void {
+  const body = JSON.stringify({ error });
+  const head = [
+    `HTTP/1.1 ${error.status} ${STATUS_CODES[error.status]}`,
+    "connection: close",
+    "content-type: application/json",
+    `content-length: ${Buffer.byteLength(body)}`,
+  ];
+  stream.end(`${head.join("\r\n")}\r\n\r\n${body}`, () => stream.destroy());
+}
