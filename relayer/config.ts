@@ -9,17 +9,29 @@ import { readJsonFile } from "./files.ts";
 type Environment = Record<string, string | undefined>;
 
 /** Each overrides one setting of the file. */
-const OVERRIDES = { host: "PROOFRAIL_HOST", port: "PROOFRAIL_PORT", logLevel: "PROOFRAIL_LOG_LEVEL" } as const;
+const OVERRIDES = {
+  host: "PROOFRAIL_HOST",
+  port: "PROOFRAIL_PORT",
+  logLevel: "PROOFRAIL_LOG_LEVEL",
+  databaseUrl: "DATABASE_URL",
+} as const;
 
 export function readPort(value: unknown): number {
   if (/^\d{1,5}$/.test(`${value}`) && Number(value) <= 65_535) return Number(value);
   throw failure("invalid_config", `expected a port from 0 to 65535, got ${quote(value)}`);
 }
 
+/** The error does not quote the value, which may hold a password. */
+function readDatabaseUrl(value: unknown): string {
+  if (typeof value === "string" && /^postgres(ql)?:\/\//.test(value) && URL.canParse(value)) return value;
+  throw failure("invalid_config", "expected postgres://USER:PASSWORD@HOST/NAME, with special characters escaped");
+}
+
 const settings = {
   host: z.string().min(1).default("127.0.0.1"),
   port: parsedBy(readPort, {}).default(3000),
   logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
+  databaseUrl: parsedBy<string, string>(readDatabaseUrl, {}),
 };
 
 function configSchema(folder: string, environment: Environment) {
@@ -46,6 +58,23 @@ function configSchema(folder: string, environment: Environment) {
   return z.strictObject({
     formatVersion: z.literal(1, "this version reads format 1").default(1),
     ...settings,
+    databaseUrl: secret.pipe(settings.databaseUrl).optional(),
+    indexer: z.strictObject({ pollMs: z.int().min(10).max(600_000).optional() }).prefault({}),
+    feed: z
+      .strictObject({
+        maxConnections: z.int().min(0).default(1000),
+        maxConnectionsPerIp: z.int().min(1).default(20),
+        stallSeconds: z.number().min(0.1).max(3600).default(10),
+        heartbeatSeconds: z.number().min(0.1).max(3600).default(30),
+        keepMessages: z.int().min(1000).default(1_000_000),
+      })
+      .prefault({}),
+    reconciliation: z
+      .strictObject({
+        intervalSeconds: z.number().min(0.1).max(604_800).default(60),
+        keepDays: z.int().min(1).max(36_500).default(30),
+      })
+      .prefault({}),
     /** How many proxies stand in front, and so how far back in X-Forwarded-For the caller is. */
     proxies: z.int().min(0).max(10).default(0),
     limits: z

@@ -3,25 +3,40 @@ import { connect, keyWallet } from "../sdk/chains/connect.ts";
 import { failure, quote, within } from "../sdk/errors.ts";
 import type { Manifest } from "../sdk/manifest.ts";
 import type { NetworkConfig } from "./config.ts";
+import type { Context } from "./context.ts";
 import { Faucet } from "./faucet.ts";
+import { Indexer } from "./indexer/indexer.ts";
+import { projections } from "./projections.ts";
 
 export interface Network {
   manifest: Manifest;
   chain: Chain;
+  indexer: Indexer;
   publicRpcUrl?: string;
   faucet?: Faucet;
 }
 
 export type Networks = ReadonlyMap<string, Network>;
 
-export async function openNetworks(configs: NetworkConfig[]): Promise<Networks> {
+/** No index is touched until every node has proved to be of the right chain. */
+export async function openNetworks(context: Omit<Context, "networks">): Promise<Networks> {
   const networks = new Map<string, Network>();
-  for (const network of await Promise.all(configs.map(open))) {
+  for (const network of await Promise.all(context.config.networks.map((config) => open(config, context)))) {
     const { name } = network.manifest;
     if (networks.has(name)) throw failure("invalid_config", `two networks are named ${name}`);
     networks.set(name, network);
   }
-  return networks;
+  try {
+    for (const { indexer } of networks.values()) await indexer.start();
+    return networks;
+  } catch (error) {
+    await closeNetworks(networks);
+    throw error;
+  }
+}
+
+export async function closeNetworks(networks: Networks): Promise<void> {
+  await Promise.all([...networks.values()].map(({ indexer }) => indexer.stop()));
 }
 
 export function findNetwork(networks: Networks, name: string): Network {
@@ -30,7 +45,10 @@ export function findNetwork(networks: Networks, name: string): Network {
   throw failure("unknown_network", `there is no network ${quote(name)}; there are ${[...networks.keys()].join(", ")}`);
 }
 
-async function open({ manifest, rpcUrl, publicRpcUrl, faucet }: NetworkConfig): Promise<Network> {
+async function open(
+  { manifest, rpcUrl, publicRpcUrl, faucet }: NetworkConfig,
+  context: Omit<Context, "networks">,
+): Promise<Network> {
   const chain = connect(manifest, rpcUrl);
   const wallet =
     faucet && within(`the faucet of ${manifest.name}`, () => keyWallet(manifest, rpcUrl, faucet.secretKey));
@@ -46,5 +64,6 @@ async function open({ manifest, rpcUrl, publicRpcUrl, faucet }: NetworkConfig): 
       `${manifest.name} was deployed on chain ${manifest.chainId}, but its node is of ${identity}`,
     );
   }
-  return { manifest, chain, publicRpcUrl, faucet: faucet && wallet && new Faucet(chain, wallet, faucet) };
+  const indexer = new Indexer(chain, manifest, context, projections);
+  return { manifest, chain, indexer, publicRpcUrl, faucet: faucet && wallet && new Faucet(chain, wallet, faucet) };
 }

@@ -1,27 +1,45 @@
-import { destination, pino } from "pino";
-import { collectDefaultMetrics, Registry } from "prom-client";
+import { collectDefaultMetrics } from "prom-client";
 import type { Config } from "./config.ts";
+import { type Context, openContext } from "./context.ts";
+import type { Database } from "./database/database.ts";
 import { createApp } from "./http/app.ts";
 import type { Listener } from "./http/listener.ts";
-import { openNetworks } from "./network.ts";
+import { closeNetworks } from "./network.ts";
 import { healthRoute } from "./routes/health.ts";
-import { moduleRoutes } from "./routes/modules.ts";
-import { networkRoutes } from "./routes/networks.ts";
-import { verifyRoute } from "./routes/proofs.ts";
-import { transactionRoutes } from "./routes/transactions.ts";
+import type { RunningService } from "./service.ts";
+import { services } from "./services.ts";
 
-/** Serves the relayer on a port already taken. It stops when the listener is closed. */
-export async function startRelayer(listener: Listener, config: Config): Promise<void> {
-  const log = pino({ level: config.logLevel }, destination({ dest: 2, sync: true }));
-  const registry = new Registry();
-  collectDefaultMetrics({ register: registry });
-  const networks = await openNetworks(config.networks);
-  const routes = [
-    healthRoute(networks),
-    ...networkRoutes(networks),
-    ...moduleRoutes(networks),
-    ...transactionRoutes(networks),
-    verifyRoute,
-  ];
-  listener.serve(createApp(routes, config, log, registry));
+export interface Relayer {
+  context: Context;
+  /** Closes the listener too. The database is left to whoever opened it. */
+  stop(): Promise<void>;
+}
+
+/** Serves the relayer on a port already taken. */
+export async function startRelayer(listener: Listener, config: Config, database: Database): Promise<Relayer> {
+  const context = await openContext(config, database);
+  const { log, registry, networks } = context;
+  const running: RunningService[] = [];
+  const stop = async (): Promise<void> => {
+    for (const service of running.splice(0).reverse()) {
+      try {
+        await service.stop?.();
+      } catch (error) {
+        log.error({ err: error }, "a service failed to stop");
+      }
+    }
+    // Requests under way may be waiting for the index.
+    await listener.close();
+    await closeNetworks(networks);
+  };
+  try {
+    collectDefaultMetrics({ register: registry });
+    for (const service of services) running.push(await service(context, listener));
+    const routes = [healthRoute(context, running), ...running.flatMap((service) => service.routes ?? [])];
+    listener.serve(createApp(routes, config, log, registry));
+    return { context, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
 }

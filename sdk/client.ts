@@ -128,6 +128,11 @@ export class NetworkClient implements Gateway {
     return this.#request(`tx/${encodeURIComponent(hash)}`);
   }
 
+  /** For a transaction that the wallet sent itself: its status, once its events are in the relayer's index. */
+  confirm(hash: string): Promise<TransactionStatus> {
+    return this.#request("tx/confirm", { hash });
+  }
+
   waitFor(hash: string, options?: WaitOptions): Promise<TransactionStatus> {
     return waitFor(this, hash, options);
   }

@@ -14,7 +14,7 @@ interface Options extends RelayerOptions {
 export function addDev(program: Command): void {
   addCommand(program, "dev", "Run both local chains, with everything deployed, and the relayer", "dev --port 4000")
     .addOption(portOption("--port <port>", "the relayer's port (default: 3000)"))
-    .option("--data-dir <dir>", "where the chains and keys are kept between runs", ".proofrail")
+    .option("--data-dir <dir>", "where the chains, keys and database are kept between runs", ".proofrail")
     .addOption(portOption("--evm-port <port>", "the EVM node's port (default: 8545 if free)"))
     .addOption(
       portOption("--solana-port <port>", "the Solana node's; its websocket takes the next (default: 8899 if free)"),

@@ -1,29 +1,39 @@
 import type { Command } from "commander";
+import type { Database } from "../../relayer/database/database.ts";
 import { failure } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
 import { loadRelayerConfig, portOption, type RelayerOptions } from "../relayer-options.ts";
 import { interrupted } from "../signals.ts";
 
+/** Apart from the database of `proofrail dev`, so that both can run from one folder. */
+export const SERVE_DATA_DIR = ".proofrail/serve";
+
 export function addServe(program: Command): void {
   addCommand(program, "serve", "Run the relayer alone, against deployed networks", "serve --config relayer.json")
     .option("--config <file>", "the relayer's settings", "proofrail.config.json")
     .addOption(portOption("--port <port>", "the relayer's port (default: 3000)"))
-    .action(async (options: RelayerOptions & { json?: boolean }) => {
+    .option("--data-dir <dir>", "where the database is kept, unless DATABASE_URL is set", SERVE_DATA_DIR)
+    .action(async (options: RelayerOptions & { dataDir: string; json?: boolean }) => {
       const config = await loadRelayerConfig(options);
       if (config.networks.length === 0)
         throw failure("invalid_config", `${options.config}: networks: list at least one`);
-      const [{ listen }, { startRelayer }] = await Promise.all([
+      const [{ listen }, { startRelayer }, { openStorage }] = await Promise.all([
         import("../../relayer/http/listener.ts"),
         import("../../relayer/start.ts"),
+        import("../../scripts/dev/storage.ts"),
       ]);
       const listener = await listen(config.host, config.port);
+      let database: Database | undefined;
       try {
-        await startRelayer(listener, config);
+        database = await openStorage(config, options.dataDir);
+        const relayer = await startRelayer(listener, config, database);
         const stopped = interrupted();
         printResult(options, { url: listener.url }, [`Proofrail is ready at ${listener.url}`]);
         await stopped;
+        await relayer.stop();
       } finally {
         await listener.close();
+        await database?.close();
       }
     });
 }

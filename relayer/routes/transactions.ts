@@ -1,16 +1,22 @@
 import { z } from "zod";
-import { parsedSchema, preparedSchema, statusSchema } from "../../sdk/chains/transactions.ts";
+import { parsedSchema, preparedSchema, statusSchema, type TransactionStatus } from "../../sdk/chains/transactions.ts";
+import { failure } from "../../sdk/errors.ts";
 import { parseFields } from "../../sdk/schema.ts";
 import type { Route, RouteRequest } from "../http/route.ts";
 import { findNetwork, type Network, type Networks } from "../network.ts";
 
+const CONFIRM_WAIT_MS = 10_000;
+const STATUS_WAIT_MS = 2000;
+
+const confirmInput = z.strictObject({ hash: z.string().trim() });
 const submitInput = z.strictObject({
   transaction: z.string().trim().describe("Signed: 0x-hex on EVM, base64 on Solana"),
 });
 const parseInput = z.strictObject({ transaction: z.union([z.string().trim(), preparedSchema]) });
 
 export function transactionRoutes(networks: Networks): Route[] {
-  const chainOf = ({ params }: RouteRequest): Network["chain"] => findNetwork(networks, `${params.network}`).chain;
+  const networkOf = ({ params }: RouteRequest): Network => findNetwork(networks, `${params.network}`);
+  const chainOf = (request: RouteRequest): Network["chain"] => networkOf(request).chain;
   return [
     {
       method: "post",
@@ -35,6 +41,16 @@ export function transactionRoutes(networks: Networks): Route[] {
       handle: (request) => chainOf(request).parse(parseFields(parseInput, request.body).transaction),
     },
     {
+      method: "post",
+      path: "/v1/{network}/tx/confirm",
+      operationId: "confirmTransaction",
+      tag: "transactions",
+      summary: "Read a transaction that the wallet sent itself from the chain, and answer once its events are indexed",
+      input: confirmInput,
+      output: statusSchema,
+      handle: (request) => confirm(networkOf(request), parseFields(confirmInput, request.body).hash),
+    },
+    {
       method: "get",
       path: "/v1/{network}/tx/{hash}",
       operationId: "getTransaction",
@@ -42,7 +58,22 @@ export function transactionRoutes(networks: Networks): Route[] {
       summary: "A transaction's status, cost, events and error, read from the chain",
       input: z.object({ hash: z.string() }),
       output: statusSchema,
-      handle: (request) => chainOf(request).status(`${request.params.hash}`),
+      handle: (request) => statusOf(networkOf(request), `${request.params.hash}`),
     },
   ];
+}
+
+/** Gives the index a moment, so that a client which saw "confirmed" then reads its own write. */
+async function statusOf({ chain, indexer }: Network, hash: string): Promise<TransactionStatus> {
+  const status = await chain.status(hash);
+  if (status.block !== null && status.events.length > 0)
+    await indexer.catchUpWith(status.hash, status.block, STATUS_WAIT_MS).catch(() => {});
+  return status;
+}
+
+async function confirm({ chain, indexer }: Network, spelt: string): Promise<TransactionStatus> {
+  const status = await chain.status(spelt);
+  const { hash, block, events } = status;
+  if (block === null || events.length === 0 || (await indexer.catchUpWith(hash, block, CONFIRM_WAIT_MS))) return status;
+  throw failure("timeout", `${hash} is ${status.status}, but the index has not reached it yet; ask again`, { hash });
 }

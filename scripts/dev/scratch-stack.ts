@@ -1,20 +1,17 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { loadConfig } from "../../relayer/config.ts";
+import { makeScratchStorage } from "./scratch-database.ts";
 import { type Stack, type StackOptions, startStack } from "./stack.ts";
 
-/** A stack on free ports with short slots, whose data is deleted when it stops. */
+/** A stack on free ports with short slots and a database of its own, whose data is deleted when it stops. */
 export async function startScratchStack(options: Partial<StackOptions> = {}): Promise<Stack> {
-  const dataDir = mkdtempSync(join(tmpdir(), "proofrail-"));
-  const remove = (): void => rmSync(dataDir, { recursive: true, force: true });
+  const { dataDir, databaseUrl, remove } = await makeScratchStorage();
   const limits = { bodyBytes: 2 ** 18, getsPerMinute: 10 ** 9, postsPerMinute: 10 ** 9 };
-  const config = { ...loadConfig(undefined, {}), port: 0, limits };
+  const config = { ...(options.config ?? { ...loadConfig(undefined, {}), port: 0, limits }), databaseUrl };
   try {
-    const stack = await startStack({ config, evmPort: 0, solanaPort: 0, slotMs: 100, ...options, dataDir });
+    const stack = await startStack({ evmPort: 0, solanaPort: 0, slotMs: 100, ...options, config, dataDir });
     return { ...stack, stop: () => stack.stop().finally(remove) };
   } catch (error) {
-    remove();
+    await remove();
     throw error;
   }
 }

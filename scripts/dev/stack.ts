@@ -1,10 +1,8 @@
-import { mkdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import type { Config, NetworkConfig } from "../../relayer/config.ts";
-import { describeFileError } from "../../relayer/files.ts";
+import type { Context } from "../../relayer/context.ts";
 import { listen } from "../../relayer/http/listener.ts";
 import { startRelayer } from "../../relayer/start.ts";
-import { failure } from "../../sdk/errors.ts";
 import type { Manifest } from "../../sdk/manifest.ts";
 import { claimFolder } from "../chains/folder-claim.ts";
 import { type LocalChainsOptions, startLocalChains } from "../chains/index.ts";
@@ -12,9 +10,12 @@ import { checkPorts } from "../chains/ports.ts";
 import { localAccounts } from "./accounts.ts";
 import { deployLocally, provideCircuits } from "./deploy.ts";
 import { type LocalNetwork, localPrograms } from "./local-network.ts";
+import { openDataDir, openStorage } from "./storage.ts";
 
 /** 1 ETH and 10 SOL a request: far more than any story needs, and thousands of requests before the faucet is dry. */
 const FAUCET_AMOUNT = { evm: 10n ** 18n, solana: 10n ** 10n };
+/** Local nodes cost nothing to ask. */
+const LOCAL_POLL_MS = 200;
 
 export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
   config: Config;
@@ -27,6 +28,8 @@ export interface Stack {
   url: string;
   dataDir: string;
   networks: (LocalNetwork & { manifest: Manifest })[];
+  /** The relayer's database, indexers and metrics. */
+  context: Context;
   /** Rejects if a chain dies by itself. */
   failed: Promise<never>;
   stop(): Promise<void>;
@@ -52,8 +55,14 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const [evm, solana] = [localAccounts("evm"), localAccounts("solana")];
     const programs = [...localPrograms(solana.deployer.address), ...(options.programs ?? [])];
     const { evmPort, solanaPort, slotMs } = options;
-    const chains = await startLocalChains({ dataDir, evmPort, solanaPort, slotMs, programs });
-    started.push(chains.stop);
+    // The database opens while the chains' processes load. Each is waited for, so that neither is left running.
+    const starting = startLocalChains({ dataDir, evmPort, solanaPort, slotMs, programs });
+    const opening = openStorage(config, dataDir);
+    await Promise.allSettled([
+      starting.then(({ stop }) => started.push(stop)),
+      opening.then(({ close }) => started.push(close)),
+    ]);
+    const [chains, database] = [await starting, await opening];
 
     const folder = join(dataDir, "deployments");
     const circuits = await provideCircuits(folder, onProgress);
@@ -66,22 +75,15 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       local.map(async (it) => ({ ...it, manifest: await deployLocally(it, folder, circuits) })),
     );
 
-    await startRelayer(listener, { ...config, networks: [...networks.map(served), ...config.networks] });
+    const pollMs = config.indexer.pollMs ?? (config.networks.length === 0 ? LOCAL_POLL_MS : undefined);
+    const settings = { ...config, indexer: { pollMs }, networks: [...networks.map(served), ...config.networks] };
+    const relayer = await startRelayer(listener, settings, database);
     // Requests under way finish while the chains are still there.
-    started.push(listener.close);
-    return { url: listener.url, dataDir, networks, failed: chains.failed, stop };
+    started.push(relayer.stop);
+    return { url: listener.url, dataDir, networks, context: relayer.context, failed: chains.failed, stop };
   } catch (error) {
     await stop().catch(() => {});
     throw error;
-  }
-}
-
-function openDataDir(path: string): string {
-  try {
-    mkdirSync(path, { recursive: true });
-    return realpathSync(path);
-  } catch (error) {
-    throw failure("unwritable_file", `${path}: ${describeFileError(error)}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import { failure, type ProofrailError } from "../errors.ts";
+import { COMMON_ERRORS, ProofrailError } from "../errors.ts";
 import { isRecord } from "../json.ts";
 
 const TIMEOUT_MS = 20_000;
@@ -19,6 +19,22 @@ export class RpcError extends Error {
   }
 }
 
+/** A node that is down, slow or throttling. What it said is kept out of logs and answers, as it may repeat the URL. */
+export class NodeFault extends ProofrailError {
+  readonly httpStatus: number | undefined;
+  readonly #refusal: RpcError | undefined;
+
+  constructor(message: string, httpStatus?: number, refusal?: RpcError) {
+    super({ code: "node_unavailable", message }, COMMON_ERRORS.node_unavailable);
+    this.httpStatus = httpStatus;
+    this.#refusal = refusal;
+  }
+
+  get refusal(): RpcError | undefined {
+    return this.#refusal;
+  }
+}
+
 export type Rpc = <T>(method: string, ...params: unknown[]) => Promise<T>;
 
 /** JSON-RPC over HTTP. A URL often holds an API key, so no error repeats it: they name the network. */
@@ -31,7 +47,8 @@ export function jsonRpc(url: string, network: string): Rpc {
     target.username = "";
     target.password = "";
   }
-  const unavailable = (cause: string): ProofrailError => failure("node_unavailable", `the node of ${network} ${cause}`);
+  const unavailable = (cause: string, httpStatus?: number, refusal?: RpcError): NodeFault =>
+    new NodeFault(`the node of ${network} ${cause}`, httpStatus, refusal);
 
   return async <T>(method: string, ...params: unknown[]): Promise<T> => {
     const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
@@ -45,11 +62,12 @@ export function jsonRpc(url: string, network: string): Rpc {
     });
     const answer: unknown = await response.json().catch(() => undefined);
     if (response.status === 429 || response.status >= 500 || !isRecord(answer)) {
-      throw unavailable(`answered ${method} with HTTP ${response.status} and no result`);
+      throw unavailable(`answered ${method} with HTTP ${response.status} and no result`, response.status);
     }
     if (isRecord(answer.error)) {
       const error = new RpcError(answer.error);
-      throw NODE_FAULTS.includes(error.code) ? unavailable(`cannot serve ${method} now (error ${error.code})`) : error;
+      if (!NODE_FAULTS.includes(error.code)) throw error;
+      throw unavailable(`cannot serve ${method} now (error ${error.code})`, response.status, error);
     }
     if (!("result" in answer)) throw unavailable(`answered ${method} with HTTP ${response.status} and no result`);
     return answer.result as T;

@@ -10,6 +10,7 @@ import { FIELD_ORDER } from "../../sdk/field.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
 import { actions, reads } from "../../sdk/modules.ts";
 import { evm, solana } from "../support/chains.ts";
+import { testDatabase } from "../support/database.ts";
 import { atEnd } from "../support/hooks.ts";
 import { http } from "../support/http.ts";
 import { refused } from "../support/refusal.ts";
@@ -21,13 +22,18 @@ async function expectError(answer, status, code, message = /./) {
   expect(body.error.message).to.match(message);
 }
 
+let database;
+const relayers = [];
+
 /** Another relayer on the shared EVM chain. */
 async function ownRelayer(network = {}, limits = {}) {
   const listener = await listen("127.0.0.1", 0);
   atEnd(listener.close);
   const config = loadConfig(undefined, {});
   const networks = [{ manifest: evm.manifest, rpcUrl: evm.rpcUrl, ...network }];
-  await startRelayer(listener, { ...config, logLevel: "silent", limits: { ...config.limits, ...limits }, networks });
+  const settings = { ...config, logLevel: "silent", limits: { ...config.limits, ...limits }, networks };
+  database ??= await testDatabase();
+  relayers.push(await startRelayer(listener, settings, database));
   return listener.url;
 }
 
@@ -37,6 +43,8 @@ describe("the relayer's HTTP frame", () => {
   const at = (path, ...rest) => http(evm.url + path, ...rest);
   before(evm.open);
   before(solana.open);
+  afterEach(() => Promise.all(relayers.splice(0).map((relayer) => relayer.stop())));
+  after(() => database?.close());
 
   it("reports its health, its networks and its metrics", async () => {
     expect((await at("/health")).body).to.nested.include({

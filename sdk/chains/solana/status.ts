@@ -8,6 +8,7 @@ import { CONFIRMED, lookUp } from "./submit.ts";
 
 export interface LandedTransaction {
   slot: number;
+  blockTime: number | null;
   transaction: { message: { accountKeys: string[] } };
   meta: {
     err: unknown;

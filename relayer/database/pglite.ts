@@ -1,0 +1,49 @@
+import { randomUUID } from "node:crypto";
+import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import { PGlite, type Transaction, types } from "@electric-sql/pglite";
+import { failure } from "../../sdk/errors.ts";
+import { describeFileError } from "../files.ts";
+import { type Database, readInt8, type Sql } from "./database.ts";
+
+/** PostgreSQL inside this process. PGlite takes no lock, so the caller must hold the folder. */
+export async function openPglite(folder: string): Promise<Database> {
+  await provideFolder(folder, initialise);
+  const pglite = await PGlite.create(folder, { parsers: { [types.INT8]: readInt8 } }).catch(() => {
+    throw failure("unreadable_file", `${folder}: not a database that this version can open; move it away`);
+  });
+  return {
+    ...sqlOn(pglite),
+    transaction: (work) => pglite.transaction((transaction) => work(sqlOn(transaction))),
+    async close() {
+      // Queries run in turn, so this one waits for those under way.
+      if (!pglite.closed) await pglite.exec("select").finally(() => pglite.close());
+    },
+  };
+}
+
+export async function initialise(folder: string): Promise<void> {
+  await (await PGlite.create(folder)).close();
+}
+
+/** Makes a missing folder whole or not at all: one that a crash cut short could never be opened. */
+export async function provideFolder(folder: string, fill: (draft: string) => Promise<void>): Promise<void> {
+  if (existsSync(folder)) return;
+  const draft = `${folder}.${randomUUID()}.tmp`;
+  try {
+    mkdirSync(draft, { recursive: true });
+    await fill(draft);
+    renameSync(draft, folder);
+  } catch (error) {
+    if (existsSync(draft)) rmSync(draft, { recursive: true });
+    if (!existsSync(folder)) throw failure("unwritable_file", `${folder}: ${describeFileError(error)}`);
+  }
+}
+
+function sqlOn(client: PGlite | Transaction): Sql {
+  return {
+    async query<Row>(text: string, params?: unknown[]) {
+      const result = params ? await client.query(text, params) : (await client.exec(text)).at(-1);
+      return (result?.rows ?? []) as Row[];
+    },
+  };
+}

@@ -1,0 +1,105 @@
+import type { Logger } from "pino";
+import { Counter, Gauge, type Registry } from "prom-client";
+import { z } from "zod";
+import { RpcError } from "../../sdk/chains/rpc.ts";
+import { ProofrailError } from "../../sdk/errors.ts";
+import type { Step } from "./step.ts";
+
+export const indexHealthSchema = z.object({
+  status: z.enum(["ok", "degraded"]),
+  block: z.int().optional().describe("Every event up to this block or slot is stored"),
+  lag: z.int().optional().describe("In blocks or slots"),
+  missingBefore: z.int().optional().describe("The node had pruned the history before this slot"),
+  reason: z.string().optional(),
+});
+export type IndexHealth = z.infer<typeof indexHealthSchema>;
+
+/** Tells the operator how one network's indexing goes: in the log, the metrics and /health. */
+export class IndexMonitor {
+  /** Steps that failed since the last that did not. */
+  failures = 0;
+  readonly #log: Logger;
+  readonly #registry: Registry;
+  readonly #labels: { network: string };
+  #last?: Step;
+  #error?: string;
+
+  constructor(network: string, log: Logger, registry: Registry) {
+    this.#log = log.child({ network });
+    this.#registry = registry;
+    this.#labels = { network };
+    this.#count({});
+  }
+
+  stepped(step: Step): void {
+    const { head, position, stored, rewind } = step;
+    if (this.failures > 0) this.#log.info("indexing goes on");
+    if (position.missingBefore && position.missingBefore !== this.#last?.position.missingBefore)
+      this.#log.error(describeGap(position.missingBefore));
+    if (rewind) this.rewound(rewind);
+    [this.#last, this.#error, this.failures] = [step, undefined, 0];
+    this.#count({ stored });
+    this.#set("block", "Every event up to this block or slot is stored", position.block);
+    this.#set("lag_blocks", "Blocks or slots between the index and the node", Math.max(0, head - position.block));
+    this.#set("history_missing", "1 if the node had pruned history that is needed", position.missingBefore ? 1 : 0);
+    this.#set("last_success_timestamp_seconds", "When the node was last read without an error", Date.now() / 1000);
+  }
+
+  rewound({ cause, undone }: NonNullable<Step["rewind"]>): void {
+    const why = cause === "reorg" ? "the chain has reorganised" : "the node now shows events that it had left out";
+    this.#log.warn({ undone }, `${why}; rewinding the index`);
+    this.#count({ [cause]: 1, undone });
+  }
+
+  failed(error: unknown): void {
+    const reason = describeError(error);
+    // A node's own words may repeat its URL's secret.
+    if (reason !== this.#error) this.#log.warn(error instanceof RpcError ? {} : { err: error }, `indexing: ${reason}`);
+    this.#error = reason;
+    this.failures++;
+    this.#count({ errors: 1 });
+  }
+
+  /** @param head The node's, if it is fresher than the last step's. */
+  health(head = this.#last?.head): IndexHealth {
+    const { block, missingBefore } = this.#last?.position ?? {};
+    const reason = this.#error ?? (missingBefore ? describeGap(missingBefore) : undefined);
+    const lag = head === undefined || block === undefined ? undefined : Math.max(0, head - block);
+    return { status: reason ? "degraded" : "ok", block, lag, missingBefore: missingBefore ?? undefined, reason };
+  }
+
+  #count({ stored = 0, undone = 0, reorg = 0, missed = 0, errors = 0 }): void {
+    this.#metric(Counter, "events_total", "Events stored").inc(this.#labels, stored);
+    this.#metric(Counter, "undone_events_total", "Events undone by a rewind").inc(this.#labels, undone);
+    this.#metric(Counter, "reorgs_total", "Rewinds after a hash mismatch").inc(this.#labels, reorg);
+    this.#metric(Counter, "repairs_total", "Rewinds to store events that were missed").inc(this.#labels, missed);
+    this.#metric(Counter, "errors_total", "Steps that failed, and were tried again").inc(this.#labels, errors);
+  }
+
+  #set(name: string, help: string, value: number): void {
+    this.#metric(Gauge, name, help).set(this.#labels, value);
+  }
+
+  /** Networks share each metric. */
+  #metric<Metric>(Kind: new (settings: MetricSettings) => Metric, suffix: string, help: string): Metric {
+    const name = `proofrail_indexer_${suffix}`;
+    const known = this.#registry.getSingleMetric(name) as Metric | undefined;
+    return known ?? new Kind({ name, help, labelNames: ["network"], registers: [this.#registry] });
+  }
+}
+
+interface MetricSettings {
+  name: string;
+  help: string;
+  labelNames: string[];
+  registers: Registry[];
+}
+
+function describeGap(slot: number): string {
+  return `the node has pruned its history before slot ${slot}, so events may be missing; reindex from a node that has it`;
+}
+
+function describeError(error: unknown): string {
+  if (error instanceof ProofrailError) return error.message;
+  return error instanceof RpcError ? `the node refused a request (error ${error.code})` : "a fault; the log has it";
+}

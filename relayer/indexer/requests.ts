@@ -1,0 +1,52 @@
+// How the sources ask a node: a few requests at a time, and more slowly when it says so.
+import { setTimeout as sleep } from "node:timers/promises";
+import { NodeFault } from "../../sdk/chains/rpc.ts";
+
+const AT_ONCE = 4;
+const PAUSES_MS = [100, 400, 1600];
+const THROTTLING = /rate.?limit|request rate|too many requests|throttl|per second|capacity|quota|credits/i;
+
+/** Providers use one code both for "slow down" and for "ask for less", so the words decide. */
+export function isThrottling(error: unknown): boolean {
+  const { httpStatus, refusal } = error instanceof NodeFault ? error : { httpStatus: 200, refusal: error };
+  const { code, message = "" } = (refusal ?? {}) as { code?: number; message?: string };
+  return httpStatus === 429 || code === 429 || THROTTLING.test(message);
+}
+
+/** Asks again, after longer and longer pauses, while the node throttles or `isMissing` its answer. */
+export async function patiently<T>(
+  ask: () => Promise<T>,
+  signal: AbortSignal,
+  isMissing: (answer: T) => boolean = () => false,
+): Promise<T> {
+  for (const pause of PAUSES_MS) {
+    signal.throwIfAborted();
+    try {
+      const answer = await ask();
+      if (!isMissing(answer)) return answer;
+    } catch (error) {
+      if (!isThrottling(error)) throw error;
+    }
+    await sleep(pause, undefined, { signal });
+  }
+  return ask();
+}
+
+/** Keeps the order. After a failure no more is started, and what is under way ends before it is thrown. */
+export async function mapFewAtOnce<Item, Result>(
+  items: Item[],
+  ask: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  const errors: unknown[] = [];
+  const queue = items.entries();
+  const work = async (): Promise<void> => {
+    for (const [i, item] of queue) {
+      if (errors.length > 0) return;
+      results[i] = await ask(item);
+    }
+  };
+  await Promise.all(Array.from({ length: AT_ONCE }, () => work().catch((error) => errors.push(error))));
+  if (errors.length > 0) throw errors[0];
+  return results;
+}

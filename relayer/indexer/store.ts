@@ -1,0 +1,111 @@
+import { deployedModules } from "../../sdk/chains/chain.ts";
+import { failure } from "../../sdk/errors.ts";
+import type { Manifest } from "../../sdk/manifest.ts";
+import { modules } from "../../sdk/modules.ts";
+import type { Database, Sql } from "../database/database.ts";
+import { EventLog } from "./event-log.ts";
+import type { Projection } from "./projection.ts";
+import type { Batch, BlockId, Cursor } from "./source.ts";
+
+/** Hashes are kept for cursors this many blocks back. A deeper reorg rewinds to a block with events. */
+const RECENT_BLOCKS = 256;
+const SELECT = `select origin, block, hash, missing_before as "missingBefore" from index_cursors where network = $1`;
+
+export interface Position extends Cursor {
+  missingBefore: number | null;
+}
+
+/** One network's index. Every change holds its cursor's row, so any number of relayers may share it. */
+export class IndexStore {
+  readonly events: EventLog;
+  readonly #database: Database;
+  readonly #network: string;
+  readonly #origin: string;
+  readonly #start: Cursor;
+
+  constructor(database: Database, manifest: Manifest, projections: readonly Projection[]) {
+    const { name, chainId, startBlock } = manifest;
+    const contracts = deployedModules(manifest, modules).map((it) => `${it.name}=${it.address}`);
+    this.events = new EventLog(name, projections);
+    this.#database = database;
+    this.#network = name;
+    this.#origin = [chainId, startBlock, ...contracts.sort()].join(" ");
+    this.#start = { block: startBlock - 1, hash: null };
+  }
+
+  /** Empties an index that was read from another chain or other contracts, and says whether it did. */
+  open(): Promise<boolean> {
+    return this.#database.transaction(async (sql) => {
+      const insert = "insert into index_cursors (network, origin, block) values ($1, $2, $3) on conflict do nothing";
+      await sql.query(insert, [this.#network, this.#origin, this.#start.block]);
+      const [row] = await sql.query<{ origin: string }>(`${SELECT} for update`, [this.#network]);
+      if (row?.origin !== this.#origin) await this.clear(sql);
+      return row?.origin !== this.#origin;
+    });
+  }
+
+  position(): Promise<Position> {
+    return this.#read(this.#database, SELECT);
+  }
+
+  withLock<T>(work: (sql: Sql, position: Position) => Promise<T>): Promise<T> {
+    return this.#database.transaction(async (sql) => work(sql, await this.#read(sql, `${SELECT} for update`)));
+  }
+
+  async knownBlock(atMost: number, sql: Sql = this.#database): Promise<BlockId | undefined> {
+    const text = "select block, hash from index_blocks where network = $1 and block <= $2 order by block desc limit 1";
+    return (await sql.query<BlockId>(text, [this.#network, atMost]))[0];
+  }
+
+  /** The batch's events must all be new, and after the cursor. */
+  async advance(sql: Sql, { cursor, events, blocks, missingBefore }: Batch): Promise<void> {
+    await this.events.append(sql, events);
+    if (cursor.hash !== null) {
+      const rows = [...blocks.map(({ block, hash }) => ({ block, hash, kept: true })), { ...cursor, kept: false }];
+      await sql.query(
+        `insert into index_blocks (network, block, hash, kept)
+         select $1, block, hash, bool_or(kept)
+         from json_to_recordset($2::json) as seen (block bigint, hash text, kept boolean) group by block, hash`,
+        [this.#network, JSON.stringify(rows)],
+      );
+      const prune = "delete from index_blocks where network = $1 and not kept and block < $2";
+      await sql.query(prune, [this.#network, cursor.block - RECENT_BLOCKS]);
+    }
+    await this.#move(sql, cursor, missingBefore);
+  }
+
+  /** To `block`, or where blocks have hashes to the last known one before it. Gives how many events were undone. */
+  async rewind(sql: Sql, from: Cursor, block: number): Promise<number> {
+    const to = from.hash === null ? { block, hash: null } : ((await this.knownBlock(block, sql)) ?? this.#start);
+    await sql.query("delete from index_blocks where network = $1 and block > $2", [this.#network, to.block]);
+    await this.#move(sql, to);
+    return this.events.undoAfter(sql, to.block);
+  }
+
+  async clear(sql: Sql): Promise<void> {
+    await this.events.clear(sql);
+    await sql.query("delete from index_blocks where network = $1", [this.#network]);
+    await sql.query(
+      "update index_cursors set origin = $2, block = $3, hash = null, missing_before = null where network = $1",
+      [this.#network, this.#origin, this.#start.block],
+    );
+  }
+
+  async #move(sql: Sql, { block, hash }: Cursor, missingBefore?: number): Promise<void> {
+    await sql.query(
+      "update index_cursors set block = $2, hash = $3, missing_before = greatest(missing_before, $4) where network = $1",
+      [this.#network, block, hash, missingBefore ?? null],
+    );
+  }
+
+  async #read(sql: Sql, text: string): Promise<Position> {
+    const [row] = await sql.query<Position & { origin: string }>(text, [this.#network]);
+    // Were each to rebuild it, two relayers with different manifests would never stop.
+    if (row?.origin !== this.#origin)
+      throw failure(
+        "index_unavailable",
+        `a relayer with another manifest has taken over the index of ${this.#network}`,
+      );
+    return { block: row.block, hash: row.hash, missingBefore: row.missingBefore };
+  }
+}

@@ -1,0 +1,32 @@
+import { mkdirSync, realpathSync } from "node:fs";
+import { join } from "node:path";
+import type { Config } from "../../relayer/config.ts";
+import type { Database } from "../../relayer/database/database.ts";
+import { openDatabase } from "../../relayer/database/open.ts";
+import { describeFileError } from "../../relayer/files.ts";
+import { failure } from "../../sdk/errors.ts";
+import { claimFolder } from "../chains/folder-claim.ts";
+
+/** PostgreSQL if the settings name one. Otherwise PGlite in the data folder, held against other processes. */
+export async function openStorage({ databaseUrl }: Pick<Config, "databaseUrl">, dataDir: string): Promise<Database> {
+  if (databaseUrl) return openDatabase({ url: databaseUrl });
+  const folder = join(openDataDir(dataDir), "database");
+  const claim = await claimFolder(folder, 500);
+  try {
+    const database = await openDatabase({ folder });
+    return { ...database, close: () => database.close().finally(claim.release) };
+  } catch (error) {
+    await claim.release();
+    throw error;
+  }
+}
+
+/** Makes the folder, and gives the one name that every path to it has. */
+export function openDataDir(path: string): string {
+  try {
+    mkdirSync(path, { recursive: true });
+    return realpathSync(path);
+  } catch (error) {
+    throw failure("unwritable_file", `${path}: ${describeFileError(error)}`);
+  }
+}
