@@ -1,9 +1,9 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { failure, quote, within } from "../sdk/errors.ts";
-import { readInteger } from "../sdk/field.ts";
 import { readManifest } from "../sdk/manifest.ts";
 import { parsedBy, parseFields } from "../sdk/schema.ts";
+import { amountField } from "../sdk/tokens/amount.ts";
 import { readJsonFile } from "./files.ts";
 
 type Environment = Record<string, string | undefined>;
@@ -50,7 +50,9 @@ function configSchema(folder: string, environment: Environment) {
     faucet: z
       .strictObject({
         secretKey: secret,
-        amount: parsedBy(readInteger, {}).refine((amount) => amount > 0n, "must be above zero"),
+        amount: amountField("Of the native coin"),
+        /** One that the faucet's key may mint. */
+        testToken: z.strictObject({ address: z.string(), amount: amountField("Of the token") }).optional(),
         perHour: z.int().min(1).default(5),
       })
       .optional(),

@@ -2,24 +2,35 @@ import type { FaucetGrant } from "../sdk/api.ts";
 import type { Chain, Wallet } from "../sdk/chains/chain.ts";
 import { nativeTransfer } from "../sdk/chains/native-transfer.ts";
 import { sendAll } from "../sdk/chains/send.ts";
-import { failure, ProofrailError } from "../sdk/errors.ts";
+import { together } from "../sdk/chains/together.ts";
+import { failure, ProofrailError, within } from "../sdk/errors.ts";
+import { parseFields } from "../sdk/schema.ts";
+import { mintTestToken } from "../sdk/tokens/mint-test-token.ts";
 
 const MAX_WAITING = 100;
 
-/** Gives away the native coin from a key of its own, by ordinary transactions. */
+interface FaucetSettings {
+  amount: bigint;
+  testToken?: { address: string; amount: bigint };
+  perHour: number;
+}
+
+/** Gives away the native coin, and mints the test token, from a key of its own, by ordinary transactions. */
 export class Faucet {
   readonly perHour: number;
   readonly #chain: Chain;
   readonly #wallet: Wallet;
-  readonly #amount: bigint;
+  readonly #settings: FaucetSettings;
   #queue: Promise<unknown> = Promise.resolve();
   #waiting = 0;
 
-  constructor(chain: Chain, wallet: Wallet, { amount, perHour }: { amount: bigint; perHour: number }) {
+  constructor(chain: Chain, wallet: Wallet, settings: FaucetSettings) {
     this.#chain = chain;
     this.#wallet = wallet;
-    this.#amount = amount;
-    this.perHour = perHour;
+    this.#settings = settings;
+    if (settings.testToken)
+      within("the faucet's testToken", () => parseFields(chain.address, settings.testToken?.address));
+    this.perHour = settings.perHour;
   }
 
   /** One at a time: two at once would share a nonce on EVM, and on Solana could be the very same transaction. */
@@ -34,11 +45,16 @@ export class Faucet {
 
   async #send(address: string): Promise<FaucetGrant> {
     const from = this.#wallet.address;
-    const prepared = await this.#chain.prepare(from, nativeTransfer(from, address, this.#amount)).catch((error) => {
-      const isEmpty = error instanceof ProofrailError && error.code === "insufficient_funds";
-      throw isEmpty ? failure("faucet_empty", `the faucet, ${from}, has run out`) : error;
-    });
+    const { amount, testToken } = this.#settings;
+    const minting = testToken ? [mintTestToken(testToken.address, from, address, testToken.amount)] : [];
+    const prepared = await this.#chain
+      .prepare(from, together(nativeTransfer(from, address, amount), ...minting))
+      .catch((error) => {
+        const isEmpty = error instanceof ProofrailError && error.code === "insufficient_funds";
+        throw isEmpty ? failure("faucet_empty", `the faucet, ${from}, has run out`) : error;
+      });
     const sent = await sendAll(this.#chain, this.#wallet, prepared);
-    return { address, amount: `${this.#amount}`, hashes: sent.map(({ hash }) => hash) };
+    const tokens = testToken ? [{ token: testToken.address, amount: `${testToken.amount}` }] : [];
+    return { address, amount: `${amount}`, tokens, hashes: sent.map(({ hash }) => hash) };
   }
 }

@@ -19,6 +19,7 @@ export type NetworkInfo = z.infer<typeof networkSchema>;
 export const faucetSchema = z.object({
   address: z.string(),
   amount: decimal.describe("Wei or lamports"),
+  tokens: z.array(z.object({ token: z.string(), amount: decimal })),
   hashes: z.array(z.string()).describe("Its transactions, all confirmed"),
 });
 export type FaucetGrant = z.infer<typeof faucetSchema>;

@@ -43,6 +43,8 @@ export interface Module {
   abi: InterfaceAbi;
   idl: Idl;
   errors: ErrorTable;
+  /** The code for Anchor's "account not initialized", by the account's name in the program. */
+  absentAccounts?: Record<string, string>;
   actions: Record<string, Action>;
   reads: Record<string, Read>;
 }

@@ -1,9 +1,10 @@
 import type { z } from "zod";
 import type { PreparedTransaction } from "./chains/transactions.ts";
 import type { Action, Module, Read } from "./module.ts";
+import { vault } from "./vault/module.ts";
 import { verifier } from "./verifier/module.ts";
 
-const catalogue = { verifier } satisfies Record<string, Module>;
+const catalogue = { verifier, vault } satisfies Record<string, Module>;
 
 /** Every module. One that is listed here has its routes, OpenAPI entries, client methods and commands. */
 export const modules: Record<string, Module> = catalogue;

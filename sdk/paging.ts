@@ -5,7 +5,7 @@ import { parsedBy } from "./schema.ts";
 export const DEFAULT_LIMIT = 50;
 export const MAX_LIMIT = 500;
 
-export const limitField: z.ZodType<number, number | string | undefined> = parsedBy<number, number | string>(
+export const limitField: z.ZodDefault<z.ZodType<number, number | string>> = parsedBy<number, number | string>(
   (value) => {
     const limit = typeof value !== "object" && /^\d{1,4}$/.test(`${value}`) ? Number(value) : 0;
     if (limit >= 1 && limit <= MAX_LIMIT) return limit;

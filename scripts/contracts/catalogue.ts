@@ -1,4 +1,5 @@
 /** Where each module's compiled code is, from the package's folder. */
 export const MODULE_CODE = {
   verifier: { contract: "contracts/verifier/Verifier", program: "programs/bin/verifier.so" },
+  vault: { contract: "contracts/vault/Vault", program: "programs/bin/vault.so" },
 } as const;

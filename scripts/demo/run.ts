@@ -4,11 +4,12 @@ import { releaseProver } from "../../sdk/proving/prove.ts";
 import type { CircuitFiles } from "../circuits/folder.ts";
 import { loadCircuit } from "../circuits/load.ts";
 import { type Beat, Stage } from "./stage.ts";
+import { vaultStory } from "./vault.ts";
 import { verifierStory } from "./verifier.ts";
 
 export type Story = (stage: Stage, circuit: (name: string) => Promise<CircuitFiles>) => Promise<void>;
 
-const STORIES: Record<string, Story> = { verifier: verifierStory };
+const STORIES: Record<string, Story> = { verifier: verifierStory, vault: vaultStory };
 
 /** The stories to tell: one module's, or all. */
 export function chooseStories(module: string | undefined): [string, Story][] {

@@ -12,6 +12,7 @@ import { fetchName } from "../../sdk/verifier/state.ts";
 import { CIRCUIT_FILES, type CircuitFiles, readCircuitFolder } from "../circuits/folder.ts";
 import { packagePath } from "../paths.ts";
 import { deployModules, fundAccounts, type LocalNetwork } from "./local-network.ts";
+import { provideTokens } from "./local-tokens.ts";
 
 const CIRCUITS = ["threshold"];
 
@@ -47,6 +48,7 @@ export async function deployLocally(
 
   const before = connect(earlier, rpcUrl);
   await fundAccounts(before, accounts);
+  const tokens = await provideTokens(before, network);
   const keys = Object.entries(circuits).map(([circuit, { manifest }]) => [
     circuit,
     { keyId: manifest.keyId, setup: manifest.setup, folder: `circuits/${circuit}` },
@@ -54,7 +56,8 @@ export async function deployLocally(
   const manifest: Manifest = {
     formatVersion: MANIFEST_VERSION,
     ...earlier,
-    contracts: await deployModules(before, network),
+    contracts: await deployModules(before, network, { vault: [tokens[1].address] }),
+    tokens,
     circuits: Object.fromEntries(keys),
   };
   writeJsonFile(path, manifest);

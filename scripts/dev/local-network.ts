@@ -50,7 +50,11 @@ export function fundAccounts(chain: Chain, { users, faucet, deployer }: LocalAcc
 }
 
 /** Each module's address. A contract that is on the chain already stays, with its state. */
-export async function deployModules(chain: Chain, network: LocalNetwork): Promise<Record<string, string>> {
+export async function deployModules(
+  chain: Chain,
+  network: LocalNetwork,
+  constructorArgs: Record<string, unknown[]>,
+): Promise<Record<string, string>> {
   const contracts: Record<string, string> = {};
   for (const [name, { contract }] of Object.entries(MODULE_CODE)) {
     contracts[name] = await chain.match({
@@ -60,6 +64,7 @@ export async function deployModules(chain: Chain, network: LocalNetwork): Promis
         return deployContract(
           evmSigner(network.accounts.deployer.secretKey, network.rpcUrl, chain.deployment.chainId),
           readArtifact(contract),
+          ...(constructorArgs[name] ?? []),
         );
       },
       solana: async () => programId(name),

@@ -10,6 +10,7 @@ import { checkPorts } from "../chains/ports.ts";
 import { localAccounts } from "./accounts.ts";
 import { deployLocally, provideCircuits } from "./deploy.ts";
 import { type LocalNetwork, localPrograms } from "./local-network.ts";
+import { TEST_TOKEN_GRANT } from "./local-tokens.ts";
 import { openDataDir, openStorage } from "./storage.ts";
 
 /** 1 ETH and 10 SOL a request: far more than any story needs, and thousands of requests before the faucet is dry. */
@@ -88,6 +89,7 @@ export async function startStack(options: StackOptions): Promise<Stack> {
 }
 
 function served({ manifest, rpcUrl, family, accounts }: Stack["networks"][number]): NetworkConfig {
-  const faucet = { secretKey: accounts.faucet.secretKey, amount: FAUCET_AMOUNT[family], perHour: 10_000 };
+  const testToken = manifest.tokens[0] && { address: manifest.tokens[0].address, amount: TEST_TOKEN_GRANT };
+  const faucet = { secretKey: accounts.faucet.secretKey, amount: FAUCET_AMOUNT[family], testToken, perHour: 10_000 };
   return { manifest, rpcUrl, publicRpcUrl: rpcUrl, faucet };
 }

@@ -7,8 +7,8 @@ import { structFields } from "../../sdk/chains/solana/idl-values.ts";
 import { modules } from "../../sdk/modules.ts";
 import { camelCase, snakeCase } from "../../sdk/spelling.ts";
 
-/** OpenZeppelin's, which no input to a module can bring about. */
-const LIBRARY_ERRORS = /^(Create2|SafeCast|FailedDeployment|InsufficientBalance$)/;
+/** OpenZeppelin's, for what can happen only on the EVM. */
+const LIBRARY_ERRORS = /^(Create2|SafeCast|SafeERC20|ReentrancyGuard|FailedDeployment|InsufficientBalance$)/;
 
 for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
   describe(`the ${name} module's two interfaces`, () => {

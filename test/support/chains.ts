@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { startScratchStack } from "../../scripts/dev/scratch-stack.ts";
 import { packagePath } from "../../scripts/paths.ts";
 import { connect, keyWallet, secretKey } from "../../sdk/chains/connect.ts";
@@ -59,6 +60,28 @@ class TestChain {
     return this.chain.match({
       evm: async ({ rpc }) => Number((await rpc("eth_getBlockByNumber", `0x${block.toString(16)}`, false)).timestamp),
       solana: ({ rpc }) => rpc("getBlockTime", block),
+    });
+  }
+
+  /** The chain's clock, which tests move forward: never compare it with this machine's. */
+  async now() {
+    await this.advanceTime(0);
+    return this.timeOf(await this.chain.head());
+  }
+
+  /** Resolves once the newest block or slot shows it. */
+  advanceTime(seconds) {
+    return this.chain.match({
+      async evm({ rpc }) {
+        await rpc("evm_increaseTime", seconds);
+        await rpc("evm_mine");
+      },
+      solana: async ({ rpc }) => {
+        if (seconds === 0) return;
+        await rpc("localnet_advanceTime", seconds);
+        const slot = await rpc("getSlot", { commitment: "processed" });
+        while ((await this.chain.head()) <= slot) await sleep(10);
+      },
     });
   }
 

@@ -8,7 +8,9 @@ export function explain(chain: EvmChain, error: unknown): unknown {
   if (!(error instanceof RpcError)) return error;
   // Some nodes wrap the revert's bytes in an object.
   const data = isRecord(error.data) ? error.data.data : error.data;
-  const revert = typeof data === "string" && chain.contracts.map((it) => it.decodeRevert(data)).find(Boolean);
+  const reverts = typeof data === "string" ? chain.contracts.flatMap((it) => it.decodeRevert(data) ?? []) : [];
+  // A library's error in one contract can have the selector of another module's own.
+  const revert = reverts.find(({ code }) => code !== "transaction_failed") ?? reverts[0];
   if (revert) return revert;
   if (/insufficient funds|out ?of ?funds/i.test(error.message)) {
     return failure("insufficient_funds", "the sender cannot pay for this transaction's gas and value");

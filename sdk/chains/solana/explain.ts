@@ -23,7 +23,8 @@ export function explain(chain: SolanaChain, err: unknown, logs: string[] | null 
     return failure("insufficient_funds", "the sender cannot pay for this transaction's fee and rent");
   }
   const program = chain.programs.find(({ address }) => address === failed);
-  const revert = typeof custom === "number" ? program?.decodeRevert(custom) : undefined;
+  const blamed = logs?.map((line) => /AnchorError caused by account: (\w+)/.exec(line)?.[1]).findLast(Boolean);
+  const revert = typeof custom === "number" ? program?.decodeRevert(custom, blamed) : undefined;
   if (revert) return revert;
   if (cause === undefined)
     return failure("transaction_rejected", `the node refused the transaction: ${JSON.stringify(err)}`);

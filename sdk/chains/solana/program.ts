@@ -12,6 +12,8 @@ import { fromBorsh, structFields, toBorsh, type Values } from "./idl-values.ts";
 /** What Anchor's `emit_cpi!` puts before an event. The program accepts that instruction only from itself. */
 const EVENT_TAG = Buffer.from("e445a52e51cb9a1d", "hex");
 
+const ACCOUNT_NOT_INITIALIZED = 3012;
+
 /** A module's deployed program: turns names and values into bytes, and back. */
 export class SolanaProgram {
   readonly name: string;
@@ -90,8 +92,13 @@ export class SolanaProgram {
     return { module: this.name, name: event.name, fields: fromBorsh(idl, structFields(idl, event.name), event.data) };
   }
 
-  decodeRevert(number: number): ProofrailError | undefined {
-    const name = this.#module.idl.errors?.find(({ code }) => code === number)?.name;
+  /** @param account The one that Anchor blames, if any. */
+  decodeRevert(number: number, account = ""): ProofrailError | undefined {
+    const { idl, absentAccounts } = this.#module;
+    const name =
+      number === ACCOUNT_NOT_INITIALIZED
+        ? absentAccounts?.[account]
+        : idl.errors?.find(({ code }) => code === number)?.name;
     return name === undefined ? undefined : moduleRevert(this.#module, name);
   }
 }

@@ -1,0 +1,55 @@
+import { defineAction, refusal } from "../../module.ts";
+import { amountField, checkAmountFits } from "../../tokens/amount.ts";
+import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
+import { associatedAddress, createAssociated, TOKEN_2022_PROGRAM, TOKEN_PROGRAM } from "../../tokens/spl.ts";
+import { actorAccounts, vaultAccounts } from "../accounts.ts";
+import { scratchAddress } from "../addresses.ts";
+import { errors } from "../errors.ts";
+import { evmStep, solanaStep } from "../step.ts";
+
+function summarise(token: ResolvedToken, amount: bigint, owner: string, to: string): string {
+  return `Withdraw ${describeAmount(token, amount)} from the vault of ${owner} to ${to === owner ? "its owner's wallet" : to}`;
+}
+
+export const withdraw = defineAction({
+  description: "Take tokens that are not locked out of a vault",
+  input: (address) => ({
+    token: tokenField,
+    amount: amountField("How much"),
+    to: address.describe("The wallet that gets them; by default, the owner's").optional(),
+    owner: address.describe("Whose vault, where `from` is a session key").optional(),
+  }),
+  sponsorable: false,
+
+  async evm(chain, { from, amount, owner = from, to = owner, ...request }) {
+    const token = await resolveErc20(chain, request.token);
+    const summary = summarise(token, amount, owner, to);
+    if (token.isNative) return evmStep(chain, summary, "withdrawNative", owner, amount, to);
+    return evmStep(chain, summary, "withdraw", owner, token.address, amount, to);
+  },
+
+  async solana(chain, { from, amount, owner = from, to = owner, token }) {
+    checkAmountFits(chain, amount);
+    const mint = await resolveMint(chain, token);
+    // A token account's address in place of its owner's is the usual way to lose tokens here.
+    const isTokenAccount =
+      to !== owner && [TOKEN_PROGRAM, TOKEN_2022_PROGRAM].includes((await chain.account(to))?.owner ?? "");
+    if (isTokenAccount || to === chain.program("vault").address) throw refusal(errors, "invalid_recipient", { to });
+
+    const summary = summarise(mint, amount, owner, to);
+    const accounts = { to, ...actorAccounts(chain, owner, from), ...vaultAccounts(chain, owner, mint) };
+    if (mint.isNative)
+      return solanaStep(chain, summary, [
+        "withdrawNative",
+        { ...accounts, scratch: scratchAddress(chain, accounts.vault) },
+        { amount },
+      ]);
+    const destination = associatedAddress(mint, to);
+    return solanaStep(
+      chain,
+      summary,
+      ["withdraw", { ...accounts, destination }, { amount }],
+      [createAssociated(mint, to, from)],
+    );
+  },
+});
