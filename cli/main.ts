@@ -5,6 +5,7 @@ import { addDemo } from "./commands/demo.ts";
 import { addDev } from "./commands/dev.ts";
 import { addProve } from "./commands/prove.ts";
 import { addRead } from "./commands/read.ts";
+import { addReindex } from "./commands/reindex.ts";
 import { addServe } from "./commands/serve.ts";
 import { addSetup } from "./commands/setup.ts";
 import { addTx } from "./commands/tx.ts";
@@ -26,7 +27,7 @@ const program = new Command("proofrail")
   .exitOverride();
 
 // Commands load their work when they run, so that `--help` and `verify` start quickly.
-for (const add of [addDev, addDemo, addSetup, addProve, addVerify, addVerifier, addServe]) add(program);
+for (const add of [addDev, addDemo, addSetup, addProve, addVerify, addVerifier, addServe, addReindex]) add(program);
 await addTx(program, process.argv.includes("tx"));
 await addRead(program, process.argv.includes("read"));
 

@@ -10,6 +10,7 @@ import { startScratchStack } from "../dev/scratch-stack.ts";
 import type { Stack } from "../dev/stack.ts";
 import { packagePath } from "../paths.ts";
 import type { Figures } from "./figure.ts";
+import { measureReads } from "./reads.ts";
 import { measureRecord } from "./record.ts";
 import { type Benchmarks, benchmarksPage, figureTable } from "./report.ts";
 import { measureRestart } from "./restart.ts";
@@ -41,6 +42,7 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   "verify.solana": async () => ({ "verify.solana": measureSolanaVerify() }),
   "verifier.record": () =>
     onStack(async (stack) => measureRecord(stack, await loadCircuit("circuits/threshold.circom"))),
+  "relayer.reads": () => onStack((stack) => measureReads(stack, log)),
   "start.again": async () => {
     const dataDir = mkdtempSync(join(tmpdir(), "proofrail-bench-"));
     return { "start.again": await measureRestart(dataDir).finally(() => rmSync(dataDir, { recursive: true })) };
@@ -58,8 +60,8 @@ if (chosen.length === 0) {
 }
 
 const path = packagePath("docs/benchmarks.json");
-const figures =
-  prefixes.length > 0 && existsSync(path) ? readJsonFile(path, (json) => (json as Benchmarks).figures) : {};
+// A figure that is not chosen, or that this machine cannot measure, keeps its last value.
+const figures = existsSync(path) ? readJsonFile(path, (json) => (json as Benchmarks).figures) : {};
 for (const [name, measure] of chosen) {
   log(`Measuring ${name}`);
   Object.assign(figures, await measure().finally(releaseProver));

@@ -6,6 +6,7 @@ import { expect } from "chai";
 import { keyWallet } from "../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../sdk/client.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
+import "../support/database.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 
 const flags = (dataDir, ports = {}) => [

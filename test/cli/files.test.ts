@@ -97,6 +97,7 @@ describe("proofrail setup, prove, verify and verifier", () => {
       "verify",
       "verifier",
       "serve",
+      "reindex",
       "tx verifier/record",
       "read verifier/name",
     ]) {

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { chains, evm, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
+import "../support/database.ts";
 import { http } from "../support/http.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 

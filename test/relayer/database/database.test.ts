@@ -1,0 +1,88 @@
+import { once } from "node:events";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { expect } from "chai";
+import { loadConfig } from "../../../relayer/config.ts";
+import { migrate } from "../../../relayer/database/migrate.ts";
+import { migrations } from "../../../relayer/database/migrations/index.ts";
+import { openStorage } from "../../../scripts/dev/storage.ts";
+import { scratchDir } from "../../support/cli.ts";
+import { isPostgres, testDatabase, testStorage } from "../../support/database.ts";
+import { refused } from "../../support/refusal.ts";
+
+describe(`storage on ${isPostgres ? "PostgreSQL" : "PGlite"}`, () => {
+  let storage, database;
+  before(async () => {
+    storage = await testStorage();
+    database = await testDatabase(storage);
+  });
+  after(() => database.close());
+
+  it("gives int8 as a number, numeric as a string and JSON parsed", async () => {
+    const text = `select $1::int8 a, $2::numeric b, $3::jsonb c, $4::int8[] d, $5::numeric[] e, null::int8 f`;
+    const huge = `${2n ** 256n - 1n}`;
+    expect(await database.query(text, [2 ** 53 - 1, huge, '[{"x":1}]', [1, 2], [huge]])).to.deep.equal([
+      { a: 2 ** 53 - 1, b: huge, c: [{ x: 1 }], d: [1, 2], e: [huge], f: null },
+    ]);
+  });
+
+  it("keeps nothing of a transaction or a migration that fails", async () => {
+    const failing = database.transaction(async (sql) => {
+      await sql.query("create table half ()");
+      throw new Error("stop");
+    });
+    expect(await failing.catch(({ message }) => message)).to.equal("stop");
+    const broken = migrate(database, [...migrations, "create table half ()", "select 1 / 0"]);
+    expect(await broken.catch(({ code }) => code)).to.equal("22012");
+    expect(await database.query("select to_regclass('half')::text found")).to.deep.equal([{ found: null }]);
+  });
+
+  it("applies a migration once when relayers race, and then refuses the older version", async () => {
+    const next = [...migrations, "create table once (); select pg_sleep(0.1)"];
+    await Promise.all([1, 2, 3].map(() => migrate(database, next)));
+    await refused(migrate(database, migrations), "unsupported_version", /upgrade Proofrail/);
+    await database.query("delete from proofrail_migrations where number > $1", [migrations.length]);
+  });
+
+  if (isPostgres) {
+    it("is set up once by relayers that start together on an empty database", async () => {
+      const empty = await testStorage();
+      for (const opened of await Promise.all([1, 2, 3].map(() => testDatabase(empty)))) await opened.close();
+    });
+
+    it("outlives the loss of every connection, as at a restart", async () => {
+      await Promise.all([1, 2, 3].map(() => database.query("select pg_sleep(0.05)")));
+      const end = "select pg_terminate_backend(pid, 5000) from pg_stat_activity where datname = current_database()";
+      const cutOff = database.transaction(async (sql) => {
+        await sql.query(`${end} and pid <> pg_backend_pid()`);
+        await sql.query(end);
+      });
+      await refused(cutOff, "database_unavailable");
+      expect(await database.query("select 1 one")).to.deep.equal([{ one: 1 }]);
+    });
+  } else {
+    it("refuses a folder that is open, by whatever path", () =>
+      refused(openStorage({}, `${storage.dataDir}/.`), "data_dir_in_use"));
+
+    it("refuses a folder that holds something else", async () => {
+      const dataDir = scratchDir();
+      mkdirSync(join(dataDir, "database"));
+      writeFileSync(join(dataDir, "database/PG_VERSION"), "9\n");
+      await refused(openStorage({}, dataDir), "unreadable_file", /not a database that this version can open/);
+      expect(process.exitCode).to.equal(undefined);
+    });
+  }
+
+  it("never shows the password of a URL that it cannot read or reach", async () => {
+    const server = createServer((socket) => socket.destroy());
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    const databaseUrl = `postgres://me:s3cret@127.0.0.1:${server.address().port}/books`;
+    const errors = [
+      await refused(() => loadConfig(undefined, { DATABASE_URL: "me:s3cret" }), "invalid_config", /^DATABASE_URL: /),
+      await refused(openStorage({ databaseUrl }), "database_unavailable", /PostgreSQL at 127\.0\.0\.1:\d+\/books/),
+    ];
+    server.close();
+    expect(JSON.stringify(errors)).not.to.include("s3cret");
+  });
+});

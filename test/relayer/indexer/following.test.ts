@@ -1,0 +1,94 @@
+import { expect } from "chai";
+import { EventLog } from "../../../relayer/indexer/event-log.ts";
+import { chains } from "../../support/chains.ts";
+import { refused } from "../../support/refusal.ts";
+import { eventually, Rig } from "./rig.ts";
+
+for (const on of chains) {
+  describe(`the indexer on ${on.name}`, () => {
+    let rig;
+    before(on.open);
+    beforeEach(async () => {
+      rig = await Rig.on(on);
+    });
+    afterEach(() => rig.stop());
+
+    it("stores what never passed through a relayer, with its block's time, and catches up after downtime", async () => {
+      await rig.follow();
+      const { block, hash } = await rig.emit(2);
+      await rig.expectTrue();
+      const text = "select time from events where network = $1 and hash = $2";
+      expect(await rig.database.query(text, [rig.manifest.name, hash])).to.eql([{ time: await on.timeOf(block) }]);
+      await rig.indexer.stop();
+      await rig.emit(2);
+      await rig.follow();
+      await rig.expectTrue();
+      expect(await rig.metric("events_total")).to.equal(2);
+    });
+
+    it("stores each event once when three indexers share the database", async () => {
+      await rig.emit(2);
+      await Promise.all([rig.follow(), rig.follow(), rig.follow()]);
+      await rig.emit(4);
+      await rig.expectTrue();
+      expect(rig.logs).to.deep.equal([]);
+    });
+
+    it("stores nothing, and says so, while a projection fails", async () => {
+      const { block } = await rig.emit();
+      await rig.follow({}, [{ apply: (sql) => sql.query("select 1 / 0") }]);
+      await rig.failing(/the log has it/);
+      expect(await rig.stored()).to.deep.equal([]);
+      expect((await rig.indexer.cursor()).block).to.be.below(block);
+      expect(await rig.metric("errors_total")).to.be.above(0);
+    });
+
+    it("stores what a wrongly empty reply hid when told to rescan, in order and once", async () => {
+      await rig.emit();
+      await rig.follow();
+      await rig.expectTrue();
+      await rig.indexer.stop();
+      const hidden = await rig.emit();
+      await rig.emit();
+      const hide = async (_, forward) => ({
+        result: (await forward()).result.filter((it) => (it.transactionHash ?? it.signature) !== hidden.hash),
+      });
+      Object.assign(rig.proxy.faults, { eth_getLogs: hide, getSignaturesForAddress: hide });
+      await rig.follow();
+      // Beyond the slots that are read twice anyway.
+      if (on.family === "solana") await eventually(async () => (await rig.indexer.cursor()).block > hidden.block + 40);
+      await rig.catchUp();
+      expect(await rig.stored()).to.have.length(2);
+
+      Object.assign(rig.proxy.faults, { eth_getLogs: undefined, getSignaturesForAddress: undefined });
+      expect(await rig.indexer.rescan()).to.equal(1);
+      await rig.expectTrue();
+      const ids = await rig.ids();
+      expect(await rig.indexer.rescan()).to.equal(0);
+      expect(await rig.ids()).to.deep.equal(ids);
+    });
+
+    it("gives a module that is added later its history, and stops a relayer that lacks it", async () => {
+      await rig.emit(2);
+      const without = await rig.follow({ contracts: {} });
+      await rig.catchUp();
+      expect(await rig.stored()).to.deep.equal([]);
+      await rig.follow();
+      await rig.expectTrue();
+      await refused(without.cursor(), "index_unavailable", /another manifest/);
+    });
+
+    it("keeps no row of another chain that had the same name", async () => {
+      await rig.emit();
+      await (await rig.follow().then((indexer) => rig.expectTrue().then(() => indexer))).stop();
+      await rig.follow({ chainId: "another", contracts: {} });
+      expect([await rig.stored(), await rig.ids("stack")]).to.deep.equal([[], []]);
+    });
+
+    it("stores an event whose text holds a NUL", async () => {
+      const event = { block: 1, hash: "h", index: 0, module: "verifier", name: "Recorded", fields: { cid: "a\0b" } };
+      await new EventLog(rig.manifest.name, []).append(rig.database, [{ ...event, time: 0 }]);
+      expect(await rig.stored()).to.deep.equal([event]);
+    });
+  });
+}

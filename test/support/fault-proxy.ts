@@ -1,0 +1,36 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { atEnd } from "./hooks.ts";
+
+/**
+ * Stands on loopback in front of a real node. `faults[method]` gets the parameters and `forward`, which asks the node,
+ * with other parameters if given. It returns `{ result }`, `{ error }`, or `{ status }` for a bare HTTP failure.
+ */
+export async function faultProxy(nodeUrl, faults = {}) {
+  const calls = [];
+  const server = createServer(async (request, response) => {
+    try {
+      const call = JSON.parse(Buffer.concat(await request.toArray()));
+      calls.push(call);
+      const forward = async (params = call.params) => {
+        const body = JSON.stringify({ ...call, params });
+        return (await fetch(nodeUrl, { method: "POST", headers: { "content-type": "application/json" }, body })).json();
+      };
+      const { status, ...answer } = await (faults[call.method]?.(call.params, forward) ?? forward());
+      if (status) response.writeHead(status).end();
+      else response.end(JSON.stringify({ jsonrpc: "2.0", id: call.id, ...answer }));
+    } catch {
+      response.destroy();
+    }
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const close = () => server.close().closeAllConnections();
+  atEnd(close);
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    faults,
+    /** The parameters of each call to a method, so far. */
+    callsTo: (method) => calls.filter((call) => call.method === method).map(({ params }) => params),
+    close,
+  };
+}
