@@ -1,5 +1,6 @@
+import type { Chain } from "../../sdk/chains/chain.ts";
 import { failure } from "../../sdk/errors.ts";
-import { type Books, readBooks, type VaultKey } from "../../sdk/vault/books.ts";
+import { type Books, readBooks, type Scope, type VaultKey } from "../../sdk/vault/books.ts";
 import type { Sql } from "../database/database.ts";
 import type { Cursor } from "../indexer/source.ts";
 import type { Network } from "../network.ts";
@@ -39,7 +40,7 @@ export async function compare(network: Network, options: ComparisonOptions): Pro
     tokens,
     vaults: await sql.query<VaultKey>(keys, [manifest.name, tokens]),
   }));
-  const books = await readBooks(chain, scope);
+  const books = await readSteadyBooks(chain, scope);
   await reach(books.block);
 
   return indexer.withLock(async (sql, cursor) => {
@@ -51,6 +52,17 @@ export async function compare(network: Network, options: ComparisonOptions): Pro
     if (mended.length > 0) await mend(sql, manifest.name, mended);
     return { books, differences, mended };
   });
+}
+
+/**
+ * Anvil, asked about its newest block while it mines another, may answer with the state of that other one, even by
+ * hash. So a reading that a new block overtook is made again, now that its block is history.
+ */
+async function readSteadyBooks(chain: Chain, scope: Scope): Promise<Books> {
+  const isNewest = async (): Promise<boolean> => (await chain.head()) <= scope.at.block;
+  const wasNewest = scope.at.hash !== null && (await isNewest());
+  const books = await readBooks(chain, scope);
+  return wasNewest && !(await isNewest()) ? readBooks(chain, scope) : books;
 }
 
 async function isStillIndexed(sql: Sql, network: string, { block, hash }: Cursor): Promise<boolean> {

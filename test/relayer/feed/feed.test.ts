@@ -65,6 +65,7 @@ describe("the WebSocket", () => {
     expect(indexes(client)).to.deep.equal([1, 3]);
   });
 
+  // PGlite has one connection, so two transactions never overlap there.
   (isPostgres ? it : it.skip)("misses nothing when the writer that began first is the last to commit", async () => {
     const client = await subscribe(await start());
     let second;

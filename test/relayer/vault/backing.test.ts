@@ -47,12 +47,17 @@ describe("reconciliation of the tokens held", () => {
     const [vault, { address: thief }] = [evm.manifest.contracts.vault, await evm.owner(100)];
     const gauge = (name, value) => `proofrail_vault_${name}{network="evm-local",token="${evm.token}"} ${value}\n`;
     await transferAs(vault, thief, 40);
-    const { status, body } = await health();
-    expect([status, body.status]).to.deep.equal([200, "degraded"]);
-    expect(body.reconciliation.reason).to.equal(`evm-local: the vault holds 40 less of ${evm.token} than it owes`);
-    expect(await metrics()).to.include(gauge("shortfall", 40));
+    try {
+      const { status, body } = await health();
+      expect([status, body.status]).to.deep.equal([200, "degraded"]);
+      expect(body.reconciliation.reason).to.equal(`evm-local: the vault holds 40 less of ${evm.token} than it owes`);
+      expect(await metrics()).to.include(gauge("shortfall", 40));
+    } finally {
+      // A vault that is short refuses the deposits of every later test.
+      await transferAs(thief, vault, 40);
+    }
 
-    await transferAs(thief, vault, 47);
+    await transferAs(thief, vault, 7);
     expect((await health()).body.reconciliation.status).to.equal("ok");
     expect(await metrics())
       .to.include(gauge("shortfall", 0))

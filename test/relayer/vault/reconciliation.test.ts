@@ -1,8 +1,10 @@
 import { expect } from "chai";
 import { pino } from "pino";
 import { compare } from "../../../relayer/vault/comparison.ts";
+import { connect } from "../../../sdk/chains/connect.ts";
+import { faultProxy } from "../../support/fault-proxy.ts";
 import { subscribe } from "../feed/client.ts";
-import { chains } from "./stack.ts";
+import { chains, evm } from "./stack.ts";
 
 for (const on of chains) {
   describe(`reconciliation on ${on.name}`, () => {
@@ -23,12 +25,16 @@ for (const on of chains) {
       const trading = Promise.all([trade(alice), trade(bob)]).finally(() => {
         isBusy = false;
       });
-      do {
-        const { differences, tokens } = await on.reconcile();
-        expect(differences).to.equal(0);
-        expect(tokens[0]).to.include({ token: on.token, shortfall: "0", surplus });
-      } while (isBusy);
-      await trading;
+      try {
+        do {
+          const { differences, tokens } = await on.reconcile();
+          expect(differences).to.equal(0);
+          expect(tokens[0]).to.include({ token: on.token, shortfall: "0", surplus });
+        } while (isBusy);
+      } finally {
+        // Left running, it would change the totals under the next tests.
+        await trading;
+      }
     });
 
     it("takes back what was indexed after the chain was read", async () => {
@@ -87,3 +93,29 @@ for (const on of chains) {
     });
   });
 }
+
+describe("reconciliation behind an EVM node that answers for its newest block with the state of the next", () => {
+  before(evm.open);
+
+  for (const [what, isAbout] of [
+    ["the books", ({ to }) => to.toLowerCase() === evm.manifest.contracts.vault.toLowerCase()],
+    ["the tokens held", ({ to }) => to.toLowerCase() === evm.token.toLowerCase()],
+  ]) {
+    it(`sees no difference and no shortfall when that happens to ${what}`, async () => {
+      const alice = await evm.owner(100);
+      // The local chain mines empty blocks until the last transaction is final, and then stands still.
+      await evm.chain.rpc("anvil_mine", 2);
+      const proxy = await faultProxy(evm.rpcUrl);
+      proxy.faults.eth_call = async ([call], forward) => {
+        if (!isAbout(call)) return forward();
+        delete proxy.faults.eth_call;
+        await evm.send(alice, "withdraw", { amount: 5 });
+        return forward([call, "latest"]);
+      };
+      const chain = connect(evm.manifest, proxy.url);
+      const { books, differences } = await compare({ ...evm, chain }, { tokens: [evm.token] });
+      expect(await evm.balance(alice)).to.include({ total: "95" });
+      expect([differences, books.backing.get(evm.token).shortfall]).to.deep.equal([[], 0n]);
+    });
+  }
+});
