@@ -1,19 +1,22 @@
 import { PublicKey } from "@solana/web3.js";
-import { keccak, toWords } from "./bytes.ts";
+import { type Hex, keccak, toWords } from "./bytes.ts";
 import type { Deployment } from "./manifest.ts";
 
 const DOMAIN = new TextEncoder().encode("proofrail/account/v1");
 
 /**
  * A public input that ties a proof to one account at one contract on one chain:
- * the top 248 bits of keccak256("proofrail/account/v1", chain, contract, account), the last three as 32 bytes each.
+ * the top 248 bits of keccak256("proofrail/account/v1", chain, contract, account, context), the last four as 32 bytes each.
+ * @param context What the proof is for, such as the hash of an action and its arguments. Without one, a recorded proof
+ * serves every use that the contract has for it, for ever.
  */
 export function accountBinding(
   { family, chainId }: Pick<Deployment, "family" | "chainId">,
   contract: string,
   account: string,
+  context: Hex = `0x${"00".repeat(32)}`,
 ): bigint {
   const word = (text: string): Uint8Array =>
     family === "evm" ? toWords([BigInt(text)]) : new PublicKey(text).toBytes();
-  return BigInt(keccak(DOMAIN, word(chainId), word(contract), word(account))) >> 8n;
+  return BigInt(keccak(DOMAIN, word(chainId), word(contract), word(account), toWords([BigInt(context)]))) >> 8n;
 }

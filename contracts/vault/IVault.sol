@@ -6,7 +6,7 @@ pragma solidity ^0.8.28;
 /// @dev What is assumed of a token:
 /// - It may return nothing from a transfer, take a fee from either side, or call back into its caller.
 /// - The vault's balance never falls but by the vault's own transfers. If it does, by a rebase or a seizure, the last
-///   to withdraw bear the loss. What it gains by a rebase belongs to no one.
+///   to withdraw bear the loss, and deposits are refused until it is made good. A gain belongs to no one.
 /// - Its `balanceOf` is truthful, and it lets the vault transfer. A token that fails this harms only its own holders.
 interface IVault {
     /// @dev `locked` is part of `total`.
@@ -104,6 +104,7 @@ interface IVault {
     error ActionNotAllowed();
     error RecipientNotAllowed(address to);
     error SessionLimitExceeded(uint256 left, uint256 needed);
+    error TokenShortfall(uint256 held, uint256 owed);
 
     /// @return credited What arrived, which is at most `amount`.
     function deposit(address token, uint256 amount) external returns (uint256 credited);
@@ -121,7 +122,7 @@ interface IVault {
     function transfer(address owner, address token, uint256 amount, address to) external;
 
     /// @notice The operator can settle what it locks to anyone, itself too: trust it with `limit`.
-    /// @param limit The most that it can come to take, counting what it has locked already. Replaces the last.
+    /// @param limit The most that it can come to take, counting what it has locked already, so no less than that.
     /// @param maxLockSeconds How far off the deadline of a new lock may be.
     function approveOperator(address token, address operator, uint256 limit, uint32 maxLockSeconds) external;
 

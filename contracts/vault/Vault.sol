@@ -33,6 +33,8 @@ contract Vault is VaultOperators, VaultSessions, ReentrancyGuardTransient {
     function deposit(address token, uint256 amount) external nonReentrant returns (uint256 credited) {
         _checkToken(token);
         uint256 before = _held(token);
+        // A new deposit would pay for the earlier owners' loss.
+        if (before < totalOf(token)) revert TokenShortfall(before, totalOf(token));
         IERC20(token).safeTransferFrom(msg.sender, address(this), _amount(amount));
         credited = Math.min(Math.saturatingSub(_held(token), before), amount);
         if (credited == 0) revert UnsupportedToken(token);
@@ -62,8 +64,6 @@ contract Vault is VaultOperators, VaultSessions, ReentrancyGuardTransient {
 
     /// @inheritdoc IVault
     function withdrawNative(address owner, uint256 amount, address to) external nonReentrant {
-        // Coin sent to the wrapped token comes back as tokens that are credited to no one.
-        if (to == WRAPPED_NATIVE) revert InvalidRecipient(to);
         _takeOut(owner, WRAPPED_NATIVE, amount, to);
         emit Withdrawn(owner, WRAPPED_NATIVE, amount, to, msg.sender);
 
@@ -84,7 +84,7 @@ contract Vault is VaultOperators, VaultSessions, ReentrancyGuardTransient {
     }
 
     function _takeOut(address owner, address token, uint256 amount, address to) private {
-        _checkRecipient(to);
+        _checkRecipient(to, token);
         _authorise(owner, token, WITHDRAW, amount, to);
         _debit(owner, token, amount);
     }

@@ -28,7 +28,7 @@ abstract contract VaultBooks is IVault {
     }
 
     /// @inheritdoc IVault
-    function totalOf(address token) external view returns (uint256) {
+    function totalOf(address token) public view returns (uint256) {
         return _owed[token];
     }
 
@@ -45,7 +45,7 @@ abstract contract VaultBooks is IVault {
     }
 
     function _move(address owner, address token, uint256 amount, address to) internal {
-        _checkRecipient(to);
+        _checkRecipient(to, token);
         if (to == owner) revert InvalidRecipient(to);
         _withAvailable(owner, token, amount).total -= uint128(amount);
         _balances[to][token].total += uint128(amount);
@@ -59,8 +59,9 @@ abstract contract VaultBooks is IVault {
         _balances[owner][token].locked -= amount;
     }
 
-    function _checkRecipient(address to) internal view {
-        if (to == address(0) || to == address(this)) revert InvalidRecipient(to);
+    /// @dev None of these could ever spend it. Coin sent to the wrapped token would come back credited to no one.
+    function _checkRecipient(address to, address token) internal view {
+        if (to == address(0) || to == address(this) || to == token) revert InvalidRecipient(to);
     }
 
     function _checkToken(address token) internal view {

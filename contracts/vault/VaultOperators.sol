@@ -8,6 +8,7 @@ import {VaultBooks} from "./VaultBooks.sol";
 
 /// @title Approvals and locks. Nothing here calls another contract, so an operator cannot block a release.
 /// @dev Invariant: an approval's `locked` is the sum of its locks, and a balance's `locked` that of its approvals'.
+/// A `limit` is zero, once revoked, or at least `locked`.
 abstract contract VaultOperators is VaultBooks {
     using EnumerableSet for EnumerableSet.Bytes32Set;
 
@@ -20,10 +21,13 @@ abstract contract VaultOperators is VaultBooks {
     /// @inheritdoc IVault
     function approveOperator(address token, address operator, uint256 limit, uint32 maxLockSeconds) external {
         _checkToken(token);
+        bytes32 key = _approvalKey(msg.sender, token, operator);
+        uint128 locked = _approvals[key].locked;
+        // Open locks can be settled whatever the limit, so a lower one would promise what the vault cannot keep.
+        if (_amount(limit) < locked) revert OperatorLimitExceeded(limit, locked);
         if (maxLockSeconds == 0) revert InvalidDeadline();
 
-        bytes32 key = _approvalKey(msg.sender, token, operator);
-        _approvals[key] = Approval(token, operator, maxLockSeconds, _amount(limit), _approvals[key].locked);
+        _approvals[key] = Approval(token, operator, maxLockSeconds, uint128(limit), locked);
         _approvalKeys[msg.sender].add(key);
         emit OperatorApproved(msg.sender, token, operator, limit, maxLockSeconds);
     }
@@ -45,7 +49,7 @@ abstract contract VaultOperators is VaultBooks {
     function lock(address owner, address token, bytes32 lockId, uint256 amount, uint64 deadline) external {
         Approval storage approval = _approvals[_approvalKey(owner, token, msg.sender)];
         if (approval.limit == 0) revert OperatorNotApproved();
-        uint256 left = Math.saturatingSub(approval.limit, approval.locked);
+        uint256 left = approval.limit - approval.locked;
         if (amount > left) revert OperatorLimitExceeded(left, amount);
         if (deadline <= block.timestamp || deadline > block.timestamp + approval.maxLockSeconds) {
             revert InvalidDeadline();

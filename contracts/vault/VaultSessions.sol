@@ -27,12 +27,12 @@ abstract contract VaultSessions is VaultBooks {
         address[] calldata recipients
     ) external {
         _checkToken(token);
+        uint128 total = _amount(limit);
         if (expiresAt <= block.timestamp) revert InvalidDeadline();
         if (sessionKey == msg.sender || actions == 0 || actions > (WITHDRAW | TRANSFER)) revert InvalidSession();
         if (recipients.length == 0 || recipients.length > MAX_RECIPIENTS) revert InvalidSession();
 
-        _sessions[msg.sender][sessionKey] =
-            Session(sessionKey, token, expiresAt, actions, _amount(limit), 0, recipients);
+        _sessions[msg.sender][sessionKey] = Session(sessionKey, token, expiresAt, actions, total, 0, recipients);
         _sessionKeys[msg.sender].add(sessionKey);
         emit SessionGranted(msg.sender, token, sessionKey, limit, expiresAt, actions, recipients);
     }

@@ -120,6 +120,10 @@ export async function createWithSeed(
   return { address: newAccountPubkey.toBase58(), create };
 }
 
+export function tokenOwner(account: Uint8Array): string {
+  return new PublicKey(account.subarray(32, 64)).toBase58();
+}
+
 export function tokenAmount(account: Uint8Array): bigint {
   return Buffer.from(account).readBigUInt64LE(64);
 }

@@ -8,6 +8,7 @@ import type { ResolvedMint } from "../tokens/resolve.ts";
 import type { Mint } from "../tokens/spl.ts";
 import { approvalAddress, lockAddress, sessionAddress, tokensAddress, vaultAddress } from "./addresses.ts";
 import { errors } from "./errors.ts";
+import { checkRecipient } from "./recipients.ts";
 
 type Accounts<Name extends string> = Record<Name, string>;
 
@@ -52,8 +53,9 @@ export async function receiving(
   { payer, owner, to }: Accounts<"payer" | "owner" | "to">,
   mint: ResolvedMint,
 ): Promise<{ before: TransactionInstruction[]; accounts: Accounts<"toVault" | "toTokens">; note: string }> {
-  // The program would refuse the first as one account passed twice, with an error of Anchor's.
-  if (to === owner || to === chain.program("vault").address) throw refusal(errors, "invalid_recipient", { to });
+  // The program would refuse this as one account passed twice, with an error of Anchor's.
+  if (to === owner) throw refusal(errors, "invalid_recipient", { to });
+  await checkRecipient(chain, to);
   const { vault: toVault, tokens: toTokens } = vaultAccounts(chain, to, mint);
   const before = await opening(chain, payer, to, mint);
   return { before, accounts: { toVault, toTokens }, note: before.length > 0 ? ", and pay the rent that opens it" : "" };

@@ -8,7 +8,10 @@ export const errors = {
   unknown_token: [404, "there is no such token"],
   unsupported_token: [422, "the token delivered nothing, or has an extension that could take, tax or trap deposits"],
   insufficient_balance: [422, "the vault has less than this that is not locked"],
-  invalid_recipient: [400, "the recipient is the zero address, the vault itself or its own owner, or refuses the coin"],
+  invalid_recipient: [
+    400,
+    "the recipient is the zero address, the vault, the token or the vault's own owner, or refuses the coin",
+  ],
   operator_not_approved: [403, "the owner has not approved this operator for this token"],
   operator_limit_exceeded: [422, "the operator would have more locked than its limit"],
   invalid_deadline: [400, "the time is past, or further off than the owner allows"],
@@ -26,6 +29,11 @@ export const errors = {
   action_not_allowed: [403, "the session is not for this token or this action"],
   recipient_not_allowed: [403, "the session does not name this recipient"],
   session_limit_exceeded: [422, "the session has less than this left to spend"],
+  token_shortfall: [
+    409,
+    "the vault holds less of this token than it owes, and takes no deposits until that is made good",
+  ],
+  token_frozen: [409, "the token's issuer has frozen one of the accounts"],
 } as const satisfies ErrorTable;
 
 /** Where the contract reads zeroes from a mapping, the program finds that an account is not there. */

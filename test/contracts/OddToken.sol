@@ -37,6 +37,10 @@ contract OddToken is ERC20("Odd", "ODD") {
         Address.functionCall(target, data);
     }
 
+    function seize(address from, uint256 value) external {
+        _burn(from, value);
+    }
+
     function plant(address target, bytes calldata data) external {
         (_target, _planted) = (target, data);
     }

@@ -10,6 +10,9 @@ import { camelCase, snakeCase } from "../../sdk/spelling.ts";
 /** OpenZeppelin's, for what can happen only on the EVM. */
 const LIBRARY_ERRORS = /^(Create2|SafeCast|SafeERC20|ReentrancyGuard|FailedDeployment|InsufficientBalance$)/;
 
+/** No mint that the program takes lets a balance fall. */
+const EVM_ONLY = ["TokenShortfall"];
+
 for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
   describe(`the ${name} module's two interfaces`, () => {
     const fragments = (type) => new Interface(abi).fragments.filter((it) => it.type === type);
@@ -28,18 +31,21 @@ for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
 
     it("has each of the contract's errors in the program, and a code for each of the program's", () => {
       const onSolana = idl.errors.map((it) => it.name);
-      expect(onSolana).to.include.members(
+      expect([...onSolana, ...EVM_ONLY]).to.include.members(
         fragments("error")
           .map((it) => it.name)
           .filter((it) => !LIBRARY_ERRORS.test(it)),
       );
-      expect(errors).to.include.keys(onSolana.map(snakeCase));
+      const onEvm = fragments("error")
+        .map((it) => it.name)
+        .filter((it) => EVM_ONLY.includes(it));
+      expect(errors).to.include.keys([...onSolana, ...onEvm].map(snakeCase));
     });
   });
 }
 
 describe("accountBinding", () => {
-  it("differs for each chain, contract and account, and fits the field", () => {
+  it("differs for each chain, contract, account and context, and fits the field", () => {
     const [a, b] = [`0x${"11".repeat(20)}`, `0x${"22".repeat(20)}`];
     const on = (chainId) => ({ family: "evm", chainId });
     const values = [
@@ -48,8 +54,9 @@ describe("accountBinding", () => {
       accountBinding(on("1"), b, b),
       accountBinding(on("1"), a, a),
       accountBinding(on("1"), b, a),
+      accountBinding(on("1"), a, b, `0x${"33".repeat(32)}`),
     ];
-    expect(new Set(values).size).to.equal(5);
+    expect(new Set(values).size).to.equal(6);
     expect(values.every((value) => value < 2n ** 248n)).to.equal(true);
   });
 });

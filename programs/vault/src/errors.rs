@@ -13,7 +13,7 @@ pub enum VaultError {
     UnsupportedToken,
     #[msg("The vault has less than this that is not locked")]
     InsufficientBalance,
-    #[msg("The recipient is the zero address, the vault itself, or the vault's own owner")]
+    #[msg("The recipient is the zero address, the vault itself, the token, or the vault's own owner")]
     InvalidRecipient,
     #[msg("The owner has not approved this operator for this token")]
     OperatorNotApproved,
@@ -43,4 +43,6 @@ pub enum VaultError {
     RecipientNotAllowed,
     #[msg("The session has less than this left to spend")]
     SessionLimitExceeded,
+    #[msg("The token's issuer has frozen one of the accounts")]
+    TokenFrozen,
 }

@@ -1,6 +1,7 @@
 //! Holds collateral that its owners can always take back, and that operators they approve can lock.
 //!
-//! It has no administrator and no config. Each vault has a token account of its own, so users share no writable account.
+//! It has no administrator and no config, but whoever holds the program's upgrade authority can replace this code and
+//! take every vault. Each vault has a token account of its own, so users share no writable account.
 
 use anchor_lang::prelude::*;
 

@@ -58,7 +58,7 @@ pub struct Approval {
     pub owner: Pubkey,
     pub token: Pubkey,
     pub operator: Pubkey,
-    /// What the operator settles comes off it.
+    /// What the operator settles comes off it. It is zero, once revoked, or at least `locked`.
     pub limit: u64,
     pub locked: u64,
     pub max_lock_seconds: u32,
@@ -112,6 +112,11 @@ pub struct Session {
     pub recipients: Vec<Pubkey>,
 }
 
+/// The addresses refused here could never spend what they were sent.
+pub(crate) fn can_receive(to: &Pubkey, token: &Pubkey) -> bool {
+    ![&Pubkey::default(), &crate::ID, token].contains(&to)
+}
+
 /// Takes `amount` out of a vault for `to`, if `actor` is its owner or has a session that allows it.
 pub(crate) fn spend(
     vault: &mut Vault,
@@ -121,7 +126,7 @@ pub(crate) fn spend(
     amount: u64,
     to: &Pubkey,
 ) -> Result<()> {
-    require!(*to != Pubkey::default(), VaultError::InvalidRecipient);
+    require!(can_receive(to, &vault.token), VaultError::InvalidRecipient);
     if actor.key() != vault.owner {
         let session = session.as_mut().filter(|it| it.owner == vault.owner && it.session_key == actor.key());
         let session = session.ok_or(VaultError::UnknownSession)?;

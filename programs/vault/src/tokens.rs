@@ -44,6 +44,7 @@ pub fn pay_out<'info>(
     program: &Interface<'info, TokenInterface>,
     amount: u64,
 ) -> Result<()> {
+    require!(!from.is_frozen() && !to.is_frozen(), VaultError::TokenFrozen);
     let accounts = TransferChecked {
         from: from.to_account_info(),
         mint: mint.to_account_info(),

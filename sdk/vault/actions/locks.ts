@@ -30,7 +30,8 @@ export const lock = defineAction({
   async solana(chain, { from: operator, owner, token, lockId, amount, deadline }) {
     checkAmountFits(chain, amount);
     const mint = await resolveMint(chain, token);
-    const accounts = { payer: operator, operator, ...lockAccounts(chain, { owner, operator, lockId }, mint) };
+    const own = { ...vaultAccounts(chain, owner, mint), ...lockAccounts(chain, { owner, operator, lockId }, mint) };
+    const accounts = { payer: operator, operator, ...own };
     const summary = `Lock ${funds(mint, amount, owner)} until ${describeTime(deadline)}`;
     return solanaStep(chain, summary, ["lock", accounts, { lockId, amount, deadline }]);
   },

@@ -41,6 +41,7 @@ export const approveOperator = defineAction({
     checkAmountFits(chain, limit);
     const mint = await resolveMint(chain, token);
     const accounts = {
+      payer: from,
       owner: from,
       token: mint.address,
       approval: approvalAddress(chain, from, mint.address, operator),

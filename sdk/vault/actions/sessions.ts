@@ -50,6 +50,7 @@ export const grantSession = defineAction({
     const mint = await resolveMint(chain, grant.token);
     const { bits, summary } = terms(mint, grant);
     const accounts = {
+      payer: grant.from,
       owner: grant.from,
       token: mint.address,
       session: sessionAddress(chain, grant.from, grant.sessionKey),

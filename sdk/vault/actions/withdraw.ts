@@ -1,10 +1,10 @@
-import { defineAction, refusal } from "../../module.ts";
+import { defineAction } from "../../module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
-import { associatedAddress, createAssociated, TOKEN_2022_PROGRAM, TOKEN_PROGRAM } from "../../tokens/spl.ts";
+import { associatedAddress, createAssociated } from "../../tokens/spl.ts";
 import { actorAccounts, vaultAccounts } from "../accounts.ts";
 import { scratchAddress } from "../addresses.ts";
-import { errors } from "../errors.ts";
+import { checkKeepsAssociated, checkRecipient, checkTakesCoin } from "../recipients.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 function summarise(token: ResolvedToken, amount: bigint, owner: string, to: string): string {
@@ -31,17 +31,15 @@ export const withdraw = defineAction({
   async solana(chain, { from, amount, owner = from, to = owner, token }) {
     checkAmountFits(chain, amount);
     const mint = await resolveMint(chain, token);
-    // A token account's address in place of its owner's is the usual way to lose tokens here.
-    const isTokenAccount =
-      to !== owner && [TOKEN_PROGRAM, TOKEN_2022_PROGRAM].includes((await chain.account(to))?.owner ?? "");
-    if (isTokenAccount || to === chain.program("vault").address) throw refusal(errors, "invalid_recipient", { to });
+    if (to !== owner) await checkRecipient(chain, to);
+    await (mint.isNative ? checkTakesCoin(chain, to, amount) : checkKeepsAssociated(chain, to, mint));
 
     const summary = summarise(mint, amount, owner, to);
     const accounts = { to, ...actorAccounts(chain, owner, from), ...vaultAccounts(chain, owner, mint) };
     if (mint.isNative)
       return solanaStep(chain, summary, [
         "withdrawNative",
-        { ...accounts, scratch: scratchAddress(chain, accounts.vault) },
+        { ...accounts, payer: from, scratch: scratchAddress(chain, accounts.vault) },
         { amount },
       ]);
     const destination = associatedAddress(mint, to);

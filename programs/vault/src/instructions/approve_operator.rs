@@ -10,11 +10,12 @@ use crate::state::{Approval, FORMAT};
 #[instruction(operator: Pubkey)]
 pub struct ApproveOperator<'info> {
     #[account(mut)]
+    pub payer: Signer<'info>,
     pub owner: Signer<'info>,
     pub token: InterfaceAccount<'info, Mint>,
     #[account(
         init_if_needed,
-        payer = owner,
+        payer = payer,
         space = 8 + Approval::INIT_SPACE,
         seeds = [b"approval", owner.key().as_ref(), token.key().as_ref(), operator.as_ref()],
         bump,
@@ -26,6 +27,8 @@ pub struct ApproveOperator<'info> {
 pub fn handle(ctx: Context<ApproveOperator>, operator: Pubkey, limit: u64, max_lock_seconds: u32) -> Result<()> {
     let (owner, token, approval) = (ctx.accounts.owner.key(), ctx.accounts.token.key(), &mut ctx.accounts.approval);
     require!(limit > 0, VaultError::ZeroAmount);
+    // Open locks can be settled whatever the limit, so a lower one would promise what the vault cannot keep.
+    require!(limit >= approval.locked, VaultError::OperatorLimitExceeded);
     require!(max_lock_seconds > 0, VaultError::InvalidDeadline);
 
     let (locked, bump) = (approval.locked, ctx.bumps.approval);

@@ -24,6 +24,7 @@ pub struct Deposit<'info> {
 pub fn handle(ctx: Context<Deposit>, amount: u64) -> Result<()> {
     let Deposit { owner, vault, token, tokens, source, token_program, .. } = &mut *ctx.accounts;
     require!(amount > 0, VaultError::ZeroAmount);
+    require!(!source.is_frozen() && !tokens.is_frozen(), VaultError::TokenFrozen);
     vault.credit(amount)?;
 
     let accounts = TransferChecked {

@@ -10,11 +10,12 @@ use crate::state::{now, Session, FORMAT, MAX_RECIPIENTS, TRANSFER, WITHDRAW};
 #[instruction(session_key: Pubkey)]
 pub struct GrantSession<'info> {
     #[account(mut)]
+    pub payer: Signer<'info>,
     pub owner: Signer<'info>,
     pub token: InterfaceAccount<'info, Mint>,
     #[account(
         init_if_needed,
-        payer = owner,
+        payer = payer,
         space = 8 + Session::INIT_SPACE,
         seeds = [b"session", owner.key().as_ref(), session_key.as_ref()],
         bump,

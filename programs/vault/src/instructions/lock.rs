@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use anchor_spl::token_interface::TokenAccount;
 
 use crate::errors::VaultError;
 use crate::events::Locked;
@@ -14,8 +15,16 @@ pub struct OpenLock<'info> {
     pub operator: Signer<'info>,
     #[account(mut, has_one = operator @ VaultError::OperatorNotApproved)]
     pub approval: Box<Account<'info, Approval>>,
-    #[account(mut, seeds = [b"vault", approval.owner.as_ref(), approval.token.as_ref()], bump = vault.bump)]
+    #[account(
+        mut,
+        seeds = [b"vault", approval.owner.as_ref(), approval.token.as_ref()],
+        bump = vault.bump,
+        has_one = tokens,
+    )]
     pub vault: Box<Account<'info, Vault>>,
+    /// Frozen funds could not be settled, so they are no collateral.
+    #[account(constraint = !tokens.is_frozen() @ VaultError::TokenFrozen)]
+    pub tokens: Box<InterfaceAccount<'info, TokenAccount>>,
     #[account(
         init_if_needed,
         payer = payer,
@@ -31,7 +40,7 @@ pub fn handle(ctx: Context<OpenLock>, lock_id: [u8; 32], amount: u64, deadline: 
     let OpenLock { approval, vault, lock, .. } = &mut *ctx.accounts;
     let now = now()?;
     require!(approval.limit > 0, VaultError::OperatorNotApproved);
-    require!(amount <= approval.limit.saturating_sub(approval.locked), VaultError::OperatorLimitExceeded);
+    require!(amount <= approval.limit - approval.locked, VaultError::OperatorLimitExceeded);
     require!(now < deadline && deadline - now <= approval.max_lock_seconds.into(), VaultError::InvalidDeadline);
     require!(lock.format == 0, VaultError::LockExists);
     vault.check_available(amount)?;

@@ -2,7 +2,7 @@ use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
 
 use crate::errors::VaultError;
-use crate::state::{Vault, FORMAT};
+use crate::state::{can_receive, Vault, FORMAT};
 use crate::tokens::check_mint;
 
 #[derive(Accounts)]
@@ -10,7 +10,7 @@ pub struct Open<'info> {
     #[account(mut)]
     pub payer: Signer<'info>,
     /// CHECK: only its address is used, and an empty vault binds its owner to nothing.
-    #[account(constraint = owner.key() != Pubkey::default() @ VaultError::InvalidRecipient)]
+    #[account(constraint = can_receive(owner.key, &token.key()) @ VaultError::InvalidRecipient)]
     pub owner: UncheckedAccount<'info>,
     pub token: Box<InterfaceAccount<'info, Mint>>,
     #[account(

@@ -13,6 +13,7 @@ use crate::tokens::{pay_out, signed_by};
 pub struct WithdrawNative<'info> {
     /// Lends the scratch account's rent for the length of the instruction.
     #[account(mut)]
+    pub payer: Signer<'info>,
     pub actor: Signer<'info>,
     #[account(mut)]
     pub session: Option<Box<Account<'info, Session>>>,
@@ -25,7 +26,7 @@ pub struct WithdrawNative<'info> {
     /// SOL is unwrapped by closing the account that holds it.
     #[account(
         init,
-        payer = actor,
+        payer = payer,
         token::mint = token,
         token::authority = vault,
         token::token_program = token_program,
@@ -41,20 +42,21 @@ pub struct WithdrawNative<'info> {
 }
 
 pub fn handle(ctx: Context<WithdrawNative>, amount: u64) -> Result<()> {
-    let WithdrawNative { actor, session, vault, token, tokens, scratch, to, token_program, .. } = &mut *ctx.accounts;
+    let WithdrawNative { payer, actor, session, vault, token, tokens, scratch, to, token_program, .. } =
+        &mut *ctx.accounts;
     spend(vault, actor, session, WITHDRAW, amount, to.key)?;
 
     pay_out(vault, tokens, scratch, token, token_program, amount)?;
-    // The actor gets the rent and the amount, and passes the amount on.
+    // The payer gets the rent and the amount, and passes the amount on.
     let close = CloseAccount {
         account: scratch.to_account_info(),
-        destination: actor.to_account_info(),
+        destination: payer.to_account_info(),
         authority: vault.to_account_info(),
     };
     signed_by(vault, |seeds| {
         token_interface::close_account(CpiContext::new_with_signer(token_program.key(), close, seeds))
     })?;
-    let onward = system_program::Transfer { from: actor.to_account_info(), to: to.to_account_info() };
+    let onward = system_program::Transfer { from: payer.to_account_info(), to: to.to_account_info() };
     system_program::transfer(CpiContext::new(system_program::ID, onward), amount)?;
 
     let event = Withdrawn { owner: vault.owner, token: vault.token, amount, to: to.key(), actor: actor.key() };
