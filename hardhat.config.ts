@@ -10,6 +10,6 @@ const compiler = {
 
 export default defineConfig({
   solidity: { profiles: { default: compiler, production: compiler } },
-  paths: { sources: ["contracts", "test/contracts"], tests: { solidity: "test/solidity" } },
+  paths: { sources: ["contracts", "examples", "test/contracts"], tests: { solidity: "test/solidity" } },
   networks: { "evm-local": { type: "http", url: "http://127.0.0.1:8545", chainId: 31337 } },
 });

@@ -15,10 +15,13 @@ function fail(message) {
   process.exit(1);
 }
 
-/** @param {string} command @param {string[]} args */
-function run(command, args) {
-  const { status, error } = spawnSync(command, args, { cwd: root, stdio: ["ignore", 2, 2] });
-  if (status !== 0) fail(error?.message ?? "that step failed; its output is above");
+/** @param {string} command @param {string[]} args @param {boolean} isQuiet Shows the output only of a failure. */
+function run(command, args, isQuiet = false) {
+  const to = isQuiet ? "pipe" : 2;
+  const { status, error, output } = spawnSync(command, args, { cwd: root, stdio: ["ignore", to, to] });
+  if (status === 0) return;
+  if (isQuiet) console.error(output?.join("") ?? "");
+  fail(error?.message ?? "that step failed; its output is above");
 }
 
 /**
@@ -66,14 +69,15 @@ step("Installing packages (a minute or two)", "node_modules/.proofrail-stamp", [
   run(process.execPath, major >= 24 ? install : underPinned);
 });
 
-const sources = ["contracts", "test/contracts"].flatMap(soliditySources);
+const sources = ["contracts", "examples", "test/contracts"].flatMap(soliditySources);
 step(
   "Compiling contracts",
   "artifacts/.proofrail-stamp",
   ["package-lock.json", "hardhat.config.ts", ...sources],
   () => {
     const node = join(root, "node_modules/node/bin/node");
-    run(node, [join(root, "node_modules/.bin/hardhat"), "build", "--no-tests"]);
+    // The compiler has a page of warnings about OpenZeppelin's sources.
+    run(node, [join(root, "node_modules/.bin/hardhat"), "build", "--no-tests"], true);
     run(node, ["scripts/contracts/export-abis.ts"]);
   },
 );

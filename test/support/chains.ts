@@ -6,12 +6,14 @@ import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
+import { examplePrograms } from "../examples/programs.ts";
 import { atEnd } from "./hooks.ts";
 
 export const RECORD_READER = "DXUpiHDkMyQToEX1xQeqV3oUGJHb5eEDfGqZnmLw3edd";
 
 const programs = [
   { id: RECORD_READER, path: packagePath("test/programs/bin/record_reader.so"), upgradeAuthority: RECORD_READER },
+  ...examplePrograms,
 ];
 
 let shared;
