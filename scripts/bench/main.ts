@@ -9,6 +9,7 @@ import { loadCircuit } from "../circuits/load.ts";
 import { startScratchStack } from "../dev/scratch-stack.ts";
 import type { Stack } from "../dev/stack.ts";
 import { packagePath } from "../paths.ts";
+import { measureDeposit } from "./deposit.ts";
 import type { Figures } from "./figure.ts";
 import { measureReads } from "./reads.ts";
 import { measureRecord } from "./record.ts";
@@ -42,6 +43,7 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   "verify.solana": async () => ({ "verify.solana": measureSolanaVerify() }),
   "verifier.record": () =>
     onStack(async (stack) => measureRecord(stack, await loadCircuit("circuits/threshold.circom"))),
+  "vault.deposit": () => onStack(measureDeposit),
   "relayer.reads": () => onStack((stack) => measureReads(stack, log)),
   "start.again": async () => {
     const dataDir = mkdtempSync(join(tmpdir(), "proofrail-bench-"));
