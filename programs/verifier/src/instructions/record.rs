@@ -33,7 +33,7 @@ pub struct RecordProof<'info> {
     #[account(
         init_if_needed,
         payer = payer,
-        space = existing_or(&record, Record::space(cid.len())),
+        space = existing_or(record, Record::space(cid.len())),
         seeds = [b"record", statement_id.as_ref(), recorder.key().as_ref()],
         bump,
     )]

@@ -17,7 +17,7 @@ pub struct Register<'info> {
     #[account(
         init_if_needed,
         payer = payer,
-        space = existing_or(&stored_key, VerificationKey::space(Buffer::content(&buffer).len() + key.len())),
+        space = existing_or(stored_key, VerificationKey::space(Buffer::content(&buffer).len() + key.len())),
         seeds = [b"key", key_id.as_ref()],
         bump,
     )]

@@ -11,7 +11,7 @@ pub struct WriteBuffer<'info> {
     #[account(
         init_if_needed,
         payer = owner,
-        space = existing_or(&buffer, Buffer::space(MAX_BUFFER_SIZE.min(size.into()))),
+        space = existing_or(buffer, Buffer::space(MAX_BUFFER_SIZE.min(size.into()))),
         seeds = [b"buffer", owner.key().as_ref(), id.as_ref()],
         bump,
     )]
