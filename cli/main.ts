@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { ProofrailError } from "../sdk/errors.ts";
 import { addDemo } from "./commands/demo.ts";
 import { addDev } from "./commands/dev.ts";
+import { addKeys } from "./commands/keys.ts";
 import { addProve } from "./commands/prove.ts";
 import { addRead } from "./commands/read.ts";
 import { addReindex } from "./commands/reindex.ts";
@@ -27,7 +28,8 @@ const program = new Command("proofrail")
   .exitOverride();
 
 // Commands load their work when they run, so that `--help` and `verify` start quickly.
-for (const add of [addDev, addDemo, addSetup, addProve, addVerify, addVerifier, addServe, addReindex]) add(program);
+for (const add of [addDev, addDemo, addSetup, addProve, addVerify, addVerifier, addServe, addKeys, addReindex])
+  add(program);
 await addTx(program, process.argv.includes("tx"));
 await addRead(program, process.argv.includes("read"));
 

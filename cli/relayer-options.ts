@@ -13,6 +13,17 @@ export function portOption(flags: string, description: string): Option {
   });
 }
 
+/** Several choices, separated by commas or given one by one. */
+export function listOption(flags: string, description: string, choices: readonly string[]): Option {
+  const option = new Option(flags, `${description}: ${choices.join(", ")}`);
+  return option.argParser((text, earlier: string[] = []) => {
+    const given = text.split(",").map((it) => it.trim());
+    if (!given.every((it) => choices.includes(it)))
+      throw new InvalidArgumentError(`Expected some of ${choices.join(", ")}.`);
+    return [...new Set([...(earlier === option.defaultValue ? [] : earlier), ...given])];
+  });
+}
+
 /** A flag wins over the environment, and that over the file. */
 export async function loadRelayerConfig({ config: path, port }: RelayerOptions): Promise<Config> {
   const { loadConfig } = await import("../relayer/config.ts");

@@ -1,12 +1,13 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { failure, quote, within } from "../sdk/errors.ts";
-import { readManifest } from "../sdk/manifest.ts";
 import { parsedBy, parseFields } from "../sdk/schema.ts";
-import { amountField } from "../sdk/tokens/amount.ts";
+import { readOrigin } from "./access/origins.ts";
+import { SCOPES } from "./access/scopes.ts";
 import { readJsonFile } from "./files.ts";
-
-type Environment = Record<string, string | undefined>;
+import { type Environment, httpUrl, seconds, secretField } from "./settings/fields.ts";
+import { networkSchema } from "./settings/network.ts";
+import { ROLES } from "./settings/roles.ts";
 
 /** Each overrides one setting of the file. */
 const OVERRIDES = {
@@ -14,6 +15,7 @@ const OVERRIDES = {
   port: "PROOFRAIL_PORT",
   logLevel: "PROOFRAIL_LOG_LEVEL",
   databaseUrl: "DATABASE_URL",
+  secret: "PROOFRAIL_SECRET",
 } as const;
 
 export function readPort(value: unknown): number {
@@ -32,35 +34,54 @@ const settings = {
   port: parsedBy(readPort, {}).default(3000),
   logLevel: z.enum(["debug", "info", "warn", "error", "silent"]).default("info"),
   databaseUrl: parsedBy<string, string>(readDatabaseUrl, {}),
+  secret: z.string().min(32, "expected at least 32 characters, drawn at random"),
 };
 
 function configSchema(folder: string, environment: Environment) {
-  /** "env:NAME" stands for that variable, so that secrets stay out of the file. No error quotes the value. */
-  const secret = parsedBy((value) => {
-    if (typeof value !== "string") throw failure("invalid_config", "expected text");
-    const found = value.startsWith("env:") ? environment[value.slice(4)] : value;
-    if (!found) throw failure("invalid_config", `the environment variable ${quote(value.slice(4))} is not set`);
-    return found.trim();
-  }, {});
-  const url = secret.pipe(z.url({ protocol: /^https?$/, error: "expected an http or https URL" }));
-  const network = z.strictObject({
-    manifest: z.string().pipe(parsedBy((path) => readJsonFile(resolve(folder, path as string), readManifest), {})),
-    rpcUrl: url,
-    publicRpcUrl: url.optional(),
-    faucet: z
-      .strictObject({
-        secretKey: secret,
-        amount: amountField("Of the native coin"),
-        /** One that the faucet's key may mint. */
-        testToken: z.strictObject({ address: z.string(), amount: amountField("Of the token") }).optional(),
-        perHour: z.int().min(1).default(5),
-      })
-      .optional(),
-  });
+  const secret = secretField(environment);
+  const scopes = z.array(z.enum(SCOPES));
   return z.strictObject({
     formatVersion: z.literal(1, "this version reads format 1").default(1),
     ...settings,
     databaseUrl: secret.pipe(settings.databaseUrl).optional(),
+    secret: secret.pipe(settings.secret).optional(),
+    /** Where callers reach it, if that is not where it listens. */
+    publicUrl: httpUrl.optional(),
+    roles: z
+      .array(z.enum(ROLES))
+      .min(1)
+      .default([...ROLES]),
+    drainSeconds: seconds(25, 0),
+    // Where these two are not set, `dev` is more open than `serve`.
+    access: z
+      .strictObject({
+        anonymous: scopes.optional(),
+        origins: z.array(parsedBy(readOrigin, {})).optional(),
+        wallets: scopes.default(["relay"]),
+        signInHours: z.int().min(1).max(8760).default(24),
+      })
+      .prefault({}),
+    jobs: z
+      .strictObject({
+        maxWaitHours: z.int().min(1).max(240).default(24),
+        keepDays: z.int().min(1).max(3650).default(7),
+      })
+      .prefault({}),
+    prover: z
+      .strictObject({
+        circuits: z.array(z.string().transform((path) => resolve(folder, path))).default([]),
+        processes: z.int().min(1).max(64).default(1),
+        timeoutSeconds: z.number().min(0.001).max(7200).default(120),
+        maxQueued: z.int().min(1).max(1_000_000).default(100),
+      })
+      .prefault({}),
+    webhooks: z
+      .strictObject({
+        allow: z.array(httpUrl).default([]),
+        timeoutSeconds: z.number().min(0.05).max(60).default(15),
+        retrySeconds: seconds(5),
+      })
+      .prefault({}),
     indexer: z.strictObject({ pollMs: z.int().min(10).max(600_000).optional() }).prefault({}),
     feed: z
       .strictObject({
@@ -90,12 +111,11 @@ function configSchema(folder: string, environment: Environment) {
         postsPerMinute: z.int().min(1).default(600),
       })
       .prefault({}),
-    networks: z.array(network).default([]),
+    networks: z.array(networkSchema(folder, environment)).default([]),
   });
 }
 
 export type Config = z.output<ReturnType<typeof configSchema>>;
-export type NetworkConfig = Config["networks"][number];
 
 /** The file, if there is one, then the environment over it. Paths in the file are relative to it. */
 export function loadConfig(path: string | undefined, environment: Environment = process.env): Config {

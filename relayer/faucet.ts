@@ -43,6 +43,10 @@ export class Faucet {
     return grant;
   }
 
+  get address(): string {
+    return this.#wallet.address;
+  }
+
   async #send(address: string): Promise<FaucetGrant> {
     const from = this.#wallet.address;
     const { amount, testToken } = this.#settings;

@@ -1,12 +1,15 @@
 import type { Chain } from "../sdk/chains/chain.ts";
-import { connect, keyWallet } from "../sdk/chains/connect.ts";
+import { connect } from "../sdk/chains/connect.ts";
 import { failure, quote, within } from "../sdk/errors.ts";
 import type { Manifest } from "../sdk/manifest.ts";
-import type { NetworkConfig } from "./config.ts";
 import type { Context } from "./context.ts";
+import { openNodes } from "./failover.ts";
 import { Faucet } from "./faucet.ts";
 import { Indexer } from "./indexer/indexer.ts";
 import { projections } from "./projections.ts";
+import { keySigner } from "./sender/signer.ts";
+import { walletOf } from "./sender/signing.ts";
+import type { NetworkConfig, SenderConfig } from "./settings/network.ts";
 
 export interface Network {
   manifest: Manifest;
@@ -14,6 +17,7 @@ export interface Network {
   indexer: Indexer;
   publicRpcUrl?: string;
   faucet?: Faucet;
+  sender?: SenderConfig;
 }
 
 export type Networks = ReadonlyMap<string, Network>;
@@ -21,11 +25,15 @@ export type Networks = ReadonlyMap<string, Network>;
 /** No index is touched until every node has proved to be of the right chain. */
 export async function openNetworks(context: Omit<Context, "networks">): Promise<Networks> {
   const networks = new Map<string, Network>();
+  const { roles } = context.config;
+  // A prover needs no node.
+  if (roles.every((role) => role === "prover")) return networks;
   for (const network of await Promise.all(context.config.networks.map((config) => open(config, context)))) {
     const { name } = network.manifest;
     if (networks.has(name)) throw failure("invalid_config", `two networks are named ${name}`);
     networks.set(name, network);
   }
+  if (!roles.includes("indexer")) return networks;
   try {
     for (const { indexer } of networks.values()) await indexer.start();
     return networks;
@@ -45,25 +53,17 @@ export function findNetwork(networks: Networks, name: string): Network {
   throw failure("unknown_network", `there is no network ${quote(name)}; there are ${[...networks.keys()].join(", ")}`);
 }
 
-async function open(
-  { manifest, rpcUrl, publicRpcUrl, faucet }: NetworkConfig,
-  context: Omit<Context, "networks">,
-): Promise<Network> {
-  const chain = connect(manifest, rpcUrl);
-  const wallet =
-    faucet && within(`the faucet of ${manifest.name}`, () => keyWallet(manifest, rpcUrl, faucet.secretKey));
-  const identity = await chain.identity().catch((error) => {
-    throw failure(
-      "node_unavailable",
-      `${manifest.name}: no ${manifest.family} node answers at its rpcUrl (${error.message})`,
-    );
-  });
-  if (identity !== manifest.chainId) {
-    throw failure(
-      "wrong_network",
-      `${manifest.name} was deployed on chain ${manifest.chainId}, but its node is of ${identity}`,
-    );
-  }
+async function open(config: NetworkConfig, context: Omit<Context, "networks">): Promise<Network> {
+  const { manifest, rpcUrl, fallbackRpcUrls = [], publicRpcUrl, faucet, sender } = config;
+  const signer = faucet && within(`the faucet of ${manifest.name}`, () => keySigner(manifest.family, faucet.secretKey));
+  const chain = connect(manifest, await openNodes(manifest, [rpcUrl, ...fallbackRpcUrls]));
   const indexer = new Indexer(chain, manifest, context, projections);
-  return { manifest, chain, indexer, publicRpcUrl, faucet: faucet && wallet && new Faucet(chain, wallet, faucet) };
+  return {
+    manifest,
+    chain,
+    indexer,
+    publicRpcUrl,
+    sender,
+    faucet: faucet && signer && new Faucet(chain, walletOf(chain, signer), faucet),
+  };
 }

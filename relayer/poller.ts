@@ -7,12 +7,14 @@ const STOP_WAIT_MS = 2000;
 /** Runs a step again and again, one at a time, with longer pauses while it fails. */
 export class Poller {
   readonly #intervalMs: number;
+  readonly #maxBackOffMs: number;
   readonly #stopping = new AbortController();
   #hurried = new AbortController();
   #running?: Promise<void>;
 
-  constructor(intervalMs: number) {
+  constructor(intervalMs: number, maxBackOffMs = MAX_BACK_OFF_MS) {
     this.#intervalMs = intervalMs;
+    this.#maxBackOffMs = maxBackOffMs;
   }
 
   get signal(): AbortSignal {
@@ -31,7 +33,7 @@ export class Poller {
           await (hasMore ? nextTurn() : pause(this.#intervalMs, this.#hurried.signal));
         } catch (error) {
           if (!this.signal.aborted) onError(error);
-          await pause(Math.min(Math.min(this.#intervalMs, 1000) * 2 ** failures++, MAX_BACK_OFF_MS), this.signal);
+          await pause(Math.min(Math.min(this.#intervalMs, 1000) * 2 ** failures++, this.#maxBackOffMs), this.signal);
         }
       }
     };
@@ -43,9 +45,9 @@ export class Poller {
     this.#hurried.abort();
   }
 
-  async stop(): Promise<void> {
+  async stop(waitMs = STOP_WAIT_MS): Promise<void> {
     this.#stopping.abort();
     this.hurry();
-    await Promise.race([this.#running, sleep(STOP_WAIT_MS, undefined, { ref: false })]);
+    await Promise.race([this.#running, sleep(waitMs, undefined, { ref: false })]);
   }
 }

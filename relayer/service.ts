@@ -1,4 +1,4 @@
-import type { Context } from "./context.ts";
+import type { RelayerContext } from "./context.ts";
 import type { Listener } from "./http/listener.ts";
 import type { Route } from "./http/route.ts";
 
@@ -10,11 +10,12 @@ export interface HealthPart {
 }
 
 export interface RunningService {
+  /** Served only in the `api` role. */
   routes?: Route[];
   /** Its parts of /health, by name. */
   health?(): Record<string, HealthPart> | Promise<Record<string, HealthPart>>;
-  /** Called while the indexers and the database are still there, and before the listener closes. */
+  /** Called while the indexers, the queue and the database are still there. */
   stop?(): unknown;
 }
 
-export type Service = (context: Context, listener: Listener) => RunningService | Promise<RunningService>;
+export type Service = (context: RelayerContext, listener: Listener) => RunningService | Promise<RunningService>;

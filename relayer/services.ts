@@ -1,17 +1,32 @@
+import { accessService } from "./access/service.ts";
 import { feedService } from "./feed/service.ts";
+import { jobService } from "./jobs/service.ts";
+import { proverService } from "./prover/service.ts";
 import { moduleRoutes } from "./routes/modules.ts";
 import { networkRoutes } from "./routes/networks.ts";
 import { verifyRoute } from "./routes/proofs.ts";
 import { transactionRoutes } from "./routes/transactions.ts";
+import { senderService } from "./sender/service.ts";
 import type { Service } from "./service.ts";
+import type { Role } from "./settings/roles.ts";
+import { relayRoutes } from "./sponsor/routes.ts";
 import { reconciliationService } from "./vault/service.ts";
+import { deliveryService } from "./webhooks/delivery.ts";
+import { webhookRoutes } from "./webhooks/routes.ts";
 
-/** Started in this order, and stopped in the reverse. */
-export const services: Service[] = [
-  ({ networks }) => ({ routes: networkRoutes(networks) }),
-  (context) => ({ routes: moduleRoutes(context) }),
-  ({ networks }) => ({ routes: transactionRoutes(networks) }),
-  () => ({ routes: [verifyRoute] }),
-  feedService,
-  reconciliationService,
+/** Each runs in a process that has one of its roles. */
+export const services: [Service, ...Role[]][] = [
+  [(context) => ({ routes: networkRoutes(context) }), "api"],
+  [(context) => ({ routes: moduleRoutes(context) }), "api"],
+  [({ networks }) => ({ routes: transactionRoutes(networks) }), "api"],
+  [() => ({ routes: [verifyRoute] }), "api"],
+  [(context) => ({ routes: relayRoutes(context) }), "api"],
+  [(context) => ({ routes: webhookRoutes(context) }), "api"],
+  [accessService, "api"],
+  [feedService, "api"],
+  [reconciliationService, "indexer"],
+  [jobService, "api", "sender", "prover"],
+  [senderService, "api", "sender"],
+  [proverService, "api", "prover"],
+  [deliveryService, "sender"],
 ];

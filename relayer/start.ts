@@ -1,42 +1,43 @@
 import { collectDefaultMetrics } from "prom-client";
 import type { Config } from "./config.ts";
-import { type Context, openContext } from "./context.ts";
+import { openContext, type RelayerContext } from "./context.ts";
 import type { Database } from "./database/database.ts";
 import { createApp } from "./http/app.ts";
 import type { Listener } from "./http/listener.ts";
+import { Queue } from "./jobs/queue.ts";
 import { closeNetworks } from "./network.ts";
 import { healthRoute } from "./routes/health.ts";
+import { Sealer } from "./sealer.ts";
 import type { RunningService } from "./service.ts";
 import { services } from "./services.ts";
 
 export interface Relayer {
-  context: Context;
-  /** Closes the listener too. The database is left to whoever opened it. */
+  context: RelayerContext;
+  /** Finishes the work in hand, and closes the listener. The database is left to whoever opened it. */
   stop(): Promise<void>;
 }
 
 /** Serves the relayer on a port already taken. */
 export async function startRelayer(listener: Listener, config: Config, database: Database): Promise<Relayer> {
-  const context = await openContext(config, database);
-  const { log, registry, networks } = context;
+  const shared = await openContext(config, database);
+  const { log, registry, networks } = shared;
   const running: RunningService[] = [];
+  let queue: Queue | undefined;
   const stop = async (): Promise<void> => {
-    for (const service of running.splice(0).reverse()) {
-      try {
-        await service.stop?.();
-      } catch (error) {
-        log.error({ err: error }, "a service failed to stop");
-      }
-    }
-    // Requests under way may be waiting for the index.
-    await listener.close();
-    await closeNetworks(networks);
+    const stopping = running.splice(0).map(async (service) => service.stop?.());
+    // Requests under way may be waiting for the index, or adding a job.
+    for (const outcome of await Promise.allSettled([...stopping, listener.close()]))
+      if (outcome.status === "rejected") log.error({ err: outcome.reason }, "a service failed to stop");
+    await Promise.all([closeNetworks(networks), queue?.stop()]);
   };
   try {
     collectDefaultMetrics({ register: registry });
-    for (const service of services) running.push(await service(context, listener));
-    const routes = [healthRoute(context, running), ...running.flatMap((service) => service.routes ?? [])];
-    listener.serve(createApp(routes, config, log, registry));
+    queue = await Queue.open(database, log);
+    const context = { ...shared, queue, sealer: await Sealer.open(database, config.secret) };
+    for (const [service, ...roles] of services)
+      if (roles.some((role) => config.roles.includes(role))) running.push(await service(context, listener));
+    const routes = config.roles.includes("api") ? running.flatMap((service) => service.routes ?? []) : [];
+    listener.serve(createApp([healthRoute(context, running), ...routes], context));
     return { context, stop };
   } catch (error) {
     await stop();

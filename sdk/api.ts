@@ -13,6 +13,7 @@ export const networkSchema = z.object({
   ...deploymentSchema.shape,
   rpcUrl: z.string().optional().describe("Only where the operator has made one public"),
   faucet: z.boolean(),
+  relay: z.boolean().describe("Whether the relayer sponsors actions here"),
 });
 export type NetworkInfo = z.infer<typeof networkSchema>;
 
@@ -26,3 +27,6 @@ export type FaucetGrant = z.infer<typeof faucetSchema>;
 
 export const verdictSchema = z.object({ valid: z.boolean(), keyId: z.string(), reason: z.string().optional() });
 export type ProofVerdict = z.infer<typeof verdictSchema>;
+
+export const signInSchema = z.object({ token: z.string(), address: z.string(), expiresAt: z.iso.datetime() });
+export type SignIn = z.infer<typeof signInSchema>;

@@ -1,5 +1,5 @@
 import { PublicKey } from "@solana/web3.js";
-import { type Hex, keccak, toWords } from "./bytes.ts";
+import { type Hex, keccak, toWords, ZERO_HASH } from "./bytes.ts";
 import type { Deployment } from "./manifest.ts";
 
 const DOMAIN = new TextEncoder().encode("proofrail/account/v1");
@@ -14,7 +14,7 @@ export function accountBinding(
   { family, chainId }: Pick<Deployment, "family" | "chainId">,
   contract: string,
   account: string,
-  context: Hex = `0x${"00".repeat(32)}`,
+  context: Hex = ZERO_HASH,
 ): bigint {
   const word = (text: string): Uint8Array =>
     family === "evm" ? toWords([BigInt(text)]) : new PublicKey(text).toBytes();

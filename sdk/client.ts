@@ -1,4 +1,4 @@
-import type { FaucetGrant, NetworkInfo, ProofVerdict } from "./api.ts";
+import type { FaucetGrant, NetworkInfo, ProofVerdict, SignIn } from "./api.ts";
 import type { Wallet } from "./chains/chain.ts";
 import { type Gateway, type SentTransaction, sendAll, type WaitOptions, waitFor } from "./chains/send.ts";
 import {
@@ -20,14 +20,26 @@ import {
   reads,
 } from "./modules.ts";
 import { find } from "./perform.ts";
+import { poll } from "./poll.ts";
+import type { ProofResult } from "./proving/prove.ts";
+import { type Job, type JobOptions, readIdempotencyKey } from "./relay/jobs.ts";
+import type { Offer } from "./relay/sponsorship.ts";
 
 const TIMEOUT_MS = 180_000;
+
+/** The result of a job that sent a transaction. */
+export type Relayed<Name> = ActionResult<Name> & Pick<TransactionStatus, "hash" | "block" | "cost" | "events">;
 
 /** A relayer, over HTTP. Its refusals are thrown as `ProofrailError`s. */
 export class RelayerClient {
   readonly url: string;
+  readonly #token: string | undefined;
 
-  constructor(url: string) {
+  /** @param options.token An API key, or the token of a sign-in. */
+  constructor(url: string, { token }: { token?: string } = {}) {
+    if (token !== undefined && !/^[\w-]+$/.test(token))
+      throw failure("invalid_request", "that is not an API key or a sign-in token");
+    this.#token = token;
     if (!/^https?:\/\//.test(url) || !URL.canParse(url)) {
       throw failure("invalid_request", `expected the relayer's http or https URL, got ${quote(url)}`);
     }
@@ -46,10 +58,44 @@ export class RelayerClient {
     return this.request("/v1/proofs/verify", fields);
   }
 
+  /** Has the relayer prove. It then sees the private input: `prove` keeps that on this machine. */
+  prove(
+    fields: { circuit: string; input: object },
+    options?: JobOptions,
+  ): Promise<Job<ProofResult & { keyId: string }>> {
+    return this.request("/v1/proofs", fields, options);
+  }
+
+  job<Result>(id: string): Promise<Job<Result>> {
+    return this.request(`/v1/jobs/${encodeURIComponent(id)}`);
+  }
+
+  /** Gives the job's result, or throws its error. */
+  async waitForJob<Result>(job: Job<Result> | string, { timeoutMs = 1_800_000 } = {}): Promise<Result> {
+    const id = typeof job === "string" ? job : job.id;
+    const ended = await poll(timeoutMs, ["relayer_unavailable", "database_unavailable", "rate_limited"], async () => {
+      const { result, error } = await this.job<Result>(id);
+      return result || error ? { result, error } : undefined;
+    });
+    if (!ended) throw failure("timeout", `the job ${id} did not end within ${timeoutMs / 1000} s; it goes on`, { id });
+    if (ended.error) throw new ProofrailError(ended.error, 422);
+    return ended.result as Result;
+  }
+
   /** A POST if there is a body, and otherwise a GET. */
-  async request<T>(path: string, body?: object): Promise<T> {
-    const post = body && { method: "POST", headers: { "content-type": "application/json" }, body: stringifyJson(body) };
-    const response = await fetch(this.url + path, { ...post, signal: AbortSignal.timeout(TIMEOUT_MS) }).catch(() => {
+  async request<T>(path: string, body?: object, options: JobOptions & { method?: "DELETE" } = {}): Promise<T> {
+    const { idempotencyKey, method = body ? "POST" : "GET" } = options;
+    const headers = {
+      ...(body && { "content-type": "application/json" }),
+      ...(this.#token && { authorization: `Bearer ${this.#token}` }),
+      ...(idempotencyKey !== undefined && { "idempotency-key": readIdempotencyKey(idempotencyKey) }),
+    };
+    const response = await fetch(this.url + path, {
+      method,
+      headers,
+      body: body && stringifyJson(body),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    }).catch(() => {
       throw failure("relayer_unavailable", `no relayer answers at ${this.url}`);
     });
     const answer: unknown = await response.json().catch(() => undefined);
@@ -103,6 +149,40 @@ export class NetworkClient implements Gateway {
     return { ...prepared, transactions: await sendAll(this, wallet, prepared.transactions) };
   }
 
+  /** Has the relayer pay for an action that a proof authorises, or one with its `authorization` among the fields. */
+  relay<Name extends ActionName>(
+    action: Name,
+    fields: ActionFields<Name> & { from?: string; authorization?: object },
+    options?: JobOptions,
+  ): Promise<Job<Relayed<Name>>> {
+    return this.#request(`relay/${action}`, fields, options);
+  }
+
+  /** Has the wallet sign what the relayer offers, and gives the fields to `relay`, as often as a retry needs. */
+  async authorize<Name extends ActionName>(
+    wallet: Wallet,
+    action: Name,
+    fields: ActionFields<Name>,
+  ): Promise<ActionFields<Name> & { from: string; authorization: object }> {
+    const request = { ...(fields as ActionFields<Name> & object), from: wallet.address };
+    const offer = await this.#request<Offer>(`relay/${action}/prepare`, request);
+    if ("transaction" in offer) return { ...request, authorization: { transaction: await wallet.sign(offer) } };
+    if (!wallet.signTypedData) throw failure("invalid_request", "this wallet cannot sign EIP-712 typed data");
+    const { typedData, nonce, deadline } = offer;
+    return { ...request, authorization: { nonce, deadline, signature: await wallet.signTypedData(typedData) } };
+  }
+
+  /** Proves to the relayer that the wallet is the caller's. Pass the answer to a new `RelayerClient`. */
+  async signIn(wallet: Wallet): Promise<SignIn> {
+    if (!wallet.signMessage) throw failure("invalid_request", "this wallet cannot sign a message");
+    const { message } = await this.#request<{ message: string }>("auth/challenge", { address: wallet.address });
+    // Or a relayer could pass on another site's challenge, and sign in there as this wallet.
+    const hosts = [new URL(this.#relayer.url).host, globalThis.location?.host ?? []].flat();
+    if (!hosts.some((host) => message.startsWith(`${host} wants you to sign in with your `)))
+      throw failure("invalid_challenge", `the challenge is not for ${hosts[0]}; is the relayer's publicUrl right?`);
+    return this.#request("auth/sign-in", { message, signature: await wallet.signMessage(message) });
+  }
+
   read<Name extends ReadName>(name: Name, fields: ReadFields<Name>): Promise<ReadResult<Name>> {
     const given = Object.entries(fields as object).filter(([, value]) => value !== undefined);
     const query = new URLSearchParams(given.map(([field, value]) => [field, `${value}`]));
@@ -137,7 +217,7 @@ export class NetworkClient implements Gateway {
     return waitFor(this, hash, options);
   }
 
-  #request<T>(path: string, body?: object): Promise<T> {
-    return this.#relayer.request(`/v1/${encodeURIComponent(this.name)}/${path}`, body);
+  #request<T>(path: string, body?: object, options?: JobOptions): Promise<T> {
+    return this.#relayer.request(`/v1/${encodeURIComponent(this.name)}/${path}`, body, options);
   }
 }

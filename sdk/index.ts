@@ -1,4 +1,4 @@
-export type { FaucetGrant, NetworkInfo, ProofVerdict } from "./api.ts";
+export type { FaucetGrant, NetworkInfo, ProofVerdict, SignIn } from "./api.ts";
 export { accountBinding } from "./binding.ts";
 export type { Hex } from "./bytes.ts";
 export type { Chain, Wallet } from "./chains/chain.ts";
@@ -7,7 +7,7 @@ export { evmWallet } from "./chains/evm/wallet.ts";
 export { type SentTransaction, sendAll, type WaitOptions, waitFor } from "./chains/send.ts";
 export { solanaWallet } from "./chains/solana/wallet.ts";
 export type { ChainEvent, ParsedTransaction, PreparedTransaction, TransactionStatus } from "./chains/transactions.ts";
-export { NetworkClient, RelayerClient } from "./client.ts";
+export { NetworkClient, type Relayed, RelayerClient } from "./client.ts";
 export { ProofrailError } from "./errors.ts";
 export { FIELD_ORDER } from "./field.ts";
 export { keyIdOf, readKey, type VerificationKey } from "./groth16/key.ts";
@@ -19,5 +19,7 @@ export type { ActionFields, ActionName, ReadFields, ReadName, ReadResult } from 
 export { prepareAction, runRead } from "./perform.ts";
 export type { CircuitFiles, CircuitManifest } from "./proving/manifest.ts";
 export { prove, releaseProver } from "./proving/prove.ts";
+export type { Job, JobOptions } from "./relay/jobs.ts";
+export type { Offer, TypedData } from "./relay/sponsorship.ts";
 export { statementIdOf } from "./verifier/fields.ts";
 export { randomSalt, thresholdCommitment } from "./verifier/threshold.ts";

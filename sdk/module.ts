@@ -5,6 +5,7 @@ import type { Chain } from "./chains/chain.ts";
 import type { EvmChain, EvmStep } from "./chains/evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "./chains/solana/chain.ts";
 import { ProofrailError } from "./errors.ts";
+import type { Sponsorship } from "./relay/sponsorship.ts";
 
 /** An address in the spelling of whichever chain the request is for. */
 export type AddressSchema = z.ZodType<string, string>;
@@ -20,9 +21,10 @@ export interface Action<Shape extends z.ZodRawShape = z.ZodRawShape, Result exte
   /** The answer's fields, beside `transactions`. */
   result?: { shape: Result; of(request: Request<Shape>): Fields<Result> };
   /** Whether the relayer may pay for it: only where a proof or a signature authorises it, not the sender. */
-  sponsorable: boolean;
+  sponsorable: false | Sponsorship<Fields<Shape>>;
   evm(chain: EvmChain, request: Request<Shape>): Promise<EvmStep[]>;
-  solana(chain: SolanaChain, request: Request<Shape>): Promise<SolanaStep[]>;
+  /** `payer` is set where a relayer pays the fee and the rent for what `from` signs. */
+  solana(chain: SolanaChain, request: Request<Shape> & { payer?: string }): Promise<SolanaStep[]>;
 }
 
 /** A question about a module's state. Its route, OpenAPI entry, client method and command all derive from this. */

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Hex } from "./bytes.ts";
 import { type CommonErrorCode, failure, ProofrailError, quote } from "./errors.ts";
+import { readInteger } from "./field.ts";
 
 /** A field that one of the SDK's readers parses. The reader's error, with its code, becomes the request's. */
 export function parsedBy<Out, In = unknown>(read: (value: unknown) => Out, meta: z.GlobalMeta): z.ZodType<Out, In> {
@@ -47,3 +48,18 @@ export function bytes32(description: string): z.ZodType<Hex, string> {
 
 /** In answers: an integer of any size, in decimal. */
 export const decimal: z.ZodString = z.string().regex(/^\d+$/);
+
+/** Up to the year 5138. Anything later is a time in milliseconds, which would make a grant last for ever. */
+const MAX_TIME = 10n ** 11n;
+
+export function timeField(description: string): z.ZodType<bigint, number | string | bigint> {
+  return parsedBy(
+    (value) => {
+      const time = readInteger(value);
+      if (time >= MAX_TIME) throw failure("invalid_number", `${time} looks like milliseconds; give Unix seconds`);
+      if (time <= 0n) throw failure("invalid_deadline", "the time is past");
+      return time;
+    },
+    { type: ["integer", "string"], description: `${description}, in Unix seconds` },
+  );
+}

@@ -57,7 +57,7 @@ async function openDeployed(config: Config, { config: path, dataDir = SERVE_DATA
   ]);
   const database = await openStorage(config, dataDir);
   try {
-    const { networks } = await openContext(config, database);
+    const { networks } = await openContext({ ...config, roles: ["indexer"] }, database);
     return { networks, stop: () => closeNetworks(networks).finally(database.close) };
   } catch (error) {
     await database.close();
@@ -74,7 +74,7 @@ async function openLocal(config: Config, { dataDir = ".proofrail" }: Options): P
     );
   const { startStack } = await import("../../scripts/dev/stack.ts");
   const { context, stop } = await startStack({
-    config: { ...config, host: "127.0.0.1", port: 0 },
+    config: { ...config, host: "127.0.0.1", port: 0, roles: ["indexer"] },
     dataDir,
     evmPort: 0,
     solanaPort: 0,

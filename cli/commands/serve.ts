@@ -1,21 +1,25 @@
 import type { Command } from "commander";
 import type { Database } from "../../relayer/database/database.ts";
+import { ROLES, type Role } from "../../relayer/settings/roles.ts";
 import { failure } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
-import { loadRelayerConfig, portOption, type RelayerOptions } from "../relayer-options.ts";
+import { listOption, loadRelayerConfig, portOption, type RelayerOptions } from "../relayer-options.ts";
 import { interrupted } from "../signals.ts";
 
 /** Apart from the database of `proofrail dev`, so that both can run from one folder. */
 export const SERVE_DATA_DIR = ".proofrail/serve";
+export const SERVE_CONFIG = "proofrail.config.json";
 
 export function addServe(program: Command): void {
   addCommand(program, "serve", "Run the relayer alone, against deployed networks", "serve --config relayer.json")
-    .option("--config <file>", "the relayer's settings", "proofrail.config.json")
+    .option("--config <file>", "the relayer's settings", SERVE_CONFIG)
+    .addOption(listOption("--role <roles>", "what this process does; by default, all", ROLES))
     .addOption(portOption("--port <port>", "the relayer's port (default: 3000)"))
     .option("--data-dir <dir>", "where the database is kept, unless DATABASE_URL is set", SERVE_DATA_DIR)
-    .action(async (options: RelayerOptions & { dataDir: string; json?: boolean }) => {
+    .action(async (options: RelayerOptions & { dataDir: string; role?: Role[]; json?: boolean }) => {
       const config = await loadRelayerConfig(options);
-      if (config.networks.length === 0)
+      config.roles = options.role ?? config.roles;
+      if (config.networks.length + config.prover.circuits.length === 0)
         throw failure("invalid_config", `${options.config}: networks: list at least one`);
       const [{ listen }, { startRelayer }, { openStorage }] = await Promise.all([
         import("../../relayer/http/listener.ts"),

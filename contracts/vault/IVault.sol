@@ -43,6 +43,14 @@ interface IVault {
         address[] recipients;
     }
 
+    /// @dev An EIP-712 signature by the owner or a session key, with a nonce of the signer's choosing.
+    struct Authorization {
+        address signer;
+        uint64 deadline;
+        bytes32 nonce;
+        bytes signature;
+    }
+
     /// @dev An event's amount is what the books changed by, which for a token with a fee is not what was asked.
     event Deposited(address indexed owner, address indexed token, uint256 amount);
     event Withdrawn(address indexed owner, address indexed token, uint256 amount, address indexed to, address actor);
@@ -105,6 +113,9 @@ interface IVault {
     error RecipientNotAllowed(address to);
     error SessionLimitExceeded(uint256 left, uint256 needed);
     error TokenShortfall(uint256 held, uint256 owed);
+    error InvalidSignature();
+    error AuthorizationExpired(uint64 deadline);
+    error AuthorizationUsed();
 
     /// @return credited What arrived, which is at most `amount`.
     function deposit(address token, uint256 amount) external returns (uint256 credited);
@@ -120,6 +131,22 @@ interface IVault {
 
     /// @notice To another's vault. By `owner`, or by one of its session keys.
     function transfer(address owner, address token, uint256 amount, address to) external;
+
+    /// @notice As `withdraw`, sent by anyone.
+    function withdrawSigned(address owner, address token, uint256 amount, address to, Authorization calldata by)
+        external;
+
+    /// @notice As `withdrawNative`, sent by anyone. The signed token is the wrapped one.
+    function withdrawNativeSigned(address owner, uint256 amount, address to, Authorization calldata by) external;
+
+    /// @notice As `transfer`, sent by anyone.
+    function transferSigned(address owner, address token, uint256 amount, address to, Authorization calldata by)
+        external;
+
+    /// @notice Voids whatever the caller has signed with this nonce.
+    function cancelAuthorization(bytes32 nonce) external;
+
+    function isNonceUsed(address signer, bytes32 nonce) external view returns (bool);
 
     /// @notice The operator can settle what it locks to anyone, itself too: trust it with `limit`.
     /// @param limit The most that it can come to take, counting what it has locked already, so no less than that.

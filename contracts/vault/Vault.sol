@@ -10,11 +10,12 @@ import {IWrappedNative} from "../tokens/IWrappedNative.sol";
 import {IVault} from "./IVault.sol";
 import {VaultOperators} from "./VaultOperators.sol";
 import {VaultSessions} from "./VaultSessions.sol";
+import {VaultSignatures} from "./VaultSignatures.sol";
 
 /// @title The `vault` module
-/// @dev Every call to another contract is in this file. Each measures the vault's holding around it, so none of them
-/// may nest: one inside another would be counted twice.
-contract Vault is VaultOperators, VaultSessions, ReentrancyGuardTransient {
+/// @dev Every call that can change another contract is in this file. Each measures the vault's holding around it, so
+/// none of them may nest: one inside another would be counted twice.
+contract Vault is VaultOperators, VaultSessions, VaultSignatures, ReentrancyGuardTransient {
     using SafeERC20 for IERC20;
 
     address private immutable WRAPPED_NATIVE;
@@ -51,31 +52,38 @@ contract Vault is VaultOperators, VaultSessions, ReentrancyGuardTransient {
     }
 
     /// @inheritdoc IVault
-    function withdraw(address owner, address token, uint256 amount, address to) external nonReentrant {
-        _takeOut(owner, token, amount, to);
-        uint256 before = _held(token);
-        IERC20(token).safeTransfer(to, amount);
-
-        // A fee charged on top would otherwise come out of the other owners' funds.
-        uint256 gone = Math.saturatingSub(before, _held(token));
-        if (gone > amount) _takeOut(owner, token, gone - amount, to);
-        emit Withdrawn(owner, token, Math.max(gone, amount), to, msg.sender);
+    function withdraw(address owner, address token, uint256 amount, address to) external {
+        _withdraw(msg.sender, owner, token, amount, to);
     }
 
     /// @inheritdoc IVault
-    function withdrawNative(address owner, uint256 amount, address to) external nonReentrant {
-        _takeOut(owner, WRAPPED_NATIVE, amount, to);
-        emit Withdrawn(owner, WRAPPED_NATIVE, amount, to, msg.sender);
+    function withdrawSigned(address owner, address token, uint256 amount, address to, Authorization calldata by)
+        external
+    {
+        _withdraw(_useAuthorization(WITHDRAW_TYPE, owner, token, amount, to, by), owner, token, amount, to);
+    }
 
-        IWrappedNative(WRAPPED_NATIVE).withdraw(amount);
-        if (!LowLevelCall.callNoReturn(to, amount, "")) revert InvalidRecipient(to);
+    /// @inheritdoc IVault
+    function withdrawNative(address owner, uint256 amount, address to) external {
+        _withdrawNative(msg.sender, owner, amount, to);
+    }
+
+    /// @inheritdoc IVault
+    function withdrawNativeSigned(address owner, uint256 amount, address to, Authorization calldata by) external {
+        address signer = _useAuthorization(WITHDRAW_NATIVE_TYPE, owner, WRAPPED_NATIVE, amount, to, by);
+        _withdrawNative(signer, owner, amount, to);
     }
 
     /// @inheritdoc IVault
     function transfer(address owner, address token, uint256 amount, address to) external {
-        _authorise(owner, token, TRANSFER, amount, to);
-        _move(owner, token, amount, to);
-        emit Transferred(owner, token, amount, to, msg.sender);
+        _transfer(msg.sender, owner, token, amount, to);
+    }
+
+    /// @inheritdoc IVault
+    function transferSigned(address owner, address token, uint256 amount, address to, Authorization calldata by)
+        external
+    {
+        _transfer(_useAuthorization(TRANSFER_TYPE, owner, token, amount, to, by), owner, token, amount, to);
     }
 
     /// @inheritdoc IVault
@@ -83,9 +91,34 @@ contract Vault is VaultOperators, VaultSessions, ReentrancyGuardTransient {
         return WRAPPED_NATIVE;
     }
 
-    function _takeOut(address owner, address token, uint256 amount, address to) private {
+    function _withdraw(address actor, address owner, address token, uint256 amount, address to) private nonReentrant {
+        _takeOut(actor, owner, token, amount, to);
+        uint256 before = _held(token);
+        IERC20(token).safeTransfer(to, amount);
+
+        // A fee charged on top would otherwise come out of the other owners' funds.
+        uint256 gone = Math.saturatingSub(before, _held(token));
+        if (gone > amount) _takeOut(actor, owner, token, gone - amount, to);
+        emit Withdrawn(owner, token, Math.max(gone, amount), to, actor);
+    }
+
+    function _withdrawNative(address actor, address owner, uint256 amount, address to) private nonReentrant {
+        _takeOut(actor, owner, WRAPPED_NATIVE, amount, to);
+        emit Withdrawn(owner, WRAPPED_NATIVE, amount, to, actor);
+
+        IWrappedNative(WRAPPED_NATIVE).withdraw(amount);
+        if (!LowLevelCall.callNoReturn(to, amount, "")) revert InvalidRecipient(to);
+    }
+
+    function _transfer(address actor, address owner, address token, uint256 amount, address to) private {
+        _authorise(actor, owner, token, TRANSFER, amount, to);
+        _move(owner, token, amount, to);
+        emit Transferred(owner, token, amount, to, actor);
+    }
+
+    function _takeOut(address actor, address owner, address token, uint256 amount, address to) private {
         _checkRecipient(to, token);
-        _authorise(owner, token, WITHDRAW, amount, to);
+        _authorise(actor, owner, token, WITHDRAW, amount, to);
         _debit(owner, token, amount);
     }
 

@@ -54,9 +54,11 @@ abstract contract VaultSessions is VaultBooks {
     }
 
     /// @dev Passes for the owner. For anyone else, counts the amount against a session that allows all of this.
-    function _authorise(address owner, address token, uint8 action, uint256 amount, address to) internal {
-        if (msg.sender == owner) return;
-        Session storage session = _sessions[owner][msg.sender];
+    function _authorise(address actor, address owner, address token, uint8 action, uint256 amount, address to)
+        internal
+    {
+        if (actor == owner) return;
+        Session storage session = _sessions[owner][actor];
         if (session.expiresAt == 0) revert UnknownSession();
         if (block.timestamp >= session.expiresAt) revert SessionExpired(session.expiresAt);
         if (session.token != token || (session.actions & action) == 0) revert ActionNotAllowed();

@@ -1,3 +1,5 @@
+import type { Db } from "pg-boss";
+
 /**
  * Both drivers give the same values: int8 as a number, numeric as a string, json and jsonb parsed. Pass JSON as text.
  * Without `params`, the text may hold several statements, and the rows are the last one's.
@@ -9,6 +11,8 @@ export interface Sql {
 export interface Database extends Sql {
   /** Commits if `work` resolves. It must use only its own `sql`: PGlite has one connection, and would wait for ever. */
   transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
+  /** pg-boss runs scripts with transactions of their own, so it has its own way in. */
+  forQueue: { db: Db; backend: "postgres" | "pglite" };
   close(): Promise<void>;
 }
 

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { PGlite, type Transaction, types } from "@electric-sql/pglite";
+import { fromPglite } from "pg-boss";
 import { failure } from "../../sdk/errors.ts";
 import { describeFileError } from "../files.ts";
 import { type Database, readInt8, type Sql } from "./database.ts";
@@ -14,6 +15,7 @@ export async function openPglite(folder: string): Promise<Database> {
   return {
     ...sqlOn(pglite),
     transaction: (work) => pglite.transaction((transaction) => work(sqlOn(transaction))),
+    forQueue: { db: fromPglite(pglite), backend: "pglite" },
     async close() {
       // Queries run in turn, so this one waits for those under way.
       if (!pglite.closed) await pglite.exec("select").finally(() => pglite.close());

@@ -66,6 +66,15 @@ export function openPostgres(url: string): Database {
         client.release(isBroken);
       }
     },
+    forQueue: {
+      backend: "postgres",
+      db: {
+        async executeSql(text, values) {
+          const results = await pool.query(text, values).catch(explain);
+          return { rows: [results].flat().flatMap(({ rows }) => rows) };
+        },
+      },
+    },
     close: async () => (pool.ending ? undefined : pool.end()),
   };
 }

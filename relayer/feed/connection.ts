@@ -1,9 +1,9 @@
 import type { WebSocket } from "ws";
 import type { Config } from "../config.ts";
 import type { FeedReader } from "./reader.ts";
-import { cursorOf, type Subscription } from "./subscription.ts";
+import { cursorOf, type Subscription, textOf } from "./subscription.ts";
 
-export const CLOSE = { stopping: 1001, failed: 1011, tooSlow: 4008 } as const;
+export const CLOSE = { stopping: 1001, failed: 1011, unauthenticated: 4001, tooSlow: 4008 } as const;
 const MAX_UNANSWERED_PINGS = 2;
 
 /**
@@ -43,9 +43,7 @@ export async function follow(
       await reset("cursor_expired");
       continue;
     }
-    const texts = page.entries
-      .filter(wants)
-      .map(({ seq, message }) => `{"cursor":"${cursorOf(epoch, seq)}",${message.slice(1)}`);
+    const texts = page.entries.filter(wants).map((entry) => textOf(epoch, entry));
     const sending = send(socket, texts, stallSeconds);
     // A ping waits behind the backlog. A full socket that makes room shows as well that someone is reading.
     const wasFull = socket.bufferedAmount > 0;

@@ -1,6 +1,7 @@
 import type { Sql } from "../database/database.ts";
 
 export interface Notice {
+  /** Empty for what concerns no network. */
   network: string;
   /** null for what concerns every module and address of the network. */
   module: string | null;
@@ -31,6 +32,9 @@ export interface Page {
   entries: Entry[];
 }
 
+/** The `module` of a job's notice. Its `addresses` are the job's id and those who may read it. */
+export const JOBS = "jobs";
+
 const PAGE_ENTRIES = 200;
 /** "feed" in ASCII. */
 const WRITE_LOCK = 0x66656564;
@@ -55,7 +59,7 @@ export async function publish(sql: Sql, notices: Notice[]): Promise<void> {
       notices.map(({ module }) => module),
       notices.map(({ addresses }) => ` ${addresses.map(matchable).join(" ")} `),
       notices.map(({ network, module, message: { type, ...rest } }) =>
-        JSON.stringify({ type, network, module: module ?? undefined, ...rest }),
+        JSON.stringify({ type, network: network || null, module: module ?? undefined, ...rest }),
       ),
     ],
   );

@@ -2,11 +2,14 @@ import { once } from "node:events";
 import { type IncomingMessage, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
 import type { Logger } from "pino";
-import { type ServerOptions, WebSocketServer } from "ws";
+import { type ServerOptions, type WebSocket, WebSocketServer } from "ws";
 import { failure, ProofrailError, quote } from "../../sdk/errors.ts";
+import { bearerOf, identify, requireScope } from "../access/caller.ts";
 import type { Config } from "../config.ts";
+import type { Context } from "../context.ts";
+import type { Sql } from "../database/database.ts";
 import { CLOSE, follow } from "./connection.ts";
-import type { FeedReader } from "./reader.ts";
+import { FeedReader } from "./reader.ts";
 import { readSubscription, type Subscription, type subscriptionSchema } from "./subscription.ts";
 
 export const FEED_PATH = "/v1/ws";
@@ -25,12 +28,14 @@ export class FeedServer {
   readonly #following = new Set<Promise<void>>();
   readonly #reader: FeedReader;
   readonly #schema: ReturnType<typeof subscriptionSchema>;
+  readonly #sql: Sql;
   readonly #config: Config;
   readonly #log: Logger;
   #isStopping = false;
 
-  constructor(reader: FeedReader, schema: ReturnType<typeof subscriptionSchema>, config: Config, log: Logger) {
-    this.#reader = reader;
+  constructor(schema: ReturnType<typeof subscriptionSchema>, { config, log, database }: Context) {
+    this.#reader = new FeedReader(database);
+    this.#sql = database;
     this.#schema = schema;
     this.#config = config;
     this.#log = log;
@@ -40,12 +45,15 @@ export class FeedServer {
     return this.#sockets.clients.size;
   }
 
-  upgrade(request: IncomingMessage, stream: Duplex, head: Buffer): void {
+  async upgrade(request: IncomingMessage, stream: Duplex, head: Buffer): Promise<void> {
     stream.on("error", () => stream.destroy());
     const caller = callerOf(request, this.#config.proxies);
+    const token = tokenOf(request);
     let subscription: Subscription;
     try {
-      subscription = this.#admit(request, caller);
+      const identity = await identify(this.#sql, this.#config, token);
+      requireScope(identity, "read");
+      subscription = this.#admit(request, caller, identity.id);
     } catch (error) {
       refuse(stream, error instanceof ProofrailError ? error : failure("invalid_request", "the URL cannot be read"));
       return;
@@ -53,6 +61,7 @@ export class FeedServer {
     this.#sockets.handleUpgrade(request, stream, head, (socket) => {
       this.#count(caller, 1);
       socket.on("close", () => this.#count(caller, -1));
+      if (token !== undefined) this.#watchToken(socket, token);
       // The library has by then closed the socket with the fitting code.
       socket.on("error", (error) => this.#log.debug({ err: error }, "a WebSocket client broke the protocol"));
       const following = follow(socket, subscription, this.#reader, this.#config.feed)
@@ -77,7 +86,16 @@ export class FeedServer {
     clearTimeout(late);
   }
 
-  #admit(request: IncomingMessage, caller: string): Subscription {
+  #watchToken(socket: WebSocket, token: string): void {
+    const check = (): Promise<unknown> =>
+      identify(this.#sql, this.#config, token).catch((error) => {
+        if (error.code === "unauthenticated") socket.close(CLOSE.unauthenticated, "the token is revoked or expired");
+      });
+    const timer = setInterval(check, this.#config.feed.heartbeatSeconds * 1000);
+    socket.on("close", () => clearInterval(timer));
+  }
+
+  #admit(request: IncomingMessage, caller: string, identity: string): Subscription {
     const { pathname, searchParams } = new URL(`${request.url}`, "http://relayer");
     const { maxConnections, maxConnectionsPerIp } = this.#config.feed;
     if (pathname !== FEED_PATH) throw failure("not_found", `${quote(pathname)} takes no upgrade; ${FEED_PATH} does`);
@@ -86,7 +104,7 @@ export class FeedServer {
       throw failure("rate_limited", `the limit is ${maxConnectionsPerIp} WebSocket connections for each IP address`);
     if (this.connections >= maxConnections)
       throw failure("relayer_unavailable", `the relayer has its limit of ${maxConnections} WebSocket connections`);
-    return readSubscription(this.#schema, searchParams);
+    return readSubscription(this.#schema, searchParams, identity);
   }
 
   #count(caller: string, change: number): void {
@@ -94,6 +112,13 @@ export class FeedServer {
     if (count === 0) this.#perCaller.delete(caller);
     else this.#perCaller.set(caller, count);
   }
+}
+
+/** A browser cannot set a WebSocket's headers, and a URL gets into logs. So it offers the protocol `bearer.TOKEN`. */
+function tokenOf({ headers }: IncomingMessage): string | undefined {
+  return (
+    bearerOf(headers.authorization) ?? /(?:^|[ ,])bearer\.([\w-]*)/.exec(headers["sec-websocket-protocol"] ?? "")?.[1]
+  );
 }
 
 /** As Express finds it: each trusted proxy vouches for one more address, from the right. */

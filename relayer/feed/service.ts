@@ -4,15 +4,15 @@ import { failure } from "../../sdk/errors.ts";
 import type { Route } from "../http/route.ts";
 import type { Service } from "../service.ts";
 import { prune } from "./log.ts";
-import { FeedReader } from "./reader.ts";
 import { FEED_PATH, FeedServer } from "./server.ts";
 import { subscriptionSchema } from "./subscription.ts";
 
 const PRUNE_MS = 60_000;
 
-export const feedService: Service = ({ config, log, registry, database, networks }, listener) => {
+export const feedService: Service = (context, listener) => {
+  const { config, log, registry, database, networks } = context;
   const input = subscriptionSchema(networks);
-  const server = new FeedServer(new FeedReader(database), input, config, log);
+  const server = new FeedServer(input, context);
   listener.server.on("upgrade", (request, stream, head) => server.upgrade(request, stream, head));
   new Gauge({
     name: "proofrail_websocket_connections",
@@ -33,7 +33,7 @@ export const feedService: Service = ({ config, log, registry, database, networks
     path: FEED_PATH,
     operationId: "feed",
     tag: "relayer",
-    summary: "A WebSocket of events, undone events, balances and totals, resumable from a cursor",
+    summary: "A WebSocket of events, undone events, balances, totals and the caller's jobs, resumable from a cursor",
     input,
     output: z.looseObject({ type: z.string(), cursor: z.string() }).describe("Each message"),
     handle() {

@@ -1,22 +1,21 @@
 import express, { type Express, type RequestHandler } from "express";
-import type { Logger } from "pino";
-import type { Registry } from "prom-client";
 import { failure, quote } from "../../sdk/errors.ts";
 import { bigintAsString } from "../../sdk/json.ts";
-import type { Config } from "../config.ts";
+import type { Context } from "../context.ts";
+import { admission, allowOrigins } from "./admission.ts";
 import { jsonBody } from "./body.ts";
 import { docsPage } from "./docs-page.ts";
 import { answerErrors } from "./errors.ts";
 import { observeRequests } from "./metrics.ts";
 import { openApiDocument } from "./openapi.ts";
-import { limitRate } from "./rate-limit.ts";
 import type { Route } from "./route.ts";
 
-export function createApp(routes: Route[], config: Config, log: Logger, registry: Registry): Express {
+export function createApp(routes: Route[], context: Context): Express {
+  const { config, log, registry } = context;
   const { limits, proxies, networks } = config;
   const app = express();
   app.disable("x-powered-by").disable("etag").set("trust proxy", proxies).set("json replacer", bigintAsString);
-  app.use(observeRequests(registry, log), (_request, response, next) => {
+  app.use(observeRequests(registry, log), ...allowOrigins(config), (_request, response, next) => {
     response.set("x-content-type-options", "nosniff");
     next();
   });
@@ -33,19 +32,17 @@ export function createApp(routes: Route[], config: Config, log: Logger, registry
   );
   app.use(docsPage());
 
-  const rate = {
-    get: limitRate(limits.getsPerMinute, "GET requests", "minute"),
-    post: limitRate(limits.postsPerMinute, "POST requests", "minute"),
-  };
-  const body = jsonBody(limits.bodyBytes);
+  const [admit, body] = [admission(context), jsonBody(limits.bodyBytes)];
   // A path with fewer fields comes first, so that `vault/tvl` is not taken for `vault/{owner}`.
-  const fieldCount = ({ path }: Route): number => path.split("{").length;
-  for (const route of routes.toSorted((a, b) => fieldCount(a) - fieldCount(b))) {
-    const stages = [rate[route.method], route.guard ?? [], route.method === "post" ? body : []].flat();
-    app
-      .route(route.path.replace(/\{(\w+)\}/g, ":$1"))
-      [route.method](...stages, answer(route))
-      .all(wrongMethod(route));
+  const fieldCount = (path: string): number => path.split("{").length;
+  for (const path of [...new Set(routes.map((it) => it.path))].sort((a, b) => fieldCount(a) - fieldCount(b))) {
+    const [served, here] = [app.route(path.replace(/\{(\w+)\}/g, ":$1")), routes.filter((it) => it.path === path)];
+    for (const route of here)
+      served[route.method](
+        ...[admit(route), route.guard ?? [], route.method === "post" ? body : []].flat(),
+        answer(route),
+      );
+    served.all(wrongMethod(path, here));
   }
 
   app.use((request) => {
@@ -56,16 +53,20 @@ export function createApp(routes: Route[], config: Config, log: Logger, registry
 }
 
 function answer(route: Route): RequestHandler {
-  return async ({ params, query, body }, response) => {
-    const result = await route.handle({ params: params as Record<string, string>, query, body });
-    response.status(route.statusOf?.(result) ?? 200).json(result);
+  return async ({ params, query, body, headers }, response) => {
+    const { caller } = response.locals;
+    const result = await route.handle({ params: params as Record<string, string>, query, body, headers, caller });
+    if (route.makesJob) response.status(202).location(`/v1/jobs/${(result as { id: string }).id}`);
+    else response.status(route.statusOf?.(result) ?? 200);
+    if (route.scope !== undefined) response.set("cache-control", "no-store");
+    response.json(result);
   };
 }
 
-function wrongMethod(route: Route): RequestHandler {
+function wrongMethod(path: string, routes: Route[]): RequestHandler {
   return (_request, response) => {
-    const method = route.method.toUpperCase();
-    response.set("allow", method);
-    throw failure("method_not_allowed", `${route.path} takes ${method}`);
+    const methods = routes.map(({ method }) => method.toUpperCase()).join(", ");
+    response.set("allow", methods);
+    throw failure("method_not_allowed", `${path} takes ${methods}`);
   };
 }

@@ -2,6 +2,7 @@ import type { ErrorRequestHandler } from "express";
 import type { Logger } from "pino";
 import { RpcError } from "../../sdk/chains/rpc.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
+import { isRecord } from "../../sdk/json.ts";
 
 /** Gives every failure the one shape. What was not foreseen goes to the log, and the caller hears nothing of it. */
 export function answerErrors(log: Logger): ErrorRequestHandler {
@@ -9,6 +10,9 @@ export function answerErrors(log: Logger): ErrorRequestHandler {
     const known = classify(error);
     const answer = known ?? failure("internal_error", "the relayer failed; its log has the cause");
     if (answer.status >= 500) log[known ? "warn" : "error"]({ err: error, route: request.route?.path }, answer.message);
+    if (answer.code === "unauthenticated") response.set("www-authenticate", "Bearer");
+    if (isRecord(answer.details) && answer.details.retryAfter)
+      response.set("retry-after", `${answer.details.retryAfter}`);
     response.status(answer.status).json({ error: answer });
   };
 }

@@ -20,7 +20,11 @@ export function openApiDocument(routes: Route[], networks: string[]): Json {
       license: { name: "MIT", identifier: "MIT" },
     },
     paths,
-    components: { schemas: { Error: jsonSchema(z.object({ error: errorSchema })) } },
+    security: [{}, { bearer: [] }],
+    components: {
+      securitySchemes: { bearer: { type: "http", scheme: "bearer", description: "An API key, or a sign-in token" } },
+      schemas: { Error: jsonSchema(z.object({ error: errorSchema })) },
+    },
   };
 }
 
@@ -32,7 +36,9 @@ function operation(route: Route, networks: string[]): Json {
   if (path.includes("{network}")) {
     parameters.push({ name: "network", in: "path", required: true, schema: { type: "string", enum: networks } });
   }
-  if (method === "get" && input) {
+  if (route.makesJob)
+    parameters.push({ name: "Idempotency-Key", in: "header", schema: { type: "string", maxLength: 255 } });
+  if (method !== "post" && input) {
     const { properties = {}, required = [] } = jsonSchema(input) as { properties?: Json; required?: string[] };
     for (const [name, schema] of Object.entries(properties)) {
       const isInPath = path.includes(`{${name}}`);
@@ -46,7 +52,10 @@ function operation(route: Route, networks: string[]): Json {
     parameters,
     ...(method === "post" && input ? { requestBody: { required: true, content: content(jsonSchema(input)) } } : {}),
     responses: {
-      200: { description: "Done", content: content(jsonSchema(output)) },
+      [route.makesJob ? 202 : 200]: {
+        description: route.makesJob ? "The job is stored" : "Done",
+        content: content(jsonSchema(output)),
+      },
       "4XX": { description: "The caller can mend it", content: error },
       "5XX": { description: "The relayer or its node failed", content: error },
     },

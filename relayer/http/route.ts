@@ -1,20 +1,31 @@
+import type { IncomingHttpHeaders } from "node:http";
 import type { RequestHandler } from "express";
 import type { z } from "zod";
+import type { Caller } from "../access/caller.ts";
+import type { Scope } from "../access/scopes.ts";
 
 export interface RouteRequest {
   params: Record<string, string>;
   query: Record<string, unknown>;
   body: unknown;
+  headers: IncomingHttpHeaders;
+  caller: Caller;
 }
 
 /** One description serves the router and the OpenAPI file, so the two cannot drift apart. */
 export interface Route {
-  method: "get" | "post";
+  method: "get" | "post" | "delete";
   /** As OpenAPI spells it: `/v1/{network}/faucet`. */
   path: string;
   operationId: string;
   tag: string;
   summary: string;
+  /** What a caller must have; by default, `read`. With null, the handler decides. */
+  scope?: Scope | null;
+  /** Open to all, and admitted without the database, which it reports on. */
+  isProbe?: true;
+  /** It answers 202, with a job, and takes an Idempotency-Key. */
+  makesJob?: true;
   /** What the handler parses: a POST's body, or a GET's path and query fields. */
   input?: z.ZodObject;
   output: z.ZodType;

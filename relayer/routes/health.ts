@@ -23,6 +23,7 @@ export function healthRoute({ networks, database }: Context, services: RunningSe
     operationId: "health",
     tag: "relayer",
     summary: "The state of each part. The status is 503 if one is down",
+    isProbe: true,
     output: healthSchema,
     async handle() {
       const [byNetwork, stored, others] = await Promise.all([

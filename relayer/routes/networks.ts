@@ -3,13 +3,17 @@ import { faucetSchema, listOf, type NetworkInfo, networkSchema } from "../../sdk
 import { failure } from "../../sdk/errors.ts";
 import { anyAddress } from "../../sdk/module.ts";
 import { parseFields } from "../../sdk/schema.ts";
+import type { Context } from "../context.ts";
 import { limitRate } from "../http/rate-limit.ts";
 import type { Route } from "../http/route.ts";
-import { findNetwork, type Network, type Networks } from "../network.ts";
+import { findNetwork, type Network } from "../network.ts";
 
-export function networkRoutes(networks: Networks): Route[] {
+export function networkRoutes({ networks, database: sql }: Context): Route[] {
   const faucetLimits = new Map(
-    [...networks].map(([name, { faucet }]) => [name, faucet && limitRate(faucet.perHour, "faucet requests", "hour")]),
+    [...networks].map(([name, { faucet }]) => [
+      name,
+      faucet && limitRate({ limit: faucet.perHour, what: "faucet requests", network: name, per: "hour", sql }),
+    ]),
   );
   return [
     {
@@ -42,7 +46,16 @@ export function networkRoutes(networks: Networks): Route[] {
   ];
 }
 
-function describe({ manifest, publicRpcUrl, faucet }: Network): NetworkInfo {
+function describe({ manifest, publicRpcUrl, faucet, sender }: Network): NetworkInfo {
   const { name, family, chainId, contracts, tokens } = manifest;
-  return { name, family, chainId, rpcUrl: publicRpcUrl, contracts, tokens, faucet: faucet !== undefined };
+  return {
+    name,
+    family,
+    chainId,
+    rpcUrl: publicRpcUrl,
+    contracts,
+    tokens,
+    faucet: faucet !== undefined,
+    relay: sender !== undefined,
+  };
 }

@@ -1,6 +1,6 @@
 import type { Context } from "../context.ts";
-import { Poller } from "../indexer/poller.ts";
 import type { Network } from "../network.ts";
+import { Poller } from "../poller.ts";
 import type { Service } from "../service.ts";
 import { ReconciliationMonitor, type Standing } from "./monitor.ts";
 import { loggable, reconcile } from "./reconcile.ts";

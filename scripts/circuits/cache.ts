@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { sha256 } from "../../relayer/sha256.ts";
 import { fromHex, toHex } from "../../sdk/bytes.ts";
 import { cacheDir } from "../paths.ts";
-import { sha256 } from "./sha256.ts";
 
 /** An entry is its content, then a SHA-256 of it. One that is missing or damaged is made again. */
 export async function cached(name: string, make: () => Promise<Uint8Array>): Promise<Uint8Array> {

@@ -4,12 +4,12 @@ import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describeFileError } from "../../relayer/files.ts";
+import { sha256 } from "../../relayer/sha256.ts";
 import { failure, ProofrailError, within } from "../../sdk/errors.ts";
 import { allocateSections, readSections } from "../../sdk/proving/sections.ts";
 import { cached } from "./cache.ts";
 import { compileError } from "./diagnostics.ts";
 import { MAX_R1CS_BYTES, readR1cs } from "./r1cs.ts";
-import { sha256 } from "./sha256.ts";
 import { readSignals, type Signals } from "./signals.ts";
 import { collectSources, copyName, type Source } from "./sources.ts";
 

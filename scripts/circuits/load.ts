@@ -1,8 +1,9 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { readCircuitFolder } from "../../relayer/circuit-folder.ts";
+import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { packagePath } from "../paths.ts";
-import { type CircuitFiles, readCircuitFolder } from "./folder.ts";
 import { setupCircuit } from "./setup.ts";
 
 /** One of the package's circuits, in memory, with this machine's cached key. Not for a deployment, which keeps its own. */

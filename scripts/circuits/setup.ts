@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { basename, extname, join } from "node:path";
+import { CIRCUIT_FILES, readBytes } from "../../relayer/circuit-folder.ts";
 import { readJsonFile } from "../../relayer/files.ts";
+import { sha256 } from "../../relayer/sha256.ts";
 import type { Hex } from "../../sdk/bytes.ts";
 import { failure } from "../../sdk/errors.ts";
 import { checkKey, keyIdOf, readKey } from "../../sdk/groth16/key.ts";
@@ -8,9 +10,8 @@ import { type CircuitManifest, MANIFEST_VERSION, readCircuitManifest } from "../
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { cached, readCached } from "./cache.ts";
 import { type CompileOptions, compileCircuit } from "./compile.ts";
-import { CIRCUIT_FILES, checkOutputPaths, readBytes, writeCircuitFolder } from "./folder.ts";
+import { checkOutputPaths, writeCircuitFolder } from "./folder.ts";
 import { readR1cs } from "./r1cs.ts";
-import { sha256 } from "./sha256.ts";
 import { makeSoloKey, soloKeyConstraints } from "./solo/key.ts";
 
 export interface SetupOptions extends CompileOptions {

@@ -1,7 +1,7 @@
 import { RelayerClient } from "../../sdk/client.ts";
 import { failure, quote } from "../../sdk/errors.ts";
+import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
-import type { CircuitFiles } from "../circuits/folder.ts";
 import { loadCircuit } from "../circuits/load.ts";
 import { type Beat, Stage } from "./stage.ts";
 import { vaultStory } from "./vault.ts";

@@ -12,6 +12,7 @@ export interface Account {
 
 export interface LocalAccounts {
   users: Account[];
+  feeKeys: Account[];
   faucet: Account;
   deployer: Account;
 }
@@ -21,7 +22,7 @@ const PHRASE = "test test test test test test test test test test test junk";
 
 export function localAccounts(family: Family): LocalAccounts {
   const at = family === "evm" ? evmAccounts() : solanaAccount;
-  return { users: [0, 1, 2].map(at), faucet: at(8), deployer: at(9) };
+  return { users: [0, 1, 2].map(at), feeKeys: [6, 7].map(at), faucet: at(8), deployer: at(9) };
 }
 
 function evmAccounts(): (index: number) => Account {

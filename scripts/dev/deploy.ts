@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
 import { readJsonFile, writeJsonFile } from "../../relayer/files.ts";
 import type { Chain, Wallet } from "../../sdk/chains/chain.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
@@ -7,9 +8,9 @@ import { sendAll } from "../../sdk/chains/send.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { MANIFEST_VERSION, type Manifest, readManifest } from "../../sdk/manifest.ts";
 import { prepareAction } from "../../sdk/perform.ts";
+import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { fetchName } from "../../sdk/verifier/state.ts";
-import { CIRCUIT_FILES, type CircuitFiles, readCircuitFolder } from "../circuits/folder.ts";
 import { packagePath } from "../paths.ts";
 import { deployModules, fundAccounts, type LocalNetwork } from "./local-network.ts";
 import { provideTokens } from "./local-tokens.ts";

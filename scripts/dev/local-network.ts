@@ -29,9 +29,9 @@ export function localPrograms(upgradeAuthority: string): LocalChainsOptions["pro
 }
 
 /** anvil funds its accounts at genesis. On Solana, whichever has fallen below half its share gets another. */
-export function fundAccounts(chain: Chain, { users, faucet, deployer }: LocalAccounts): Promise<unknown> {
+export function fundAccounts(chain: Chain, { users, feeKeys, faucet, deployer }: LocalAccounts): Promise<unknown> {
   const shares = [
-    ...[...users, deployer].map(({ address }) => [address, 1000n * SOL] as const),
+    ...[...users, ...feeKeys, deployer].map(({ address }) => [address, 1000n * SOL] as const),
     [faucet.address, 100_000n * SOL] as const,
   ];
   return chain.match<Promise<unknown>>({

@@ -1,7 +1,9 @@
 import { join } from "node:path";
-import type { Config, NetworkConfig } from "../../relayer/config.ts";
-import type { Context } from "../../relayer/context.ts";
+import { SCOPES } from "../../relayer/access/scopes.ts";
+import type { Config } from "../../relayer/config.ts";
+import type { RelayerContext } from "../../relayer/context.ts";
 import { listen } from "../../relayer/http/listener.ts";
+import { circuitFolders, type NetworkConfig, senderSchema } from "../../relayer/settings/network.ts";
 import { startRelayer } from "../../relayer/start.ts";
 import type { Manifest } from "../../sdk/manifest.ts";
 import { claimFolder } from "../chains/folder-claim.ts";
@@ -17,6 +19,9 @@ import { openDataDir, openStorage } from "./storage.ts";
 const FAUCET_AMOUNT = { evm: 10n ** 18n, solana: 10n ** 10n };
 /** Local nodes cost nothing to ask. */
 const LOCAL_POLL_MS = 200;
+const LOCAL_PAGES = ["http://localhost:*", "http://127.0.0.1:*"];
+/** 100 gwei a gas, and a lamport a compute unit. */
+const FEE_CAP = { evm: 10n ** 11n, solana: 10n ** 6n };
 
 export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
   config: Config;
@@ -30,7 +35,7 @@ export interface Stack {
   dataDir: string;
   networks: (LocalNetwork & { manifest: Manifest })[];
   /** The relayer's database, indexers and metrics. */
-  context: Context;
+  context: RelayerContext;
   /** Rejects if a chain dies by itself. */
   failed: Promise<never>;
   stop(): Promise<void>;
@@ -77,7 +82,13 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     );
 
     const pollMs = config.indexer.pollMs ?? (config.networks.length === 0 ? LOCAL_POLL_MS : undefined);
-    const settings = { ...config, indexer: { pollMs }, networks: [...networks.map(served), ...config.networks] };
+    const { anonymous = [...SCOPES], origins = LOCAL_PAGES } = config.access;
+    const settings = {
+      ...config,
+      access: { ...config.access, anonymous, origins },
+      indexer: { pollMs },
+      networks: [...networks.map((network) => served(network, folder)), ...config.networks],
+    };
     const relayer = await startRelayer(listener, settings, database);
     // Requests under way finish while the chains are still there.
     started.push(relayer.stop);
@@ -88,8 +99,17 @@ export async function startStack(options: StackOptions): Promise<Stack> {
   }
 }
 
-function served({ manifest, rpcUrl, family, accounts }: Stack["networks"][number]): NetworkConfig {
+function served({ manifest, rpcUrl, family, accounts }: Stack["networks"][number], folder: string): NetworkConfig {
   const testToken = manifest.tokens[0] && { address: manifest.tokens[0].address, amount: TEST_TOKEN_GRANT };
   const faucet = { secretKey: accounts.faucet.secretKey, amount: FAUCET_AMOUNT[family], testToken, perHour: 10_000 };
-  return { manifest, rpcUrl, publicRpcUrl: rpcUrl, faucet };
+  const sender = senderSchema(folder, {}).parse({
+    feeKeys: accounts.feeKeys.map(({ secretKey }) => secretKey),
+    feeCap: FEE_CAP[family],
+    dailyBudget: 1000n * FAUCET_AMOUNT[family],
+    walletBudget: { each: FAUCET_AMOUNT[family], all: 100n * FAUCET_AMOUNT[family] },
+    confirmations: 1,
+    pollSeconds: 0.1,
+    leaseSeconds: 5,
+  });
+  return { manifest, circuits: circuitFolders(manifest, folder), rpcUrl, publicRpcUrl: rpcUrl, faucet, sender };
 }

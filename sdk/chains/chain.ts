@@ -1,6 +1,7 @@
 import { failure, quote } from "../errors.ts";
 import type { Deployment } from "../manifest.ts";
 import type { AddressSchema, Module } from "../module.ts";
+import type { TypedData } from "../relay/sponsorship.ts";
 import type { EvmChain, EvmStep } from "./evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "./solana/chain.ts";
 import type { ParsedTransaction, PreparedTransaction, TransactionStatus } from "./transactions.ts";
@@ -39,6 +40,10 @@ export interface Chain {
 export interface Wallet {
   readonly address: string;
   sign(transaction: PreparedTransaction): Promise<string>;
+  /** To sign in. Gives 0x-hex. */
+  signMessage?(text: string): Promise<string>;
+  /** On EVM, for what a relayer pays for. */
+  signTypedData?(data: TypedData): Promise<string>;
 }
 
 /** The deployed modules, each with its address. */

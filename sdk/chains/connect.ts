@@ -6,13 +6,14 @@ import { modules } from "../modules.ts";
 import type { Chain, Wallet } from "./chain.ts";
 import { EvmChain } from "./evm/chain.ts";
 import { evmSigner, evmWallet } from "./evm/wallet.ts";
-import { jsonRpc } from "./rpc.ts";
+import { jsonRpc, type Rpc } from "./rpc.ts";
 import { SolanaChain } from "./solana/chain.ts";
 import { solanaKeypair, solanaWallet } from "./solana/wallet.ts";
 
-export function connect(deployment: Deployment, rpcUrl: string): Chain {
+/** @param node Its URL, or a function that makes the calls. */
+export function connect(deployment: Deployment, node: string | Rpc): Chain {
   const Adapter = { evm: EvmChain, solana: SolanaChain }[deployment.family];
-  return new Adapter(deployment, jsonRpc(rpcUrl, deployment.name), modules);
+  return new Adapter(deployment, typeof node === "string" ? jsonRpc(node, deployment.name) : node, modules);
 }
 
 /** A wallet around a secret key that this process holds. */

@@ -40,6 +40,7 @@ export type Rpc = <T>(method: string, ...params: unknown[]) => Promise<T>;
 /** JSON-RPC over HTTP. A URL often holds an API key, so no error repeats it: they name the network. */
 export function jsonRpc(url: string, network: string): Rpc {
   const target = new URL(url);
+  const secrets = secretsIn(target);
   const headers: Record<string, string> = { "content-type": "application/json" };
   // `fetch` refuses credentials inside a URL.
   if (target.username !== "" || target.password !== "") {
@@ -65,11 +66,29 @@ export function jsonRpc(url: string, network: string): Rpc {
       throw unavailable(`answered ${method} with HTTP ${response.status} and no result`, response.status);
     }
     if (isRecord(answer.error)) {
-      const error = new RpcError(answer.error);
+      const error = new RpcError(withoutSecrets(answer.error, secrets));
       if (!NODE_FAULTS.includes(error.code)) throw error;
       throw unavailable(`cannot serve ${method} now (error ${error.code})`, response.status, error);
     }
     if (!("result" in answer)) throw unavailable(`answered ${method} with HTTP ${response.status} and no result`);
     return answer.result as T;
   };
+}
+
+/** Each part of a URL that could be a key. A short one, such as "v2", would match too much. */
+function secretsIn({ username, password, hostname, pathname, searchParams }: URL): string[] {
+  const parts = [
+    username,
+    password,
+    ...hostname.split(".").slice(0, -2),
+    ...pathname.split("/"),
+    ...searchParams.values(),
+  ];
+  return parts.filter((part) => part.length >= 8);
+}
+
+/** A node may say "invalid key" and quote it. */
+function withoutSecrets(error: Record<string, unknown>, secrets: string[]): Record<string, unknown> {
+  const hide = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, "[hidden]"), text);
+  return JSON.parse(JSON.stringify(error), (_, value) => (typeof value === "string" ? hide(value) : value));
 }

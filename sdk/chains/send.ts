@@ -1,4 +1,5 @@
 import { failure, ProofrailError } from "../errors.ts";
+import { poll } from "../poll.ts";
 import type { Wallet } from "./chain.ts";
 import type { PreparedTransaction, TransactionStatus } from "./transactions.ts";
 
@@ -33,18 +34,11 @@ export async function sendAll(
 /** Polls until the transaction has come that far, or has failed. */
 export async function waitFor(gateway: Gateway, hash: string, options: WaitOptions = {}): Promise<TransactionStatus> {
   const { until = "confirmed", timeoutMs = 120_000 } = options;
-  const deadline = Date.now() + timeoutMs;
-  for (let pause = 25; Date.now() < deadline; pause = Math.min(pause * 1.5, 1000)) {
-    // A node may not have heard of it yet, or be away for a moment. Neither is a verdict.
-    const status = await gateway.status(hash).catch((error) => {
-      if (
-        !(error instanceof ProofrailError) ||
-        !["unknown_transaction", "node_unavailable", "rate_limited"].includes(error.code)
-      )
-        throw error;
-    });
-    if (status && [until, "finalized", "failed"].includes(status.status)) return status;
-    await new Promise((resolve) => setTimeout(resolve, pause));
-  }
+  // A node may not have heard of it yet, or be away for a moment.
+  const reached = await poll(timeoutMs, ["unknown_transaction", "node_unavailable", "rate_limited"], async () => {
+    const status = await gateway.status(hash);
+    return [until, "finalized", "failed"].includes(status.status) ? status : undefined;
+  });
+  if (reached) return reached;
   throw failure("timeout", `${hash} was not ${until} within ${timeoutMs / 1000} s; it may still land`, { hash });
 }

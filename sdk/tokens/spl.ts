@@ -10,6 +10,8 @@ const ASSOCIATED_TOKEN_PROGRAM = "ATokenGPvbdGVxr1b2hvZbsiqW5xWH25efTNsLJA8knL";
 
 export const MINT_SIZE = 82;
 export const TOKEN_ACCOUNT_SIZE = 165;
+/** Under Token-2022, which marks its owner as fixed. */
+export const ASSOCIATED_ACCOUNT_SIZE = 170;
 
 export interface Mint {
   address: string;

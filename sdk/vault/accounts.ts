@@ -5,10 +5,12 @@ import type { SolanaChain } from "../chains/solana/chain.ts";
 import { refusal } from "../module.ts";
 import { checkExtensions } from "../tokens/extensions.ts";
 import type { ResolvedMint } from "../tokens/resolve.ts";
-import type { Mint } from "../tokens/spl.ts";
+import { type Mint, TOKEN_ACCOUNT_SIZE } from "../tokens/spl.ts";
 import { approvalAddress, lockAddress, sessionAddress, tokensAddress, vaultAddress } from "./addresses.ts";
 import { errors } from "./errors.ts";
 import { checkRecipient } from "./recipients.ts";
+
+const VAULT_SIZE = 122;
 
 type Accounts<Name extends string> = Record<Name, string>;
 
@@ -41,22 +43,40 @@ export async function opening(
   owner: string,
   mint: ResolvedMint,
 ): Promise<TransactionInstruction[]> {
-  const accounts = vaultAccounts(chain, owner, mint);
-  if (await chain.load("vault", "Vault", accounts.vault)) return [];
-  checkExtensions(mint);
-  return [chain.program("vault").instruction("open", { payer, owner, ...accounts })];
+  const isOpen = await chain.load("vault", "Vault", vaultAddress(chain, owner, mint.address));
+  return isOpen ? [] : [open(chain, payer, owner, mint)];
 }
 
-/** The receiving side of a transfer or a settlement, which `payer` opens if need be. */
+/**
+ * The receiving side of a transfer or a settlement, which `payer` opens if need be.
+ * @param isSponsored The instructions then never depend on the chain's state, so that a relayer can check them later.
+ */
 export async function receiving(
   chain: SolanaChain,
   { payer, owner, to }: Accounts<"payer" | "owner" | "to">,
   mint: ResolvedMint,
-): Promise<{ before: TransactionInstruction[]; accounts: Accounts<"toVault" | "toTokens">; note: string }> {
+  isSponsored = false,
+): Promise<{
+  before: TransactionInstruction[];
+  creates: number[];
+  accounts: Accounts<"toVault" | "toTokens">;
+  note: string;
+}> {
   // The program would refuse this as one account passed twice, with an error of Anchor's.
   if (to === owner) throw refusal(errors, "invalid_recipient", { to });
   await checkRecipient(chain, to);
   const { vault: toVault, tokens: toTokens } = vaultAccounts(chain, to, mint);
-  const before = await opening(chain, payer, to, mint);
-  return { before, accounts: { toVault, toTokens }, note: before.length > 0 ? ", and pay the rent that opens it" : "" };
+  const before = isSponsored ? [open(chain, payer, to, mint)] : await opening(chain, payer, to, mint);
+  const note = before.length > 0 && !isSponsored ? ", and pay the rent that opens it" : "";
+  return {
+    before,
+    creates: before.length > 0 ? [VAULT_SIZE, TOKEN_ACCOUNT_SIZE] : [],
+    accounts: { toVault, toTokens },
+    note,
+  };
+}
+
+function open(chain: SolanaChain, payer: string, owner: string, mint: ResolvedMint): TransactionInstruction {
+  checkExtensions(mint);
+  return chain.program("vault").instruction("open", { payer, owner, ...vaultAccounts(chain, owner, mint) });
 }

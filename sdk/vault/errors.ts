@@ -33,6 +33,9 @@ export const errors = {
     409,
     "the vault holds less of this token than it owes, and takes no deposits until that is made good",
   ],
+  invalid_signature: [403, "the signature is not the signer's, or is of other fields"],
+  authorization_expired: [422, "the authorization's deadline has passed"],
+  authorization_used: [409, "the signer has used or cancelled this nonce"],
   token_frozen: [409, "the token's issuer has frozen one of the accounts"],
 } as const satisfies ErrorTable;
 

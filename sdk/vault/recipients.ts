@@ -1,7 +1,7 @@
 // The ways to lose tokens on Solana that the program cannot see, or would not name.
 import { PublicKey } from "@solana/web3.js";
 import type { SolanaChain } from "../chains/solana/chain.ts";
-import { CONFIRMED } from "../chains/solana/submit.ts";
+import { rentOf } from "../chains/solana/prepare.ts";
 import { ProofrailError } from "../errors.ts";
 import { associatedAddress, type Mint, TOKEN_2022_PROGRAM, TOKEN_PROGRAM, tokenOwner } from "../tokens/spl.ts";
 import { errors } from "./errors.ts";
@@ -30,6 +30,6 @@ export async function checkKeepsAssociated(chain: SolanaChain, to: string, mint:
 /** The runtime refuses to leave a new account below its rent. */
 export async function checkTakesCoin(chain: SolanaChain, to: string, amount: bigint): Promise<void> {
   if (await chain.account(to)) return;
-  const least = await chain.rpc<number>("getMinimumBalanceForRentExemption", 0, CONFIRMED);
-  if (amount < BigInt(least)) throw unfit(to, `is empty, and so can take no less than ${least} lamports`);
+  const least = await rentOf(chain, [0]);
+  if (amount < least) throw unfit(to, `is empty, and so can take no less than ${least} lamports`);
 }

@@ -1,6 +1,6 @@
 import { expect } from "chai";
+import { readCircuitFolder } from "../../relayer/circuit-folder.ts";
 import { readJsonFile } from "../../relayer/files.ts";
-import { readCircuitFolder } from "../../scripts/circuits/folder.ts";
 import { setupCircuit } from "../../scripts/circuits/setup.ts";
 import { packagePath } from "../../scripts/paths.ts";
 import { FIELD_ORDER } from "../../sdk/field.ts";

@@ -8,10 +8,13 @@ import { modules } from "../../sdk/modules.ts";
 import { camelCase, snakeCase } from "../../sdk/spelling.ts";
 
 /** OpenZeppelin's, for what can happen only on the EVM. */
-const LIBRARY_ERRORS = /^(Create2|SafeCast|SafeERC20|ReentrancyGuard|FailedDeployment|InsufficientBalance$)/;
+const LIBRARY_ERRORS =
+  /^(Create2|SafeCast|SafeERC20|ReentrancyGuard|FailedDeployment|InvalidShortString|StringTooLong|InsufficientBalance$)/;
 
-/** No mint that the program takes lets a balance fall. */
-const EVM_ONLY = ["TokenShortfall"];
+/** No mint that the program takes lets a balance fall, and on Solana the runtime checks every signature. */
+const EVM_ONLY = ["TokenShortfall", "InvalidSignature", "AuthorizationExpired", "AuthorizationUsed"];
+/** ERC-5267 has a contract declare it, even if its domain cannot change. */
+const NEVER_EMITTED = "EIP712DomainChanged";
 
 for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
   describe(`the ${name} module's two interfaces`, () => {
@@ -21,7 +24,9 @@ for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
       expect(abi).to.deep.equal(readArtifact(MODULE_CODE[name].contract).abi));
 
     it("has the same events, with the same fields, on both chains", () => {
-      const onEvm = fragments("event").map((it) => [it.name, it.inputs.map((input) => input.name)]);
+      const onEvm = fragments("event")
+        .filter((it) => it.name !== NEVER_EMITTED)
+        .map((it) => [it.name, it.inputs.map((input) => input.name)]);
       const onSolana = idl.events.map((it) => [
         it.name,
         structFields(idl, it.name).map((field) => camelCase(field.name)),

@@ -1,6 +1,8 @@
 import { index } from "./001-index.ts";
 import { feed } from "./002-feed.ts";
 import { vault } from "./003-vault.ts";
+import { jobs } from "./004-jobs.ts";
+import { access } from "./005-access.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
-export const migrations: readonly string[] = [index, feed, vault];
+export const migrations: readonly string[] = [index, feed, vault, jobs, access];

@@ -1,10 +1,10 @@
 import { numberToBytesLE } from "@noble/curves/utils.js";
+import { sha256 } from "../../../relayer/sha256.ts";
 import { fromHex, type Hex, toHex } from "../../../sdk/bytes.ts";
 import { COORDINATE_MODULUS, FIELD_ORDER } from "../../../sdk/field.ts";
 import { allocateSections, readSections, viewOf } from "../../../sdk/proving/sections.ts";
 import { ZKEY, ZKEY_HEADER } from "../../../sdk/proving/zkey.ts";
 import { type R1cs, readR1cs } from "../r1cs.ts";
-import { sha256 } from "../sha256.ts";
 import { type Arena, SCALAR, withArena } from "./arena.ts";
 import { generatorMultiples } from "./multiples.ts";
 import { drawKeyScalars, forEachKeyTerm, keyLayout } from "./scalars.ts";

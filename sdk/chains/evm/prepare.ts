@@ -2,6 +2,7 @@ import { toQuantity } from "ethers";
 import { failure } from "../../errors.ts";
 import type { PreparedEvm } from "../transactions.ts";
 import type { EvmChain, EvmStep } from "./chain.ts";
+import type { EvmCall } from "./contract.ts";
 import { explain } from "./explain.ts";
 
 /** EIP-7825. */
@@ -15,15 +16,19 @@ export async function prepare(chain: EvmChain, from: string, steps: EvmStep[]): 
   const prepared: PreparedEvm[] = [];
   for (const { to, data, value = 0n, summary, unsimulated } of steps) {
     const gas = unsimulated?.gas ?? (await estimate(chain, { from, to, data, value: toQuantity(value) }));
-    const padded = gas + (gas * MARGIN_PERCENT) / 100n;
-    const gasLimit = `${padded < MAX_GAS ? padded : MAX_GAS}`;
+    const gasLimit = `${gasLimitFor(gas)}`;
     prepared.push({ to, data, value: `${value}`, chainId: Number(chain.deployment.chainId), gasLimit, summary });
   }
   await checkFunds(chain, from, prepared);
   return prepared;
 }
 
-async function estimate(chain: EvmChain, call: Record<string, string>): Promise<bigint> {
+export function gasLimitFor(gas: bigint): bigint {
+  const padded = gas + (gas * MARGIN_PERCENT) / 100n;
+  return padded < MAX_GAS ? padded : MAX_GAS;
+}
+
+export async function estimate(chain: EvmChain, call: EvmCall & { from: string; value?: string }): Promise<bigint> {
   try {
     return BigInt(await chain.rpc<string>("eth_estimateGas", call));
   } catch (error) {

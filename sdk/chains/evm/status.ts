@@ -5,7 +5,8 @@ import type { EvmChain } from "./chain.ts";
 import type { EvmLog } from "./contract.ts";
 import { explain } from "./explain.ts";
 
-interface Receipt {
+export interface Receipt {
+  transactionHash: string;
   status: string;
   blockNumber: string;
   gasUsed: string;
@@ -29,16 +30,19 @@ export async function status(chain: EvmChain, spelt: string): Promise<Transactio
     if (await chain.rpc("eth_getTransactionByHash", hash)) return pending(hash);
     throw failure("unknown_transaction", `${chain.deployment.name} has not seen the transaction ${hash}`);
   }
+  return readReceipt(chain, receipt, Number(finalized?.number ?? -1));
+}
 
-  const block = Number(receipt.blockNumber);
+/** @param finalized The last finalized block, as it was before the receipt was read. */
+export async function readReceipt(chain: EvmChain, receipt: Receipt, finalized: number): Promise<TransactionStatus> {
+  const [hash, block] = [receipt.transactionHash, Number(receipt.blockNumber)];
   const fee = BigInt(receipt.gasUsed) * BigInt(receipt.effectiveGasPrice) + BigInt(receipt.l1Fee ?? 0);
   const cost = { units: Number(receipt.gasUsed), unit: "gas", fee: `${fee}` } as const;
   if (Number(receipt.status) !== 1) {
     return { hash, status: "failed", block, cost, events: [], error: await replay(chain, hash, block) };
   }
   const events = receipt.logs.flatMap((log) => chain.contracts.flatMap((it) => it.decodeEvent(log) ?? []));
-  const isFinal = finalized !== null && block <= Number(finalized.number);
-  return { hash, status: isFinal ? "finalized" : "confirmed", block, cost, events, error: null };
+  return { hash, status: block <= finalized ? "finalized" : "confirmed", block, cost, events, error: null };
 }
 
 /** A receipt gives no reason. The call is run again before its block and, if it was beaten inside it, after. */

@@ -10,6 +10,8 @@ export function evmWallet(signer: Signer & { address: string }): Wallet {
       if (!("to" in prepared)) throw failure("wrong_network", "an EVM wallet cannot sign a Solana transaction");
       return signer.signTransaction(await signer.populateTransaction(prepared));
     },
+    signMessage: (text) => signer.signMessage(text),
+    signTypedData: ({ domain, types, message }) => signer.signTypedData(domain, types, message),
   };
 }
 

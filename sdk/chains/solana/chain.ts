@@ -20,7 +20,7 @@ export interface SolanaStep {
   instructions: TransactionInstruction[];
   /** For a step that stands on an earlier one, and so cannot be simulated: its builder checks it and bounds its units. */
   unsimulated?: { computeUnits: number };
-  /** The sizes of the accounts that it makes, where a later step's rent must be counted before the first is sent. */
+  /** The sizes of the accounts that it may make: to count a later step's rent, or a sponsor's, before anything is sent. */
   creates?: number[];
 }
 

@@ -13,8 +13,8 @@ import { explain } from "./explain.ts";
 import { MAX_TRANSACTION_BYTES } from "./parse.ts";
 import { CONFIRMED } from "./submit.ts";
 
-const MAX_COMPUTE_UNITS = 1_400_000;
-const LAMPORTS_PER_SIGNATURE = 5000n;
+export const MAX_COMPUTE_UNITS = 1_400_000;
+export const LAMPORTS_PER_SIGNATURE = 5000n;
 
 /** Left for what wallets add: a priority fee and a guard instruction, with its program. */
 const WALLET_ROOM = { bytes: 132, computeUnits: 10_000 };
@@ -57,6 +57,14 @@ export async function prepare(chain: SolanaChain, from: string, steps: SolanaSte
   });
 }
 
+/** What accounts of these sizes must hold, in all. */
+export async function rentOf(chain: SolanaChain, sizes: number[]): Promise<bigint> {
+  const rents = await Promise.all(
+    sizes.map((size) => chain.rpc<number>("getMinimumBalanceForRentExemption", size, CONFIRMED)),
+  );
+  return rents.reduce((sum, lamports) => sum + BigInt(lamports), 0n);
+}
+
 function compile(from: string, body: TransactionInstruction[], units: number, recentBlockhash: string): Buffer {
   const instructions = [ComputeBudgetProgram.setComputeUnitLimit({ units }), ...body];
   const message = new TransactionMessage({ payerKey: new PublicKey(from), recentBlockhash, instructions });
@@ -65,18 +73,30 @@ function compile(from: string, body: TransactionInstruction[], units: number, re
 
 async function simulate(chain: SolanaChain, from: string, instructions: TransactionInstruction[]): Promise<number> {
   const transaction = compile(from, instructions, MAX_COMPUTE_UNITS, PublicKey.default.toBase58()).toString("base64");
-  const options = { ...CONFIRMED, encoding: "base64", replaceRecentBlockhash: true };
-  const { value } = await chain.rpc<{ value: Simulation }>("simulateTransaction", transaction, options);
+  return (await simulateBytes(chain, transaction, true)).units;
+}
+
+/** Checks no signature. Throws the transaction's own error. */
+export async function simulateBytes(
+  chain: SolanaChain,
+  transaction: string,
+  replaceRecentBlockhash: boolean,
+): Promise<{ units: number; slot: number }> {
+  const options = { ...CONFIRMED, encoding: "base64", replaceRecentBlockhash };
+  const { context, value } = await chain.rpc<{ context: { slot: number }; value: Simulation }>(
+    "simulateTransaction",
+    transaction,
+    options,
+  );
   if (value.err) throw explain(chain, value.err, value.logs);
-  return value.unitsConsumed;
+  return { units: value.unitsConsumed, slot: context.slot };
 }
 
 /** So that no one pays for the first steps and then cannot afford the last. */
 async function checkFunds(chain: SolanaChain, from: string, steps: SolanaStep[]): Promise<void> {
-  const rent = (size: number): Promise<number> => chain.rpc("getMinimumBalanceForRentExemption", size, CONFIRMED);
   // The payer must stay exempt from rent itself, as an account of size zero.
-  const rents = await Promise.all([0, ...steps.flatMap((step) => step.creates ?? [])].map(rent));
-  const needed = rents.reduce((sum, lamports) => sum + BigInt(lamports), LAMPORTS_PER_SIGNATURE * BigInt(steps.length));
+  const rent = await rentOf(chain, [0, ...steps.flatMap((step) => step.creates ?? [])]);
+  const needed = rent + LAMPORTS_PER_SIGNATURE * BigInt(steps.length);
   const balance = await chain.balance(from);
   if (balance < needed) {
     const details = { balance: `${balance}`, needed: `${needed}` };

@@ -13,6 +13,8 @@ export interface LandedTransaction {
   meta: {
     err: unknown;
     fee: number;
+    preBalances: number[];
+    postBalances: number[];
     computeUnitsConsumed: number;
     logMessages: string[] | null;
     loadedAddresses?: { writable: string[]; readonly: string[] };
@@ -36,7 +38,15 @@ export async function status(chain: SolanaChain, hash: string): Promise<Transact
   }
 
   const landed = await fetchLanded(chain, hash);
-  if (!landed) return pending(hash);
+  return landed ? readLanded(chain, hash, landed, seen.confirmationStatus === "finalized") : pending(hash);
+}
+
+export function readLanded(
+  chain: SolanaChain,
+  hash: string,
+  landed: LandedTransaction,
+  isFinal: boolean,
+): TransactionStatus {
   const { slot: block, meta } = landed;
   const cost = { units: meta.computeUnitsConsumed, unit: "compute units", fee: `${meta.fee}` } as const;
   if (meta.err)
@@ -48,8 +58,14 @@ export async function status(chain: SolanaChain, hash: string): Promise<Transact
       events: [],
       error: explain(chain, meta.err, meta.logMessages).toJSON(),
     };
-  const finality = seen.confirmationStatus === "finalized" ? "finalized" : "confirmed";
-  return { hash, status: finality, block, cost, events: eventsOf(chain, landed), error: null };
+  return {
+    hash,
+    status: isFinal ? "finalized" : "confirmed",
+    block,
+    cost,
+    events: eventsOf(chain, landed),
+    error: null,
+  };
 }
 
 export function fetchLanded(chain: SolanaChain, signature: string): Promise<LandedTransaction | null> {

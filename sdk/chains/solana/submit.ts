@@ -8,7 +8,7 @@ import { missingSigner, readTransaction, signatureOf } from "./parse.ts";
 /** Stated in every call: a node's default is `finalized`, some thirty slots behind. */
 export const CONFIRMED = { commitment: "confirmed" } as const;
 
-const BLOCKHASH_LIFE = 150;
+export const BLOCKHASH_LIFE = 150;
 const REMEMBERED_SUBMISSIONS = 50_000;
 
 export async function submit(chain: SolanaChain, raw: string): Promise<string> {

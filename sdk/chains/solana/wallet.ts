@@ -1,6 +1,8 @@
+import { ed25519 } from "@noble/curves/ed25519.js";
 import { Keypair } from "@solana/web3.js";
 import bs58 from "bs58";
 import { Buffer } from "buffer";
+import { toHex } from "../../bytes.ts";
 import { failure } from "../../errors.ts";
 import type { Wallet } from "../chain.ts";
 import { readTransaction } from "./parse.ts";
@@ -15,6 +17,7 @@ export function solanaWallet(keypair: Keypair): Wallet {
       transaction.sign([keypair]);
       return Buffer.from(transaction.serialize()).toString("base64");
     },
+    signMessage: async (text) => toHex(ed25519.sign(Buffer.from(text), keypair.secretKey.subarray(0, 32))),
   };
 }
 

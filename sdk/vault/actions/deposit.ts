@@ -1,5 +1,5 @@
 import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
-import { CONFIRMED } from "../../chains/solana/submit.ts";
+import { rentOf } from "../../chains/solana/prepare.ts";
 import { failure } from "../../errors.ts";
 import { defineAction } from "../../module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
@@ -41,9 +41,9 @@ async function wrapping(
   mint: ResolvedMint,
   amount: bigint,
 ): Promise<{ source: string } & Record<"before" | "after", SolanaStep["instructions"]>> {
-  const rent = await chain.rpc<number>("getMinimumBalanceForRentExemption", TOKEN_ACCOUNT_SIZE, CONFIRMED);
+  const rent = await rentOf(chain, [TOKEN_ACCOUNT_SIZE]);
   const seed = crypto.randomUUID().replaceAll("-", "");
-  const { address: source, create } = await createWithSeed(owner, seed, TOKEN_ACCOUNT_SIZE, BigInt(rent) + amount);
+  const { address: source, create } = await createWithSeed(owner, seed, TOKEN_ACCOUNT_SIZE, rent + amount);
   return {
     source,
     before: [create, initializeAccount(mint, source, owner)],

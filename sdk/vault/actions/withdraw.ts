@@ -1,11 +1,11 @@
 import { defineAction } from "../../module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
-import { associatedAddress, createAssociated } from "../../tokens/spl.ts";
+import { ASSOCIATED_ACCOUNT_SIZE, associatedAddress, createAssociated } from "../../tokens/spl.ts";
 import { actorAccounts, vaultAccounts } from "../accounts.ts";
 import { scratchAddress } from "../addresses.ts";
 import { checkKeepsAssociated, checkRecipient, checkTakesCoin } from "../recipients.ts";
-import { evmStep, solanaStep } from "../step.ts";
+import { evmStep, signedCall, solanaStep } from "../step.ts";
 
 function summarise(token: ResolvedToken, amount: bigint, owner: string, to: string): string {
   return `Withdraw ${describeAmount(token, amount)} from the vault of ${owner} to ${to === owner ? "its owner's wallet" : to}`;
@@ -19,7 +19,13 @@ export const withdraw = defineAction({
     to: address.describe("The wallet that gets them; by default, the owner's").optional(),
     owner: address.describe("Whose vault, where `from` is a session key").optional(),
   }),
-  sponsorable: false,
+  sponsorable: {
+    by: "signature",
+    async evm(chain, { from, amount, owner = from, to = owner, token }) {
+      const { address, isNative } = await resolveErc20(chain, token);
+      return signedCall(chain, isNative ? "WithdrawNative" : "Withdraw", { owner, token: address, amount, to });
+    },
+  },
 
   async evm(chain, { from, amount, owner = from, to = owner, ...request }) {
     const token = await resolveErc20(chain, request.token);
@@ -28,7 +34,7 @@ export const withdraw = defineAction({
     return evmStep(chain, summary, "withdraw", owner, token.address, amount, to);
   },
 
-  async solana(chain, { from, amount, owner = from, to = owner, token }) {
+  async solana(chain, { from, amount, owner = from, to = owner, payer = from, token }) {
     checkAmountFits(chain, amount);
     const mint = await resolveMint(chain, token);
     if (to !== owner) await checkRecipient(chain, to);
@@ -39,15 +45,13 @@ export const withdraw = defineAction({
     if (mint.isNative)
       return solanaStep(chain, summary, [
         "withdrawNative",
-        { ...accounts, payer: from, scratch: scratchAddress(chain, accounts.vault) },
+        { ...accounts, payer, scratch: scratchAddress(chain, accounts.vault) },
         { amount },
       ]);
     const destination = associatedAddress(mint, to);
-    return solanaStep(
-      chain,
-      summary,
-      ["withdraw", { ...accounts, destination }, { amount }],
-      [createAssociated(mint, to, from)],
-    );
+    return solanaStep(chain, summary, ["withdraw", { ...accounts, destination }, { amount }], {
+      before: [createAssociated(mint, to, payer)],
+      creates: [ASSOCIATED_ACCOUNT_SIZE],
+    });
   },
 });

@@ -40,7 +40,7 @@ export const record = defineAction({
     shape: { statementId: z.string() },
     of: ({ keyId, publicInputs }) => ({ statementId: statementIdOf(keyId, publicInputs) }),
   },
-  sponsorable: true,
+  sponsorable: { by: "proof", effect: ({ keyId, publicInputs }) => statementIdOf(keyId, publicInputs) },
 
   async evm(chain, { keyId, proof, publicInputs, documentHash = ZERO_HASH, cid = "" }) {
     await keyFor(chain, keyId, publicInputs);
@@ -67,13 +67,14 @@ export const record = defineAction({
           .program("verifier")
           .instruction("record", { ...accounts, buffer }, { ...args, publicInputs: fromWords(tail) }),
     });
-    const step = { summary: summarise(keyId, publicInputs), instructions: [last] };
+    const creates = [STATEMENT_SIZE, RECORD_SIZE_WITHOUT_CID + cid.length];
+    const step = { summary: summarise(keyId, publicInputs), instructions: [last], creates };
     if (parts.length === 0) return [step];
 
     // The last step cannot be simulated before the upload, so what it would refuse is refused here.
     if (await fetchRecord(chain, statementId, from)) throw refusal(errors, "already_recorded");
     if (!verifyProof(key, proof, publicInputs).valid) throw refusal(errors, "invalid_proof");
     const unsimulated = { computeUnits: 170_000 + 5_000 * publicInputs.length };
-    return [...parts, { ...step, unsimulated, creates: [STATEMENT_SIZE, RECORD_SIZE_WITHOUT_CID + cid.length] }];
+    return [...parts, { ...step, unsimulated }];
   },
 });

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect } from "chai";
-import { CIRCUIT_FILES, readCircuitFolder } from "../../../scripts/circuits/folder.ts";
+import { CIRCUIT_FILES, readCircuitFolder } from "../../../relayer/circuit-folder.ts";
 import { setupCircuit } from "../../../scripts/circuits/setup.ts";
 import { packagePath } from "../../../scripts/paths.ts";
 import { prove } from "../../../sdk/proving/prove.ts";

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect } from "chai";
-import { readCircuitFolder } from "../../../scripts/circuits/folder.ts";
+import { readCircuitFolder } from "../../../relayer/circuit-folder.ts";
 import { setupCircuit } from "../../../scripts/circuits/setup.ts";
 import { packagePath } from "../../../scripts/paths.ts";
 import { prove, releaseProver } from "../../../sdk/proving/prove.ts";
@@ -78,7 +78,7 @@ describe("proving", () => {
 
   it("prints nothing, whether it succeeds or fails, and lets the process end", async () => {
     const url = (file: string) => pathToFileURL(packagePath(file));
-    const script = `import { readCircuitFolder } from "${url("scripts/circuits/folder.ts")}";
+    const script = `import { readCircuitFolder } from "${url("relayer/circuit-folder.ts")}";
       import { prove, releaseProver } from "${url("sdk/proving/prove.ts")}";
       await releaseProver();
       const circuit = readCircuitFolder(process.argv[2]);

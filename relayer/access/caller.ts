@@ -1,0 +1,69 @@
+import { randomBytes } from "node:crypto";
+import { failure } from "../../sdk/errors.ts";
+import type { Config } from "../config.ts";
+import type { Sql } from "../database/database.ts";
+import { sha256 } from "../sha256.ts";
+import type { Scope } from "./scopes.ts";
+
+export const ANONYMOUS = "anonymous";
+const TOKEN = /^pr([ks])_[\w-]{43}$/;
+
+export interface Caller {
+  /** "anonymous", "key:ID" or "wallet:NETWORK:ADDRESS". */
+  id: string;
+  kind: "anonymous" | "key" | "wallet";
+  scopes: readonly Scope[];
+  /** A key's own limit, in place of those for its IP address. */
+  perMinute?: number;
+  /** A key's, by network. */
+  budgets?: Record<string, string>;
+}
+
+/** By network, since one address can be two different contract wallets. */
+export const walletId = (network: string, address: string): string => `wallet:${network}:${address}`;
+
+/** 256 random bits, so a fast hash is all that storing one needs. */
+export function newToken(kind: "key" | "sign-in"): { token: string; hash: string } {
+  const token = `pr${kind[0]}_${randomBytes(32).toString("base64url")}`;
+  return { token, hash: hashOf(token) };
+}
+
+export const hashOf = (text: string): string => sha256(text);
+
+export function bearerOf(authorization: string | undefined): string | undefined {
+  // Any other scheme is for a proxy in front.
+  return /^bearer(?: +(.*))?$/i
+    .exec(authorization ?? "")
+    ?.slice(1)
+    .join("");
+}
+
+/** Asks the database every time, so that a revocation holds at once on every relayer. */
+export async function identify(sql: Sql, { access }: Config, token: string | undefined): Promise<Caller> {
+  const open = access.anonymous ?? ["read"];
+  if (token === undefined) return { id: ANONYMOUS, kind: "anonymous", scopes: open };
+  const kind = TOKEN.exec(token)?.[1];
+  if (kind === "k") {
+    const [key] = await sql.query<Caller>(
+      `select 'key:' || id as id, scopes, per_minute as "perMinute", budgets from api_keys where hash = $1 and revoked_at is null`,
+      [hashOf(token)],
+    );
+    if (key) return { ...key, kind: "key", scopes: [...key.scopes, ...open] };
+  } else if (kind === "s") {
+    const text = "select caller from sign_ins where hash = $1 and expires_at > now()";
+    const [signIn] = await sql.query<{ caller: string }>(text, [hashOf(token)]);
+    if (signIn) return { id: signIn.caller, kind: "wallet", scopes: [...access.wallets, ...open] };
+  }
+  throw failure("unauthenticated", "the API key or sign-in token is unknown, revoked or expired");
+}
+
+export function requireCredentials({ kind }: Caller): void {
+  if (kind === "anonymous")
+    throw failure("unauthenticated", "this needs an API key or a sign-in token, as `Authorization: Bearer …`");
+}
+
+export function requireScope(caller: Caller, scope: Scope): void {
+  if (caller.scopes.includes(scope)) return;
+  requireCredentials(caller);
+  throw failure("forbidden", `this needs the scope ${scope}`, { scope });
+}

@@ -1,0 +1,27 @@
+import { failure, quote } from "../../sdk/errors.ts";
+import type { Config } from "../config.ts";
+
+/** An origin, one with `:*` for any port, or `*`. */
+export function readOrigin(value: unknown): string {
+  const plain = `${value}`.replace(/:\*$/, "");
+  if (
+    value === "*" ||
+    (/^https?:/.test(plain) && URL.canParse(plain) && new URL(plain).origin === plain && !plain.includes("*"))
+  )
+    return `${value}`;
+  throw failure(
+    "invalid_config",
+    `expected an origin such as "https://app.example", with no path, got ${quote(value)}`,
+  );
+}
+
+/** Whether the operator has named it. `*` names none. */
+export function isListed({ access }: Pick<Config, "access">, origin: string): boolean {
+  return (access.origins ?? []).some(
+    (it) => it !== "*" && (it === origin || it === `${origin.replace(/:\d{1,5}$/, "")}:*`),
+  );
+}
+
+export function mayCall(config: Pick<Config, "access">, origin: string): boolean {
+  return config.access.origins?.includes("*") || isListed(config, origin);
+}

@@ -1,0 +1,127 @@
+// Sign-In with Ethereum (ERC-4361) and with Solana. The relayer writes each message and keeps its hash, so it parses
+// none: a text with another domain, nonce or time is simply not a challenge.
+import { randomBytes } from "node:crypto";
+import { z } from "zod";
+import { type SignIn, signInSchema } from "../../sdk/api.ts";
+import { failure, quote } from "../../sdk/errors.ts";
+import { anyAddress } from "../../sdk/module.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import type { Context } from "../context.ts";
+import type { Route, RouteRequest } from "../http/route.ts";
+import { findNetwork } from "../network.ts";
+import { bearerOf, hashOf, newToken, requireCredentials, walletId } from "./caller.ts";
+import { isListed } from "./origins.ts";
+import { hasSignedText } from "./signatures.ts";
+
+const CHALLENGE_MS = 5 * 60_000;
+
+/** By genesis hash. Wallets refuse a name that they do not know, so any other cluster goes without. */
+const SOLANA_CLUSTERS: Record<string, string> = {
+  "5eykt4UsFv8P8NJdTREpY1vzqKqZKvdpKuc147dw2N9d": "mainnet",
+  EtWTRABZaYq6iMfeYKouRu166VU2xqa1wcaWoxPkrZBG: "devnet",
+  "4uhcVJyU9pJkvQyS88uRDiswHXSCkY3zQawwpjk2NsNY": "testnet",
+};
+
+const signInInput = z.strictObject({
+  message: z.string().max(2000).describe("The challenge, unchanged"),
+  signature: z.string().trim().max(10_000).describe("0x-hex; on Solana, base58 or base64 too"),
+});
+
+/** @param ownUrl Where callers reach this relayer. A request's Host header is anyone's to write, so it is never used. */
+export function signInRoutes({ config, database, networks }: Context, ownUrl: string): Route[] {
+  const own = new URL(ownUrl).origin;
+
+  async function challenge({ params, headers, body }: RouteRequest): Promise<object> {
+    const { chain, manifest } = findNetwork(networks, `${params.network}`);
+    const { address } = parseFields(z.strictObject({ address: chain.address }), body);
+    // A wallet warns unless the message names the page that asks.
+    const origin = headers.origin ?? own;
+    if (origin !== own && !isListed(config, origin))
+      throw failure("forbidden", `the operator has not listed the origin ${quote(origin)} for sign-in`);
+    const [account, chainId] = chain.match({
+      evm: () => ["Ethereum", manifest.chainId],
+      solana: () => ["Solana", SOLANA_CLUSTERS[manifest.chainId]],
+    });
+    const [now, nonce] = [new Date(), randomBytes(16).toString("hex")];
+    const expiresAt = new Date(now.getTime() + CHALLENGE_MS).toISOString();
+    const message = [
+      `${new URL(origin).host} wants you to sign in with your ${account} account:`,
+      address,
+      "",
+      `Sign in to the Proofrail relayer on ${manifest.name}. This moves no funds.`,
+      "",
+      `URI: ${origin}`,
+      "Version: 1",
+      ...(chainId ? [`Chain ID: ${chainId}`] : []),
+      `Nonce: ${nonce}`,
+      `Issued At: ${now.toISOString()}`,
+      `Expiration Time: ${expiresAt}`,
+    ].join("\n");
+    await database.query("insert into challenges values ($1, $2, $3, $4)", [
+      hashOf(message),
+      walletId(manifest.name, address),
+      address,
+      expiresAt,
+    ]);
+    return { message, nonce, expiresAt };
+  }
+
+  async function signIn({ params, body }: RouteRequest): Promise<SignIn> {
+    const { chain, manifest } = findNetwork(networks, `${params.network}`);
+    const { message, signature } = parseFields(signInInput, body);
+    const unknown = failure(
+      "invalid_challenge",
+      `that is not an open challenge on ${manifest.name}: it is used, expired or changed`,
+    );
+    const text = "select caller, address from challenges where hash = $1 and expires_at > now()";
+    const [open] = await database.query<{ caller: string; address: string }>(text, [hashOf(message)]);
+    if (!open || open.caller !== walletId(manifest.name, open.address)) throw unknown;
+    if (!(await hasSignedText(chain, open.address, message, signature)))
+      throw failure("invalid_signature", `the message is not signed by ${open.address}`);
+
+    const { token, hash } = newToken("sign-in");
+    const [made] = await database.query<{ expires_at: Date }>(
+      `with used as (delete from challenges where hash = $1 returning caller)
+       insert into sign_ins select $2, caller, now() + make_interval(hours => $3) from used returning expires_at`,
+      [hashOf(message), hash, config.access.signInHours],
+    );
+    if (!made) throw unknown;
+    return { token, address: open.address, expiresAt: made.expires_at.toISOString() };
+  }
+
+  const shared = { method: "post", tag: "access", scope: null } as const;
+  return [
+    {
+      ...shared,
+      path: "/v1/{network}/auth/challenge",
+      operationId: "challenge",
+      summary: "A message for a wallet to sign, good once and for five minutes",
+      input: z.strictObject({ address: anyAddress }),
+      output: z.object({ message: z.string(), nonce: z.string(), expiresAt: z.iso.datetime() }),
+      handle: challenge,
+    },
+    {
+      ...shared,
+      path: "/v1/{network}/auth/sign-in",
+      operationId: "signIn",
+      summary: "Trade a signed challenge for a bearer token",
+      input: signInInput,
+      output: signInSchema,
+      handle: signIn,
+    },
+    {
+      ...shared,
+      method: "delete",
+      path: "/v1/auth/token",
+      operationId: "signOut",
+      summary: "End the sign-in whose token this request bears",
+      output: z.object({}),
+      async handle({ caller, headers }) {
+        requireCredentials(caller);
+        if (caller.kind !== "wallet") throw failure("forbidden", "only the operator can revoke an API key");
+        await database.query("delete from sign_ins where hash = $1", [hashOf(`${bearerOf(headers.authorization)}`)]);
+        return {};
+      },
+    },
+  ];
+}

@@ -1,0 +1,61 @@
+import { connect } from "../sdk/chains/connect.ts";
+import { jsonRpc, NodeFault, type Rpc } from "../sdk/chains/rpc.ts";
+import { failure, ProofrailError } from "../sdk/errors.ts";
+import type { Deployment } from "../sdk/manifest.ts";
+
+interface Node {
+  rpc: Rpc;
+  /** "rpcUrl", or "fallbackRpcUrls.0": never the URL itself. */
+  setting: string;
+  isChecked: boolean;
+}
+
+/**
+ * Calls one node until it fails, and then the next. None is believed until it has named the manifest's chain, and one
+ * that has failed is asked again. Refuses a node of another chain, and a list in which none answers.
+ */
+export async function openNodes(deployment: Deployment, urls: string[]): Promise<Rpc> {
+  const { name, family, chainId } = deployment;
+  const nodes = urls.map(
+    (url, i): Node => ({
+      rpc: jsonRpc(url, name),
+      setting: i === 0 ? "rpcUrl" : `fallbackRpcUrls.${i - 1}`,
+      isChecked: false,
+    }),
+  );
+  async function check(node: Node): Promise<void> {
+    const identity = await connect(deployment, node.rpc).identity();
+    if (identity !== chainId)
+      throw failure(
+        "wrong_network",
+        `${name} was deployed on chain ${chainId}, but its node is of ${identity} (${node.setting})`,
+      );
+    node.isChecked = true;
+  }
+
+  const errors: (Error | undefined)[] = await Promise.all(nodes.map((node) => check(node).catch((error) => error)));
+  const wrong = errors.find((error) => error instanceof ProofrailError && error.code === "wrong_network");
+  if (wrong) throw wrong;
+  let current = nodes.findIndex(({ isChecked }) => isChecked);
+  if (current < 0)
+    throw failure("node_unavailable", `${name}: no ${family} node answers at its rpcUrl (${errors[0]?.message})`);
+
+  return async <T>(method: string, ...params: unknown[]): Promise<T> => {
+    let first: NodeFault | undefined;
+    for (const place of nodes.map((_, i) => (current + i) % nodes.length)) {
+      const node = nodes[place] as Node;
+      try {
+        if (!node.isChecked) await check(node).catch((error) => Promise.reject(new NodeFault(error.message)));
+        const result = await node.rpc<T>(method, ...params);
+        if (first) current = place;
+        return result;
+      } catch (error) {
+        if (!(error instanceof NodeFault)) throw error;
+        // One that went away may come back as another. One that only throttles needs no more requests.
+        if (error.httpStatus === undefined) node.isChecked = false;
+        first ??= error;
+      }
+    }
+    throw first;
+  };
+}

@@ -1,0 +1,59 @@
+import cors from "cors";
+import type { RequestHandler } from "express";
+import { bearerOf, type Caller, identify, requireScope } from "../access/caller.ts";
+import { mayCall } from "../access/origins.ts";
+import type { Config } from "../config.ts";
+import type { Context } from "../context.ts";
+import { limitRate } from "./rate-limit.ts";
+import type { Route } from "./route.ts";
+
+/** No cookie is ever read, so a page can act only with a token that it holds. */
+export function allowOrigins(config: Config): RequestHandler[] {
+  const headers = cors({
+    origin: (origin, answer) => answer(null, origin !== undefined && mayCall(config, origin)),
+    methods: ["GET", "POST", "DELETE"],
+    allowedHeaders: ["authorization", "content-type", "idempotency-key"],
+    exposedHeaders: ["retry-after", "ratelimit", "location"],
+    maxAge: 600,
+  });
+  const vary: RequestHandler = (_request, response, next) => {
+    response.vary("origin");
+    next();
+  };
+  return [vary, headers];
+}
+
+/** For each route, what comes before its body is read: who is calling, how often, and whether they may. */
+export function admission({ config, database: sql }: Context): (route: Route) => RequestHandler[] {
+  const { getsPerMinute, postsPerMinute } = config.limits;
+  const gets = { limit: getsPerMinute, what: "GET requests", per: "minute" } as const;
+  const byAddress = {
+    get: limitRate({ ...gets, sql }),
+    other: limitRate({ limit: postsPerMinute, what: "POST requests", per: "minute", sql }),
+  };
+  const byKey = new Map<number, RequestHandler>();
+  function keyLimit(limit: number): RequestHandler {
+    if (!byKey.has(limit))
+      byKey.set(limit, limitRate({ limit, what: "requests of this key", per: "minute", sql, by: "caller" }));
+    return byKey.get(limit) as RequestHandler;
+  }
+
+  return ({ method, scope = "read", isProbe }) => {
+    if (isProbe) return [limitRate(gets)];
+    const count: RequestHandler = async (request, response, next) => {
+      // A bad token is refused only after it has been counted.
+      const caller: Caller | Error = await identify(sql, config, bearerOf(request.headers.authorization)).catch(
+        (error) => error,
+      );
+      response.locals.caller = caller;
+      const perMinute = caller instanceof Error ? undefined : caller.perMinute;
+      await (perMinute ? keyLimit(perMinute) : byAddress[method === "get" ? "get" : "other"])(request, response, next);
+    };
+    const check: RequestHandler = (_request, { locals: { caller } }, next) => {
+      if (caller instanceof Error) throw caller;
+      if (scope !== null) requireScope(caller, scope);
+      next();
+    };
+    return [count, check];
+  };
+}

@@ -1,0 +1,123 @@
+import { randomUUID } from "node:crypto";
+import type { JobInsert } from "pg-boss";
+import { failure } from "../../sdk/errors.ts";
+import { bigintAsString, isRecord, stringifyJson } from "../../sdk/json.ts";
+import { type Job, readIdempotencyKey } from "../../sdk/relay/jobs.ts";
+import type { RelayerContext } from "../context.ts";
+import type { Sql } from "../database/database.ts";
+import type { RouteRequest } from "../http/route.ts";
+import { type Budget, reserve } from "./budgets.ts";
+import { COLUMNS, type JobRow, lockJobs, tell, toJob } from "./records.ts";
+
+const RETRY_AFTER_SECONDS = 5;
+
+/** What is known of a job before any costly work is done for it. */
+export interface Proposal {
+  name: string;
+  queue: string;
+  maxQueued: number;
+  network?: string;
+  /** No two jobs that have not failed have the same. */
+  effect?: string;
+}
+
+export interface Work {
+  payload?: object;
+  privateInput?: unknown;
+  /** The caller id of the wallet that authorised it. */
+  signer?: string;
+  cost?: { budgets: Budget[]; amount: bigint };
+  retries?: Omit<JobInsert, "id">;
+  /** In place of the queue, for a job that only one worker can do. */
+  assign?(sql: Sql, id: string): Promise<unknown>;
+}
+
+/**
+ * Stores a job, or finds the one that this request has made before.
+ * @param prepare Checks and simulates. It is not called for a repeat, which the first job's effect would make fail.
+ */
+export async function acceptJob(
+  { database, queue, sealer }: RelayerContext,
+  { caller, headers, body }: RouteRequest,
+  proposal: Proposal,
+  prepare: () => Promise<Work>,
+): Promise<Job> {
+  const { name, network = null, effect = null, maxQueued } = proposal;
+  const header = headers["idempotency-key"];
+  const key = header === undefined ? null : readIdempotencyKey(`${header}`);
+  const fingerprint = sealer.fingerprint(canonical([name, network, body]));
+
+  async function earlier(sql: Sql): Promise<Job | undefined> {
+    const [found] = await sql.query<JobRow & { is_keyed: boolean }>(
+      `select ${COLUMNS}, (caller = $1 and idempotency_key = $2) is true as is_keyed from jobs
+       where (caller = $1 and idempotency_key = $2) or (effect = $3 and status <> 'failed') order by is_keyed desc`,
+      [caller.id, key, effect],
+    );
+    if (!found) return undefined;
+    if (found.caller === caller.id && found.fingerprint === fingerprint) return toJob(found);
+    if (found.is_keyed) throw failure("idempotency_conflict", "this Idempotency-Key was used for a different request");
+    throw failure("duplicate_job", "another job does, or has done, the same");
+  }
+  async function checkRoom(sql: Sql): Promise<void> {
+    const text = "select from jobs where queue = $1 and finished_at is null offset $2 limit 1";
+    if ((await sql.query(text, [proposal.queue, maxQueued - 1])).length === 0) return;
+    throw failure("queue_full", `the queue has its limit of ${maxQueued} jobs`, { retryAfter: RETRY_AFTER_SECONDS });
+  }
+
+  const known = await earlier(database);
+  if (known) return known;
+  await checkRoom(database);
+  let work: Work;
+  try {
+    work = await prepare();
+  } catch (error) {
+    // A twin of this request may have been accepted, and have landed, meanwhile.
+    const twin = await earlier(database);
+    if (twin) return twin;
+    throw error;
+  }
+
+  const { payload, privateInput, signer = null, cost, retries, assign } = work;
+  const id = randomUUID();
+  const sealed = privateInput === undefined ? null : sealer.seal(stringifyJson(privateInput), id);
+  const job = await database.transaction(async (sql) => {
+    await lockJobs(sql);
+    const twin = await earlier(sql);
+    if (twin) return twin;
+    await checkRoom(sql);
+    if (cost && network) await reserve(sql, network, cost.budgets, cost.amount);
+    const rows = await sql.query<JobRow>(
+      `insert into jobs (id, name, queue, network, caller, signer, idempotency_key, fingerprint, effect, payload, sealed_input, budgets, charged)
+       values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10::text::json, $11, $12::text[], $13::numeric) returning ${COLUMNS}`,
+      [
+        id,
+        name,
+        proposal.queue,
+        network,
+        caller.id,
+        signer,
+        key,
+        fingerprint,
+        effect,
+        payload ? stringifyJson(payload) : null,
+        sealed,
+        cost?.budgets.map((it) => it.id) ?? [],
+        `${cost?.amount ?? 0}`,
+      ],
+    );
+    await (assign ? assign(sql, id) : queue.push(sql, proposal.queue, [{ id, ...retries }]));
+    await tell(sql, rows);
+    return toJob(rows[0] as JobRow);
+  });
+  queue.announce(proposal.queue);
+  return job;
+}
+
+/** The same text whatever the order of an object's fields. */
+function canonical(value: unknown): string {
+  return JSON.stringify(value, (key, item) =>
+    isRecord(item)
+      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : bigintAsString(key, item),
+  );
+}

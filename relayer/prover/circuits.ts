@@ -1,0 +1,42 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { failure, quote } from "../../sdk/errors.ts";
+import { type CircuitManifest, readCircuitManifest } from "../../sdk/proving/manifest.ts";
+import { CIRCUIT_FILES, readCircuitFolder } from "../circuit-folder.ts";
+import type { Context } from "../context.ts";
+import { readJsonFile } from "../files.ts";
+
+export interface Circuit {
+  folder: string;
+  manifest: CircuitManifest;
+  /** One for each key, so that a prover takes only what it can prove. */
+  queue: string;
+}
+
+/** Those of the deployments, and those that the settings add. Only a prover needs more of each than its manifest. */
+export function loadCircuits({ config, log }: Context): Circuit[] {
+  const deployed = [...new Set(config.networks.flatMap(({ circuits = [] }) => circuits))].filter((folder) => {
+    const isHere = existsSync(folder);
+    if (!isHere) log.warn({ folder }, "a deployment's circuit is not on this machine, and cannot be proved here");
+    return isHere;
+  });
+  const circuits = [...deployed, ...config.prover.circuits].map((folder): Circuit => {
+    const manifest = config.roles.includes("prover")
+      ? readCircuitFolder(folder).manifest
+      : readJsonFile(join(folder, CIRCUIT_FILES.manifest), readCircuitManifest);
+    return { folder, manifest, queue: `prove/${manifest.keyId.slice(2, 34)}` };
+  });
+  return [...new Map(circuits.map((circuit) => [circuit.queue, circuit])).values()];
+}
+
+export function findCircuit(circuits: Circuit[], given: string): Circuit {
+  const found = circuits.filter(({ manifest }) => manifest.name === given || manifest.keyId === given.toLowerCase());
+  if (found.length > 1)
+    throw failure(
+      "invalid_request",
+      `circuit: ${given} has several keys here; give one of ${found.map((it) => it.manifest.keyId).join(", ")}`,
+    );
+  const names = circuits.map(({ manifest }) => manifest.name).join(", ") || "none";
+  if (!found[0]) throw failure("unknown_circuit", `circuit: the relayer proves no ${quote(given)}; it has ${names}`);
+  return found[0];
+}

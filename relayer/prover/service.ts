@@ -1,0 +1,73 @@
+import { z } from "zod";
+import { listOf } from "../../sdk/api.ts";
+import { within } from "../../sdk/errors.ts";
+import { readCircuitInput } from "../../sdk/proving/input.ts";
+import { jobSchema } from "../../sdk/relay/jobs.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import type { RelayerContext } from "../context.ts";
+import type { Route } from "../http/route.ts";
+import { acceptJob } from "../jobs/intake.ts";
+import type { Service } from "../service.ts";
+import { type Circuit, findCircuit, loadCircuits } from "./circuits.ts";
+import { ProofWorker, RETRIES } from "./worker.ts";
+
+const proofInput = z.strictObject({
+  circuit: z.string().max(200).describe("Its name, or its key's id"),
+  input: z.record(z.string(), z.unknown()).describe("A value for each input signal, the private ones too"),
+});
+
+const circuitSchema = z.object({
+  name: z.string(),
+  keyId: z.string(),
+  setup: z.string(),
+  constraints: z.int(),
+  inputs: z.array(z.object({ name: z.string(), size: z.int(), dimensions: z.array(z.int()) })),
+  publicSignals: z.array(z.string()),
+});
+
+export const proverService: Service = async (context) => {
+  const { config, queue } = context;
+  const circuits = loadCircuits(context);
+  for (const circuit of circuits) await queue.provide(circuit.queue);
+  const count = config.roles.includes("prover") && circuits.length > 0 ? config.prover.processes : 0;
+  const workers = Array.from({ length: count }, () => new ProofWorker(context, circuits));
+  return {
+    routes: proofRoutes(context, circuits),
+    stop: () => Promise.all(workers.map((worker) => worker.stop(config.drainSeconds * 1000))),
+  };
+};
+
+function proofRoutes(context: RelayerContext, circuits: Circuit[]): Route[] {
+  return [
+    {
+      method: "get",
+      path: "/v1/circuits",
+      operationId: "listCircuits",
+      tag: "proofs",
+      summary: "The circuits that the relayer proves",
+      output: listOf(circuitSchema),
+      handle: () => ({ items: circuits.map(({ manifest }) => circuitSchema.parse(manifest)), nextCursor: null }),
+    },
+    {
+      method: "post",
+      path: "/v1/proofs",
+      operationId: "prove",
+      tag: "proofs",
+      summary: "Have the relayer make a proof. It sees the private input, and erases it when the job ends",
+      scope: "prove",
+      makesJob: true,
+      input: proofInput,
+      output: jobSchema,
+      handle(request) {
+        const { circuit, input } = parseFields(proofInput, request.body);
+        const { manifest, queue } = findCircuit(circuits, circuit);
+        const signals = within("input", () => readCircuitInput(manifest.inputs, input));
+        const proposal = { name: "proof", queue, maxQueued: context.config.prover.maxQueued };
+        return acceptJob(context, request, proposal, async () => ({
+          privateInput: Object.fromEntries(signals),
+          retries: RETRIES,
+        }));
+      },
+    },
+  ];
+}

@@ -1,0 +1,184 @@
+import { randomUUID } from "node:crypto";
+import { stringifyJson } from "../../sdk/json.ts";
+import type { RelayerContext } from "../context.ts";
+import type { Sql } from "../database/database.ts";
+import { type Ending, lockJobs, markEnded, markRunning } from "../jobs/records.ts";
+
+/** Mined sends that one turn looks up. */
+const SETTLED_A_TURN = 100;
+
+export const relayQueue = (network: string): string => `relay/${network}`;
+
+export interface Send<State> {
+  id: number;
+  job: string | null;
+  nonce: number | null;
+  block: number | null;
+  done: boolean;
+  /** At first, its job's payload. */
+  state: State;
+  createdAt: Date;
+}
+
+/** Stored all together, or not at all. */
+export class Changes<State> {
+  readonly save: Send<State>[] = [];
+  /** Jobs whose first transaction has been signed. */
+  readonly start: string[] = [];
+  readonly end: Ending[] = [];
+  readonly drop: Send<State>[] = [];
+  /** To the queue, for another key. Never one with bytes that can still land. */
+  readonly giveBack: Send<State>[] = [];
+
+  get isEmpty(): boolean {
+    return [this.save, this.end, this.drop, this.giveBack].every(({ length }) => length === 0);
+  }
+
+  /** Ends its job, if it has one, and forgets it. */
+  close(send: Send<State>, ending: Omit<Ending, "id">): void {
+    this.drop.push(send);
+    if (send.job) this.end.push({ id: send.job, ...ending });
+  }
+}
+
+export class LeaseLost extends Error {}
+
+const COLUMNS = 'id, job, nonce, block, done, state, created_at as "createdAt"';
+
+/**
+ * What one fee key has taken on. One process at a time holds the key's lease, and every write checks its term. So a
+ * process that stalls and wakes can broadcast only bytes that are stored already, and that the next holder knows.
+ */
+export class Book<State> {
+  readonly #context: RelayerContext;
+  readonly #key: [network: string, address: string];
+  readonly #leaseSeconds: number;
+  readonly #holder = randomUUID();
+  #term?: number;
+
+  constructor(context: RelayerContext, network: string, address: string, leaseSeconds: number) {
+    this.#context = context;
+    this.#key = [network, address];
+    this.#leaseSeconds = leaseSeconds;
+  }
+
+  /** Takes or renews the lease, unless another holds it, and gives the term. */
+  async hold(): Promise<number | undefined> {
+    const [held] = await this.#context.database.query<{ term: number }>(
+      `insert into fee_keys as it (network, address, holder, held_until) values ($1, $2, $3, now() + make_interval(secs => $4))
+       on conflict (network, address) do update
+         set term = it.term + (it.holder <> $3)::int, holder = $3, held_until = excluded.held_until
+         where it.holder = $3 or it.held_until <= now()
+       returning term`,
+      [...this.#key, this.#holder, this.#leaseSeconds],
+    );
+    return held?.term;
+  }
+
+  /** Writes from here on succeed only in this term. */
+  begin(term: number): void {
+    this.#term = term;
+  }
+
+  async release(): Promise<void> {
+    await this.#query(
+      "update fee_keys set held_until = now() where network = $1 and address = $2 and holder = $3",
+      this.#holder,
+    );
+  }
+
+  async report(balance: bigint | undefined, reason: string | undefined): Promise<void> {
+    const text = `update fee_keys set balance = coalesce($4::numeric, balance), reason = $5
+      where network = $1 and address = $2 and holder = $3`;
+    await this.#query(text, this.#holder, balance?.toString() ?? null, reason ?? null);
+  }
+
+  async hasWork(): Promise<boolean> {
+    const text = `select where exists (select from sends where network = $1 and fee_key = $2)
+      or exists (select from jobs where queue = $3 and finished_at is null and not exists (select from sends where job = jobs.id))`;
+    return (await this.#query(text, relayQueue(this.#key[0]))).length > 0;
+  }
+
+  /** Those with no nonce, or with one from `mined` on, lowest first. */
+  unmined(mined = 0, limit = 1000): Promise<Send<State>[]> {
+    const text = `select ${COLUMNS} from sends where network = $1 and fee_key = $2 and (nonce is null or nonce >= $3)
+      order by nonce nulls last, id limit $4`;
+    return this.#query(text, mined, limit);
+  }
+
+  /** Those whose nonce is used and whose job has not ended, unless they were last seen after the block `due`. */
+  mined(mined: number, due: number): Promise<Send<State>[]> {
+    const text = `select ${COLUMNS} from sends where network = $1 and fee_key = $2 and not done and nonce < $3
+      and (block is null or block <= $4) order by nonce limit ${SETTLED_A_TURN}`;
+    return this.#query(text, mined, due);
+  }
+
+  async forgetFinal(mined: number, finalized: number): Promise<void> {
+    await this.#query(
+      "delete from sends where network = $1 and fee_key = $2 and done and nonce < $3 and block <= $4",
+      mined,
+      finalized,
+    );
+  }
+
+  /** Moves jobs from the queue to this key, in one transaction, so that no crash can lose one or give it out twice. */
+  async take(count: number): Promise<Send<State>[]> {
+    if (count <= 0) return [];
+    return this.#write(async (sql) => {
+      const ids = await this.#context.queue.pop(sql, relayQueue(this.#key[0]), count);
+      if (ids.length === 0) return [];
+      await lockJobs(sql);
+      return sql.query<Send<State>>(
+        `insert into sends (job, network, fee_key, state)
+         select id, $1, $2, payload from jobs where id = any($3::uuid[]) and finished_at is null order by place
+         returning ${COLUMNS}`,
+        [...this.#key, ids],
+      );
+    });
+  }
+
+  /** A send of the key's own, with its nonce and its bytes. */
+  async add(nonce: number, state: State): Promise<void> {
+    const text = "insert into sends (network, fee_key, nonce, state) values ($1, $2, $3, $4::text::json)";
+    await this.#write((sql) => sql.query(text, [...this.#key, nonce, stringifyJson(state)]));
+  }
+
+  async commit(changes: Changes<State>): Promise<void> {
+    if (changes.isEmpty) return;
+    const { save, start, end, drop, giveBack } = changes;
+    await this.#write(async (sql) => {
+      const gone = [...drop, ...giveBack].map(({ id }) => id);
+      if (gone.length > 0) await sql.query("delete from sends where id = any($1::bigint[])", [gone]);
+      if (save.length > 0) {
+        await sql.query(
+          `update sends set nonce = it.nonce, block = it.block, done = it.done, state = it.state::json
+           from unnest($1::bigint[], $2::bigint[], $3::bigint[], $4::boolean[], $5::text[]) as it (id, nonce, block, done, state)
+           where sends.id = it.id`,
+          [
+            ...(["id", "nonce", "block", "done"] as const).map((name) => save.map((it) => it[name])),
+            save.map(({ state }) => stringifyJson(state)),
+          ],
+        );
+      }
+      await this.#context.queue.push(
+        sql,
+        relayQueue(this.#key[0]),
+        giveBack.map(({ job }) => ({ id: job as string })),
+      );
+      await markRunning(sql, start);
+      await markEnded(sql, end, true);
+    });
+  }
+
+  #query<Row>(text: string, ...values: unknown[]): Promise<Row[]> {
+    return this.#context.database.query(text, [...this.#key, ...values]);
+  }
+
+  #write<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
+    return this.#context.database.transaction(async (sql) => {
+      const text = "select from fee_keys where network = $1 and address = $2 and term = $3 for update";
+      if ((await sql.query(text, [...this.#key, this.#term ?? 0])).length === 0) throw new LeaseLost();
+      return work(sql);
+    });
+  }
+}

@@ -1,0 +1,58 @@
+import type { Logger } from "pino";
+import type { TransactionStatus } from "../../sdk/chains/transactions.ts";
+import { type ErrorBody, ProofrailError } from "../../sdk/errors.ts";
+import type { Ending } from "../jobs/records.ts";
+import type { SenderConfig } from "../settings/network.ts";
+import type { Book, Send } from "./book.ts";
+import type { Signer } from "./signer.ts";
+
+/** For how long a simulation is tried again when the node gives no verdict on it. */
+const UNCLEAR_MS = 600_000;
+
+export interface DriverParts<State> {
+  signer: Signer;
+  book: Book<State>;
+  config: SenderConfig;
+  log: Logger;
+}
+
+export interface Turn {
+  balance: bigint;
+  /** Why jobs wait. */
+  reason?: string;
+  /** Whether to take another turn at once. */
+  hasMoved: boolean;
+}
+
+/** One chain's way of getting a key's sends mined. A turn may be cut short anywhere: the next reads the book afresh. */
+export interface Driver {
+  /** @param takesMore False while the process drains. */
+  turn(takesMore: boolean): Promise<Turn>;
+}
+
+/** A job's error, if a failed simulation is a verdict on it. A node's own failure ends the turn. */
+export function verdictOf(error: unknown, { createdAt }: Send<unknown>): ErrorBody | undefined {
+  if (!(error instanceof ProofrailError) || error.status >= 500) throw error;
+  const isUnclear = ["transaction_rejected", "transaction_expired"].includes(error.code);
+  return isUnclear && Date.now() - createdAt.getTime() < UNCLEAR_MS ? undefined : error.toJSON();
+}
+
+export function endingOf(
+  { hash, block, cost, events, error }: TransactionStatus,
+  result: object | undefined,
+  spent: bigint,
+): Omit<Ending, "id"> {
+  if (error) return { error: { code: error.code, message: error.message, details: { hash, block, cost } }, spent };
+  return { result: { ...result, hash, block, cost, events }, spent };
+}
+
+/** The last block whose transactions are deep enough. */
+export function dueBlock({ confirmations }: SenderConfig, head: number, finalized: number): number {
+  if (confirmations === "finalized") return finalized;
+  // A transaction can be in a newer block than the head that was read before it.
+  return confirmations === 1 ? Number.MAX_SAFE_INTEGER : Math.max(finalized, head - confirmations + 1);
+}
+
+export function tooLittle(balance: bigint, unit: string): string {
+  return `it has ${balance} ${unit}, which is too little for the next job; fund it`;
+}

@@ -1,0 +1,72 @@
+// A sponsored action's transaction, and the most that it can cost its fee key.
+import { ComputeBudgetProgram, type TransactionInstruction } from "@solana/web3.js";
+import type { SolanaChain, SolanaStep } from "../../sdk/chains/solana/chain.ts";
+import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../sdk/chains/solana/prepare.ts";
+import { failure } from "../../sdk/errors.ts";
+import type { Action } from "../../sdk/module.ts";
+
+/** What a job gives a Solana fee key. */
+export type SolanaPayload = {
+  /** The action's own fields of the job's result. */
+  result?: object;
+  /** In lamports, at the most. */
+  cost: string;
+} & (
+  | { action: string; fields: object }
+  /** The user's signature fixes its bytes, so it cannot be built again. */
+  | { cosigned: Lifetime & { transaction: string } }
+);
+
+export interface Lifetime {
+  /** It cannot land before this slot, or past this height. */
+  slot: number;
+  lastValidBlockHeight: number;
+}
+
+const MAX_ACCOUNTS = 128;
+
+export async function onlyStep(
+  chain: SolanaChain,
+  action: Action,
+  request: { from: string; payer?: string },
+): Promise<SolanaStep> {
+  const [step, ...rest] = await action.solana(chain, request);
+  if (step && rest.length === 0) return step;
+  throw failure(
+    "too_large",
+    `this takes ${rest.length + 1} transactions on Solana, and the relayer pays only for what takes one`,
+  );
+}
+
+/** Rent counts even for an account that is there now: its owner can close it, keep the rent, and have it made again. */
+export async function mostCost(
+  chain: SolanaChain,
+  { creates = [] }: SolanaStep,
+  signatures: number,
+  units: number,
+  price: bigint,
+): Promise<bigint> {
+  const priority = (BigInt(units) * price + 999_999n) / 1_000_000n;
+  return LAMPORTS_PER_SIGNATURE * BigInt(signatures) + priority + (await rentOf(chain, creates));
+}
+
+/** The third quartile of what lately landed on these accounts, and at least `floor`, under the cap. */
+export async function pricing(
+  chain: SolanaChain,
+  { instructions }: SolanaStep,
+  cap: bigint,
+  floor = 0n,
+): Promise<{ price: bigint; instruction: TransactionInstruction }> {
+  const written = instructions.flatMap(({ keys }) =>
+    keys.filter((key) => key.isWritable).map((key) => `${key.pubkey}`),
+  );
+  const recent = await chain.rpc<{ prioritizationFee: number }[]>(
+    "getRecentPrioritizationFees",
+    [...new Set(written)].slice(0, MAX_ACCOUNTS),
+  );
+  const fees = recent.map(({ prioritizationFee }) => prioritizationFee).sort((a, b) => a - b);
+  const usual = BigInt(Math.ceil(fees[Math.floor(fees.length * 0.75)] ?? 0));
+  const wanted = usual > floor ? usual : floor;
+  const price = wanted < cap ? wanted : cap;
+  return { price, instruction: ComputeBudgetProgram.setComputeUnitPrice({ microLamports: price }) };
+}

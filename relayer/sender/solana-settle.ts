@@ -1,0 +1,92 @@
+// What became of the transactions that a Solana fee key has signed.
+import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
+import { fetchLanded, readLanded } from "../../sdk/chains/solana/status.ts";
+import { failure } from "../../sdk/errors.ts";
+import { Changes, type Send } from "./book.ts";
+import { type DriverParts, dueBlock, endingOf } from "./driver.ts";
+import type { Signed } from "./signing.ts";
+import type { Lifetime, SolanaPayload } from "./solana-build.ts";
+
+const STATUSES_A_CALL = 256;
+/** In micro-lamports: what the second attempt pays at least, if the first paid nothing. */
+const FIRST_RAISE = 1000n;
+
+export type SolanaState = SolanaPayload & {
+  signed?: Signed & Lifetime;
+  /** The least that the next attempt pays for a compute unit. */
+  floor?: string;
+  price?: string;
+};
+export type SolanaSend = Send<SolanaState>;
+
+export interface Finality {
+  absoluteSlot: number;
+  blockHeight: number;
+}
+
+type Seen = { slot: number; err: unknown; confirmationStatus: string } | null;
+
+export const expired = (): ReturnType<typeof failure> =>
+  failure("transaction_expired", "the signed transaction never landed, and now cannot; prepare and sign it again");
+
+/**
+ * Ends or frees what it can, and gives the rest that the chain does not show yet.
+ * @param final Read before the search, or a transaction that landed between the two would be called expired.
+ */
+export async function settle(
+  chain: SolanaChain,
+  { book, config, log }: DriverParts<SolanaState>,
+  sends: SolanaSend[],
+  final: Finality,
+): Promise<{ unseen: SolanaSend[]; hasMoved: boolean }> {
+  const [changes, unseen] = [new Changes<SolanaState>(), [] as SolanaSend[]];
+  const signedOf = ({ state }: SolanaSend): Signed & Lifetime => state.signed as Signed & Lifetime;
+
+  async function landed(send: SolanaSend, seen: NonNullable<Seen>, head: number): Promise<void> {
+    const isFinal = seen.confirmationStatus === "finalized";
+    const isDeep = seen.confirmationStatus === "confirmed" && seen.slot <= dueBlock(config, head, -1);
+    if (!isFinal && (seen.err || !isDeep)) return;
+    const { hash } = signedOf(send);
+    const found = await fetchLanded(chain, hash);
+    if (!found) return;
+    // The balances show the rent too.
+    const { fee, preBalances, postBalances } = found.meta;
+    const spent = BigInt(Math.max(fee, Number(preBalances[0]) - Number(postBalances[0])));
+    changes.close(send, endingOf(readLanded(chain, hash, found, isFinal), send.state.result, spent));
+  }
+
+  async function lapsed(send: SolanaSend): Promise<void> {
+    const { signed, price = "0", ...rest } = send.state;
+    const { hash, slot } = signedOf(send);
+    if ((await chain.rpc<number>("getFirstAvailableBlock")) > slot) {
+      const message = "the node has pruned the slots in which the transaction could have landed; look it up elsewhere";
+      return changes.close(send, { error: failure("outcome_unknown", message, { hash }).toJSON() });
+    }
+    if ("cosigned" in rest) return changes.close(send, { error: expired().toJSON(), spent: 0n });
+    log.info({ job: send.job, hash }, "a transaction has expired; signing another");
+    changes.save.push({ ...send, state: { ...rest, floor: `${2n * BigInt(price) || FIRST_RAISE}` } });
+  }
+
+  try {
+    for (let start = 0; start < sends.length; start += STATUSES_A_CALL) {
+      const batch = sends.slice(start, start + STATUSES_A_CALL);
+      const { context, value } = await chain.rpc<{ context: { slot: number }; value: Seen[] }>(
+        "getSignatureStatuses",
+        batch.map((send) => signedOf(send).hash),
+        { searchTransactionHistory: true },
+      );
+      // Behind a balancer, the node that searched may not be the one that gave the height.
+      const hasCaughtUp = context.slot >= final.absoluteSlot;
+      for (const [i, send] of batch.entries()) {
+        const seen = value[i];
+        if (seen) await landed(send, seen, context.slot);
+        else if (seen === null && hasCaughtUp && final.blockHeight > signedOf(send).lastValidBlockHeight)
+          await lapsed(send);
+        else unseen.push(send);
+      }
+    }
+  } finally {
+    await book.commit(changes);
+  }
+  return { unseen, hasMoved: !changes.isEmpty };
+}

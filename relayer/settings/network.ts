@@ -1,0 +1,78 @@
+import { dirname, resolve } from "node:path";
+import { z } from "zod";
+import { failure } from "../../sdk/errors.ts";
+import { isRecord } from "../../sdk/json.ts";
+import { type Manifest, readManifest } from "../../sdk/manifest.ts";
+import { parsedBy } from "../../sdk/schema.ts";
+import { amountField } from "../../sdk/tokens/amount.ts";
+import { readJsonFile } from "../files.ts";
+import { type Environment, httpUrl, readSecret, seconds, secretField } from "./fields.ts";
+
+/** Its secret is read only when asked for, so a machine that does not send needs none. */
+export type KeySource = { secretKey(): string } | { file: string } | { keystore: string; password(): string };
+
+export function senderSchema(folder: string, environment: Environment) {
+  const keySource = parsedBy((value): KeySource => {
+    if (typeof value === "string") return { secretKey: () => readSecret(value, environment) };
+    const { file, keystore, password, ...rest } = isRecord(value) ? value : ({} as Record<string, unknown>);
+    if (Object.keys(rest).length === 0) {
+      if (typeof file === "string" && !keystore && !password) return { file: resolve(folder, file) };
+      if (typeof keystore === "string" && typeof password === "string" && !file)
+        return { keystore: resolve(folder, keystore), password: () => readSecret(password, environment) };
+    }
+    throw failure("invalid_config", 'expected "env:NAME", { "file" }, or { "keystore", "password" }');
+  }, {});
+  return z.strictObject({
+    feeKeys: z.array(keySource).min(1).max(64),
+    /** Wei a gas on EVM; on Solana, micro-lamports a compute unit. */
+    feeCap: amountField("The highest price"),
+    dailyBudget: amountField("For all callers together"),
+    /** Wallets cost nothing to make, so all of them together have a bound too. */
+    walletBudget: z.strictObject({ each: amountField("A day"), all: amountField("A day") }).optional(),
+    confirmations: z
+      .union([z.int().min(1).max(100_000), z.literal("finalized")], 'expected a number of blocks, or "finalized"')
+      .default("finalized"),
+    maxInFlight: z.int().min(1).max(200).default(16),
+    maxGas: z.int().min(21_000).max(16_777_216).default(1_500_000),
+    maxQueued: z.int().min(1).max(1_000_000).default(10_000),
+    pollSeconds: seconds(1, 0.01),
+    resendSeconds: seconds(3),
+    replaceSeconds: seconds(36),
+    leaseSeconds: seconds(15, 1),
+  });
+}
+
+export type SenderConfig = z.output<ReturnType<typeof senderSchema>>;
+
+export function networkSchema(folder: string, environment: Environment) {
+  const url = secretField(environment).pipe(httpUrl);
+  const deployment = parsedBy((path) => {
+    const file = resolve(folder, path as string);
+    const manifest = readJsonFile(file, readManifest);
+    return { manifest, circuits: circuitFolders(manifest, dirname(file)) };
+  }, {});
+  return z
+    .strictObject({
+      manifest: z.string().pipe(deployment as z.ZodType<z.output<typeof deployment>, string>),
+      rpcUrl: url,
+      fallbackRpcUrls: z.array(url).max(10).optional(),
+      publicRpcUrl: url.optional(),
+      faucet: z
+        .strictObject({
+          secretKey: secretField(environment),
+          amount: amountField("Of the native coin"),
+          /** One that the faucet's key may mint. */
+          testToken: z.strictObject({ address: z.string(), amount: amountField("Of the token") }).optional(),
+          perHour: z.int().min(1).default(5),
+        })
+        .optional(),
+      sender: senderSchema(folder, environment).optional(),
+    })
+    .transform(({ manifest, ...rest }) => ({ ...rest, ...(manifest as { manifest: Manifest; circuits?: string[] }) }));
+}
+
+export type NetworkConfig = z.output<ReturnType<typeof networkSchema>>;
+
+export function circuitFolders({ circuits }: Manifest, manifestFolder: string): string[] {
+  return Object.values(circuits).map(({ folder }) => resolve(manifestFolder, folder));
+}

@@ -1,0 +1,2 @@
+export const ROLES = ["api", "indexer", "sender", "prover"] as const;
+export type Role = (typeof ROLES)[number];

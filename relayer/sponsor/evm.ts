@@ -1,0 +1,65 @@
+import { randomBytes } from "node:crypto";
+import { toHex } from "../../sdk/bytes.ts";
+import type { EvmChain, EvmStep } from "../../sdk/chains/evm/chain.ts";
+import type { EvmCall } from "../../sdk/chains/evm/contract.ts";
+import { estimate, gasLimitFor } from "../../sdk/chains/evm/prepare.ts";
+import { failure, within } from "../../sdk/errors.ts";
+import type { Action } from "../../sdk/module.ts";
+import { evmAuthorizationSchema, type SignedCall, typedDataOf } from "../../sdk/relay/sponsorship.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import { dataFeeOf } from "../sender/evm-fees.ts";
+import type { EvmPayload } from "../sender/evm-state.ts";
+import type { SenderConfig } from "../settings/network.ts";
+import type { Costed, Fields, Sponsor } from "./sponsor.ts";
+
+/** Stands in for whichever fee key will take the job. No sponsored call depends on its sender. */
+const ANY_SENDER = "0x000000000000000000000000000000000000dEaD";
+/** For a balance that is emptied before the call is mined, and so costs more to write. */
+const FRESH_SLOT_GAS = 20_000n;
+const OFFER_SECONDS = 3600;
+
+export function evmSponsor(chain: EvmChain, config: SenderConfig): Sponsor {
+  async function costed({ to, data }: EvmCall): Promise<Costed> {
+    const [used, dataFee] = await Promise.all([
+      estimate(chain, { from: ANY_SENDER, to, data }),
+      dataFeeOf(chain, data),
+    ]);
+    const gas = gasLimitFor(used + FRESH_SLOT_GAS);
+    if (gas > config.maxGas)
+      throw failure("too_large", `this needs ${gas} gas, and the relayer pays for at most ${config.maxGas}`);
+    const payload: EvmPayload = { to, data, gas: `${gas}`, dataFee: `${dataFee}` };
+    return { payload, cost: gas * config.feeCap + dataFee };
+  }
+  async function onlyStep(action: Action, request: Fields & { from: string }): Promise<EvmStep> {
+    const [step, ...rest] = await action.evm(chain, request);
+    if (!step || step.value || rest.length > 0) throw new Error("a sponsored action is one call, with no value");
+    return step;
+  }
+  function signedCall({ sponsorable }: Action, request: Fields & { from: string }): Promise<SignedCall> {
+    if (sponsorable && "evm" in sponsorable) return sponsorable.evm(chain, request);
+    throw new Error("no signature authorises this action");
+  }
+
+  return {
+    byProof: async (_name, action, fields) => costed(await onlyStep(action, { ...fields, from: ANY_SENDER })),
+
+    async offer(action, request) {
+      // What the signer could not do in person is refused before anything is signed.
+      const { to, data, summary } = await onlyStep(action, request);
+      await estimate(chain, { from: request.from, to, data });
+      const { timestamp } = await chain.rpc<{ timestamp: string }>("eth_getBlockByNumber", "latest", false);
+      const deadline = BigInt(Math.max(Number(timestamp), Math.floor(Date.now() / 1000)) + OFFER_SECONDS);
+      const terms = { signer: request.from, nonce: toHex(randomBytes(32)), deadline };
+      const typedData = typedDataOf(chain, await signedCall(action, request), terms);
+      return { summary, typedData, nonce: terms.nonce, deadline: `${deadline}` };
+    },
+
+    bySignature(action, request, given) {
+      const authorization = within("authorization", () => parseFields(evmAuthorizationSchema, given));
+      return {
+        effect: `${request.from} ${authorization.nonce}`,
+        check: async () => costed((await signedCall(action, request)).call({ ...authorization, signer: request.from })),
+      };
+    },
+  };
+}

@@ -1,0 +1,89 @@
+import { randomBytes } from "node:crypto";
+import { PublicKey, TransactionInstruction } from "@solana/web3.js";
+import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
+import { readTransaction } from "../../sdk/chains/solana/parse.ts";
+import { MAX_COMPUTE_UNITS, prepare, simulateBytes } from "../../sdk/chains/solana/prepare.ts";
+import { BLOCKHASH_LIFE, CONFIRMED } from "../../sdk/chains/solana/submit.ts";
+import type { PreparedSolana } from "../../sdk/chains/transactions.ts";
+import { failure, ProofrailError, within } from "../../sdk/errors.ts";
+import { solanaAuthorizationSchema } from "../../sdk/relay/sponsorship.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import type { Sql } from "../database/database.ts";
+import { mostCost, onlyStep, pricing, type SolanaPayload } from "../sender/solana-build.ts";
+import type { SenderConfig } from "../settings/network.ts";
+import { sha256 } from "../sha256.ts";
+import { checkInstructions, checkSigners, MEMO_PROGRAM } from "./cosigned.ts";
+import type { Sponsor } from "./sponsor.ts";
+
+/** A key whose sender has been gone for longer is unlikely to sign before a blockhash expires. */
+const ABSENT_SECONDS = 60;
+
+export function solanaSponsor(chain: SolanaChain, { feeCap }: SenderConfig, sql: Sql): Sponsor {
+  const { name: network } = chain.deployment;
+  const unavailable = (): Error =>
+    failure("sponsor_unavailable", `no fee key on ${network} can pay now; /health says why`);
+  const unlessUnfunded = (error: unknown): never => {
+    throw error instanceof ProofrailError && error.code === "insufficient_funds" ? unavailable() : error;
+  };
+
+  /** Those that can pay come first, each in a random order. */
+  async function feeKeys(): Promise<string[]> {
+    const text = `select address from fee_keys where network = $1 and held_until > now() - make_interval(secs => $2)
+      order by held_until > now() desc, reason is null desc, random()`;
+    return (await sql.query<{ address: string }>(text, [network, ABSENT_SECONDS])).map(({ address }) => address);
+  }
+
+  return {
+    async byProof(name, action, fields, raw) {
+      const [key] = await feeKeys();
+      const from = key ?? PublicKey.unique().toBase58();
+      const step = await onlyStep(chain, action, { ...fields, from });
+      // A simulation needs a payer with funds. Without one the job waits, and is simulated before anything is paid.
+      await prepare(chain, from, [step]).catch((error) => {
+        if (error.code !== "insufficient_funds") throw error;
+      });
+      const cost = await mostCost(chain, step, 1, MAX_COMPUTE_UNITS, feeCap);
+      return { payload: { action: name, fields: raw, cost: `${cost}` } satisfies SolanaPayload, cost };
+    },
+
+    async offer(action, request) {
+      const payer = (await feeKeys()).find((key) => key !== request.from);
+      if (!payer) throw unavailable();
+      const step = await onlyStep(chain, action, { ...request, payer });
+      // Or two equal payments under one blockhash would be one transaction.
+      const memo = new TransactionInstruction({
+        programId: new PublicKey(MEMO_PROGRAM),
+        keys: [],
+        data: Buffer.from(randomBytes(6).toString("base64")),
+      });
+      const instructions = [(await pricing(chain, step, feeCap)).instruction, ...step.instructions, memo];
+      return (await prepare(chain, payer, [{ ...step, instructions }]).catch(unlessUnfunded))[0] as PreparedSolana;
+    },
+
+    bySignature(action, request, given) {
+      const { transaction: raw } = within("authorization", () => parseFields(solanaAuthorizationSchema, given));
+      const transaction = within("authorization", () => readTransaction(raw));
+      const payer = checkSigners(transaction, request.from);
+      return {
+        effect: sha256(transaction.message.serialize()),
+        async check() {
+          if (!(await feeKeys()).includes(payer))
+            throw failure(
+              "invalid_authorization",
+              "authorization: the transaction's payer is not a fee key in service",
+            );
+          const step = await onlyStep(chain, action, { ...request, payer });
+          const { units, price } = checkInstructions(transaction, step.instructions, feeCap);
+          // What is checked is what is stored, whatever else the given bytes held.
+          const bytes = Buffer.from(transaction.serialize()).toString("base64");
+          const { slot } = await simulateBytes(chain, bytes, false).catch(unlessUnfunded);
+          // Its blockhash was known in that slot, so it is no newer than this height.
+          const height = await chain.rpc<number>("getBlockHeight", { ...CONFIRMED, minContextSlot: slot });
+          const cosigned = { transaction: bytes, slot, lastValidBlockHeight: height + BLOCKHASH_LIFE };
+          const cost = await mostCost(chain, step, 2, units, price);
+          return { payload: { cosigned, cost: `${cost}` } satisfies SolanaPayload, cost, feeKey: payer };
+        },
+      };
+    },
+  };
+}
