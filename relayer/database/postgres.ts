@@ -20,6 +20,8 @@ export function openPostgres(url: string): Database {
     types,
     application_name: "proofrail",
     keepAlive: true,
+    // A new connection costs the server a process, and a burst of requests would wait for several at once.
+    idleTimeoutMillis: 600_000,
     connectionTimeoutMillis: 10_000,
     // A relayer that froze inside a transaction must not hold a network's lock for good.
     idle_in_transaction_session_timeout: 120_000,

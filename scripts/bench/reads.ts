@@ -15,8 +15,12 @@ import { EVENTS_PER_VAULT, seedVaults } from "./reads-seed.ts";
 const VAULTS = 10_000;
 const RATE = 1000;
 const SECONDS = 15;
-/** Requests a second, each for two seconds, while the compiler and the connection pool warm up. */
-const WARM_UP = [250, 500, RATE];
+/** Requests a second, and for how long. Until some 11,000 have been served, V8 compiles on the other core. */
+const WARM_UP = [
+  [250, 2],
+  [500, 2],
+  [RATE, 15],
+] as const;
 
 const count = (value: number): string => value.toLocaleString("en-US");
 const percentile = ({ latencies }: Load, share: number): number =>
@@ -29,6 +33,8 @@ export async function measureReads(stack: Stack, log: (line: string) => void): P
     return {};
   }
   try {
+    // Its database runs on this thread, which times the reads.
+    await stack.stopRelayer();
     const small = await measureWith(stack, await postgres.create(), VAULTS / 10, log);
     const full = await measureWith(stack, await postgres.create(), VAULTS, log);
     return {
@@ -41,7 +47,7 @@ export async function measureReads(stack: Stack, log: (line: string) => void): P
           `The 99th percentile of ${count(RATE * SECONDS)} HTTP reads on loopback, offered at ${count(RATE)} a second ` +
           `whatever the answers, and each timed from when it was due. ${count(Math.round(full.rate))} a second were answered. ` +
           `The median was ${percentile(full, 0.5)} ms, and ${percentile(small, 0.5)} ms with a tenth of the data. ` +
-          "Half are balances and half histories (12 entries), of random owners on the EVM network, after a warm-up. " +
+          "Half are balances and half histories (12 entries), of random owners on the EVM network, after 19 s of warm-up. " +
           `One \`proofrail serve\` process answers from PostgreSQL ${postgres.version}, with its rate limit raised. ` +
           `The ${count(VAULTS)} vaults and ${count(VAULTS * EVENTS_PER_VAULT)} events are made up, and stored through ` +
           "the indexer's own projections; no chain has them, so reconciliation does not run.",
@@ -86,7 +92,7 @@ async function measureWith(
         rate,
       );
     log(`Reading ${count(vaults)} vaults`);
-    for (const rate of WARM_UP) await offer(rate, 2);
+    for (const [rate, seconds] of WARM_UP) await offer(rate, seconds);
     const load = await offer(RATE, SECONDS);
     // Had the relayer emptied its index, the reads would have been quick and meaningless.
     const { items } = await new RelayerClient(url).request<{ items: unknown[] }>(pathAt(1));

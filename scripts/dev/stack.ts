@@ -36,6 +36,8 @@ export interface Stack {
   networks: (LocalNetwork & { manifest: Manifest })[];
   /** The relayer's database, indexers and metrics. */
   context: RelayerContext;
+  /** Leaves the chains running. */
+  stopRelayer(): Promise<void>;
   /** Rejects if a chain dies by itself. */
   failed: Promise<never>;
   stop(): Promise<void>;
@@ -92,7 +94,15 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const relayer = await startRelayer(listener, settings, database);
     // Requests under way finish while the chains are still there.
     started.push(relayer.stop);
-    return { url: listener.url, dataDir, networks, context: relayer.context, failed: chains.failed, stop };
+    return {
+      url: listener.url,
+      dataDir,
+      networks,
+      context: relayer.context,
+      stopRelayer: relayer.stop,
+      failed: chains.failed,
+      stop,
+    };
   } catch (error) {
     await stop().catch(() => {});
     throw error;
