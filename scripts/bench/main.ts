@@ -11,11 +11,15 @@ import type { Stack } from "../dev/stack.ts";
 import { packagePath } from "../paths.ts";
 import { measureDeposit } from "./deposit.ts";
 import type { Figures } from "./figure.ts";
+import { findPostgres, type Postgres } from "./postgres.ts";
+import { measureWarmProof } from "./prove.ts";
 import { measureReads } from "./reads.ts";
 import { measureRecord } from "./record.ts";
 import { type Benchmarks, benchmarksPage, figureTable } from "./report.ts";
 import { measureRestart } from "./restart.ts";
+import { evmOf } from "./serve.ts";
 import { measureSetup } from "./setup.ts";
+import { measureQueueMemory, measureSponsored } from "./sponsored.ts";
 import { measureEvmVerify } from "./verify-evm.ts";
 import { measureSolanaVerify } from "./verify-solana.ts";
 
@@ -26,13 +30,20 @@ async function onStack(measure: (stack: Stack) => Promise<Figures>): Promise<Fig
   return measure(stack).finally(stack.stop);
 }
 
+function onPostgres(measure: (stack: Stack, postgres: Postgres) => Promise<Figures>): () => Promise<Figures> {
+  return async () => {
+    const postgres = await findPostgres();
+    if (postgres) return onStack((stack) => measure(stack, postgres)).finally(postgres.stop);
+    log("Skipping it, and keeping its last figure: install PostgreSQL, or set BENCH_DATABASE_URL");
+    return {};
+  };
+}
+
 /** By what their figures' names start with. */
 const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   "verify.evm": () =>
-    onStack(async ({ networks }) => {
-      const { accounts, rpcUrl, manifest } = networks.find(
-        ({ name }) => name === "evm-local",
-      ) as Stack["networks"][number];
+    onStack(async (stack) => {
+      const { accounts, rpcUrl, manifest } = evmOf(stack);
       const signer = evmSigner(accounts.deployer.secretKey, rpcUrl, manifest.chainId);
       return {
         "verify.evm": await measureEvmVerify(signer, await loadCircuit("scripts/bench/one-input.circom"), {
@@ -44,7 +55,10 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   "verifier.record": () =>
     onStack(async (stack) => measureRecord(stack, await loadCircuit("circuits/threshold.circom"))),
   "vault.deposit": () => onStack(measureDeposit),
-  "relayer.reads": () => onStack((stack) => measureReads(stack, log)),
+  "relayer.reads": onPostgres((stack, postgres) => measureReads(stack, postgres, log)),
+  "relayer.sponsored": onPostgres(measureSponsored),
+  "relayer.memory": onPostgres(measureQueueMemory),
+  "prove.warm": onPostgres(measureWarmProof),
   "start.again": async () => {
     const dataDir = mkdtempSync(join(tmpdir(), "proofrail-bench-"));
     return { "start.again": await measureRestart(dataDir).finally(() => rmSync(dataDir, { recursive: true })) };

@@ -39,7 +39,7 @@ export async function tellStories(
   try {
     for (const [module, story] of stories) {
       for (const info of networks)
-        await story(new Stage(info, relayer.network(info.name), (beat) => onBeat({ module, ...beat })), circuit);
+        await story(new Stage(info, relayer, (beat) => onBeat({ module, ...beat })), circuit);
     }
   } finally {
     await releaseProver();

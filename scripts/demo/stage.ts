@@ -2,8 +2,9 @@ import type { NetworkInfo } from "../../sdk/api.ts";
 import type { Wallet } from "../../sdk/chains/chain.ts";
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
-import type { NetworkClient } from "../../sdk/client.ts";
+import type { NetworkClient, RelayerClient } from "../../sdk/client.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
+import type { ActionFields, ActionName } from "../../sdk/modules.ts";
 
 /** One line of a story. */
 export interface Beat {
@@ -17,11 +18,13 @@ export interface Beat {
 export class Stage {
   readonly info: NetworkInfo & { rpcUrl: string };
   readonly client: NetworkClient;
+  readonly #relayer: RelayerClient;
   readonly #onBeat: (beat: Beat) => void;
 
-  constructor(info: Stage["info"], client: NetworkClient, onBeat: (beat: Beat) => void) {
+  constructor(info: Stage["info"], relayer: RelayerClient, onBeat: (beat: Beat) => void) {
     this.info = info;
-    this.client = client;
+    this.client = relayer.network(info.name);
+    this.#relayer = relayer;
     this.#onBeat = onBeat;
   }
 
@@ -43,6 +46,21 @@ export class Stage {
     for (const { summary, hash, cost } of result.transactions)
       this.#onBeat({ network: this.info.name, text: summary, hash, cost });
     return result;
+  }
+
+  /** Has the relayer pay for what the wallet signs, if it does that here for a caller with no key. */
+  async sponsored<Name extends ActionName>(
+    text: string,
+    wallet: Wallet,
+    action: Name,
+    fields: ActionFields<Name>,
+  ): Promise<void> {
+    const signed = await this.client.authorize(wallet, action, fields).catch((error) => {
+      if (!["sponsoring_disabled", "unauthenticated"].includes(error.code)) throw error;
+    });
+    if (!signed) return void (await this.show(this.client.send(wallet, action, fields)));
+    const { hash, cost } = await this.#relayer.waitForJob(await this.client.relay(action, signed));
+    this.#onBeat({ network: this.info.name, text, hash, cost });
   }
 
   /** Fails the story unless the attempt is refused with this code. */

@@ -57,7 +57,12 @@ export const vaultStory: Story = async (stage) => {
   );
   await stage.show(client.send(alice, "vault/revoke-session", { sessionKey: bot.address }));
 
-  await stage.show(client.send(alice, "vault/withdraw", { token, amount: units(800) }));
+  await stage.sponsored(
+    "She signs a withdrawal of the rest, and the relayer pays to send it",
+    alice,
+    "vault/withdraw",
+    { token, amount: units(800) },
+  );
   await tellBalance();
   const history = (await client.read("vault/transactions", { owner })).items.map(({ type }) => type).reverse();
   stage.say(`Her history: ${history.join(", ")}`);

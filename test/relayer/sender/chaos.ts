@@ -25,7 +25,8 @@ export function rpcFaults(random, state, tally) {
       return { result: [{ slot: 1, prioritizationFee: 10 ** 9 }] };
     if (/^(eth_sendRaw|send)Transaction$/.test(method) && ++sends % 6 === 0)
       return tally("transactions swallowed") && { result: params[0].slice(0, 66) };
-    if (method === "eth_getTransactionReceipt" && ++receipts % 6 === 0) return tally("receipts hidden") && { result: null };
+    if (method === "eth_getTransactionReceipt" && ++receipts % 6 === 0)
+      return tally("receipts hidden") && { result: null };
     const [name, fault] = Object.entries(kinds)[Math.floor(random() / 0.015)] ?? [];
     return fault ? tally(name) && fault(forward) : forward();
   };
