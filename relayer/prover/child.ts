@@ -28,5 +28,5 @@ async function answer({ folder, input }: Task): Promise<Answer> {
 
 process.on("message", async (task: Task) => process.send?.(await answer(task)));
 process.on("disconnect", () => process.exit());
-// A signal to the whole group is for the relayer, which lets this proof finish.
+// A service manager signals every process. That is for the relayer, which lets this proof finish.
 for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});

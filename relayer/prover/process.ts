@@ -36,7 +36,8 @@ export class ProvingProcess {
 
   #start(): ChildProcess {
     // It gets none of the relayer's keys, and nothing that it prints, which could hold an input, reaches a log.
-    const child = fork(MAIN, { env: {}, execArgv: [], stdio: ["ignore", "ignore", "ignore", "ipc"] });
+    // In a process group of its own, Ctrl-C does not reach it. It ends when its channel to the relayer closes.
+    const child = fork(MAIN, { detached: true, env: {}, execArgv: [], stdio: ["ignore", "ignore", "ignore", "ipc"] });
     const forget = (): void => {
       if (this.#child === child) this.#child = undefined;
     };
