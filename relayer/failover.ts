@@ -3,6 +3,8 @@ import { jsonRpc, NodeFault, type Rpc } from "../sdk/chains/rpc.ts";
 import { failure, ProofrailError } from "../sdk/errors.ts";
 import type { Deployment } from "../sdk/manifest.ts";
 
+const COMPARE_MS = 15_000;
+
 interface Node {
   rpc: Rpc;
   /** "rpcUrl", or "fallbackRpcUrls.0": never the URL itself. */
@@ -11,10 +13,10 @@ interface Node {
 }
 
 /**
- * Calls one node until it fails, and then the next. None is believed until it has named the manifest's chain, and one
+ * Calls one node until it fails or stalls, and then the next. None is believed until it has named the manifest's chain, and one
  * that has failed is asked again. Refuses a node of another chain, and a list in which none answers.
  */
-export async function openNodes(deployment: Deployment, urls: string[]): Promise<Rpc> {
+export async function openNodes(deployment: Deployment, urls: string[], compareMs = COMPARE_MS): Promise<Rpc> {
   const { name, family, chainId } = deployment;
   const nodes = urls.map(
     (url, i): Node => ({
@@ -40,7 +42,22 @@ export async function openNodes(deployment: Deployment, urls: string[]): Promise
   if (current < 0)
     throw failure("node_unavailable", `${name}: no ${family} node answers at its rpcUrl (${errors[0]?.message})`);
 
+  let [comparedAt, lastHead] = [0, -1];
+  /** A node that has stopped following the chain still answers. */
+  async function leaveIfStalled(): Promise<void> {
+    comparedAt = Date.now();
+    const headOf = async (node: Node): Promise<number> => {
+      if (!node.isChecked) await check(node);
+      return connect(deployment, node.rpc).head();
+    };
+    const heads = await Promise.all(nodes.map((node) => headOf(node).catch(() => -1)));
+    const [own, best] = [heads[current] as number, Math.max(...heads)];
+    if (own === lastHead && best > own + 1) current = heads.indexOf(best);
+    lastHead = heads[current] as number;
+  }
+
   return async <T>(method: string, ...params: unknown[]): Promise<T> => {
+    if (nodes.length > 1 && Date.now() - comparedAt > compareMs) void leaveIfStalled();
     let first: NodeFault | undefined;
     for (const place of nodes.map((_, i) => (current + i) % nodes.length)) {
       const node = nodes[place] as Node;

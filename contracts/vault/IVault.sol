@@ -91,6 +91,9 @@ interface IVault {
         address[] recipients
     );
     event SessionRevoked(address indexed owner, address indexed sessionKey);
+    /// @param digest The EIP-712 hash that was signed.
+    event AuthorizationUsed(address indexed signer, bytes32 indexed nonce, bytes32 digest);
+    event AuthorizationCancelled(address indexed signer, bytes32 indexed nonce);
 
     error ZeroAmount();
     error AmountTooLarge();
@@ -115,7 +118,7 @@ interface IVault {
     error TokenShortfall(uint256 held, uint256 owed);
     error InvalidSignature();
     error AuthorizationExpired(uint64 deadline);
-    error AuthorizationUsed();
+    error NonceUsed();
 
     /// @return credited What arrived, which is at most `amount`.
     function deposit(address token, uint256 amount) external returns (uint256 credited);

@@ -28,7 +28,9 @@ abstract contract VaultSignatures is IVault, EIP712("Proofrail vault", "1") {
 
     /// @inheritdoc IVault
     function cancelAuthorization(bytes32 nonce) external {
+        if (isNonceUsed[msg.sender][nonce]) revert NonceUsed();
         isNonceUsed[msg.sender][nonce] = true;
+        emit AuthorizationCancelled(msg.sender, nonce);
     }
 
     function _useAuthorization(
@@ -41,11 +43,13 @@ abstract contract VaultSignatures is IVault, EIP712("Proofrail vault", "1") {
     ) internal returns (address signer) {
         signer = it.signer;
         if (block.timestamp >= it.deadline) revert AuthorizationExpired(it.deadline);
-        if (isNonceUsed[signer][it.nonce]) revert AuthorizationUsed();
+        if (isNonceUsed[signer][it.nonce]) revert NonceUsed();
         isNonceUsed[signer][it.nonce] = true;
 
         bytes32 fields = keccak256(abi.encode(typeHash, owner, token, amount, to, signer, it.nonce, it.deadline));
-        if (!_hasSigned(signer, _hashTypedDataV4(fields), it.signature)) revert InvalidSignature();
+        bytes32 digest = _hashTypedDataV4(fields);
+        if (!_hasSigned(signer, digest, it.signature)) revert InvalidSignature();
+        emit AuthorizationUsed(signer, it.nonce, digest);
     }
 
     /// @dev The key is tried first: under EIP-7702 it still controls an account that has code.

@@ -10,6 +10,7 @@ import { type Budget, reserve } from "./budgets.ts";
 import { COLUMNS, type JobRow, lockJobs, tell, toJob } from "./records.ts";
 
 const RETRY_AFTER_SECONDS = 5;
+const MAX_JOBS_A_WALLET = 10;
 
 /** What is known of a job before any costly work is done for it. */
 export interface Proposal {
@@ -17,7 +18,7 @@ export interface Proposal {
   queue: string;
   maxQueued: number;
   network?: string;
-  /** No two jobs that have not failed have the same. */
+  /** No two jobs have the same, unless the first surely did nothing. */
   effect?: string;
 }
 
@@ -50,7 +51,7 @@ export async function acceptJob(
   async function earlier(sql: Sql): Promise<Job | undefined> {
     const [found] = await sql.query<JobRow & { is_keyed: boolean }>(
       `select ${COLUMNS}, (caller = $1 and idempotency_key = $2) is true as is_keyed from jobs
-       where (caller = $1 and idempotency_key = $2) or (effect = $3 and status <> 'failed') order by is_keyed desc`,
+       where (caller = $1 and idempotency_key = $2) or effect = $3 order by is_keyed desc`,
       [caller.id, key, effect],
     );
     if (!found) return undefined;
@@ -59,9 +60,15 @@ export async function acceptJob(
     throw failure("duplicate_job", "another job does, or has done, the same");
   }
   async function checkRoom(sql: Sql): Promise<void> {
-    const text = "select from jobs where queue = $1 and finished_at is null offset $2 limit 1";
-    if ((await sql.query(text, [proposal.queue, maxQueued - 1])).length === 0) return;
-    throw failure("queue_full", `the queue has its limit of ${maxQueued} jobs`, { retryAfter: RETRY_AFTER_SECONDS });
+    const [open] = await sql.query<{ total: number; own: number }>(
+      "select count(*) as total, count(*) filter (where caller = $2) as own from jobs where queue = $1 and finished_at is null",
+      [proposal.queue, caller.id],
+    );
+    const { total = 0, own = 0 } = open ?? {};
+    const details = { retryAfter: RETRY_AFTER_SECONDS };
+    if (total >= maxQueued) throw failure("queue_full", `the queue has its limit of ${maxQueued} jobs`, details);
+    if (caller.kind === "wallet" && own >= MAX_JOBS_A_WALLET)
+      throw failure("queue_full", `a wallet may have ${MAX_JOBS_A_WALLET} jobs in a queue at once`, details);
   }
 
   const known = await earlier(database);

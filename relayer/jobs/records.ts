@@ -71,6 +71,7 @@ export async function markEnded(sql: Sql, endings: Ending[], amends = false): Pr
     `update jobs set
        status = case when it.error is null then 'succeeded' else 'failed' end,
        result = it.result::json, error = it.error::json, charged = coalesce(it.spent::numeric, jobs.charged),
+       effect = case when it.error is null or it.error like '{"code":"outcome_unknown"%' then effect end,
        payload = null, sealed_input = null, finished_at = now(), updated_at = now()
      from unnest($1::uuid[], $2::text[], $3::text[], $4::text[]) as it (id, result, error, spent),
        lateral (select charged from jobs where id = it.id) earlier

@@ -55,6 +55,13 @@ export async function sweepJobs({ database, config }: Context): Promise<boolean>
   const { maxWaitHours, keepDays } = config.jobs;
   await database.query("delete from jobs where finished_at < now() - make_interval(days => $1)", [keepDays]);
   await database.query("delete from spending where day < current_date - $1::int - 2", [keepDays]);
+  // What a key that is long gone had taken and never signed. The new term shuts out a holder that wakes.
+  await database.query(
+    `with gone as (update fee_keys set term = term + 1, holder = '' where held_until < now() - make_interval(hours => $1) returning *)
+     delete from sends using gone, jobs
+     where (sends.network, fee_key) = (gone.network, gone.address) and jobs.id = job and jobs.status = 'queued'`,
+    [maxWaitHours],
+  );
   return database.transaction(async (sql) => {
     await lockJobs(sql);
     // One that a fee key has taken may yet land, so only its sender can end it.

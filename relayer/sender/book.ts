@@ -106,10 +106,11 @@ export class Book<State> {
     return this.#query(text, mined, limit);
   }
 
-  /** Those whose nonce is used and whose job has not ended, unless they were last seen after the block `due`. */
+  /** Those whose nonce is used and whose job has not ended, unless they were last seen after the block `due`.
+   * The newest come first, or reverts that wait to be final could crowd out later successes. */
   mined(mined: number, due: number): Promise<Send<State>[]> {
     const text = `select ${COLUMNS} from sends where network = $1 and fee_key = $2 and not done and nonce < $3
-      and (block is null or block <= $4) order by nonce limit ${SETTLED_A_TURN}`;
+      and (block is null or block <= $4) order by block desc nulls first, nonce limit ${SETTLED_A_TURN}`;
     return this.#query(text, mined, due);
   }
 

@@ -8,6 +8,9 @@ import type { Signer } from "./signer.ts";
 
 /** For how long a simulation is tried again when the node gives no verdict on it. */
 const UNCLEAR_MS = 600_000;
+const PAUSE_MS = 2000;
+
+export type Outcome = Omit<Ending, "id">;
 
 export interface DriverParts<State> {
   signer: Signer;
@@ -33,15 +36,29 @@ export interface Driver {
 /** A job's error, if a failed simulation is a verdict on it. A node's own failure ends the turn. */
 export function verdictOf(error: unknown, { createdAt }: Send<unknown>): ErrorBody | undefined {
   if (!(error instanceof ProofrailError) || error.status >= 500) throw error;
-  const isUnclear = ["transaction_rejected", "transaction_expired"].includes(error.code);
+  const isUnclear = ["transaction_rejected", "transaction_expired", "insufficient_funds"].includes(error.code);
   return isUnclear && Date.now() - createdAt.getTime() < UNCLEAR_MS ? undefined : error.toJSON();
+}
+
+/** Unsigned sends that cannot go on yet. They step aside for a moment, so that they hold up no others. */
+export class Paused {
+  readonly #until = new Map<number, number>();
+
+  add({ id }: Send<unknown>): void {
+    this.#until.set(id, Date.now() + PAUSE_MS);
+  }
+
+  leaveOut<State>(sends: Send<State>[]): Send<State>[] {
+    for (const [id, until] of this.#until) if (until <= Date.now()) this.#until.delete(id);
+    return sends.filter(({ id }) => !this.#until.has(id));
+  }
 }
 
 export function endingOf(
   { hash, block, cost, events, error }: TransactionStatus,
   result: object | undefined,
   spent: bigint,
-): Omit<Ending, "id"> {
+): Outcome {
   if (error) return { error: { code: error.code, message: error.message, details: { hash, block, cost } }, spent };
   return { result: { ...result, hash, block, cost, events }, spent };
 }

@@ -3,10 +3,11 @@ import type { EvmChain } from "../../sdk/chains/evm/chain.ts";
 import { explain } from "../../sdk/chains/evm/explain.ts";
 import { RpcError } from "../../sdk/chains/rpc.ts";
 import { Changes, type Send } from "./book.ts";
-import { type Driver, type DriverParts, type Turn, tooLittle, verdictOf } from "./driver.ts";
+import { type Driver, type DriverParts, Paused, type Turn, tooLittle, verdictOf } from "./driver.ts";
 import { capped, type Fees, type Market, raised, readMarket } from "./evm-fees.ts";
 import { settle } from "./evm-settle.ts";
 import type { EvmState, EvmView, SignedState } from "./evm-state.ts";
+import { unlessDoneByAnother } from "./evm-twin.ts";
 import { signEvm } from "./signing.ts";
 
 /** A plain transfer's 21,000, with room for the L2s that charge for data in gas. */
@@ -18,7 +19,7 @@ const REFUSED_PERIODS = 3;
 
 /** Nodes' words for: it is accepted or mined, or will be once its fees, its funds or the pool allow. */
 const NO_REFUSAL =
-  /known|already|nonce|underpriced|too low.*fee|fee.*(too low|less than)|price.*too low|funds|pool|replac/i;
+  /\bknown|already|nonce|underpriced|too low.*fee|fee.*(too low|less than)|price.*too low|funds|pool|replac/i;
 
 type EvmSend = Send<EvmState>;
 type View = EvmView & Market & { balance: bigint };
@@ -38,6 +39,7 @@ export class EvmDriver implements Driver {
   /** By hash, for the sends still waiting. After a restart it is empty, and all are broadcast again. */
   #broadcastAt = new Map<string, number>();
   #refusal?: { nonce: number; since: number; message: string };
+  readonly #paused = new Paused();
   #gasWanted = USUAL_GAS;
 
   constructor(chain: EvmChain, parts: DriverParts<EvmState>) {
@@ -136,7 +138,7 @@ export class EvmDriver implements Driver {
       return { fresh: [], reason: `the base fee, ${view.baseFee}, is above the cap of ${config.feeCap}` };
     const [fees, room] = [capped(view.fees, config.feeCap), Math.max(0, config.maxInFlight - waiting.length)];
     let spare = waiting.reduce((left, it) => left - costOf(it.state, feesOf(signedOf(it))), view.balance);
-    const held = sends.filter(({ nonce }) => nonce === null).slice(0, room);
+    const held = this.#paused.leaveOut(sends.filter(({ nonce }) => nonce === null)).slice(0, room);
     const affordable = Number(spare / (this.#gasWanted * fees.maxFeePerGas + 1n));
     const taken = [...held, ...(await book.take(Math.min(room, affordable) - held.length))];
     const failures = await Promise.all(taken.map((send) => this.#simulate(send)));
@@ -146,7 +148,10 @@ export class EvmDriver implements Driver {
       const cost = costOf(send.state, fees);
       if (failures[i]) {
         const error = verdictOf(failures[i], send);
-        if (error) changes.close(send, { error, spent: 0n });
+        const outcome =
+          error && (await unlessDoneByAnother(this.#chain, send.state, { error, spent: 0n }, view.finalized));
+        if (outcome) changes.close(send, outcome);
+        else this.#paused.add(send);
       } else if (cost > spare) {
         this.#gasWanted = cost / (fees.maxFeePerGas || 1n) + 1n;
         changes.giveBack.push(send);

@@ -6,6 +6,7 @@ import { failure } from "../../sdk/errors.ts";
 import { Changes, type Send } from "./book.ts";
 import { type DriverParts, dueBlock, endingOf } from "./driver.ts";
 import type { EvmState, EvmView, SignedState } from "./evm-state.ts";
+import { unlessDoneByAnother } from "./evm-twin.ts";
 
 const RECEIPTS_AT_ONCE = 10;
 const BLOCKS_A_TURN = 25;
@@ -37,7 +38,10 @@ export async function settle(chain: EvmChain, parts: Parts, view: EvmView): Prom
           "the node kept refusing it, so its nonce was spent on nothing",
         ).toJSON();
       const ending = endingOf(status, send.state.result, BigInt(status.cost?.fee ?? 0));
-      if (!isSuccess) return changes.close(send, ending);
+      if (!isSuccess) {
+        const outcome = await unlessDoneByAnother(chain, send.state, ending, view.finalized);
+        return outcome && changes.close(send, outcome);
+      }
       changes.save.push({ ...send, block, done: true });
       return void changes.end.push({ id: send.job, ...ending });
     }

@@ -6,6 +6,8 @@ export interface EvmPayload {
   data: string;
   gas: string;
   dataFee: string;
+  /** The logs that tell of a signed authorization's nonce, from the block `since`, and the digest that its use shows. */
+  authorization?: { address: string; topics: (string | null)[]; digest: string; since: number };
   /** The action's own fields of the job's result. */
   result?: object;
 }

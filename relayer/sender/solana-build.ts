@@ -18,7 +18,7 @@ export type SolanaPayload = {
 );
 
 export interface Lifetime {
-  /** It cannot land before this slot, or past this height. */
+  /** It cannot land in this slot or before it, or past this height. */
   slot: number;
   lastValidBlockHeight: number;
 }

@@ -8,7 +8,7 @@ import { actions } from "../../sdk/modules.ts";
 import { find } from "../../sdk/perform.ts";
 import { parseFields } from "../../sdk/schema.ts";
 import { Changes } from "./book.ts";
-import { type Driver, type DriverParts, type Turn, tooLittle, verdictOf } from "./driver.ts";
+import { type Driver, type DriverParts, Paused, type Turn, tooLittle, verdictOf } from "./driver.ts";
 import { type Signed, signSolana } from "./signing.ts";
 import { onlyStep, pricing } from "./solana-build.ts";
 import { expired, type Finality, type SolanaSend, type SolanaState, settle } from "./solana-settle.ts";
@@ -24,6 +24,7 @@ export class SolanaDriver implements Driver {
   readonly #chain: SolanaChain;
   readonly #parts: DriverParts<SolanaState>;
   #broadcastAt = new Map<string, number>();
+  readonly #paused = new Paused();
   #wanted = USUAL_LAMPORTS;
   /** What the key must keep, to stay exempt from rent. */
   #reserve?: bigint;
@@ -51,14 +52,17 @@ export class SolanaDriver implements Driver {
     if (!takesMore) return { balance, hasMoved };
 
     const spare = unseen.reduce((left, { state }) => left - BigInt(state.cost), balance - this.#reserve);
-    const room = Math.max(0, this.#parts.config.maxInFlight - unseen.length);
-    // What a user has signed expires, so it goes first.
-    const held = sends
-      .filter(({ state }) => !state.signed)
-      .sort((a, b) => Number("action" in a.state) - Number("action" in b.state))
-      .slice(0, room);
+    // What a user has signed expires, and needs no nonce, so it does not wait for room.
+    const { maxInFlight } = this.#parts.config;
+    const isOwn = ({ state }: SolanaSend): boolean => "action" in state;
+    const unsigned = this.#paused.leaveOut(sends.filter(({ state }) => !state.signed));
+    const room = Math.max(0, maxInFlight - unseen.filter(isOwn).length);
+    const [held, cosigned] = [
+      unsigned.filter(isOwn).slice(0, room),
+      unsigned.filter((it) => !isOwn(it)).slice(0, maxInFlight),
+    ];
     const affordable = Number(spare / this.#wanted);
-    const taken = [...held, ...(await book.take(Math.min(room, affordable) - held.length))];
+    const taken = [...cosigned, ...held, ...(await book.take(Math.min(room, affordable) - held.length))];
     const { fresh, isShort } = await this.#signAll(taken, spare, final);
     await this.#broadcast([...unseen, ...fresh]);
     return {
@@ -74,7 +78,8 @@ export class SolanaDriver implements Driver {
     final: Finality,
   ): Promise<{ fresh: SolanaSend[]; isShort: boolean }> {
     const changes = new Changes<SolanaState>();
-    const outcomes = await Promise.allSettled(sends.map((send) => this.#sign(send.state, final)));
+    const slot = sends.some(({ state }) => "action" in state) ? await this.#chain.head() : 0;
+    const outcomes = await Promise.allSettled(sends.map((send) => this.#sign(send.state, slot)));
     let [spare, isShort] = [funds, false];
     try {
       for (const [i, send] of sends.entries()) {
@@ -82,9 +87,11 @@ export class SolanaDriver implements Driver {
         const cost = BigInt(state.cost);
         if ("cosigned" in state && final.blockHeight > state.cosigned.lastValidBlockHeight) {
           changes.close(send, { error: expired().toJSON(), spent: 0n });
-        } else if (cost > spare || (outcome.status === "rejected" && outcome.reason.code === "insufficient_funds")) {
-          [isShort, this.#wanted] = [true, cost > spare ? cost : spare + 1n];
-          if ("action" in state) changes.giveBack.push(send);
+        } else if (cost > spare) {
+          isShort = true;
+          if ("cosigned" in state) continue;
+          this.#wanted = cost;
+          changes.giveBack.push(send);
         } else if (outcome.status === "fulfilled") {
           changes.save.push({ ...send, state: outcome.value });
           changes.start.push(send.job as string);
@@ -92,6 +99,7 @@ export class SolanaDriver implements Driver {
         } else if (outcome.reason.code !== "node_unavailable") {
           const error = verdictOf(outcome.reason, send);
           if (error) changes.close(send, { error, spent: 0n });
+          else this.#paused.add(send);
         }
       }
     } finally {
@@ -102,7 +110,7 @@ export class SolanaDriver implements Driver {
   }
 
   /** Simulates too. What it signs counts for nothing until it is stored, since nothing is broadcast before that. */
-  async #sign(state: SolanaState, { absoluteSlot }: Finality): Promise<SolanaState> {
+  async #sign(state: SolanaState, slot: number): Promise<SolanaState> {
     const [chain, { signer, config }] = [this.#chain, this.#parts];
     if ("cosigned" in state) {
       const { transaction, ...lifetime } = state.cosigned;
@@ -116,7 +124,7 @@ export class SolanaDriver implements Driver {
     const [prepared] = (await prepare(chain, signer.address, [
       { ...step, instructions: [instruction, ...step.instructions] },
     ])) as [PreparedSolana];
-    const lifetime = { slot: absoluteSlot, lastValidBlockHeight: prepared.lastValidBlockHeight };
+    const lifetime = { slot, lastValidBlockHeight: prepared.lastValidBlockHeight };
     return {
       ...state,
       price: `${price}`,

@@ -1,6 +1,7 @@
 // What became of the transactions that a Solana fee key has signed.
 import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
 import { fetchLanded, readLanded } from "../../sdk/chains/solana/status.ts";
+import { CONFIRMED } from "../../sdk/chains/solana/submit.ts";
 import { failure } from "../../sdk/errors.ts";
 import { Changes, type Send } from "./book.ts";
 import { type DriverParts, dueBlock, endingOf } from "./driver.ts";
@@ -8,6 +9,9 @@ import type { Signed } from "./signing.ts";
 import type { Lifetime, SolanaPayload } from "./solana-build.ts";
 
 const STATUSES_A_CALL = 256;
+/** A node answers for these from memory. For older ones, a failure of its history store also reads as "not found". */
+const STATUS_CACHE_SLOTS = 300;
+const HISTORY_PAGES = 20;
 /** In micro-lamports: what the second attempt pays at least, if the first paid nothing. */
 const FIRST_RAISE = 1000n;
 
@@ -35,7 +39,7 @@ export const expired = (): ReturnType<typeof failure> =>
  */
 export async function settle(
   chain: SolanaChain,
-  { book, config, log }: DriverParts<SolanaState>,
+  { book, config, log, signer }: DriverParts<SolanaState>,
   sends: SolanaSend[],
   final: Finality,
 ): Promise<{ unseen: SolanaSend[]; hasMoved: boolean }> {
@@ -45,21 +49,30 @@ export async function settle(
   async function landed(send: SolanaSend, seen: NonNullable<Seen>, head: number): Promise<void> {
     const isFinal = seen.confirmationStatus === "finalized";
     const isDeep = seen.confirmationStatus === "confirmed" && seen.slot <= dueBlock(config, head, -1);
-    if (!isFinal && (seen.err || !isDeep)) return;
     const { hash } = signedOf(send);
-    const found = await fetchLanded(chain, hash);
-    if (!found) return;
+    const found = isFinal || (isDeep && !seen.err) ? await fetchLanded(chain, hash) : null;
+    if (!found) {
+      if (send.block === null && seen.confirmationStatus !== "processed")
+        changes.save.push({ ...send, block: seen.slot });
+      return;
+    }
     // The balances show the rent too.
     const { fee, preBalances, postBalances } = found.meta;
     const spent = BigInt(Math.max(fee, Number(preBalances[0]) - Number(postBalances[0])));
     changes.close(send, endingOf(readLanded(chain, hash, found, isFinal), send.state.result, spent));
   }
 
-  async function lapsed(send: SolanaSend): Promise<void> {
+  async function lapsed(send: SolanaSend, head: number): Promise<void> {
     const { signed, price = "0", ...rest } = send.state;
     const { hash, slot } = signedOf(send);
-    if ((await chain.rpc<number>("getFirstAvailableBlock")) > slot) {
-      const message = "the node has pruned the slots in which the transaction could have landed; look it up elsewhere";
+    const history =
+      head - slot <= STATUS_CACHE_SLOTS ? "absent" : await searchHistory(chain, signer.address, hash, slot);
+    if (history === "listed") return;
+    if (history === "unknown" || send.block !== null) {
+      // It was confirmed a moment ago, so another node will show it.
+      if (head - slot <= STATUS_CACHE_SLOTS) return;
+      const message =
+        "the node lacks the history of the slots in which the transaction could land; look it up elsewhere";
       return changes.close(send, { error: failure("outcome_unknown", message, { hash }).toJSON() });
     }
     if ("cosigned" in rest) return changes.close(send, { error: expired().toJSON(), spent: 0n });
@@ -81,7 +94,7 @@ export async function settle(
         const seen = value[i];
         if (seen) await landed(send, seen, context.slot);
         else if (seen === null && hasCaughtUp && final.blockHeight > signedOf(send).lastValidBlockHeight)
-          await lapsed(send);
+          await lapsed(send, context.slot);
         else unseen.push(send);
       }
     }
@@ -89,4 +102,26 @@ export async function settle(
     await book.commit(changes);
   }
   return { unseen, hasMoved: !changes.isEmpty };
+}
+
+/** A signature is absent only if the fee key's list goes back past `since` without it. The key was funded before then. */
+async function searchHistory(
+  chain: SolanaChain,
+  feeKey: string,
+  hash: string,
+  since: number,
+): Promise<"listed" | "absent" | "unknown"> {
+  let before: string | undefined;
+  for (let page = 0; page < HISTORY_PAGES; page++) {
+    const listed = await chain.rpc<{ signature: string; slot: number }[]>("getSignaturesForAddress", feeKey, {
+      ...CONFIRMED,
+      before,
+    });
+    if (listed.some(({ signature }) => signature === hash)) return "listed";
+    const oldest = listed.at(-1);
+    if (!oldest) break;
+    if (oldest.slot <= since) return "absent";
+    before = oldest.signature;
+  }
+  return "unknown";
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { TypedDataEncoder, zeroPadValue } from "ethers";
 import { toHex } from "../../sdk/bytes.ts";
 import type { EvmChain, EvmStep } from "../../sdk/chains/evm/chain.ts";
 import type { EvmCall } from "../../sdk/chains/evm/contract.ts";
@@ -12,14 +13,16 @@ import type { EvmPayload } from "../sender/evm-state.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import type { Costed, Fields, Sponsor } from "./sponsor.ts";
 
-/** Stands in for whichever fee key will take the job. No sponsored call depends on its sender. */
+/** Stands in for whichever fee key will take the job. No sponsored call's bytes depend on its sender. */
 const ANY_SENDER = "0x000000000000000000000000000000000000dEaD";
 /** For a balance that is emptied before the call is mined, and so costs more to write. */
 const FRESH_SLOT_GAS = 20_000n;
 const OFFER_SECONDS = 3600;
+/** In blocks: a reorg can put a copy of the call below the head at which it was accepted. */
+const REORG_MARGIN = 8;
 
 export function evmSponsor(chain: EvmChain, config: SenderConfig): Sponsor {
-  async function costed({ to, data }: EvmCall): Promise<Costed> {
+  async function costed({ to, data }: EvmCall, authorization?: EvmPayload["authorization"]): Promise<Costed> {
     const [used, dataFee] = await Promise.all([
       estimate(chain, { from: ANY_SENDER, to, data }),
       dataFeeOf(chain, data),
@@ -27,7 +30,7 @@ export function evmSponsor(chain: EvmChain, config: SenderConfig): Sponsor {
     const gas = gasLimitFor(used + FRESH_SLOT_GAS);
     if (gas > config.maxGas)
       throw failure("too_large", `this needs ${gas} gas, and the relayer pays for at most ${config.maxGas}`);
-    const payload: EvmPayload = { to, data, gas: `${gas}`, dataFee: `${dataFee}` };
+    const payload: EvmPayload = { to, data, gas: `${gas}`, dataFee: `${dataFee}`, authorization };
     return { payload, cost: gas * config.feeCap + dataFee };
   }
   async function onlyStep(action: Action, request: Fields & { from: string }): Promise<EvmStep> {
@@ -58,7 +61,17 @@ export function evmSponsor(chain: EvmChain, config: SenderConfig): Sponsor {
       const authorization = within("authorization", () => parseFields(evmAuthorizationSchema, given));
       return {
         effect: `${request.from} ${authorization.nonce}`,
-        check: async () => costed((await signedCall(action, request)).call({ ...authorization, signer: request.from })),
+        async check() {
+          const [signed, head] = await Promise.all([signedCall(action, request), chain.head()]);
+          const terms = { ...authorization, signer: request.from };
+          const [call, { domain, types, message }] = [signed.call(terms), typedDataOf(chain, signed, terms)];
+          return costed(call, {
+            address: call.to,
+            topics: [null, zeroPadValue(terms.signer, 32), terms.nonce],
+            digest: TypedDataEncoder.hash(domain, types, message),
+            since: Math.max(0, head - REORG_MARGIN),
+          });
+        },
       };
     },
   };

@@ -38,7 +38,7 @@ export function relayRoutes(context: RelayerContext): Route[] {
     });
     return {
       network: manifest.name,
-      address: chain.address,
+      chain,
       config,
       sponsor,
       budgets: budgetsOf(caller, manifest.name, config),
@@ -46,20 +46,24 @@ export function relayRoutes(context: RelayerContext): Route[] {
   }
 
   function relay(name: string, action: Action, request: RouteRequest): Promise<Job> {
-    const { network, address, config, sponsor, budgets } = sponsoring(request);
+    const { network, chain, config, sponsor, budgets } = sponsoring(request);
     if (stringifyJson(request.body).length > MAX_REQUEST_BYTES)
       throw failure("too_large", `a sponsored request may have at most ${MAX_REQUEST_BYTES} bytes`);
     let [fields, signer]: [Fields, string | undefined] = [{}, undefined];
     let authorised: Authorised;
     if (action.sponsorable && action.sponsorable.by === "proof") {
-      fields = parseFields(z.strictObject(action.input(address)), request.body);
+      fields = parseFields(z.strictObject(action.input(chain.address)), request.body);
+      const { effect, checkNew } = action.sponsorable;
       authorised = {
-        effect: action.sponsorable.effect(fields),
-        check: () => sponsor.byProof(name, action, fields, request.body as object),
+        effect: effect(fields),
+        async check() {
+          await checkNew?.(chain, fields);
+          return sponsor.byProof(name, action, fields, request.body as object);
+        },
       };
     } else {
       const { authorization, ...signed } = parseFields(
-        signedFields(action, address).extend({ authorization: z.looseObject({}) }),
+        signedFields(action, chain.address).extend({ authorization: z.looseObject({}) }),
         request.body,
       );
       [fields, signer] = [signed, walletId(network, signed.from)];
@@ -110,8 +114,8 @@ export function relayRoutes(context: RelayerContext): Route[] {
       input: signedFields(action, anyAddress),
       output: offerSchema,
       handle(request) {
-        const { sponsor, address } = sponsoring(request);
-        return sponsor.offer(action, parseFields(signedFields(action, address), request.body));
+        const { sponsor, chain } = sponsoring(request);
+        return sponsor.offer(action, parseFields(signedFields(action, chain.address), request.body));
       },
     };
     return isSigned ? [offer, send] : [send];

@@ -4,7 +4,9 @@ import { isRecord } from "../json.ts";
 const TIMEOUT_MS = 20_000;
 
 /** Codes by which nodes say that they are throttling, behind or broken, whatever was asked. */
-const NODE_FAULTS = [429, -32005, -32016];
+const NODE_FAULTS = [429, -32005, -32011, -32016];
+/** The operator's key for the node is wrong, or its quota is used up. */
+const NOT_ADMITTED = [401, 402, 403];
 
 /** A node's refusal of a request that reached it. */
 export class RpcError extends Error {
@@ -67,7 +69,11 @@ export function jsonRpc(url: string, network: string): Rpc {
     }
     if (isRecord(answer.error)) {
       const error = new RpcError(withoutSecrets(answer.error, secrets));
-      if (!NODE_FAULTS.includes(error.code)) throw error;
+      const isFault =
+        NODE_FAULTS.includes(error.code) ||
+        NOT_ADMITTED.includes(response.status) ||
+        /indexing is in progress/.test(error.message);
+      if (!isFault) throw error;
       throw unavailable(`cannot serve ${method} now (error ${error.code})`, response.status, error);
     }
     if (!("result" in answer)) throw unavailable(`answered ${method} with HTTP ${response.status} and no result`);

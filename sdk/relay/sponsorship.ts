@@ -1,6 +1,7 @@
 // How an action that a relayer pays for is authorised, since its sender then proves nothing.
 import { z } from "zod";
 import type { Hex } from "../bytes.ts";
+import type { Chain } from "../chains/chain.ts";
 import type { EvmChain } from "../chains/evm/chain.ts";
 import type { EvmCall } from "../chains/evm/contract.ts";
 import { preparedSolanaSchema } from "../chains/transactions.ts";
@@ -15,6 +16,8 @@ export type Sponsorship<Fields> =
       by: "proof";
       /** What makes two requests the same. Never a proof's bytes, which anyone can vary. */
       effect(fields: Fields): string;
+      /** Throws if the chain has that effect already, where a simulation by another fee key would not. */
+      checkNew?(chain: Chain, fields: Fields): Promise<void>;
     }
   | {
       /** On Solana the action's own builder serves, with a `payer`. */

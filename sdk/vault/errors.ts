@@ -35,7 +35,7 @@ export const errors = {
   ],
   invalid_signature: [403, "the signature is not the signer's, or is of other fields"],
   authorization_expired: [422, "the authorization's deadline has passed"],
-  authorization_used: [409, "the signer has used or cancelled this nonce"],
+  nonce_used: [409, "the signer has used or cancelled this nonce"],
   token_frozen: [409, "the token's issuer has frozen one of the accounts"],
 } as const satisfies ErrorTable;
 

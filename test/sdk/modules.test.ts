@@ -12,9 +12,9 @@ const LIBRARY_ERRORS =
   /^(Create2|SafeCast|SafeERC20|ReentrancyGuard|FailedDeployment|InvalidShortString|StringTooLong|InsufficientBalance$)/;
 
 /** No mint that the program takes lets a balance fall, and on Solana the runtime checks every signature. */
-const EVM_ONLY = ["TokenShortfall", "InvalidSignature", "AuthorizationExpired", "AuthorizationUsed"];
-/** ERC-5267 has a contract declare it, even if its domain cannot change. */
-const NEVER_EMITTED = "EIP712DomainChanged";
+const EVM_ONLY = ["TokenShortfall", "InvalidSignature", "AuthorizationExpired", "NonceUsed"];
+/** About EIP-712 signatures. The first is never emitted, but ERC-5267 has a contract declare it. */
+const EVM_EVENTS = ["EIP712DomainChanged", "AuthorizationUsed", "AuthorizationCancelled"];
 
 for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
   describe(`the ${name} module's two interfaces`, () => {
@@ -25,7 +25,7 @@ for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
 
     it("has the same events, with the same fields, on both chains", () => {
       const onEvm = fragments("event")
-        .filter((it) => it.name !== NEVER_EMITTED)
+        .filter((it) => !EVM_EVENTS.includes(it.name))
         .map((it) => [it.name, it.inputs.map((input) => input.name)]);
       const onSolana = idl.events.map((it) => [
         it.name,

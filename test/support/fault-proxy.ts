@@ -17,7 +17,8 @@ export async function faultProxy(nodeUrl, faults = {}) {
         return (await fetch(nodeUrl, { method: "POST", headers: { "content-type": "application/json" }, body })).json();
       };
       const { status, ...answer } = await (faults[call.method]?.(call.params, forward) ?? forward());
-      if (status) response.writeHead(status).end();
+      response.writeHead(status ?? 200);
+      if (status && !answer.error) response.end();
       else response.end(JSON.stringify({ jsonrpc: "2.0", id: call.id, ...answer }));
     } catch {
       response.destroy();

@@ -39,8 +39,8 @@ describe("the vault contract's signed actions", () => {
     it(`runs a ${type} once, as its signer, whoever sends it`, async () => {
       const signature = await sign(type);
       const [{ events }] = await carry(type, signature);
-      expect(events[0].fields).to.include({ actor: alice.address, to: fields.to, amount: "100" });
-      await refused(carry(type, signature), "authorization_used");
+      expect(events[1].fields).to.include({ actor: alice.address, to: fields.to, amount: "100" });
+      await refused(carry(type, signature), "nonce_used");
       await vaults.expect(alice, 900);
     });
   }
@@ -76,7 +76,7 @@ describe("the vault contract's signed actions", () => {
     const past = { deadline: BigInt(await evm.now()) };
     await refused(carry("Withdraw", await sign("Withdraw", past), past), "authorization_expired");
     await evm.sendRaw(alice, { evm: (chain) => [chain.contract("vault").call("cancelAuthorization", terms.nonce)] });
-    await refused(carry("Withdraw", await sign("Withdraw")), "authorization_used");
+    await refused(carry("Withdraw", await sign("Withdraw")), "nonce_used");
   });
 
   it("asks a contract wallet, and does not take one wallet's signature for its twin's", async () => {

@@ -20,6 +20,7 @@ export const jobs = `
     finished_at timestamptz,
     idempotency_key text,
     fingerprint text not null,
+    -- Given up only by a job that surely did nothing.
     effect text,
     -- Both are erased when the job ends.
     payload json,
@@ -31,8 +32,8 @@ export const jobs = `
     error json,
     unique (caller, idempotency_key)
   );
-  create unique index jobs_effects on jobs (effect) where status <> 'failed';
-  create index jobs_open on jobs (queue) where finished_at is null;
+  create unique index jobs_effects on jobs (effect);
+  create index jobs_open on jobs (queue, caller) where finished_at is null;
   create index jobs_ended on jobs (finished_at) where finished_at is not null;
   create index jobs_by_caller on jobs (caller, place);
   create index jobs_by_signer on jobs (signer, place) where signer is not null;

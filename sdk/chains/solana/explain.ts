@@ -18,6 +18,10 @@ export function explain(chain: SolanaChain, err: unknown, logs: string[] | null 
   // a program's own lines start with "Program log:", so it cannot fake one.
   const failed = logs?.map((line) => /^Program (\w{32,44}) failed/.exec(line)?.[1]).find(Boolean);
 
+  const short =
+    isRecord(err) && isRecord(err.InsufficientFundsForRent) ? err.InsufficientFundsForRent.account_index : 0;
+  if (short !== 0)
+    return failure("transaction_failed", "the transaction would leave a recipient with less than its rent", { err });
   const isUnfunded = failed === SystemProgram.programId.toBase58() && custom === RESULT_WITH_NEGATIVE_LAMPORTS;
   if (isUnfunded || ["AccountNotFound", "InsufficientFundsForFee", "InsufficientFundsForRent"].includes(`${kind}`)) {
     return failure("insufficient_funds", "the sender cannot pay for this transaction's fee and rent");

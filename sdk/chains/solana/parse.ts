@@ -23,11 +23,12 @@ export function readTransaction(value: unknown): VersionedTransaction {
   try {
     const transaction = VersionedTransaction.deserialize(bytes);
     const { signatures, message } = transaction;
+    if (message.version !== "legacy" && message.version !== 0) throw new Error("another version");
     if (signatures.length > 0 && signatures.length <= message.staticAccountKeys.length) return transaction;
   } catch {
     // Refused below.
   }
-  throw failure("invalid_transaction", "transaction: expected a Solana transaction in base64");
+  throw failure("invalid_transaction", "transaction: expected a Solana transaction in base64, legacy or v0");
 }
 
 /** The first signer whose signature is missing or wrong. */

@@ -1,7 +1,7 @@
 import { defineAction } from "../../module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
-import { ASSOCIATED_ACCOUNT_SIZE, associatedAddress, createAssociated } from "../../tokens/spl.ts";
+import { ASSOCIATED_ACCOUNT_SIZE, associatedAddress, createAssociated, TOKEN_ACCOUNT_SIZE } from "../../tokens/spl.ts";
 import { actorAccounts, vaultAccounts } from "../accounts.ts";
 import { scratchAddress } from "../addresses.ts";
 import { checkKeepsAssociated, checkRecipient, checkTakesCoin } from "../recipients.ts";
@@ -43,11 +43,12 @@ export const withdraw = defineAction({
     const summary = summarise(mint, amount, owner, to);
     const accounts = { to, ...actorAccounts(chain, owner, from), ...vaultAccounts(chain, owner, mint) };
     if (mint.isNative)
-      return solanaStep(chain, summary, [
-        "withdrawNative",
-        { ...accounts, payer, scratch: scratchAddress(chain, accounts.vault) },
-        { amount },
-      ]);
+      return solanaStep(
+        chain,
+        summary,
+        ["withdrawNative", { ...accounts, payer, scratch: scratchAddress(chain, accounts.vault) }, { amount }],
+        { creates: [TOKEN_ACCOUNT_SIZE] },
+      );
     const destination = associatedAddress(mint, to);
     return solanaStep(chain, summary, ["withdraw", { ...accounts, destination }, { amount }], {
       before: [createAssociated(mint, to, payer)],

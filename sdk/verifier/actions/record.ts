@@ -10,7 +10,7 @@ import { bytes32 } from "../../schema.ts";
 import { keyAddress, recordAddress, statementAddress } from "../addresses.ts";
 import { errors } from "../errors.ts";
 import { cidField, keyIdField, shortId, statementIdOf } from "../fields.ts";
-import { fetchKey, fetchRecord } from "../state.ts";
+import { fetchKey, fetchRecord, fetchStatement } from "../state.ts";
 import { splitUpload } from "../upload.ts";
 
 const STATEMENT_SIZE = 81;
@@ -40,7 +40,13 @@ export const record = defineAction({
     shape: { statementId: z.string() },
     of: ({ keyId, publicInputs }) => ({ statementId: statementIdOf(keyId, publicInputs) }),
   },
-  sponsorable: { by: "proof", effect: ({ keyId, publicInputs }) => statementIdOf(keyId, publicInputs) },
+  sponsorable: {
+    by: "proof",
+    effect: ({ keyId, publicInputs }) => statementIdOf(keyId, publicInputs),
+    async checkNew(chain, { keyId, publicInputs }) {
+      if (await fetchStatement(chain, statementIdOf(keyId, publicInputs))) throw refusal(errors, "already_recorded");
+    },
+  },
 
   async evm(chain, { keyId, proof, publicInputs, documentHash = ZERO_HASH, cid = "" }) {
     await keyFor(chain, keyId, publicInputs);

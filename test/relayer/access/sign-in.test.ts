@@ -100,6 +100,13 @@ for (const name of ["evm-local", "solana-local"]) {
       await refused(record(await as(it, rig.stranger())), "budget_exceeded", /the wallets'/);
     });
 
+    it("lets one wallet have ten jobs in a queue", async () => {
+      const it = await start({}, { walletBudget: { each: 10n ** 20n, all: 10n ** 20n } });
+      const network = (await as(it, rig.stranger())).network(name);
+      for (let i = 0; i < 10; i++) await network.relay("verifier/record", rig.statement());
+      await refused(network.relay("verifier/record", rig.statement()), "queue_full", /a wallet may have 10/);
+    });
+
     if (name === "evm-local") {
       it("asks a contract wallet", async () => {
         const [it, owner] = [await start(), await rig.funded()];

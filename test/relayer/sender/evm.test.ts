@@ -234,6 +234,45 @@ describe("the EVM sender", () => {
     expect(await it.spent()).to.equal(BigInt(cost.fee) + BigInt(details.cost.fee));
   });
 
+  describe("when another uses a signed authorization's nonce first", () => {
+    /** The relayer's transaction is signed, and then reverts. */
+    async function beaten(rival, faults) {
+      const [it, alice] = [
+        await rig.start({
+          faults: { eth_sendRawTransaction: swallow, ...faults },
+          config: { roles: ["api", "sender"] },
+        }),
+        await rig.funded(),
+      ];
+      await rig.direct.send(alice, "vault/deposit", { token: rig.token, amount: 100 });
+      const fields = await it.network.authorize(alice, "vault/withdraw", { token: rig.token, amount: 40 });
+      const job = await it.network.relay("vault/withdraw", fields);
+      const { to, data } = await eventually(() => sentBy(it)[0]);
+      const first = await evmSigner(alice.secret, rig.rpcUrl, rig.manifest.chainId).sendTransaction(
+        rival?.(fields) ?? { to, data },
+      );
+      delete it.faults.eth_sendRawTransaction;
+      return { it, job, first };
+    }
+
+    it("succeeds with the transaction that copied the call", async () => {
+      const { it, job, first } = await beaten();
+      expect(await it.ended(job)).to.include({ hash: first.hash });
+    });
+
+    it("fails if the signer cancelled it", async () => {
+      const { it, job } = await beaten(({ authorization }) =>
+        rig.chain.contract("vault").call("cancelAuthorization", authorization.nonce),
+      );
+      await refused(it.ended(job), "nonce_used");
+    });
+
+    it("says that it cannot tell if the node shows no log", async () => {
+      const { it, job } = await beaten(undefined, { eth_getLogs: () => ({ result: [] }) });
+      await refused(it.ended(job), "outcome_unknown", /before signing again/);
+    });
+  });
+
   it("spends a nonce on nothing when the node keeps refusing its transaction, so that later jobs go on", async () => {
     const isRefused = ({ nonce, data }) => nonce === 0 && data !== "0x";
     const eth_sendRawTransaction = ([raw], forward) =>

@@ -169,7 +169,11 @@ describe("sponsored jobs under faults", () => {
       expect(hashes.sort(), `${name}: what the fee keys paid for`)
         .to.have.length(JOBS)
         .and.deep.equal(ended.map(({ result }) => result.hash).sort());
-      for (const hash of hashes) expect((await chain.status(hash)).events, hash).to.have.length(1);
+      for (const hash of hashes)
+        expect(
+          (await chain.status(hash)).events.filter((it) => it.name !== "AuthorizationUsed"),
+          hash,
+        ).to.have.length(1);
       const moved = Math.floor(JOBS / 2) ** 2;
       const balance = await ask((client) =>
         client.network(name).read("vault/balance", { owner: owner.address, token }),

@@ -3,7 +3,10 @@ import { join } from "node:path";
 import bs58 from "bs58";
 import { expect } from "chai";
 import { encryptKeystoreJson } from "ethers";
+import { openNodes } from "../../../relayer/failover.ts";
+import { sweepJobs } from "../../../relayer/jobs/service.ts";
 import { Book, Changes, LeaseLost } from "../../../relayer/sender/book.ts";
+import { connect } from "../../../sdk/chains/connect.ts";
 import { scratchDir } from "../../support/cli.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { http } from "../../support/http.ts";
@@ -134,6 +137,38 @@ for (const name of ["evm-local", "solana-local"]) {
       isDown = true;
       await it.ended(await it.record());
       expect(spare.callsTo(sends)).to.not.be.empty;
+    });
+
+    it("leaves a node that refuses the operator's key", async () => {
+      const node = await faultProxy(rig.rpcUrl);
+      const rpc = await openNodes(rig.manifest, [node.url, rig.rpcUrl]);
+      node.faults[identity] = () => ({ status: 401, error: { code: -32600, message: "Must be authenticated!" } });
+      expect(await connect(rig.manifest, rpc).identity()).to.equal(rig.manifest.chainId);
+    });
+
+    it("leaves a node that has stopped following the chain", async () => {
+      const node = await faultProxy(rig.rpcUrl, { [isEvm ? "eth_blockNumber" : "getSlot"]: () => ({ result: 0 }) });
+      const chain = connect(rig.manifest, await openNodes(rig.manifest, [node.url, rig.rpcUrl], 10));
+      await eventually(() => chain.head());
+    });
+
+    it("ends the jobs that a key took, and never signed, long after that key is gone", async () => {
+      const it = await rig.start({ config: { roles: ["api"] } });
+      const [job, book] = [await it.record(), new Book(it.context, name, "key", 1)];
+      book.begin(await book.hold());
+      await book.take(1);
+      await rig.database.query(
+        "update jobs set created_at = created_at - interval '2 days'; update spending set day = day - 2",
+      );
+      await sweepJobs(it.context);
+      expect(await it.statusOf(job)).to.equal("queued");
+      await rig.database.query("update fee_keys set held_until = now() - interval '2 days'");
+      await sweepJobs(it.context);
+      await refused(it.ended(job), "job_expired");
+      expect([await it.spent(), await book.take(1).catch((error) => error instanceof LeaseLost)]).to.deep.equal([
+        0n,
+        true,
+      ]);
     });
 
     it("refuses a node of another chain, at the start or when it first answers", async () => {

@@ -20,7 +20,7 @@ let started;
 
 /** Chains apart from those that other tests share, since these stop their mining and reorganise them. */
 function ownParts() {
-  started ??= startScratchStack({ slotMs: 20, config: settings({ roles: ["api"] }) }).then(async (stack) => {
+  started ??= startScratchStack({ slotMs: 30, config: settings({ roles: ["api"] }) }).then(async (stack) => {
     atEnd(stack.stop);
     return { stack, database: await testDatabase() };
   });

@@ -1,4 +1,6 @@
 import { expect } from "chai";
+import { nativeTransfer } from "../../../sdk/chains/native-transfer.ts";
+import { sendAll } from "../../../sdk/chains/send.ts";
 import { rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import { associatedAddress, closeAccount, TOKEN_PROGRAM } from "../../../sdk/tokens/spl.ts";
 import { refused } from "../../support/refusal.ts";
@@ -16,10 +18,13 @@ describe("the Solana sender", () => {
   const height = () => rig.rpc("getBlockHeight", { commitment: "finalized" });
   const lastValid = async () =>
     (await rig.database.query("select state from sends"))[0].state.signed.lastValidBlockHeight;
-  async function outlive(it) {
+  const notFound = async ([signatures], forward) => ({
+    result: { ...(await forward()).result, value: signatures.map(() => null) },
+  });
+  async function outlive(it, further = 0) {
     await eventually(() => broadcasts(it).length > 0);
     const last = await lastValid();
-    await eventually(async () => (await height()) > last);
+    await eventually(async () => (await height()) > last + further);
   }
   async function withdrawal(it, fields = {}) {
     const alice = await rig.funded();
@@ -92,12 +97,71 @@ describe("the Solana sender", () => {
     await it.ended(job);
   });
 
-  it("says that it cannot tell, and does not sign again, when the node has pruned those slots", async () => {
-    const it = await rig.start({
-      faults: { sendTransaction: swallow, getFirstAvailableBlock: () => ({ result: 10 ** 12 }) },
+  for (const [kind, list, outcome] of [
+    ["has lost that history", () => ({ result: [] }), "outcome_unknown"],
+    ["lists the transaction after all", undefined, "running"],
+  ]) {
+    it(`does not sign again on a late "not found" from a node that ${kind}`, async () => {
+      const faults = { getSignatureStatuses: () => ({ status: 503 }), getSignaturesForAddress: list };
+      const it = await rig.start({ faults, sender: { leaseSeconds: 60 }, config: { roles: ["api", "sender"] } });
+      const job = await it.record();
+      await outlive(it, 150);
+      faults.getSignatureStatuses = notFound;
+      await eventually(() => it.proxy.callsTo("getSignaturesForAddress").length > (list ? 0 : 2));
+      if (list) await refused(it.ended(job), outcome);
+      else expect(await it.statusOf(job)).to.equal(outcome);
+      expect(sentBy(it)).to.have.length(1);
     });
-    const { details } = await refused(it.ended(await it.record()), "outcome_unknown");
-    expect(sentBy(it).map(({ hash }) => hash)).to.deep.equal([details.hash]);
+  }
+
+  it("never calls one expired that it has seen confirmed", async () => {
+    const it = await rig.start({
+      sender: { confirmations: 10_000 },
+      faults: { getTransaction: () => ({ result: null }) },
+    });
+    const job = await withdrawal(it);
+    await eventually(async () => (await rig.database.query("select block from sends"))[0].block);
+    it.faults.getSignatureStatuses = notFound;
+    await outlive(it);
+    await turns(it);
+    delete it.faults.getSignatureStatuses;
+    delete it.faults.getTransaction;
+    await it.ended(job);
+  });
+
+  it("blames a recipient's missing rent on the job, and not on the fee key", async () => {
+    const [key, alice, payee] = [await rig.funded(), await rig.funded(), await rig.funded()];
+    await rig.direct.send(alice, "vault/deposit", { token: "native", amount: 100 });
+    const it = await rig.start({
+      keys: [key],
+      sender: { leaseSeconds: 60 },
+      faults: { getEpochInfo: () => ({ status: 503 }) },
+    });
+    const fields = await it.network.authorize(alice, "vault/withdraw", {
+      token: "native",
+      amount: 1,
+      to: payee.address,
+    });
+    const emptying = await rig.chain.prepare(
+      payee.address,
+      nativeTransfer(payee.address, alice.address, (await rig.chain.balance(payee.address)) - 5000n),
+    );
+    const job = await it.network.relay("vault/withdraw", fields);
+    await sendAll(rig.chain, payee, emptying);
+    delete it.faults.getEpochInfo;
+    await refused(it.ended(job), "transaction_failed", /less than its rent/);
+    await it.ended(await it.record());
+  });
+
+  it("lets no co-signed job that cannot land hold up others", async () => {
+    const sendTransaction = (params, forward) => (params[0] === broadcasts(it)[0] ? swallow(params) : forward());
+    const it = await rig.start({ sender: { maxInFlight: 1 }, faults: { sendTransaction } });
+    await withdrawal(it);
+    await eventually(() => broadcasts(it).length > 0);
+    await rig.database.query(
+      "update sends set state = jsonb_set(state::jsonb, '{signed,lastValidBlockHeight}', '1e12')::json",
+    );
+    await Promise.all([it.ended(await withdrawal(it)), it.ended(await it.record())]);
   });
 
   it("fails a co-signed one that has expired, and charges nothing", async () => {

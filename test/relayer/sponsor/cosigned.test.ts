@@ -114,6 +114,17 @@ describe("a transaction that a Solana user co-signs", () => {
     });
     await refused(submit(asFeeKey, { from }), "invalid_authorization", /two signers/);
     await refused(submit("not base64!"), "invalid_transaction");
+    // Version 1: two signers, a configuration mask, a blockhash, no instruction and two addresses; then the signatures.
+    const v1 = Buffer.concat([
+      Buffer.of(0x81, 2, 0, 0),
+      Buffer.alloc(36),
+      Buffer.of(0, 2),
+      stranger.toBytes(),
+      new PublicKey(alice.address).toBytes(),
+      Buffer.alloc(128),
+    ]);
+    expect(VersionedTransaction.deserialize(v1).version).to.equal(1);
+    await refused(submit(v1.toString("base64")), "invalid_transaction", /legacy or v0/);
   });
 
   it("is refused once its blockhash is gone", async () => {

@@ -62,6 +62,9 @@ for (const on of chains) {
       const job = await on.client.relay("verifier/record", fields);
       expect((await on.client.relay("verifier/record", fields)).id).to.equal(job.id);
       await refused(on.client.relay("verifier/record", statement(fields.publicInputs, "other")), "duplicate_job");
+      const proved = statement();
+      await on.client.send(rich, "verifier/record", proved);
+      await refused(on.client.relay("verifier/record", proved), "already_recorded");
     });
 
     it("makes no job of what would fail, or of an action that is not listed", async () => {
@@ -82,7 +85,7 @@ for (const on of chains) {
       const [alice, bob] = [await penniless(1000), on.stranger()];
       await gasless(alice, "transfer", { amount: 300, to: bob.address });
       const { events } = await gasless(alice, "withdraw", { amount: 200 });
-      expect(events[0].fields).to.include({ actor: alice.address, amount: "200" });
+      expect(events.at(-1).fields).to.include({ actor: alice.address, amount: "200" });
       await vaults.expect(alice, 500);
       await vaults.expect(bob, 300);
       expect([await vaults.inWallet(alice), await on.chain.balance(alice.address)]).to.deep.equal([200n, 0n]);
