@@ -1,4 +1,5 @@
 import { spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -26,6 +27,8 @@ export async function withServe<T>(
 ): Promise<T> {
   const [{ name, rpcUrl }, config] = [evmOf(stack), join(stack.dataDir, "bench.json")];
   writeJsonFile(config, {
+    logLevel: "warn",
+    secret: randomUUID(),
     limits: { getsPerMinute: 10 ** 9 },
     reconciliation: { intervalSeconds: 86_400 },
     networks: [{ manifest: `deployments/${name}.json`, rpcUrl, ...network }],
