@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { z } from "zod";
 import { readJsonFile } from "../relayer/files.ts";
+import { RelayerClient } from "../sdk/client.ts";
 import { within } from "../sdk/errors.ts";
 import { parseJson } from "../sdk/json.ts";
 import { kebabCase, snakeCase } from "../sdk/spelling.ts";
@@ -9,6 +10,11 @@ export interface NetworkOptions extends Record<string, unknown> {
   network: string;
   url: string;
   json?: boolean;
+}
+
+/** An API key comes only from the environment: a flag would show in the list of processes. */
+export function relayerAt({ url }: NetworkOptions): RelayerClient {
+  return new RelayerClient(url, { token: process.env.PROOFRAIL_API_KEY?.trim() || undefined });
 }
 
 /**
@@ -21,7 +27,7 @@ export function addFieldOptions(
 ): (options: NetworkOptions) => Record<string, unknown> {
   command
     .requiredOption("--network <name>", "such as evm-local or solana-local")
-    .option("--url <url>", "the relayer", "http://127.0.0.1:3000");
+    .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", "http://127.0.0.1:3000");
   const { properties = {}, required = [] } = z.toJSONSchema(z.object(shape), { io: "input" });
   const fields = Object.entries(properties as Record<string, { type?: unknown; description?: string }>).map(
     ([name, { type, description }]) => {

@@ -9,10 +9,9 @@ export async function addRead(program: Command, isWanted: boolean): Promise<void
   const parent = program.command("read").description("Read a module's state through a relayer");
   parent.addHelpText("after", "\nExample:\n  proofrail read verifier/name --network solana-local --name threshold");
   if (!isWanted) return;
-  const [{ reads }, { anyAddress }, { RelayerClient }, { addFieldOptions, exampleOf }] = await Promise.all([
+  const [{ reads }, { anyAddress }, { addFieldOptions, exampleOf, relayerAt }] = await Promise.all([
     import("../../sdk/modules.ts"),
     import("../../sdk/module.ts"),
-    import("../../sdk/client.ts"),
     import("../field-options.ts"),
   ]);
   for (const [name, read] of reads) {
@@ -20,7 +19,7 @@ export async function addRead(program: Command, isWanted: boolean): Promise<void
     const command = addCommand(parent, name, read.description, `read ${name} ${exampleOf(shape)}`);
     const readFields = addFieldOptions(command, shape);
     command.action(async (options: NetworkOptions) => {
-      const answer = await new RelayerClient(options.url)
+      const answer = await relayerAt(options)
         .network(options.network)
         .read(name as ReadName, readFields(options) as never);
       printResult(options, answer, [stringifyJson(answer, 2)]);

@@ -1,11 +1,13 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { readFileUpTo } from "../../relayer/files.ts";
+import type { Wallet } from "../../sdk/chains/chain.ts";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
 import { failure, within } from "../../sdk/errors.ts";
 import { decodeText, stringifyJson } from "../../sdk/json.ts";
+import type { Deployment } from "../../sdk/manifest.ts";
 import type { ActionName } from "../../sdk/modules.ts";
 import type { NetworkOptions } from "../field-options.ts";
-import { addCommand, formatCost, printResult } from "../output.ts";
+import { addCommand, formatCost, printProgress, printResult } from "../output.ts";
 
 type Sent = { transactions: SentTransaction[] } & Record<string, unknown>;
 
@@ -13,6 +15,7 @@ interface Options extends NetworkOptions {
   from?: string;
   keyFile?: string;
   rpcUrl?: string;
+  relay?: boolean;
 }
 
 /** @param isWanted The actions are loaded only then. */
@@ -37,17 +40,20 @@ export async function addTx(program: Command, isWanted: boolean): Promise<void> 
         "--rpc-url <url>",
         "the node that gives an EVM signer its nonce and fees (default: the relayer's public one)",
       );
+    if (action.sponsorable)
+      command.addOption(new Option("--relay", "have the relayer pay, and wait for its job").conflicts("from"));
     const readFields = addFieldOptions(command, shape);
-    command.action((options: Options) => run(name as ActionName, readFields(options), options));
+    const isSigned = action.sponsorable && action.sponsorable.by === "signature";
+    command.action((options: Options) =>
+      options.relay
+        ? relay(name as ActionName, readFields(options), options, isSigned)
+        : run(name as ActionName, readFields(options), options),
+    );
   }
 }
 
 async function run(name: ActionName, fields: Record<string, unknown>, options: Options): Promise<void> {
-  const [{ RelayerClient }, { keyWallet }] = await Promise.all([
-    import("../../sdk/client.ts"),
-    import("../../sdk/chains/connect.ts"),
-  ]);
-  const client = new RelayerClient(options.url).network(options.network);
+  const client = (await import("../field-options.ts")).relayerAt(options).network(options.network);
   const { from, keyFile } = options;
   if (from !== undefined) {
     if (keyFile !== undefined)
@@ -56,17 +62,50 @@ async function run(name: ActionName, fields: Record<string, unknown>, options: O
     return printResult(options, prepared, [stringifyJson(prepared, 2)]);
   }
 
-  const secret = keyFile === undefined ? process.env.PROOFRAIL_SECRET_KEY : decodeText(readFileUpTo(keyFile, 2 ** 20));
-  if (!secret)
-    throw failure("invalid_request", "give --from to prepare, or --key-file or PROOFRAIL_SECRET_KEY to send");
+  const secret = readSecret(options, "give --from to prepare, or --key-file or PROOFRAIL_SECRET_KEY to send");
   const info = await client.info();
   const rpcUrl = options.rpcUrl ?? info.rpcUrl;
   if (!rpcUrl) throw failure("invalid_request", `${info.name} has no public RPC URL; give one with --rpc-url`);
-  const wallet = within(keyFile ?? "PROOFRAIL_SECRET_KEY", () => keyWallet(info, rpcUrl, secret));
+  const wallet = await walletOf(options, info, rpcUrl, secret);
   const { transactions, ...result } = (await client.send(wallet, name, fields as never)) as Sent;
   printResult(options, { ...result, transactions }, [
     ...transactions.map(({ summary, hash, cost }) => `${summary}  [${formatCost(cost)}]\n  ${hash}`),
     ...(transactions.length === 0 ? ["There was nothing to send."] : []),
     ...Object.entries(result).map(([field, value]) => `${field} ${value}`),
   ]);
+}
+
+async function relay(
+  name: ActionName,
+  fields: Record<string, unknown>,
+  options: Options,
+  isSigned: boolean,
+): Promise<void> {
+  const relayer = (await import("../field-options.ts")).relayerAt(options);
+  const client = relayer.network(options.network);
+  const secret = isSigned && readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
+  // Signing an authorization asks no node, so the URL is never called.
+  const wallet = secret && (await walletOf(options, await client.info(), relayer.url, secret));
+  const job = await client.relay(
+    name,
+    (wallet ? await client.authorize(wallet, name, fields as never) : fields) as never,
+  );
+  printProgress(`Waiting for the job ${job.id}`);
+  const result = await relayer.waitForJob(job);
+  const { hash, block: _, cost, events: __, ...own } = result;
+  printResult(options, result, [
+    `The relayer sent it  [${formatCost(cost)}]\n  ${hash}`,
+    ...Object.entries(own).map(([field, value]) => `${field} ${value}`),
+  ]);
+}
+
+function readSecret({ keyFile }: Options, whenMissing: string): string {
+  const secret = keyFile === undefined ? process.env.PROOFRAIL_SECRET_KEY : decodeText(readFileUpTo(keyFile, 2 ** 20));
+  if (!secret) throw failure("invalid_request", whenMissing);
+  return secret;
+}
+
+async function walletOf({ keyFile }: Options, deployment: Deployment, rpcUrl: string, secret: string): Promise<Wallet> {
+  const { keyWallet } = await import("../../sdk/chains/connect.ts");
+  return within(keyFile ?? "PROOFRAIL_SECRET_KEY", () => keyWallet(deployment, rpcUrl, secret));
 }

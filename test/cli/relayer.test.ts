@@ -6,6 +6,7 @@ import { expectUnusable, proofrail, scratchDir, startServer } from "../support/c
 import "../support/database.ts";
 import { http } from "../support/http.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
+import { Vaults } from "../support/vaults.ts";
 
 describe("proofrail demo", () => {
   it("tells the verifier's story on both chains, on a stack of its own, with each transaction's cost", async () => {
@@ -56,6 +57,28 @@ for (const on of chains) {
       expect(await result("read", "verifier/record", "--statement-id", statementId)).to.include({
         recorder: wallet.address,
       });
+    });
+
+    it("has the relayer pay with --relay, and sends the API key of the environment", async () => {
+      const [vaults, wallet] = [new Vaults(on), on.stranger()];
+      await vaults.send(await vaults.owner(9), "transfer", { amount: 9, to: wallet.address });
+      const args = [
+        "tx",
+        "vault/withdraw",
+        "--relay",
+        "--token",
+        "tUSD",
+        "--amount",
+        "4",
+        "--url",
+        on.url,
+        "--network",
+        on.name,
+      ];
+      const env = { PROOFRAIL_SECRET_KEY: wallet.secret };
+      expect((await proofrail(args, { env })).stdout).to.match(/^The relayer sent it/);
+      await vaults.expect(wallet, 5);
+      expectUnusable(await proofrail(args, { env: { ...env, PROOFRAIL_API_KEY: "wrong" } }), /\(unauthenticated\)/);
     });
   });
 }
