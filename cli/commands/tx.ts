@@ -91,7 +91,7 @@ async function relay(
     (wallet ? await client.authorize(wallet, name, fields as never) : fields) as never,
   );
   printProgress(`Waiting for the job ${job.id}`);
-  const result = await relayer.waitForJob(job);
+  const result = await relayer.waitForJob<SentTransaction>(job.id);
   const { hash, block: _, cost, events: __, ...own } = result;
   printResult(options, result, [
     `The relayer sent it  [${formatCost(cost)}]\n  ${hash}`,
