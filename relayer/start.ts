@@ -17,9 +17,12 @@ export interface Relayer {
   stop(): Promise<void>;
 }
 
-/** Serves the relayer on a port already taken. */
+/** Serves the relayer on a port already taken, which it gives up if it cannot start. */
 export async function startRelayer(listener: Listener, config: Config, database: Database): Promise<Relayer> {
-  const shared = await openContext(config, database);
+  const shared = await openContext(config, database).catch(async (error) => {
+    await listener.close();
+    throw error;
+  });
   const { log, registry, networks } = shared;
   const running: RunningService[] = [];
   let queue: Queue | undefined;
