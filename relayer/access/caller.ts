@@ -25,17 +25,13 @@ export const walletId = (network: string, address: string): string => `wallet:${
 /** 256 random bits, so a fast hash is all that storing one needs. */
 export function newToken(kind: "key" | "sign-in"): { token: string; hash: string } {
   const token = `pr${kind[0]}_${randomBytes(32).toString("base64url")}`;
-  return { token, hash: hashOf(token) };
+  return { token, hash: sha256(token) };
 }
-
-export const hashOf = (text: string): string => sha256(text);
 
 export function bearerOf(authorization: string | undefined): string | undefined {
   // Any other scheme is for a proxy in front.
-  return /^bearer(?: +(.*))?$/i
-    .exec(authorization ?? "")
-    ?.slice(1)
-    .join("");
+  const match = /^bearer(?: +(.*))?$/i.exec(authorization ?? "");
+  return match ? (match[1] ?? "") : undefined;
 }
 
 /** Asks the database every time, so that a revocation holds at once on every relayer. */
@@ -46,12 +42,12 @@ export async function identify(sql: Sql, { access }: Config, token: string | und
   if (kind === "k") {
     const [key] = await sql.query<Caller>(
       `select 'key:' || id as id, scopes, per_minute as "perMinute", budgets from api_keys where hash = $1 and revoked_at is null`,
-      [hashOf(token)],
+      [sha256(token)],
     );
     if (key) return { ...key, kind: "key", scopes: [...key.scopes, ...open] };
   } else if (kind === "s") {
     const text = "select caller from sign_ins where hash = $1 and expires_at > now()";
-    const [signIn] = await sql.query<{ caller: string }>(text, [hashOf(token)]);
+    const [signIn] = await sql.query<{ caller: string }>(text, [sha256(token)]);
     if (signIn) return { id: signIn.caller, kind: "wallet", scopes: [...access.wallets, ...open] };
   }
   throw failure("unauthenticated", "the API key or sign-in token is unknown, revoked or expired");

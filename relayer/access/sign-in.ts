@@ -9,7 +9,8 @@ import { parseFields } from "../../sdk/schema.ts";
 import type { Context } from "../context.ts";
 import type { Route, RouteRequest } from "../http/route.ts";
 import { findNetwork } from "../network.ts";
-import { bearerOf, hashOf, newToken, requireCredentials, walletId } from "./caller.ts";
+import { sha256 } from "../sha256.ts";
+import { bearerOf, newToken, requireCredentials, walletId } from "./caller.ts";
 import { isListed } from "./origins.ts";
 import { hasSignedText } from "./signatures.ts";
 
@@ -58,7 +59,7 @@ export function signInRoutes({ config, database, networks }: Context, ownUrl: st
       `Expiration Time: ${expiresAt}`,
     ].join("\n");
     await database.query("insert into challenges values ($1, $2, $3, $4)", [
-      hashOf(message),
+      sha256(message),
       walletId(manifest.name, address),
       address,
       expiresAt,
@@ -74,7 +75,7 @@ export function signInRoutes({ config, database, networks }: Context, ownUrl: st
       `that is not an open challenge on ${manifest.name}: it is used, expired or changed`,
     );
     const text = "select caller, address from challenges where hash = $1 and expires_at > now()";
-    const [open] = await database.query<{ caller: string; address: string }>(text, [hashOf(message)]);
+    const [open] = await database.query<{ caller: string; address: string }>(text, [sha256(message)]);
     if (!open || open.caller !== walletId(manifest.name, open.address)) throw unknown;
     if (!(await hasSignedText(chain, open.address, message, signature)))
       throw failure("invalid_signature", `the message is not signed by ${open.address}`);
@@ -83,7 +84,7 @@ export function signInRoutes({ config, database, networks }: Context, ownUrl: st
     const [made] = await database.query<{ expires_at: Date }>(
       `with used as (delete from challenges where hash = $1 returning caller)
        insert into sign_ins select $2, caller, now() + make_interval(hours => $3) from used returning expires_at`,
-      [hashOf(message), hash, config.access.signInHours],
+      [sha256(message), hash, config.access.signInHours],
     );
     if (!made) throw unknown;
     return { token, address: open.address, expiresAt: made.expires_at.toISOString() };
@@ -119,7 +120,7 @@ export function signInRoutes({ config, database, networks }: Context, ownUrl: st
       async handle({ caller, headers }) {
         requireCredentials(caller);
         if (caller.kind !== "wallet") throw failure("forbidden", "only the operator can revoke an API key");
-        await database.query("delete from sign_ins where hash = $1", [hashOf(`${bearerOf(headers.authorization)}`)]);
+        await database.query("delete from sign_ins where hash = $1", [sha256(`${bearerOf(headers.authorization)}`)]);
         return {};
       },
     },

@@ -3,7 +3,7 @@ import { keyWallet } from "../../sdk/chains/connect.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
-import { CONFIRMED } from "../../sdk/chains/solana/submit.ts";
+import { rentOf } from "../../sdk/chains/solana/prepare.ts";
 import type { Token } from "../../sdk/manifest.ts";
 import { mintTestToken } from "../../sdk/tokens/mint-test-token.ts";
 import { createWithSeed, initializeMint, MINT_SIZE, TOKEN_PROGRAM, WRAPPED_SOL } from "../../sdk/tokens/spl.ts";
@@ -40,8 +40,8 @@ export async function provideTokens(
       ];
     },
     async solana(solana: SolanaChain) {
-      const rent = await solana.rpc<number>("getMinimumBalanceForRentExemption", MINT_SIZE, CONFIRMED);
-      const { address, create } = await createWithSeed(faucet.address, TEST_TOKEN.symbol, MINT_SIZE, BigInt(rent));
+      const rent = await rentOf(solana, [MINT_SIZE]);
+      const { address, create } = await createWithSeed(faucet.address, TEST_TOKEN.symbol, MINT_SIZE, rent);
       if (!(await solana.account(address))) {
         const minting = (await Promise.all(grants(address).map((grant) => grant.solana(solana)))).flat();
         const initialize = initializeMint({ address, program: TOKEN_PROGRAM }, TEST_TOKEN.decimals, faucet.address);
