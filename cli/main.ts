@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { ProofrailError } from "../sdk/errors.ts";
+import { addAttestor } from "./commands/attestor.ts";
 import { addDemo } from "./commands/demo.ts";
 import { addDev } from "./commands/dev.ts";
 import { addKeys } from "./commands/keys.ts";
@@ -28,8 +29,8 @@ const program = new Command("proofrail")
   .exitOverride();
 
 // Commands load their work when they run, so that `--help` and `verify` start quickly.
-for (const add of [addDev, addDemo, addSetup, addProve, addVerify, addVerifier, addServe, addKeys, addReindex])
-  add(program);
+for (const add of [addDev, addDemo, addSetup, addProve, addVerify, addVerifier]) add(program);
+for (const add of [addServe, addKeys, addReindex, addAttestor]) add(program);
 await addTx(program, process.argv.includes("tx"));
 await addRead(program, process.argv.includes("read"));
 

@@ -82,6 +82,8 @@ function configSchema(folder: string, environment: Environment) {
         retrySeconds: seconds(5),
       })
       .prefault({}),
+    /** Shown to callers. The relayer never calls one. */
+    attestors: z.array(httpUrl).max(100).default([]),
     indexer: z.strictObject({ pollMs: z.int().min(10).max(600_000).optional() }).prefault({}),
     feed: z
       .strictObject({

@@ -1,6 +1,7 @@
 import { accessService } from "./access/service.ts";
 import { feedService } from "./feed/service.ts";
 import { jobService } from "./jobs/service.ts";
+import { orderbookService } from "./orderbook/service.ts";
 import { proverService } from "./prover/service.ts";
 import { moduleRoutes } from "./routes/modules.ts";
 import { networkRoutes } from "./routes/networks.ts";
@@ -23,6 +24,7 @@ export const services: [Service, ...Role[]][] = [
   [(context) => ({ routes: relayRoutes(context) }), "api"],
   [(context) => ({ routes: webhookRoutes(context) }), "api"],
   [accessService, "api"],
+  [orderbookService, "api"],
   [feedService, "api"],
   [reconciliationService, "indexer"],
   [jobService, "api", "sender", "prover"],

@@ -1,6 +1,6 @@
 import { PublicKey } from "@solana/web3.js";
-import { type Hex, keccak, toWords, ZERO_HASH } from "./bytes.ts";
-import type { Deployment } from "./manifest.ts";
+import { type Hex, keccak, toHex, toWords, ZERO_HASH } from "./bytes.ts";
+import type { Deployment, Family } from "./manifest.ts";
 
 const DOMAIN = new TextEncoder().encode("proofrail/account/v1");
 
@@ -16,7 +16,10 @@ export function accountBinding(
   account: string,
   context: Hex = ZERO_HASH,
 ): bigint {
-  const word = (text: string): Uint8Array =>
-    family === "evm" ? toWords([BigInt(text)]) : new PublicKey(text).toBytes();
-  return BigInt(keccak(DOMAIN, word(chainId), word(contract), word(account), toWords([BigInt(context)]))) >> 8n;
+  return BigInt(keccak(DOMAIN, addressWords(family, chainId, contract, account), toWords([BigInt(context)]))) >> 8n;
+}
+
+/** Addresses, or a chain's id, as the 32 bytes each that its contracts hash. */
+export function addressWords(family: Family, ...addresses: string[]): Uint8Array {
+  return toWords(addresses.map((it) => BigInt(family === "evm" ? it : toHex(new PublicKey(it).toBytes()))));
 }

@@ -1,14 +1,8 @@
 import type { FaucetGrant, NetworkInfo, ProofVerdict, SignIn } from "./api.ts";
 import type { Wallet } from "./chains/chain.ts";
 import { type Gateway, type SentTransaction, sendAll, type WaitOptions, waitFor } from "./chains/send.ts";
-import {
-  errorSchema,
-  type ParsedTransaction,
-  type PreparedTransaction,
-  type TransactionStatus,
-} from "./chains/transactions.ts";
+import type { ParsedTransaction, PreparedTransaction, TransactionStatus } from "./chains/transactions.ts";
 import { failure, ProofrailError, quote } from "./errors.ts";
-import { isRecord, stringifyJson } from "./json.ts";
 import {
   type ActionFields,
   type ActionName,
@@ -21,11 +15,11 @@ import {
 } from "./modules.ts";
 import { find } from "./perform.ts";
 import { poll } from "./poll.ts";
+import { type CircuitFiles, readCircuitManifest } from "./proving/manifest.ts";
 import type { ProofResult } from "./proving/prove.ts";
 import { type Job, type JobOptions, readIdempotencyKey } from "./relay/jobs.ts";
 import type { Offer } from "./relay/sponsorship.ts";
-
-const TIMEOUT_MS = 180_000;
+import { Service } from "./service.ts";
 
 /** The result of a job that sent a transaction. */
 export type Relayed<Name> = ActionResult<Name> & Pick<TransactionStatus, "hash" | "block" | "cost" | "events">;
@@ -33,17 +27,16 @@ export type Relayed<Name> = ActionResult<Name> & Pick<TransactionStatus, "hash" 
 /** A relayer, over HTTP. Its refusals are thrown as `ProofrailError`s. */
 export class RelayerClient {
   readonly url: string;
-  readonly #token: string | undefined;
+  readonly #headers: Record<string, string>;
+  readonly #service: Service;
 
   /** @param options.token An API key, or the token of a sign-in. */
   constructor(url: string, { token }: { token?: string } = {}) {
     if (token !== undefined && !/^[\w-]+$/.test(token))
       throw failure("invalid_request", "that is not an API key or a sign-in token");
-    this.#token = token;
-    if (!/^https?:\/\//.test(url) || !URL.canParse(url)) {
-      throw failure("invalid_request", `expected the relayer's http or https URL, got ${quote(url)}`);
-    }
-    this.url = url.replace(/\/+$/, "");
+    this.#headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
+    this.#service = new Service("relayer", url);
+    this.url = this.#service.url;
   }
 
   network(name: string): NetworkClient {
@@ -56,6 +49,23 @@ export class RelayerClient {
 
   verifyProof(fields: { key: unknown; proof: unknown; publicInputs: readonly unknown[] }): Promise<ProofVerdict> {
     return this.request("/v1/proofs/verify", fields);
+  }
+
+  async attestors(): Promise<string[]> {
+    return (await this.request<{ items: { url: string }[] }>("/v1/attestors")).items.map(({ url }) => url);
+  }
+
+  /** Downloads what `prove` needs, to prove on this machine with a deployment's key. */
+  async circuit(keyId: string): Promise<CircuitFiles> {
+    const folder = `/v1/circuits/${encodeURIComponent(keyId)}/circuit`;
+    const download = (type: string): Promise<Uint8Array> =>
+      this.#service.bytes(`${folder}.${type}`, { headers: this.#headers });
+    const manifest = readCircuitManifest(await this.request(`${folder}.json`));
+    // `prove` checks the proving key against the manifest.
+    if (manifest.keyId !== keyId.toLowerCase())
+      throw failure("invalid_circuit", `asked for the key ${quote(keyId)}, the relayer gave ${manifest.keyId}`);
+    const [wasm, zkey] = await Promise.all([download("wasm"), download("zkey")]);
+    return { manifest, wasm, zkey };
   }
 
   /** Has the relayer prove. It then sees the private input: `prove` keeps that on this machine. */
@@ -84,28 +94,12 @@ export class RelayerClient {
 
   /** A POST if there is a body, and otherwise a GET. */
   async request<T>(path: string, body?: object, options: JobOptions & { method?: "DELETE" } = {}): Promise<T> {
-    const { idempotencyKey, method = body ? "POST" : "GET" } = options;
+    const { idempotencyKey, method } = options;
     const headers = {
-      ...(body && { "content-type": "application/json" }),
-      ...(this.#token && { authorization: `Bearer ${this.#token}` }),
+      ...this.#headers,
       ...(idempotencyKey !== undefined && { "idempotency-key": readIdempotencyKey(idempotencyKey) }),
     };
-    const response = await fetch(this.url + path, {
-      method,
-      headers,
-      body: body && stringifyJson(body),
-      signal: AbortSignal.timeout(TIMEOUT_MS),
-    }).catch(() => {
-      throw failure("relayer_unavailable", `no relayer answers at ${this.url}`);
-    });
-    const answer: unknown = await response.json().catch(() => undefined);
-    if (response.ok && isRecord(answer)) return answer as T;
-    const error = errorSchema.safeParse(isRecord(answer) && answer.error);
-    if (error.success) throw new ProofrailError(error.data, response.status);
-    throw failure(
-      "relayer_unavailable",
-      `${this.url} answered with HTTP ${response.status}, and not as a relayer does`,
-    );
+    return this.#service.json(path, { method, headers, body });
   }
 }
 
@@ -129,14 +123,14 @@ export class NetworkClient implements Gateway {
   }
 
   faucet(address: string): Promise<FaucetGrant> {
-    return this.#request("faucet", { address });
+    return this.request("faucet", { address });
   }
 
   prepare<Name extends ActionName>(
     action: Name,
     fields: ActionFields<Name> & { from: string },
   ): Promise<PreparedAction<Name>> {
-    return this.#request(`tx/${action}`, fields);
+    return this.request(`tx/${action}`, fields);
   }
 
   /** Prepares, signs, submits and waits until confirmed. The wallet signs what the relayer built. */
@@ -155,7 +149,7 @@ export class NetworkClient implements Gateway {
     fields: ActionFields<Name> & { from?: string; authorization?: object },
     options?: JobOptions,
   ): Promise<Job<Relayed<Name>>> {
-    return this.#request(`relay/${action}`, fields, options);
+    return this.request(`relay/${action}`, fields, options);
   }
 
   /** Has the wallet sign what the relayer offers, and gives the fields to `relay`, as often as a retry needs. */
@@ -165,7 +159,7 @@ export class NetworkClient implements Gateway {
     fields: ActionFields<Name>,
   ): Promise<ActionFields<Name> & { from: string; authorization: object }> {
     const request = { ...(fields as ActionFields<Name> & object), from: wallet.address };
-    const offer = await this.#request<Offer>(`relay/${action}/prepare`, request);
+    const offer = await this.request<Offer>(`relay/${action}/prepare`, request);
     if ("transaction" in offer) return { ...request, authorization: { transaction: await wallet.sign(offer) } };
     if (!wallet.signTypedData) throw failure("invalid_request", "this wallet cannot sign EIP-712 typed data");
     const { typedData, nonce, deadline } = offer;
@@ -175,12 +169,12 @@ export class NetworkClient implements Gateway {
   /** Proves to the relayer that the wallet is the caller's. Pass the answer to a new `RelayerClient`. */
   async signIn(wallet: Wallet): Promise<SignIn> {
     if (!wallet.signMessage) throw failure("invalid_request", "this wallet cannot sign a message");
-    const { message } = await this.#request<{ message: string }>("auth/challenge", { address: wallet.address });
+    const { message } = await this.request<{ message: string }>("auth/challenge", { address: wallet.address });
     // Or a relayer could pass on another site's challenge, and sign in there as this wallet.
     const hosts = [new URL(this.#relayer.url).host, globalThis.location?.host ?? []].flat();
     if (!hosts.some((host) => message.startsWith(`${host} wants you to sign in with your `)))
       throw failure("invalid_challenge", `the challenge is not for ${hosts[0]}; is the relayer's publicUrl right?`);
-    return this.#request("auth/sign-in", { message, signature: await wallet.signMessage(message) });
+    return this.request("auth/sign-in", { message, signature: await wallet.signMessage(message) });
   }
 
   read<Name extends ReadName>(name: Name, fields: ReadFields<Name>): Promise<ReadResult<Name>> {
@@ -193,31 +187,32 @@ export class NetworkClient implements Gateway {
       query.delete(field);
       return encodeURIComponent(value);
     });
-    return this.#request(`${name.split("/")[0]}/${path}${query.size > 0 ? `?${query}` : ""}`);
+    return this.request(`${name.split("/")[0]}/${path}${query.size > 0 ? `?${query}` : ""}`);
   }
 
   async submit(transaction: string): Promise<string> {
-    return (await this.#request<{ hash: string }>("tx/submit", { transaction })).hash;
+    return (await this.request<{ hash: string }>("tx/submit", { transaction })).hash;
   }
 
   parse(transaction: string | PreparedTransaction): Promise<ParsedTransaction> {
-    return this.#request("tx/parse", { transaction });
+    return this.request("tx/parse", { transaction });
   }
 
   status(hash: string): Promise<TransactionStatus> {
-    return this.#request(`tx/${encodeURIComponent(hash)}`);
+    return this.request(`tx/${encodeURIComponent(hash)}`);
   }
 
   /** For a transaction that the wallet sent itself: its status, once its events are in the relayer's index. */
   confirm(hash: string): Promise<TransactionStatus> {
-    return this.#request("tx/confirm", { hash });
+    return this.request("tx/confirm", { hash });
   }
 
   waitFor(hash: string, options?: WaitOptions): Promise<TransactionStatus> {
     return waitFor(this, hash, options);
   }
 
-  #request<T>(path: string, body?: object, options?: JobOptions): Promise<T> {
+  /** As `RelayerClient.request`, below `/v1/{network}/`. */
+  request<T>(path: string, body?: object, options?: JobOptions): Promise<T> {
     return this.#relayer.request(`/v1/${encodeURIComponent(this.name)}/${path}`, body, options);
   }
 }

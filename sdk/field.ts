@@ -1,3 +1,5 @@
+import { bytesToNumberBE } from "@noble/curves/utils.js";
+import { randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { failure, quote } from "./errors.ts";
 
 /** The order of BN254's groups: circuit signals and public inputs are below it. */
@@ -25,4 +27,14 @@ export function readFieldElement(value: unknown): bigint {
   if (integer < 0n) throw failure("input_out_of_field", `${integer} is negative`);
   if (integer >= FIELD_ORDER) throw failure("input_out_of_field", `${integer} is at or above the field order`);
   return integer;
+}
+
+/** ASCII text as one big-endian integer, as in circuits/lib/domains.circom. */
+export function domainTag(text: string): bigint {
+  return bytesToNumberBE(utf8ToBytes(text));
+}
+
+/** 248 random bits: the most whole bytes that are always below the field order. */
+export function randomSalt(): bigint {
+  return bytesToNumberBE(randomBytes(31));
 }

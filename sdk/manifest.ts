@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { failure, quote } from "./errors.ts";
-import { isRecord } from "./json.ts";
+import { checkFormatVersion } from "./format-version.ts";
 import { parseFields } from "./schema.ts";
 
 export const MANIFEST_VERSION = 1;
@@ -35,9 +34,6 @@ const manifestSchema = z.object({
 export type Manifest = z.infer<typeof manifestSchema>;
 
 export function readManifest(json: unknown): Manifest {
-  if (isRecord(json) && json.formatVersion !== undefined && json.formatVersion !== MANIFEST_VERSION) {
-    const message = `the manifest has format ${quote(json.formatVersion)}, and this version reads ${MANIFEST_VERSION}`;
-    throw failure("unsupported_version", message);
-  }
+  checkFormatVersion(json, "the manifest", MANIFEST_VERSION);
   return parseFields(manifestSchema, json, "invalid_config");
 }

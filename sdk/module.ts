@@ -19,7 +19,7 @@ export interface Action<Shape extends z.ZodRawShape = z.ZodRawShape, Result exte
   /** The request's fields, beside `from`. */
   input(address: AddressSchema): Shape;
   /** The answer's fields, beside `transactions`. */
-  result?: { shape: Result; of(request: Request<Shape>): Fields<Result> };
+  result?: { shape: Result; of(request: Request<Shape>, chain: Chain): Fields<Result> | Promise<Fields<Result>> };
   /** Whether the relayer may pay for it: only where a proof or a signature authorises it, not the sender. */
   sponsorable: false | Sponsorship<Fields<Shape>>;
   evm(chain: EvmChain, request: Request<Shape>): Promise<EvmStep[]>;

@@ -24,3 +24,23 @@ export function cursorField(pattern: RegExp): z.ZodOptional<z.ZodType<string, st
     { type: "string", description: "The `nextCursor` of the page before" },
   ).optional();
 }
+
+/** A page of a list that a chain gives out by position. */
+export async function countedPage<Item>(
+  { cursor = "0", limit }: { cursor?: string; limit: number },
+  fetch: (start: number, count: number) => Promise<Item[]>,
+): Promise<{ items: Item[]; nextCursor: string | null }> {
+  const start = Number(cursor);
+  // One more than a page shows whether there is another.
+  return pageOf(await fetch(start, limit + 1), limit, () => `${start + limit}`);
+}
+
+/** @param rows One more than `limit` if there is another page. */
+export function pageOf<Row>(
+  rows: Row[],
+  limit: number,
+  cursorOf: (row: Row) => string,
+): { items: Row[]; nextCursor: string | null } {
+  const last = rows.length > limit ? rows[limit - 1] : undefined;
+  return { items: rows.slice(0, limit), nextCursor: last === undefined ? null : cursorOf(last) };
+}

@@ -26,7 +26,7 @@ export async function prepareAction<Name extends ActionName>(
     evm: (evm) => action.evm(evm, request),
     solana: (solana) => action.solana(solana, request),
   });
-  return { transactions, ...action.result?.of(request) } as PreparedAction<Name>;
+  return { transactions, ...(await action.result?.of(request, chain)) } as PreparedAction<Name>;
 }
 
 /** Answers a read from a node, with no relayer. The relayer's route calls this too. */

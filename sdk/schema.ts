@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Hex } from "./bytes.ts";
 import { type CommonErrorCode, failure, ProofrailError, quote } from "./errors.ts";
-import { readInteger } from "./field.ts";
+import { readFieldElement, readInteger } from "./field.ts";
 
 /** A field that one of the SDK's readers parses. The reader's error, with its code, becomes the request's. */
 export function parsedBy<Out, In = unknown>(read: (value: unknown) => Out, meta: z.GlobalMeta): z.ZodType<Out, In> {
@@ -61,5 +61,38 @@ export function timeField(description: string): z.ZodType<bigint, number | strin
       return time;
     },
     { type: ["integer", "string"], description: `${description}, in Unix seconds` },
+  );
+}
+
+export function durationField(description: string): z.ZodType<number, number | string> {
+  return parsedBy(
+    (value) => {
+      const seconds = readInteger(value);
+      if (seconds < 1n || seconds >> 32n) throw failure("invalid_number", "expected from 1 to 4294967295 seconds");
+      return Number(seconds);
+    },
+    { type: ["integer", "string"], description },
+  );
+}
+
+export function describeTime(time: bigint): string {
+  return new Date(Number(time) * 1000).toISOString().replace(".000", "");
+}
+
+export function fieldElement(description: string): z.ZodType<bigint, string | number | bigint> {
+  return parsedBy(readFieldElement, { type: ["string", "integer"], description });
+}
+
+const MAX_LISTED = 20;
+
+/** For a query: values separated by commas, or the field given several times. */
+export function listField<T>(description: string, read: (value: string) => T): z.ZodType<T[], string | string[]> {
+  return parsedBy(
+    (list) => {
+      const values = `${list}`.split(",");
+      if (values.length > MAX_LISTED) throw failure("invalid_request", `at most ${MAX_LISTED} may be listed`);
+      return values.map((value) => read(value));
+    },
+    { type: "string", description: `${description}, separated by commas` },
   );
 }

@@ -36,17 +36,20 @@ export function addDev(program: Command): void {
     });
 }
 
-function announce(options: Options, { url, dataDir, networks }: Stack): void {
+function announce(options: Options, { url, dataDir, networks, attestor, bank }: Stack): void {
   const described = networks.map(({ name, family, rpcUrl, manifest, accounts }) => {
     return { name, family, rpcUrl, contracts: manifest.contracts, accounts: accounts.users };
   });
-  printResult(options, { url, dataDir, networks: described }, [
+  printResult(options, { url, dataDir, networks: described, attestor, bank }, [
     ...described.flatMap(({ name, rpcUrl, contracts, accounts }) => [
       "",
       `${name}  ${rpcUrl}`,
       ...Object.entries(contracts).map(([module, address]) => `  ${module.padEnd(9)} ${address}`),
       ...accounts.flatMap(({ address, secretKey }) => [`  account   ${address}`, `    secret  ${secretKey}`]),
     ]),
+    "",
+    `sandbox bank  ${bank.url}  (no real money; method ${bank.method})`,
+    `its attestor  ${attestor.url}  ${attestor.id}`,
     "",
     "These accounts are funded, and their secrets are public: use them on the local chains only.",
     `Data is kept in ${dataDir}`,

@@ -4,12 +4,10 @@ import { readSolanaAddress } from "../../sdk/chains/solana/address.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import { modules } from "../../sdk/modules.ts";
 import { cursorField } from "../../sdk/paging.ts";
-import { parsedBy, parseFields } from "../../sdk/schema.ts";
+import { listField, parseFields } from "../../sdk/schema.ts";
 import { ANONYMOUS } from "../access/caller.ts";
 import { findNetwork, type Networks } from "../network.ts";
 import { type Entry, JOBS, matchable } from "./log.ts";
-
-const MAX_VALUES = 20;
 
 export interface Subscription {
   from?: { epoch: string; seq: number };
@@ -19,14 +17,7 @@ export interface Subscription {
 export const cursorOf = (epoch: string, seq: number): string => `${epoch}-${seq}`;
 
 function filter(description: string, read: (value: string) => string): z.ZodOptional<z.ZodType<string[]>> {
-  return parsedBy(
-    (list) => {
-      const values = `${list}`.split(",");
-      if (values.length > MAX_VALUES) throw failure("invalid_request", `at most ${MAX_VALUES} may be listed`);
-      return values.map(read);
-    },
-    { type: "string", description: `${description}, separated by commas` },
-  ).optional();
+  return listField(description, read).optional();
 }
 
 export function filtersSchema(networks: Networks) {

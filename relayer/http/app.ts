@@ -56,6 +56,9 @@ function answer(route: Route): RequestHandler {
   return async ({ params, query, body, headers }, response) => {
     const { caller } = response.locals;
     const result = await route.handle({ params: params as Record<string, string>, query, body, headers, caller });
+    // The path is the operator's, and may lie in a folder such as `.proofrail`.
+    if (route.sendsFile)
+      return response.sendFile(result as string, { dotfiles: "allow", acceptRanges: false, lastModified: false });
     if (route.makesJob) response.status(202).location(`/v1/jobs/${(result as { id: string }).id}`);
     else response.status(route.statusOf?.(result) ?? 200);
     if (route.scope !== undefined) response.set("cache-control", "no-store");

@@ -8,7 +8,7 @@ import { isRecord } from "../../sdk/json.ts";
 export function answerErrors(log: Logger): ErrorRequestHandler {
   return (error, request, response, _next) => {
     const known = classify(error);
-    const answer = known ?? failure("internal_error", "the relayer failed; its log has the cause");
+    const answer = known ?? failure("internal_error", "the server failed; its log has the cause");
     if (answer.status >= 500) log[known ? "warn" : "error"]({ err: error, route: request.route?.path }, answer.message);
     if (answer.code === "unauthenticated") response.set("www-authenticate", "Bearer");
     if (isRecord(answer.details) && answer.details.retryAfter)

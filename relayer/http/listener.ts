@@ -8,7 +8,7 @@ const DRAIN_MS = 5000;
 export interface Listener {
   url: string;
   server: Server;
-  /** Until this is called, every request is told that the relayer is starting. */
+  /** Until this is called, every request is told that the server is starting. */
   serve(app: RequestListener): void;
   /** Lets the requests under way finish, for a few seconds. */
   close(): Promise<void>;
@@ -17,7 +17,7 @@ export interface Listener {
 /** Takes the port before any slow or lasting work, so that a port in use is found first and changes nothing. */
 export async function listen(host: string, port: number): Promise<Listener> {
   let app: RequestListener = (_request, response) => {
-    const error = failure("relayer_unavailable", "the relayer is starting");
+    const error = failure("relayer_unavailable", "the server is starting");
     response
       .writeHead(error.status, { "content-type": "application/json", "retry-after": "1" })
       .end(JSON.stringify({ error }));

@@ -38,8 +38,9 @@ function operation(route: Route, networks: string[]): Json {
   }
   if (route.makesJob)
     parameters.push({ name: "Idempotency-Key", in: "header", schema: { type: "string", maxLength: 255 } });
-  if (method !== "post" && input) {
-    const { properties = {}, required = [] } = jsonSchema(input) as { properties?: Json; required?: string[] };
+  const inUrl = method === "post" ? route.pathFields : input;
+  if (inUrl) {
+    const { properties = {}, required = [] } = jsonSchema(inUrl) as { properties?: Json; required?: string[] };
     for (const [name, schema] of Object.entries(properties)) {
       const isInPath = path.includes(`{${name}}`);
       parameters.push({ name, in: isInPath ? "path" : "query", required: isInPath || required.includes(name), schema });
@@ -54,7 +55,7 @@ function operation(route: Route, networks: string[]): Json {
     responses: {
       [route.makesJob ? 202 : 200]: {
         description: route.makesJob ? "The job is stored" : "Done",
-        content: content(jsonSchema(output)),
+        content: { ...content(jsonSchema(output)), ...(route.sendsFile && { "application/octet-stream": {} }) },
       },
       "4XX": { description: "The caller can mend it", content: error },
       "5XX": { description: "The relayer or its node failed", content: error },

@@ -28,7 +28,11 @@ export interface Route {
   makesJob?: true;
   /** What the handler parses: a POST's body, or a GET's path and query fields. */
   input?: z.ZodObject;
+  /** A POST's fields in its path, beside `network`. */
+  pathFields?: z.ZodObject;
   output: z.ZodType;
+  /** The handler gives a file's path, and the answer is that file. */
+  sendsFile?: true;
   /** Runs before the body is read. */
   guard?: RequestHandler;
   handle(request: RouteRequest): unknown;

@@ -1,9 +1,12 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { z } from "zod";
 import { listOf } from "../../sdk/api.ts";
-import { within } from "../../sdk/errors.ts";
+import { failure, within } from "../../sdk/errors.ts";
 import { readCircuitInput } from "../../sdk/proving/input.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
 import { parseFields } from "../../sdk/schema.ts";
+import { CIRCUIT_FILES } from "../circuit-folder.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route } from "../http/route.ts";
 import { acceptJob } from "../jobs/intake.ts";
@@ -15,6 +18,8 @@ const proofInput = z.strictObject({
   circuit: z.string().max(200).describe("Its name, or its key's id"),
   input: z.record(z.string(), z.unknown()).describe("A value for each input signal, the private ones too"),
 });
+
+const fileInput = z.object({ circuit: proofInput.shape.circuit, file: z.enum(Object.values(CIRCUIT_FILES)) });
 
 const circuitSchema = z.object({
   name: z.string(),
@@ -49,6 +54,22 @@ function proofRoutes(context: RelayerContext, circuits: Circuit[]): Route[] {
       summary: "The circuits that the relayer proves",
       output: listOf(circuitSchema),
       handle: () => ({ items: circuits.map(({ manifest }) => circuitSchema.parse(manifest)), nextCursor: null }),
+    },
+    {
+      method: "get",
+      path: "/v1/circuits/{circuit}/{file}",
+      operationId: "getCircuitFile",
+      tag: "proofs",
+      summary: "One of a circuit's files, to prove with on your own machine",
+      input: fileInput,
+      output: z.looseObject({}),
+      sendsFile: true,
+      handle({ params }) {
+        const { circuit, file } = parseFields(fileInput, params);
+        const path = resolve(findCircuit(circuits, circuit).folder, file);
+        if (!existsSync(path)) throw failure("not_found", `this relayer does not have the circuit's ${file}`);
+        return path;
+      },
     },
     {
       method: "post",

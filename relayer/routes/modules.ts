@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Chain } from "../../sdk/chains/chain.ts";
 import { preparedSchema } from "../../sdk/chains/transactions.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import { actionSchema, anyAddress, type Read } from "../../sdk/module.ts";
@@ -10,12 +11,13 @@ import type { Context } from "../context.ts";
 import type { Sql } from "../database/database.ts";
 import type { Route } from "../http/route.ts";
 import { findNetwork, type Network } from "../network.ts";
+import { orderbookAnswers } from "../orderbook/answers.ts";
 import { vaultAnswers } from "../vault/answers.ts";
 
-type Answer = (sql: Sql, network: string, fields: never) => Promise<unknown>;
+type Answer = (sql: Sql, network: string, fields: never, chain: Chain) => Promise<unknown>;
 
 /** For each read that a node cannot answer. */
-const INDEX_ANSWERS: Record<string, Answer> = { ...vaultAnswers };
+const INDEX_ANSWERS: Record<string, Answer> = { ...vaultAnswers, ...orderbookAnswers };
 
 const moduleOf = (name: string): string => name.slice(0, name.indexOf("/"));
 
@@ -70,6 +72,6 @@ function fromIndex(name: string, read: Read, sql: Sql): Answerer {
       throw failure("module_not_deployed", `the module ${quote(module)} is not deployed on ${manifest.name}`);
     const schema = schemas.get(manifest.name) ?? z.strictObject(read.input(chain.address));
     schemas.set(manifest.name, schema);
-    return answer(sql, manifest.name, parseFields(schema, fields) as never);
+    return answer(sql, manifest.name, parseFields(schema, fields) as never, chain);
   };
 }

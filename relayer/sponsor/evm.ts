@@ -50,8 +50,7 @@ export function evmSponsor(chain: EvmChain, config: SenderConfig): Sponsor {
       // What the signer could not do in person is refused before anything is signed.
       const { to, data, summary } = await onlyStep(action, request);
       await estimate(chain, { from: request.from, to, data });
-      const { timestamp } = await chain.rpc<{ timestamp: string }>("eth_getBlockByNumber", "latest", false);
-      const deadline = BigInt(Math.max(Number(timestamp), Math.floor(Date.now() / 1000)) + OFFER_SECONDS);
+      const deadline = BigInt((await chain.now()) + OFFER_SECONDS);
       const terms = { signer: request.from, nonce: toHex(randomBytes(32)), deadline };
       const typedData = typedDataOf(chain, await signedCall(action, request), terms);
       return { summary, typedData, nonce: terms.nonce, deadline: `${deadline}` };

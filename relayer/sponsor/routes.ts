@@ -79,7 +79,7 @@ export function relayRoutes(context: RelayerContext): Route[] {
     };
     return acceptJob(context, request, proposal, async () => {
       const { cost, feeKey, ...costed } = await authorised.check();
-      const payload = { ...costed.payload, result: action.result?.of(fields as never) };
+      const payload = { ...costed.payload, result: await action.result?.of(fields as never, chain) };
       const assign = (sql: Sql, id: string): Promise<unknown> =>
         sql.query(
           "insert into sends (job, network, fee_key, state) select id, network, $2, payload from jobs where id = $1",

@@ -1,41 +1,23 @@
 // Each is one range of an index, as long as the page: its time does not grow with the tables.
 import type { z } from "zod";
+import { pageOf } from "../../sdk/paging.ts";
 import type * as reads from "../../sdk/vault/indexed-reads.ts";
-import type { Sql } from "../database/database.ts";
+import { type Answer, NEWEST } from "../indexer/answer.ts";
 import { BALANCE_COLUMNS } from "./ledger.ts";
 
 type Reads = typeof reads;
-type Page<Name extends keyof Reads> = z.output<Reads[Name]["output"]>;
-type Item<Name extends keyof Reads> = Page<Name>["items"][number];
-type Answer<Name extends keyof Reads> = (
-  sql: Sql,
-  network: string,
-  fields: z.output<z.ZodObject<ReturnType<Reads[Name]["input"]>>>,
-) => Promise<Page<Name>>;
+type Item<Name extends keyof Reads> = z.output<Reads[Name]["output"]>["items"][number];
 
-/** Above every block and event id. */
-const NEWEST = Number.MAX_SAFE_INTEGER;
-
-/** @param rows One more than `limit` if there is another page. */
-function page<Row>(
-  rows: Row[],
-  limit: number,
-  cursorOf: (row: Row) => string,
-): { items: Row[]; nextCursor: string | null } {
-  const last = rows.length > limit ? rows[limit - 1] : undefined;
-  return { items: rows.slice(0, limit), nextCursor: last === undefined ? null : cursorOf(last) };
-}
-
-const balances: Answer<"balances"> = async (sql, network, { owner, cursor = "", limit }) => {
+const balances: Answer<Reads["balances"]> = async (sql, network, { owner, cursor = "", limit }) => {
   const rows = await sql.query<Item<"balances">>(
     `select ${BALANCE_COLUMNS}
      from vault_balances where network = $1 and owner = $2 and token > $3 order by token limit $4`,
     [network, owner, cursor, limit + 1],
   );
-  return page(rows, limit, ({ token }) => token);
+  return pageOf(rows, limit, ({ token }) => token);
 };
 
-const transactions: Answer<"transactions"> = async (sql, network, { owner, token, cursor, limit }) => {
+const transactions: Answer<Reads["transactions"]> = async (sql, network, { owner, token, cursor, limit }) => {
   const [block, event] = cursor?.split("-").map(Number) ?? [NEWEST, NEWEST];
   const rows = await sql.query<Item<"transactions"> & { event: number }>(
     `select type, token, amount, counterparty, actor, lock_id as "lockId", hash, block, time, event
@@ -43,28 +25,28 @@ const transactions: Answer<"transactions"> = async (sql, network, { owner, token
      order by block desc, event desc limit $5`,
     [network, owner, block, event, limit + 1, ...(token ? [token] : [])],
   );
-  const { items, nextCursor } = page(rows, limit, (row) => `${row.block}-${row.event}`);
+  const { items, nextCursor } = pageOf(rows, limit, (row) => `${row.block}-${row.event}`);
   return { items: items.map(({ event: _, ...item }) => item), nextCursor };
 };
 
-const tvl: Answer<"tvl"> = async (sql, network, { cursor = "", limit }) => {
+const tvl: Answer<Reads["tvl"]> = async (sql, network, { cursor = "", limit }) => {
   const rows = await sql.query<Item<"tvl">>(
     "select token, greatest(total, 0) as total from vault_totals where network = $1 and token > $2 order by token limit $3",
     [network, cursor, limit + 1],
   );
-  return page(rows, limit, ({ token }) => token);
+  return pageOf(rows, limit, ({ token }) => token);
 };
 
-const snapshots: Answer<"snapshots"> = async (sql, network, { token, owner = "", cursor = NEWEST, limit }) => {
+const snapshots: Answer<Reads["snapshots"]> = async (sql, network, { token, owner = "", cursor = NEWEST, limit }) => {
   const rows = await sql.query<Item<"snapshots">>(
     `select block, time, total, locked, held from vault_snapshots
      where network = $1 and token = $2 and owner = $3 and block < $4 order by block desc limit $5`,
     [network, token, owner, Number(cursor), limit + 1],
   );
-  return page(rows, limit, ({ block }) => `${block}`);
+  return pageOf(rows, limit, ({ block }) => `${block}`);
 };
 
-export const vaultAnswers: { [Name in keyof Reads as `vault/${Name}`]: Answer<Name> } = {
+export const vaultAnswers: { [Name in keyof Reads as `vault/${Name}`]: Answer<Reads[Name]> } = {
   "vault/balances": balances,
   "vault/transactions": transactions,
   "vault/tvl": tvl,

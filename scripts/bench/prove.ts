@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { CIRCUIT_FILES } from "../../relayer/circuit-folder.ts";
 import { writeJsonFile } from "../../relayer/files.ts";
-import { randomSalt } from "../../sdk/verifier/threshold.ts";
+import { randomSalt } from "../../sdk/field.ts";
 import type { Stack } from "../dev/stack.ts";
 import { packagePath } from "../paths.ts";
 import type { Figures } from "./figure.ts";

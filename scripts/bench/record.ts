@@ -1,8 +1,8 @@
 import { keyWallet } from "../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../sdk/client.ts";
+import { randomSalt } from "../../sdk/field.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import { randomSalt } from "../../sdk/verifier/threshold.ts";
 import type { Stack } from "../dev/stack.ts";
 import type { Figures } from "./figure.ts";
 

@@ -2,4 +2,5 @@
 export const MODULE_CODE = {
   verifier: { contract: "contracts/verifier/Verifier", program: "programs/bin/verifier.so" },
   vault: { contract: "contracts/vault/Vault", program: "programs/bin/vault.so" },
+  orderbook: { contract: "contracts/orderbook/Orderbook", program: "programs/bin/orderbook.so" },
 } as const;

@@ -5,6 +5,7 @@ import type { SentTransaction } from "../../sdk/chains/send.ts";
 import type { NetworkClient, RelayerClient } from "../../sdk/client.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
 import type { ActionFields, ActionName } from "../../sdk/modules.ts";
+import type { Job } from "../../sdk/relay/jobs.ts";
 
 /** One line of a story. */
 export interface Beat {
@@ -18,13 +19,13 @@ export interface Beat {
 export class Stage {
   readonly info: NetworkInfo & { rpcUrl: string };
   readonly client: NetworkClient;
-  readonly #relayer: RelayerClient;
+  readonly relayer: RelayerClient;
   readonly #onBeat: (beat: Beat) => void;
 
   constructor(info: Stage["info"], relayer: RelayerClient, onBeat: (beat: Beat) => void) {
     this.info = info;
     this.client = relayer.network(info.name);
-    this.#relayer = relayer;
+    this.relayer = relayer;
     this.#onBeat = onBeat;
   }
 
@@ -55,11 +56,24 @@ export class Stage {
     action: Name,
     fields: ActionFields<Name>,
   ): Promise<void> {
-    const signed = await this.client.authorize(wallet, action, fields).catch((error) => {
-      if (!["sponsoring_disabled", "unauthenticated"].includes(error.code)) throw error;
-    });
+    const signed = await this.client.authorize(wallet, action, fields).catch(unlessUnsponsored);
     if (!signed) return void (await this.show(this.client.send(wallet, action, fields)));
-    const { hash, cost } = await this.#relayer.waitForJob(await this.client.relay(action, signed));
+    await this.#showJob(text, await this.client.relay(action, signed));
+  }
+
+  /** The same, for what a proof authorises. */
+  async relayed<Name extends ActionName>(
+    text: string,
+    wallet: Wallet,
+    action: Name,
+    fields: ActionFields<Name> & object,
+  ): Promise<void> {
+    const job = await this.client.relay(action, fields).catch(unlessUnsponsored);
+    await (job ? this.#showJob(text, job) : this.show(this.client.send(wallet, action, fields)));
+  }
+
+  async #showJob(text: string, job: Job<Pick<Beat, "hash" | "cost">>): Promise<void> {
+    const { hash, cost } = await this.relayer.waitForJob(job);
     this.#onBeat({ network: this.info.name, text, hash, cost });
   }
 
@@ -72,4 +86,8 @@ export class Stage {
     if (!(error instanceof ProofrailError) || error.code !== code) throw error;
     this.say(`${text}: refused with ${code}, at no cost`);
   }
+}
+
+function unlessUnsponsored(error: ProofrailError): undefined {
+  if (!["sponsoring_disabled", "unauthenticated"].includes(error.code)) throw error;
 }

@@ -1,9 +1,9 @@
 import { accountBinding } from "../../sdk/binding.ts";
 import { keccak } from "../../sdk/bytes.ts";
+import { randomSalt } from "../../sdk/field.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
-import { randomSalt } from "../../sdk/verifier/threshold.ts";
 import type { Story } from "./run.ts";
 
 export const verifierStory: Story = async (stage, circuit) => {

@@ -2,20 +2,26 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
 import { readJsonFile, writeJsonFile } from "../../relayer/files.ts";
+import type { Hex } from "../../sdk/bytes.ts";
 import type { Chain, Wallet } from "../../sdk/chains/chain.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
+import { failure } from "../../sdk/errors.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { MANIFEST_VERSION, type Manifest, readManifest } from "../../sdk/manifest.ts";
+import { fetchPaymentKeyId } from "../../sdk/orderbook/state.ts";
 import { prepareAction } from "../../sdk/perform.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { keyAddress } from "../../sdk/verifier/addresses.ts";
 import { fetchName } from "../../sdk/verifier/state.ts";
+import type { MODULE_CODE } from "../contracts/catalogue.ts";
+import { initializeProgram } from "../deploy/solana.ts";
 import { packagePath } from "../paths.ts";
-import { deployModules, fundAccounts, type LocalNetwork } from "./local-network.ts";
+import { fundAccounts, type LocalNetwork, provideModule } from "./local-network.ts";
 import { provideTokens } from "./local-tokens.ts";
 
-const CIRCUITS = ["threshold"];
+const CIRCUITS = ["threshold", "payment"];
 
 /** The deployments' circuits, by name. Keys that are there are never made again. */
 export async function provideCircuits(
@@ -57,15 +63,41 @@ export async function deployLocally(
   const manifest: Manifest = {
     formatVersion: MANIFEST_VERSION,
     ...earlier,
-    contracts: await deployModules(before, network, { vault: [tokens[1].address] }),
+    contracts: { ...earlier.contracts },
     tokens,
     circuits: Object.fromEntries(keys),
   };
-  writeJsonFile(path, manifest);
+  const provide = async (module: keyof typeof MODULE_CODE, ...args: unknown[]): Promise<string> => {
+    const address = await provideModule(before, network, module, ...args);
+    manifest.contracts[module] = address;
+    writeJsonFile(path, manifest);
+    return address;
+  };
 
+  const verifier = await provide("verifier");
+  await provide("vault", tokens[1].address);
   const deployer = keyWallet(manifest, rpcUrl, accounts.deployer.secretKey);
   for (const [circuit, files] of Object.entries(circuits))
     await publishKey(connect(manifest, rpcUrl), deployer, circuit, files);
+
+  const keyId = manifest.circuits.payment?.keyId as Hex;
+  await provide("orderbook", verifier, keyId);
+  const chain = connect(manifest, rpcUrl);
+  await chain.match({
+    evm: async () => {},
+    solana: (solana) =>
+      initializeProgram(solana, deployer, "orderbook", {
+        accounts: { storedKey: keyAddress(solana, keyId) },
+        args: { keyId },
+      }),
+  });
+  if ((await fetchPaymentKeyId(chain)) !== keyId) {
+    const cause = `is not the key that the order book on ${name} was deployed with`;
+    throw failure(
+      "invalid_circuit",
+      `${join(folder, "circuits/payment")}: ${cause}; restore it, or use a new --data-dir`,
+    );
+  }
   return manifest;
 }
 

@@ -49,28 +49,22 @@ export function fundAccounts(chain: Chain, { users, feeKeys, faucet, deployer }:
   });
 }
 
-/** Each module's address. A contract that is on the chain already stays, with its state. */
-export async function deployModules(
+/** A module's address. A contract that is on the chain already stays, with its state. */
+export function provideModule(
   chain: Chain,
   network: LocalNetwork,
-  constructorArgs: Record<string, unknown[]>,
-): Promise<Record<string, string>> {
-  const contracts: Record<string, string> = {};
-  for (const [name, { contract }] of Object.entries(MODULE_CODE)) {
-    contracts[name] = await chain.match({
-      async evm(evm) {
-        const known = chain.deployment.contracts[name];
-        if (known && (await evm.rpc("eth_getCode", known, "latest")) !== "0x") return known;
-        return deployContract(
-          evmSigner(network.accounts.deployer.secretKey, network.rpcUrl, chain.deployment.chainId),
-          readArtifact(contract),
-          ...(constructorArgs[name] ?? []),
-        );
-      },
-      solana: async () => programId(name),
-    });
-  }
-  return contracts;
+  name: keyof typeof MODULE_CODE,
+  ...constructorArgs: unknown[]
+): Promise<string> {
+  return chain.match({
+    async evm(evm) {
+      const known = chain.deployment.contracts[name];
+      if (known && (await evm.rpc("eth_getCode", known, "latest")) !== "0x") return known;
+      const signer = evmSigner(network.accounts.deployer.secretKey, network.rpcUrl, chain.deployment.chainId);
+      return deployContract(signer, readArtifact(MODULE_CODE[name].contract), ...constructorArgs);
+    },
+    solana: async () => programId(name),
+  });
 }
 
 function programId(module: string): string {

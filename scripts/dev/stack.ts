@@ -9,6 +9,7 @@ import type { Manifest } from "../../sdk/manifest.ts";
 import { claimFolder } from "../chains/folder-claim.ts";
 import { type LocalChainsOptions, startLocalChains } from "../chains/index.ts";
 import { checkPorts } from "../chains/ports.ts";
+import { type Sandbox, startSandbox } from "../sandbox/start.ts";
 import { localAccounts } from "./accounts.ts";
 import { deployLocally, provideCircuits } from "./deploy.ts";
 import { type LocalNetwork, localPrograms } from "./local-network.ts";
@@ -30,7 +31,7 @@ export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
   onProgress?(line: string): void;
 }
 
-export interface Stack {
+export interface Stack extends Sandbox {
   url: string;
   dataDir: string;
   networks: (LocalNetwork & { manifest: Manifest })[];
@@ -83,11 +84,13 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       local.map(async (it) => ({ ...it, manifest: await deployLocally(it, folder, circuits) })),
     );
 
+    const sandbox = await startSandbox(dataDir, (stop) => started.push(stop));
     const pollMs = config.indexer.pollMs ?? (config.networks.length === 0 ? LOCAL_POLL_MS : undefined);
     const { anonymous = [...SCOPES], origins = LOCAL_PAGES } = config.access;
     const settings = {
       ...config,
       access: { ...config.access, anonymous, origins },
+      attestors: [sandbox.attestor.url, ...config.attestors],
       indexer: { pollMs },
       networks: [...networks.map((network) => served(network, folder)), ...config.networks],
     };
@@ -95,6 +98,7 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     // Requests under way finish while the chains are still there.
     started.push(relayer.stop);
     return {
+      ...sandbox,
       url: listener.url,
       dataDir,
       networks,

@@ -25,6 +25,8 @@ export interface Chain {
   identity(): Promise<string>;
   /** The newest confirmed block's number, or slot. */
   head(): Promise<number>;
+  /** About the time that a transaction sent now would see, in Unix seconds. */
+  now(): Promise<number>;
   /** In wei or lamports. */
   balance(address: string): Promise<bigint>;
   /** Simulates and encodes the steps. Throws the contract's own error where they would fail. */

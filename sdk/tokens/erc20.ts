@@ -3,10 +3,12 @@ import type { EvmChain, EvmStep } from "../chains/evm/chain.ts";
 import { RpcError } from "../chains/rpc.ts";
 import { failure } from "../errors.ts";
 import { describeAmount, type ResolvedToken } from "./resolve.ts";
+import { checkWallet } from "./wallet.ts";
 
 export const erc20: Interface = new Interface([
   "function balanceOf(address) view returns (uint256)",
   "function allowance(address, address) view returns (uint256)",
+  "function decimals() view returns (uint8)",
   "function approve(address, uint256)",
   "function mint(address, uint256)",
 ]);
@@ -17,7 +19,7 @@ const APPROVAL_GAS = 100_000n;
 export async function askToken(
   chain: EvmChain,
   token: string,
-  name: "balanceOf" | "allowance",
+  name: "balanceOf" | "allowance" | "decimals",
   ...args: string[]
 ): Promise<bigint> {
   const call = { to: token, data: erc20.encodeFunctionData(name, args) };
@@ -29,8 +31,28 @@ export async function askToken(
   return BigInt(answer.slice(0, 66));
 }
 
+/**
+ * Steps that take `amount` from the wallet, after the approvals that they need.
+ * @param gas For each step, if it waits on an approval and so cannot be simulated.
+ */
+export async function spending(
+  chain: EvmChain,
+  {
+    token,
+    from,
+    module,
+    amount,
+    gas,
+  }: { token: ResolvedToken; from: string; module: string; amount: bigint; gas: bigint },
+  steps: EvmStep[],
+): Promise<EvmStep[]> {
+  checkWallet(token, await askToken(chain, token.address, "balanceOf", from), amount);
+  const before = await approvals(chain, token, from, module, amount);
+  return before.length === 0 ? steps : [...before, ...steps.map((step) => ({ ...step, unsimulated: { gas } }))];
+}
+
 /** What lets a module take exactly `amount`, unless it may already. USDT refuses one non-zero allowance after another. */
-export async function approvals(
+async function approvals(
   chain: EvmChain,
   token: ResolvedToken,
   owner: string,

@@ -1,7 +1,7 @@
 import { failure } from "../errors.ts";
 import type { ResolvedMint } from "./resolve.ts";
 
-/** Interest, scaled amounts, metadata and groups: the list in programs/vault/src/tokens.rs. */
+/** Interest, scaled amounts, metadata and groups: the list in programs/common/src/tokens.rs. */
 const HARMLESS = [10, 25, 18, 19, 20, 21, 22, 23];
 
 const NAMES: Record<number, string> = {

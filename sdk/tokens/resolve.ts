@@ -60,7 +60,8 @@ export function describeAmount({ address, listed }: ResolvedToken, amount: bigin
   return `${formatUnits(amount, listed.decimals).replace(/\.0$/, "")} ${listed.symbol}`;
 }
 
-function lookUp(chain: Chain, token: string): ResolvedToken {
+/** By a listed symbol or an address, without asking the chain. */
+export function lookUp(chain: Chain, token: string): ResolvedToken {
   const { tokens, name } = chain.deployment;
   const bySymbol = tokens.find(({ symbol }) => symbol === token);
   if (!bySymbol && /^[a-z][a-z\d.]{0,11}$/i.test(token)) {

@@ -4,11 +4,11 @@ import type { Hex } from "../bytes.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
 import { refusal } from "../module.ts";
 import { checkExtensions } from "../tokens/extensions.ts";
+import { checkRecipient } from "../tokens/recipients.ts";
 import type { ResolvedMint } from "../tokens/resolve.ts";
 import { type Mint, TOKEN_ACCOUNT_SIZE } from "../tokens/spl.ts";
 import { approvalAddress, lockAddress, sessionAddress, tokensAddress, vaultAddress } from "./addresses.ts";
 import { errors } from "./errors.ts";
-import { checkRecipient } from "./recipients.ts";
 
 const VAULT_SIZE = 122;
 

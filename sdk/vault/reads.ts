@@ -3,7 +3,7 @@ import { z } from "zod";
 import { listOf } from "../api.ts";
 import type { Chain } from "../chains/chain.ts";
 import { type AddressSchema, defineRead } from "../module.ts";
-import { cursorField, limitField } from "../paging.ts";
+import { countedPage, cursorField, limitField } from "../paging.ts";
 import { decimal } from "../schema.ts";
 import { resolveToken, tokenField } from "../tokens/resolve.ts";
 import { vaultAddress } from "./addresses.ts";
@@ -15,25 +15,20 @@ const paged = (address: AddressSchema) => ({ owner: address, cursor: cursorField
 const time = z.coerce.number<number>().describe("Unix seconds");
 
 /** One page of an owner's accounts of a type, each cut down to the fields of `item`. */
-async function list<Item>(
+function list<Item>(
   chain: Chain,
-  { owner, cursor = "0", limit }: { owner: string; cursor?: string; limit: number },
+  fields: { owner: string; cursor?: string; limit: number },
   type: "Approval" | "Lock" | "Session",
   item: z.ZodType<Item>,
 ): Promise<{ items: Item[]; nextCursor: string | null }> {
-  const start = Number(cursor);
-  // One more than a page shows whether there is another.
-  const found = await chain.match<Promise<unknown[]>>({
-    evm: (evm) => evm.view("vault", `${type.toLowerCase()}sOf`, owner, start, limit + 1),
-    async solana(solana) {
-      const all = (await solana.loadAllOf("vault", type, owner)).sort((a, b) => (a.address < b.address ? -1 : 1));
-      return all.slice(start, start + limit + 1).map(({ state }) => state);
-    },
+  return countedPage(fields, async (start, count) => {
+    const found = await chain.match<Promise<unknown[]>>({
+      evm: (evm) => evm.view("vault", `${type.toLowerCase()}sOf`, fields.owner, start, count),
+      solana: async (solana) =>
+        (await solana.loadAllOf("vault", type, fields.owner)).slice(start, start + count).map(({ state }) => state),
+    });
+    return found.map((state) => item.parse(state));
   });
-  return {
-    items: found.slice(0, limit).map((state) => item.parse(state)),
-    nextCursor: found.length > limit ? `${start + limit}` : null,
-  };
 }
 
 export const balance = defineRead({

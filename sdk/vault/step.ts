@@ -1,23 +1,8 @@
-import type { TransactionInstruction } from "@solana/web3.js";
-import type { EvmChain, EvmStep } from "../chains/evm/chain.ts";
-import type { SolanaChain, SolanaStep } from "../chains/solana/chain.ts";
-import type { Values } from "../chains/solana/idl-values.ts";
+import type { EvmChain } from "../chains/evm/chain.ts";
+import { stepsOf } from "../chains/steps.ts";
 import type { SignedCall } from "../relay/sponsorship.ts";
 
-/** An action that is one call of the contract. */
-export function evmStep(chain: EvmChain, summary: string, name: string, ...args: unknown[]): EvmStep[] {
-  return [{ summary, ...chain.contract("vault").call(name, ...args) }];
-}
-
-/** An action that is one instruction of the program, after any that prepare its accounts. */
-export function solanaStep(
-  chain: SolanaChain,
-  summary: string,
-  [name, accounts, args]: [name: string, accounts: Record<string, string | undefined>, args?: Values],
-  { before = [], creates }: { before?: TransactionInstruction[]; creates?: number[] } = {},
-): SolanaStep[] {
-  return [{ summary, creates, instructions: [...before, chain.program("vault").instruction(name, accounts, args)] }];
-}
+export const { evmStep, solanaStep } = stepsOf("vault");
 
 /** A withdrawal or a transfer, through the contract's function of that name with `Signed` after it. */
 export function signedCall(

@@ -1,14 +1,11 @@
-import { bytesToNumberBE } from "@noble/curves/utils.js";
-import { randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { failure } from "../errors.ts";
-import { FIELD_ORDER } from "../field.ts";
+import { domainTag, FIELD_ORDER } from "../field.ts";
 
 /** The width of the `threshold` circuit's value and threshold. */
 export const THRESHOLD_BITS = 128;
 
-/** As in circuits/lib/domains.circom. */
-const DOMAIN = bytesToNumberBE(utf8ToBytes("proofrail/threshold/v1"));
+const DOMAIN = domainTag("proofrail/threshold/v1");
 
 /** The circuit's first public signal. A value that no proof could open is refused. Errors quote neither secret. */
 export function thresholdCommitment(value: bigint, salt: bigint): bigint {
@@ -19,9 +16,4 @@ export function thresholdCommitment(value: bigint, salt: bigint): bigint {
     throw failure("input_out_of_field", "salt: is negative, or at or above the field order");
   }
   return poseidon3([DOMAIN, value, salt]);
-}
-
-/** 248 random bits: the most whole bytes that are always below the field order. */
-export function randomSalt(): bigint {
-  return bytesToNumberBE(randomBytes(31));
 }

@@ -3,9 +3,9 @@ import { readCircuitFolder } from "../../relayer/circuit-folder.ts";
 import { readJsonFile } from "../../relayer/files.ts";
 import { setupCircuit } from "../../scripts/circuits/setup.ts";
 import { packagePath } from "../../scripts/paths.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER, randomSalt } from "../../sdk/field.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import { randomSalt, thresholdCommitment } from "../../sdk/verifier/threshold.ts";
+import { thresholdCommitment } from "../../sdk/verifier/threshold.ts";
 import { expectRefusal, useWorkbench, verifies } from "./workbench.ts";
 
 const MAX = 2n ** 128n - 1n;

@@ -2,6 +2,7 @@
 //! and then its owner, by which clients list them.
 
 use anchor_lang::prelude::*;
+pub(crate) use proofrail_common::now;
 
 use crate::errors::VaultError;
 
@@ -11,11 +12,6 @@ pub const MAX_RECIPIENTS: usize = 8;
 /// The bits of `Session::actions`.
 pub const WITHDRAW: u8 = 1;
 pub const TRANSFER: u8 = 2;
-
-/// Unix seconds.
-pub(crate) fn now() -> Result<u64> {
-    Ok(Clock::get()?.unix_timestamp.try_into().map_err(|_| ProgramError::ArithmeticOverflow)?)
-}
 
 /// At `["vault", owner, token]`. Invariant: `locked <= total <=` what `tokens` holds.
 #[account]
@@ -112,9 +108,8 @@ pub struct Session {
     pub recipients: Vec<Pubkey>,
 }
 
-/// The addresses refused here could never spend what they were sent.
 pub(crate) fn can_receive(to: &Pubkey, token: &Pubkey) -> bool {
-    ![&Pubkey::default(), &crate::ID, token].contains(&to)
+    proofrail_common::tokens::can_receive(to, &crate::ID, token)
 }
 
 /// Takes `amount` out of a vault for `to`, if `actor` is its owner or has a session that allows it.

@@ -16,6 +16,17 @@ pub struct Uint256 {
     pub bytes: [u8; 32],
 }
 
+impl Uint256 {
+    /// A proof's eight words, as the verifier takes them.
+    pub fn proof_bytes(words: &[Self; 8]) -> [u8; 256] {
+        let mut bytes = [0; 256];
+        for (chunk, word) in bytes.chunks_exact_mut(32).zip(words) {
+            chunk.copy_from_slice(&word.bytes);
+        }
+        bytes
+    }
+}
+
 /// The same on both chains.
 pub fn statement_id(key_id: &[u8; 32], inputs: &[[u8; 32]]) -> [u8; 32] {
     hashv(&[key_id, inputs.as_flattened()]).to_bytes()

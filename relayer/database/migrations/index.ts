@@ -3,6 +3,7 @@ import { feed } from "./002-feed.ts";
 import { vault } from "./003-vault.ts";
 import { jobs } from "./004-jobs.ts";
 import { access } from "./005-access.ts";
+import { orderbook } from "./006-orderbook.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
-export const migrations: readonly string[] = [index, feed, vault, jobs, access];
+export const migrations: readonly string[] = [index, feed, vault, jobs, access, orderbook];

@@ -60,6 +60,12 @@ export class EvmChain implements Chain {
     return Number(await this.rpc<string>("eth_blockNumber"));
   }
 
+  async now(): Promise<number> {
+    const { timestamp } = await this.rpc<{ timestamp: string }>("eth_getBlockByNumber", "latest", false);
+    // An idle chain's newest block can be old.
+    return Math.max(Number(timestamp), Math.floor(Date.now() / 1000));
+  }
+
   async balance(address: string): Promise<bigint> {
     return BigInt(await this.rpc<string>("eth_getBalance", address, "latest"));
   }

@@ -1,6 +1,7 @@
-import type { TransactionInstruction } from "@solana/web3.js";
+import { SYSVAR_CLOCK_PUBKEY, type TransactionInstruction } from "@solana/web3.js";
 import bs58 from "bs58";
 import { Buffer } from "buffer";
+import { failure } from "../../errors.ts";
 import type { Deployment } from "../../manifest.ts";
 import type { AddressSchema, Module } from "../../module.ts";
 import { parsedBy } from "../../schema.ts";
@@ -65,7 +66,7 @@ export class SolanaChain implements Chain {
     return account?.owner === program.address ? program.decodeAccount<T>(type, account.data) : undefined;
   }
 
-  /** The accounts of one type whose first field, after the discriminator and the format, is this address. */
+  /** The accounts of one type whose first field, after the discriminator and the format, is this address. Sorted. */
   async loadAllOf<T>(module: string, type: string, owner: string): Promise<{ address: string; state: T }[]> {
     const program = this.program(module);
     const filters = [
@@ -78,6 +79,7 @@ export class SolanaChain implements Chain {
       program.address,
       options,
     );
+    found.sort((a, b) => (a.pubkey < b.pubkey ? -1 : 1));
     return found.map(({ pubkey, account }) => ({
       address: pubkey,
       state: program.decodeAccount<T>(type, Buffer.from(account.data[0], "base64")),
@@ -94,6 +96,13 @@ export class SolanaChain implements Chain {
 
   head(): Promise<number> {
     return this.rpc("getSlot", CONFIRMED);
+  }
+
+  async now(): Promise<number> {
+    const clock = await this.account(SYSVAR_CLOCK_PUBKEY.toBase58());
+    if (!clock) throw failure("node_unavailable", "the node has no clock account");
+    // After the slot, the epoch's start, and two epochs.
+    return Number(Buffer.from(clock.data).readBigInt64LE(32));
   }
 
   async balance(address: string): Promise<bigint> {

@@ -1,9 +1,8 @@
 import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
 import { rentOf } from "../../chains/solana/prepare.ts";
-import { failure } from "../../errors.ts";
 import { defineAction } from "../../module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
-import { approvals, askToken } from "../../tokens/erc20.ts";
+import { spending } from "../../tokens/erc20.ts";
 import {
   describeAmount,
   type ResolvedMint,
@@ -18,8 +17,8 @@ import {
   createWithSeed,
   initializeAccount,
   TOKEN_ACCOUNT_SIZE,
-  tokenAmount,
 } from "../../tokens/spl.ts";
+import { checkWallet, inWallet } from "../../tokens/wallet.ts";
 import { opening, vaultAccounts } from "../accounts.ts";
 
 /** For a deposit that waits on its approval: a first one of a plain token takes under half. */
@@ -27,12 +26,6 @@ const DEPOSIT_GAS = 300_000n;
 
 const summarise = (token: ResolvedToken, amount: bigint): string =>
   `Deposit ${describeAmount(token, amount)} into your vault`;
-
-function checkWallet(token: ResolvedToken, balance: bigint, amount: bigint): void {
-  if (balance >= amount) return;
-  const message = `the wallet has ${describeAmount(token, balance)}, which is less than the amount`;
-  throw failure("insufficient_wallet_balance", message, { balance: `${balance}`, needed: `${amount}` });
-}
 
 /** Wraps the SOL in an account that lives for this transaction only, so that any wrapped SOL of the owner's is left alone. */
 async function wrapping(
@@ -58,19 +51,16 @@ export const deposit = defineAction({
 
   async evm(chain, { from, amount, ...request }) {
     const [token, vault] = [await resolveErc20(chain, request.token), chain.contract("vault")];
-    checkWallet(
-      token,
-      await (token.isNative ? chain.balance(from) : askToken(chain, token.address, "balanceOf", from)),
-      amount,
-    );
     const summary = summarise(token, amount);
-    if (token.isNative) return [{ summary, value: amount, ...vault.call("depositNative") }];
-
-    const before = await approvals(chain, token, from, "vault", amount);
-    if (before.length > 0)
+    if (token.isNative) {
+      checkWallet(token, await chain.balance(from), amount);
+      return [{ summary, value: amount, ...vault.call("depositNative") }];
+    }
+    const call = { summary, ...vault.call("deposit", token.address, amount) };
+    const steps = await spending(chain, { token, from, module: "vault", amount, gas: DEPOSIT_GAS }, [call]);
+    if (steps.length > 1)
       checkAmountFits(chain, amount + BigInt(await chain.view<string>("vault", "totalOf", token.address)));
-    const unsimulated = before.length > 0 ? { gas: DEPOSIT_GAS } : undefined;
-    return [...before, { summary, unsimulated, ...vault.call("deposit", token.address, amount) }];
+    return steps;
   },
 
   async solana(chain, { from, amount, token }) {
@@ -78,9 +68,7 @@ export const deposit = defineAction({
     const mint = await resolveMint(chain, token);
     const open = await opening(chain, from, from, mint);
     const associated = associatedAddress(mint, from);
-    const account = mint.isNative ? undefined : await chain.account(associated);
-    const held = account?.owner === mint.program ? tokenAmount(account.data) : 0n;
-    checkWallet(mint, mint.isNative ? await chain.balance(from) : held, amount);
+    checkWallet(mint, await (mint.isNative ? chain.balance(from) : inWallet(chain, mint, from)), amount);
 
     const { source, before, after } = mint.isNative
       ? await wrapping(chain, from, mint, amount)

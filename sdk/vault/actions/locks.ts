@@ -1,10 +1,10 @@
 // What an operator does, where it is a key. A contract or a program makes the same calls itself.
 import { type AddressSchema, defineAction } from "../../module.ts";
-import { timeField } from "../../schema.ts";
+import { describeTime, timeField } from "../../schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
 import { lockAccounts, receiving, vaultAccounts } from "../accounts.ts";
-import { describeTime, lockIdField } from "../fields.ts";
+import { lockIdField } from "../fields.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 const shared = (address: AddressSchema) => ({

@@ -1,10 +1,11 @@
 // What an owner does about operators.
 import { defineAction } from "../../module.ts";
+import { durationField } from "../../schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
 import { lockAccounts } from "../accounts.ts";
 import { approvalAddress } from "../addresses.ts";
-import { durationField, lockIdField } from "../fields.ts";
+import { lockIdField } from "../fields.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 const THIRTY_DAYS = 30 * 86_400;

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { defineAction, refusal } from "../../module.ts";
-import { timeField } from "../../schema.ts";
+import { describeTime, timeField } from "../../schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
 import { sessionAddress } from "../addresses.ts";
 import { errors, MAX_RECIPIENTS } from "../errors.ts";
-import { describeTime, SESSION_ACTIONS, type SessionAction, sessionActionsField } from "../fields.ts";
+import { SESSION_ACTIONS, type SessionAction, sessionActionsField } from "../fields.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 interface Grant {

@@ -1,10 +1,10 @@
 import { defineAction } from "../../module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
+import { checkKeepsAssociated, checkRecipient, checkTakesCoin } from "../../tokens/recipients.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
 import { ASSOCIATED_ACCOUNT_SIZE, associatedAddress, createAssociated, TOKEN_ACCOUNT_SIZE } from "../../tokens/spl.ts";
 import { actorAccounts, vaultAccounts } from "../accounts.ts";
 import { scratchAddress } from "../addresses.ts";
-import { checkKeepsAssociated, checkRecipient, checkTakesCoin } from "../recipients.ts";
 import { evmStep, signedCall, solanaStep } from "../step.ts";
 
 function summarise(token: ResolvedToken, amount: bigint, owner: string, to: string): string {

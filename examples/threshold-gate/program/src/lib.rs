@@ -5,6 +5,7 @@
 
 use anchor_lang::prelude::*;
 use anchor_lang::solana_program::bpf_loader_upgradeable;
+use proofrail_common::{is_upgrade_authority, word, FIELD_ORDER};
 use solana_keccak_hasher::hashv;
 use vault::program::Vault as VaultProgram;
 use vault::state::Approval;
@@ -13,12 +14,6 @@ use verifier::state::{statement_id, Statement, VerificationKey};
 declare_id!("ASiUuta45w5g94Huh7boho4BiR5mWjVu5ZMENTononW7");
 
 const SEED: &[u8] = b"gate";
-
-/// Big-endian, so that arrays compare as their numbers do.
-const FIELD_ORDER: [u8; 32] = [
-    0x30, 0x64, 0x4e, 0x72, 0xe1, 0x31, 0xa0, 0x29, 0xb8, 0x50, 0x45, 0xb6, 0x81, 0x81, 0x58, 0x5d, 0x28, 0x33, 0xe8,
-    0x48, 0x79, 0xb9, 0x70, 0x91, 0x43, 0xe1, 0xf5, 0x93, 0xf0, 0x00, 0x00, 0x01,
-];
 
 #[program]
 pub mod threshold_gate {
@@ -39,9 +34,9 @@ pub mod threshold_gate {
 
         let it = ctx.accounts;
         let context =
-            hashv(&[it.approval.token.as_ref(), &word(&amount.to_be_bytes()), &word(&deadline.to_be_bytes())]);
+            hashv(&[it.approval.token.as_ref(), &word(&[&amount.to_be_bytes()]), &word(&[&deadline.to_be_bytes()])]);
         let inputs =
-            [commitment, word(&threshold.to_be_bytes()), it.gate.account_binding(it.owner.key, &context.to_bytes())];
+            [commitment, word(&[&threshold.to_be_bytes()]), it.gate.account_binding(it.owner.key, &context.to_bytes())];
         let lock_id = statement_id(&it.gate.key_id, &inputs);
         let accounts = vault::cpi::accounts::OpenLock {
             payer: it.owner.to_account_info(),
@@ -93,21 +88,8 @@ impl Gate {
     /// The SDK's `accountBinding`. Its 248 bits are always below the field order.
     fn account_binding(&self, owner: &Pubkey, context: &[u8; 32]) -> [u8; 32] {
         let hash = hashv(&[b"proofrail/account/v1", &self.cluster_tag, crate::ID.as_ref(), owner.as_ref(), context]);
-        word(&hash.to_bytes()[..31])
+        word(&[&hash.to_bytes()[..31]])
     }
-}
-
-/// A big-endian number, widened to a public input's 32 bytes.
-fn word(number: &[u8]) -> [u8; 32] {
-    let mut word = [0; 32];
-    word[32 - number.len()..].copy_from_slice(number);
-    word
-}
-
-/// The loader writes a 4-byte tag, an 8-byte slot, and then the authority as an `Option`.
-/// Anchor's `ProgramData` reads the same, but brings in float code that the `llvm` build route refuses.
-fn is_upgrade_authority(program_data: &[u8], key: &Pubkey) -> bool {
-    program_data.get(12) == Some(&1) && program_data.get(13..45) == Some(key.as_ref())
 }
 
 #[derive(Accounts)]

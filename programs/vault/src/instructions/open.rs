@@ -1,9 +1,9 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::tokens::is_harmless;
 
 use crate::errors::VaultError;
 use crate::state::{can_receive, Vault, FORMAT};
-use crate::tokens::check_mint;
 
 #[derive(Accounts)]
 pub struct Open<'info> {
@@ -40,7 +40,7 @@ pub fn handle(ctx: Context<Open>) -> Result<()> {
     if vault.format != 0 {
         return Ok(());
     }
-    check_mint(&token.to_account_info())?;
+    require!(is_harmless(&token.to_account_info())?, VaultError::UnsupportedToken);
     vault.set_inner(Vault {
         format: FORMAT,
         owner: owner.key(),

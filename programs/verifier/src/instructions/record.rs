@@ -84,9 +84,5 @@ pub fn handle(
 /// Not inlined: the pairing's input would take the handler's frame past 4,096 bytes.
 #[inline(never)]
 fn verify(key: &VerificationKey, words: &[Uint256; 8], inputs: &[[u8; 32]]) -> Result<()> {
-    let mut proof = [0; 256];
-    for (slot, word) in proof.chunks_exact_mut(32).zip(words) {
-        slot.copy_from_slice(&word.bytes);
-    }
-    key.verify(&proof, inputs)
+    key.verify(&Uint256::proof_bytes(words), inputs)
 }

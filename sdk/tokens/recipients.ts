@@ -2,23 +2,21 @@
 import { PublicKey } from "@solana/web3.js";
 import type { SolanaChain } from "../chains/solana/chain.ts";
 import { rentOf } from "../chains/solana/prepare.ts";
-import { ProofrailError } from "../errors.ts";
-import { associatedAddress, type Mint, TOKEN_2022_PROGRAM, TOKEN_PROGRAM, tokenOwner } from "../tokens/spl.ts";
-import { errors } from "./errors.ts";
+import { failure } from "../errors.ts";
+import { associatedAddress, type Mint, TOKEN_2022_PROGRAM, TOKEN_PROGRAM, tokenOwner } from "./spl.ts";
 
-function unfit(to: string, cause: string): ProofrailError {
-  const body = { code: "invalid_recipient", message: `to: ${to} ${cause}`, details: { to } };
-  return new ProofrailError(body, errors.invalid_recipient[0]);
+function unfit(to: string, cause: string, field = "to"): Error {
+  return failure("invalid_recipient", `${field}: ${to} ${cause}`, { [field]: to });
 }
 
 /** A token account's address in place of its owner's is the usual mistake. */
-export async function checkRecipient(chain: SolanaChain, to: string): Promise<void> {
-  if (to === PublicKey.default.toBase58()) throw unfit(to, "is the zero address");
+export async function checkRecipient(chain: SolanaChain, to: string, field = "to"): Promise<void> {
+  if (to === PublicKey.default.toBase58()) throw unfit(to, "is the zero address", field);
   const program = (await chain.account(to))?.owner;
   if (program === TOKEN_PROGRAM || program === TOKEN_2022_PROGRAM)
-    throw unfit(to, "is a token account or a mint; give the wallet that owns it");
-  if (program === chain.program("vault").address)
-    throw unfit(to, "is an account of the vault; give its owner's wallet");
+    throw unfit(to, "is a token account or a mint; give the wallet that owns it", field);
+  const module = chain.programs.find(({ address }) => address === program);
+  if (module) throw unfit(to, `is an account of the ${module.name}; give its owner's wallet`, field);
 }
 
 export async function checkKeepsAssociated(chain: SolanaChain, to: string, mint: Mint): Promise<void> {

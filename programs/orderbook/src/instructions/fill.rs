@@ -1,0 +1,71 @@
+use anchor_lang::prelude::*;
+use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::tokens::Transfer;
+use proofrail_groth16::{verify, Groth16Error};
+use verifier::state::Uint256;
+
+use crate::errors::OrderbookError;
+use crate::escrow::pay;
+use crate::events::Filled;
+use crate::state::{Config, Nullifier, Order, Reservation, FILLED, FORMAT, PUBLIC_INPUTS};
+
+#[event_cpi]
+#[derive(Accounts)]
+#[instruction(nullifier: Uint256)]
+pub struct Fill<'info> {
+    /// Anyone. Pays the nullifier's rent.
+    #[account(mut)]
+    pub payer: Signer<'info>,
+    pub config: Box<Account<'info, Config>>,
+    #[account(mut)]
+    pub reservation: Box<Account<'info, Reservation>>,
+    #[account(
+        mut,
+        has_one = token,
+        has_one = escrow,
+        constraint = order.order_id == reservation.order_id @ OrderbookError::UnknownOrder,
+    )]
+    pub order: Box<Account<'info, Order>>,
+    #[account(
+        init_if_needed,
+        payer = payer,
+        space = 8 + Nullifier::INIT_SPACE,
+        seeds = [b"nullifier", nullifier.bytes.as_ref()],
+        bump,
+    )]
+    pub used: Account<'info, Nullifier>,
+    pub token: Box<InterfaceAccount<'info, Mint>>,
+    #[account(mut)]
+    pub escrow: Box<InterfaceAccount<'info, TokenAccount>>,
+    /// The buyer's; see `escrow::pay`.
+    #[account(mut)]
+    pub destination: Box<InterfaceAccount<'info, TokenAccount>>,
+    pub token_program: Interface<'info, TokenInterface>,
+    pub system_program: Program<'info, System>,
+}
+
+pub fn handle(ctx: Context<Fill>, nullifier: Uint256, proof: &[Uint256; 8]) -> Result<()> {
+    let Fill { payer, config, reservation, order, used, token, escrow, destination, token_program, .. } =
+        &mut *ctx.accounts;
+    reservation.check_live()?;
+    require!(used.format == 0, OrderbookError::PaymentUsed);
+
+    let inputs = [nullifier.bytes, order.payee.bytes, order.rail.bytes, reservation.claim(order)];
+    check(&config.key, proof, &inputs)?;
+
+    used.format = FORMAT;
+    let owed = reservation.end_paid(order, FILLED);
+    let Reservation { reservation_id, order_id, buyer, amount, destination: associated, .. } = ***reservation;
+    pay(Transfer { from: escrow, to: destination, token, token_program }, order, payer, (&buyer, || associated), owed)?;
+    emit_cpi!(Filled { reservation_id, order_id, buyer, amount, nullifier });
+    Ok(())
+}
+
+/// Not inlined: the pairing's input would take the handler's frame past 4,096 bytes.
+#[inline(never)]
+fn check(key: &[u8], proof: &[Uint256; 8], inputs: &[[u8; 32]; PUBLIC_INPUTS]) -> Result<()> {
+    verify(key, &Uint256::proof_bytes(proof), inputs).map_err(|error| match error {
+        Groth16Error::InputOutOfField => OrderbookError::InputOutOfField.into(),
+        _ => OrderbookError::InvalidProof.into(),
+    })
+}

@@ -1,0 +1,81 @@
+use anchor_lang::prelude::*;
+use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::tokens::{associated_address, can_receive, Transfer};
+use proofrail_common::{now, word};
+use solana_keccak_hasher::hashv;
+
+use crate::errors::OrderbookError;
+use crate::escrow::pull;
+use crate::events::Reserved;
+use crate::state::{Config, Order, Reservation, FORMAT, LIVE};
+use crate::terms::fiat_rounded_up;
+
+#[event_cpi]
+#[derive(Accounts)]
+#[instruction(reservation_id: [u8; 15])]
+pub struct Reserve<'info> {
+    /// Pays the bond and the rent.
+    #[account(mut)]
+    pub payer: Signer<'info>,
+    pub config: Box<Account<'info, Config>>,
+    #[account(mut, has_one = token, has_one = escrow)]
+    pub order: Box<Account<'info, Order>>,
+    #[account(
+        init_if_needed,
+        payer = payer,
+        space = 8 + Reservation::INIT_SPACE,
+        seeds = [b"reservation", reservation_id.as_ref()],
+        bump,
+    )]
+    pub reservation: Box<Account<'info, Reservation>>,
+    pub token: Box<InterfaceAccount<'info, Mint>>,
+    #[account(mut)]
+    pub escrow: Box<InterfaceAccount<'info, TokenAccount>>,
+    /// The token program checks its mint, and that the payer may spend from it.
+    #[account(mut)]
+    pub source: Box<InterfaceAccount<'info, TokenAccount>>,
+    pub token_program: Interface<'info, TokenInterface>,
+    pub system_program: Program<'info, System>,
+}
+
+pub fn handle(
+    ctx: Context<Reserve>,
+    reservation_id: [u8; 15],
+    amount: u64,
+    buyer: Pubkey,
+    nonce: [u8; 32],
+) -> Result<()> {
+    let Reserve { payer, config, order, reservation, token, escrow, source, token_program, .. } = &mut *ctx.accounts;
+    let (order_id, now) = (order.order_id, now()?);
+    order.check_open()?;
+    // A buyer has no say in the first part, so no grinding gives one reference on two deployments.
+    let deployment = hashv(&[b"proofrail/reference/v1", &config.cluster_tag, crate::ID.as_ref()]).to_bytes();
+    let own =
+        hashv(&[&order_id, payer.key.as_ref(), buyer.as_ref(), &word(&[&amount.to_be_bytes()]), &nonce]).to_bytes();
+    require!(reservation_id[..5] == deployment[..5] && reservation_id[5..] == own[..10], OrderbookError::IdMismatch);
+    require!(reservation.format == 0, OrderbookError::ReservationExists);
+    require!(can_receive(&buyer, &crate::ID, &order.token) && buyer != order.escrow, OrderbookError::InvalidRecipient);
+    require!(order.expires_at == 0 || now < order.expires_at, OrderbookError::OrderExpired);
+    require!(amount > 0, OrderbookError::ZeroAmount);
+    require!(amount <= order.available(), OrderbookError::InsufficientLiquidity);
+    require!(amount >= order.min_fill || amount == order.available(), OrderbookError::BelowMinFill);
+
+    let fiat_amount = fiat_rounded_up(amount, order.rate, order.decimals)?;
+    let pay_by = now + u64::from(order.payment_window);
+    order.reserved += amount;
+    reservation.set_inner(Reservation {
+        format: FORMAT,
+        buyer,
+        reservation_id,
+        state: LIVE,
+        fiat_amount,
+        pay_by,
+        order_id,
+        amount,
+        destination: associated_address(&buyer, token),
+    });
+    pull(Transfer { from: source, to: escrow, token, token_program }, payer, order.bond)?;
+    let event = Reserved { reservation_id, order_id, buyer, seller: order.seller, amount, fiat_amount, pay_by };
+    emit_cpi!(event);
+    Ok(())
+}

@@ -1,0 +1,15 @@
+import type { z } from "zod";
+import type { Chain } from "../../sdk/chains/chain.ts";
+import type { Read } from "../../sdk/module.ts";
+import type { Sql } from "../database/database.ts";
+
+/** Above every block and event id. */
+export const NEWEST: number = Number.MAX_SAFE_INTEGER;
+
+/** Answers a read from the index. */
+export type Answer<Of extends Pick<Read, "input" | "output">> = (
+  sql: Sql,
+  network: string,
+  fields: z.output<z.ZodObject<ReturnType<Of["input"]>>>,
+  chain: Chain,
+) => Promise<z.output<Of["output"]>>;

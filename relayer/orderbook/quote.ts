@@ -1,0 +1,46 @@
+import { ProofrailError } from "../../sdk/errors.ts";
+import { errors } from "../../sdk/orderbook/errors.ts";
+import type * as reads from "../../sdk/orderbook/indexed-reads.ts";
+import { formatFiat } from "../../sdk/orderbook/money.ts";
+import { describeOrder, type Order } from "../../sdk/orderbook/shapes.ts";
+import { cheapest, costOf, type Leg, MAX_LEGS, splitOver, sumOf } from "../../sdk/orderbook/split.ts";
+import { lookUp } from "../../sdk/tokens/resolve.ts";
+import { where } from "../database/conditions.ts";
+import type { Answer } from "../indexer/answer.ts";
+import { HAS_PAYEE, type OrderRow, SELECT_ORDERS } from "./rows.ts";
+
+const CANDIDATES = 100;
+const AVAILABLE = "amount - filled - reserved";
+
+export const quote: Answer<typeof reads.quote> = async (sql, network, fields, chain) => {
+  const { currency, amount, maxBond = amount } = fields;
+  const [token, now] = [lookUp(chain, fields.token).address, await chain.now()];
+  const best = async (least: bigint): Promise<Order[]> => {
+    const { clause, params } = where(
+      ["(network, token, currency) = (?, ?, ?)", network, token, currency],
+      [`status in ('open', 'partially-filled') and ${HAS_PAYEE}`],
+      ["attestor = any (?::text[])", fields.attestor],
+      ["method = any (?::text[])", fields.method],
+      ["(expires_at = 0 or expires_at > ?)", now],
+      ["bond <= ?", `${maxBond}`],
+      [`${AVAILABLE} >= ? and least(min_fill, ${AVAILABLE}) <= ?`, `${least}`, `${amount}`],
+    );
+    const text = `${SELECT_ORDERS} ${clause} order by rate, event limit ${CANDIDATES}`;
+    return (await sql.query<OrderRow>(text, params)).map(describeOrder);
+  };
+  // The later lists keep a flood of tiny orders at the best price from hiding the ones that can serve.
+  const lists = await Promise.all([1n, (amount - 1n) / BigInt(MAX_LEGS) + 1n, amount].map(best));
+  const legs = cheapest(lists.map((orders) => splitOver(orders, amount)));
+  if (!legs) {
+    const message = `no ${MAX_LEGS} orders that can be paid make up this amount, with these attestors, methods and maxBond`;
+    throw new ProofrailError({ code: "insufficient_liquidity", message }, errors.insufficient_liquidity[0]);
+  }
+
+  const total = (some: Leg<Order>[]): Record<"amount" | "fiatAmount" | "toPay" | "bond", string> => ({
+    amount: `${sumOf(some, (leg) => leg.amount)}`,
+    fiatAmount: `${sumOf(some, costOf)}`,
+    toPay: formatFiat(sumOf(some, costOf), currency),
+    bond: `${sumOf(some, ({ order }) => BigInt(order.bond))}`,
+  });
+  return { ...total(legs), legs: legs.map((leg) => ({ ...total([leg]), order: leg.order })) };
+};

@@ -1,0 +1,33 @@
+import { describeOrder, type Order, type OrderState } from "../../sdk/orderbook/shapes.ts";
+import type { Sql } from "../database/database.ts";
+import { publish } from "../feed/log.ts";
+
+export type OrderRow = OrderState & { event: number; hasPayee: boolean };
+
+/** Of `orders o`. */
+export const HAS_PAYEE = "exists (select from payees p where (p.network, p.order_id) = (o.network, o.order_id))";
+
+export const SELECT_ORDERS = `
+  select order_id as "orderId", event, seller, token, decimals, amount, currency, rate, method, min_fill as "minFill",
+    bond, payment_window as "paymentWindow", expires_at as "expiresAt", payee, attestor, filled, reserved,
+    is_cancelled as "isCancelled", ${HAS_PAYEE} as "hasPayee"
+  from orders o`;
+
+export function listedOrder(row: OrderRow): Order & { hasPayee: boolean } {
+  return { ...describeOrder(row), hasPayee: row.hasPayee };
+}
+
+/** Tells the feed how these orders now stand. Call inside a transaction. */
+export async function announceOrders(sql: Sql, network: string, orderIds: string[]): Promise<void> {
+  const text = `${SELECT_ORDERS} where network = $1 and order_id = any ($2::text[]) order by event`;
+  const rows = await sql.query<OrderRow>(text, [network, orderIds]);
+  await publish(
+    sql,
+    rows.map((row) => ({
+      network,
+      module: "orderbook",
+      addresses: [row.seller, row.token],
+      message: { type: "order", ...listedOrder(row) },
+    })),
+  );
+}

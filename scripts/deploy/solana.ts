@@ -1,0 +1,46 @@
+import { PublicKey } from "@solana/web3.js";
+import { addressWords } from "../../sdk/binding.ts";
+import type { Wallet } from "../../sdk/chains/chain.ts";
+import { sendAll } from "../../sdk/chains/send.ts";
+import type { SolanaChain, SolanaStep } from "../../sdk/chains/solana/chain.ts";
+import type { Values } from "../../sdk/chains/solana/idl-values.ts";
+
+const LOADER = new PublicKey("BPFLoaderUpgradeab1e11111111111111111111111");
+
+export interface Initialization {
+  accounts?: Record<string, string>;
+  args?: Values;
+}
+
+/** The `initialize` of a program that keeps the cluster's tag at `["config"]`. */
+export function initializeStep(
+  chain: SolanaChain,
+  module: string,
+  deployer: string,
+  { accounts, args }: Initialization,
+): SolanaStep {
+  const program = chain.program(module);
+  const [programData] = PublicKey.findProgramAddressSync([new PublicKey(program.address).toBytes()], LOADER);
+  const instruction = program.instruction(
+    "initialize",
+    { deployer, programData: programData.toBase58(), config: program.derive("config"), ...accounts },
+    { clusterTag: addressWords("solana", chain.deployment.chainId), ...args },
+  );
+  return { summary: `Set up the ${module} program`, instructions: [instruction] };
+}
+
+/** Does nothing if the program is set up already. */
+export async function initializeProgram(
+  chain: SolanaChain,
+  deployer: Wallet,
+  module: string,
+  initialization: Initialization = {},
+): Promise<void> {
+  if (await chain.load(module, "Config", chain.program(module).derive("config"))) return;
+  const steps = [initializeStep(chain, module, deployer.address, initialization)];
+  await sendAll(
+    chain,
+    deployer,
+    await chain.prepare(deployer.address, { evm: async () => [], solana: async () => steps }),
+  );
+}

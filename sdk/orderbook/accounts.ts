@@ -1,0 +1,53 @@
+// The seeds of programs/orderbook/src/state.rs, and the groups of accounts that its instructions share.
+import { PublicKey, type TransactionInstruction } from "@solana/web3.js";
+import { fromHex, toWords } from "../bytes.ts";
+import type { SolanaChain } from "../chains/solana/chain.ts";
+import { resolveMint } from "../tokens/resolve.ts";
+import { associatedAddress, createAssociated, type Mint } from "../tokens/spl.ts";
+import type { Order } from "./shapes.ts";
+
+export function configAddress(chain: SolanaChain): string {
+  return chain.program("orderbook").derive("config");
+}
+
+export function orderAddress(chain: SolanaChain, orderId: string): string {
+  return chain.program("orderbook").derive("order", fromHex(orderId));
+}
+
+export function reservationAddress(chain: SolanaChain, reservationId: string): string {
+  return chain.program("orderbook").derive("reservation", fromHex(reservationId));
+}
+
+export function nullifierAddress(chain: SolanaChain, nullifier: bigint): string {
+  return chain.program("orderbook").derive("nullifier", toWords([nullifier]));
+}
+
+export function orderAccounts(
+  chain: SolanaChain,
+  { orderId, seller }: Pick<Order, "orderId" | "seller">,
+  mint: Mint,
+): Record<"config" | "order" | "token" | "escrow" | "tokenProgram", string> {
+  return {
+    config: configAddress(chain),
+    order: orderAddress(chain, orderId),
+    token: mint.address,
+    escrow: chain.program("orderbook").derive("escrow", new PublicKey(seller), new PublicKey(mint.address)),
+    tokenProgram: mint.program,
+  };
+}
+
+/** For paying out of an order to `to`, whose token account `payer` makes if it is not there. */
+export async function payingOut(
+  chain: SolanaChain,
+  order: Order,
+  to: string,
+  payer: string,
+): Promise<{ accounts: Record<string, string>; before: TransactionInstruction[] }> {
+  const mint = await resolveMint(chain, order.token);
+  const destination = associatedAddress(mint, to);
+  const isThere = (await chain.account(destination))?.owner === mint.program;
+  return {
+    accounts: { ...orderAccounts(chain, order, mint), destination },
+    before: isThere ? [] : [createAssociated(mint, to, payer)],
+  };
+}

@@ -1,0 +1,96 @@
+import { ZeroAddress } from "ethers";
+import { z } from "zod";
+import type { Chain } from "../../chains/chain.ts";
+import { defineAction, refusal } from "../../module.ts";
+import { amountField } from "../../tokens/amount.ts";
+import { spending } from "../../tokens/erc20.ts";
+import { checkRecipient } from "../../tokens/recipients.ts";
+import { resolveErc20, resolveMint } from "../../tokens/resolve.ts";
+import { associatedAddress } from "../../tokens/spl.ts";
+import { checkWallet, inWallet } from "../../tokens/wallet.ts";
+import { orderAccounts, reservationAddress } from "../accounts.ts";
+import { errors } from "../errors.ts";
+import { nonceField, orderIdField } from "../fields.ts";
+import { reservationIdOf } from "../ids.ts";
+import { fiatRoundedUp, formatFiat } from "../money.ts";
+import { referenceOf } from "../reference.ts";
+import type { Order } from "../shapes.ts";
+import { fetchOrder } from "../state.ts";
+import { describeTokens, evmStep, solanaStep } from "../step.ts";
+
+/** With a plain token, it takes about half of this. */
+const RESERVE_GAS = 320_000n;
+
+/** The contract's checks are made here too, since a call that waits on an approval cannot be simulated. */
+async function orderFor(chain: Chain, orderId: string, amount: bigint): Promise<Order> {
+  const order = await fetchOrder(chain, orderId);
+  const { status, expiresAt, available, minFill } = order;
+  if (status === "cancelled" || status === "filled") throw refusal(errors, "order_closed");
+  if (expiresAt !== null && expiresAt <= (await chain.now())) throw refusal(errors, "order_expired");
+  if (amount > BigInt(available)) throw refusal(errors, "insufficient_liquidity", { available });
+  if (amount < BigInt(minFill) && amount !== BigInt(available)) throw refusal(errors, "below_min_fill", { minFill });
+  return order;
+}
+
+function summarise(
+  chain: Chain,
+  { token, rate, decimals, currency, bond }: Order,
+  amount: bigint,
+  buyer?: string,
+): string {
+  const price = `${formatFiat(fiatRoundedUp(amount, BigInt(rate), decimals), currency)} ${currency}`;
+  const what = `${describeTokens(chain, token, amount)} at ${price}${buyer ? ` for ${buyer}` : ""}`;
+  return `Reserve ${what}, with a bond of ${describeTokens(chain, token, bond)} that is lost unless it is paid`;
+}
+
+export const reserve = defineAction({
+  description: "Hold part of an order while you pay. `from` puts up the order's bond",
+  input: (address) => ({
+    orderId: orderIdField,
+    amount: amountField("How much to buy"),
+    buyer: address.describe("Who gets the tokens and the bond; by default, `from`").optional(),
+    nonce: nonceField,
+  }),
+  result: {
+    shape: { reservationId: z.string(), reference: z.string().describe("For the payment's memo") },
+    of(request, { deployment }) {
+      const reservationId = reservationIdOf(deployment, request);
+      return { reservationId, reference: referenceOf(reservationId) };
+    },
+  },
+  sponsorable: false,
+
+  async evm(chain, { from, orderId, amount, buyer, nonce }) {
+    const order = await orderFor(chain, orderId, amount);
+    if (buyer && [ZeroAddress, chain.contract("orderbook").address, order.token].includes(buyer))
+      throw refusal(errors, "invalid_recipient", { buyer });
+    const token = await resolveErc20(chain, order.token);
+    const steps = evmStep(
+      chain,
+      summarise(chain, order, amount, buyer),
+      "reserve",
+      orderId,
+      amount,
+      buyer ?? from,
+      nonce,
+    );
+    return spending(chain, { token, from, module: "orderbook", amount: BigInt(order.bond), gas: RESERVE_GAS }, steps);
+  },
+
+  async solana(chain, request) {
+    const { from, orderId, amount, buyer, nonce } = request;
+    const order = await orderFor(chain, orderId, amount);
+    if (buyer) await checkRecipient(chain, buyer, "buyer");
+    const mint = await resolveMint(chain, order.token);
+    checkWallet(mint, await inWallet(chain, mint, from), BigInt(order.bond));
+    const reservationId = reservationIdOf(chain.deployment, request);
+    const accounts = {
+      ...orderAccounts(chain, order, mint),
+      payer: from,
+      reservation: reservationAddress(chain, reservationId),
+      source: associatedAddress(mint, from),
+    };
+    const args = { reservationId, amount, buyer: buyer ?? from, nonce };
+    return solanaStep(chain, summarise(chain, order, amount, buyer), ["reserve", accounts, args]);
+  },
+});

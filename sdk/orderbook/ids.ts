@@ -1,0 +1,51 @@
+// As the contracts derive them, so that an answer can name what its transaction will make.
+import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
+import { addressWords } from "../binding.ts";
+import { fromHex, type Hex, keccak, toHex, toWords } from "../bytes.ts";
+import type { Deployment } from "../manifest.ts";
+import { railOf } from "./rail.ts";
+
+/** The contracts' `Terms`. */
+export interface Terms {
+  token: string;
+  amount: bigint;
+  currency: string;
+  rate: bigint;
+  method: string;
+  minFill: bigint;
+  bond: bigint;
+  paymentWindow: number;
+  expiresAt: bigint;
+  payee: bigint;
+  attestor: Hex;
+}
+
+function deploymentWords({ family, chainId, contracts }: Deployment): Uint8Array {
+  return addressWords(family, chainId, contracts.orderbook as string);
+}
+
+export function orderIdOf(deployment: Deployment, seller: string, terms: Terms, nonce: Hex): Hex {
+  const { token, amount, rate, minFill, bond, paymentWindow, expiresAt, payee } = terms;
+  return keccak(
+    deploymentWords(deployment),
+    addressWords(deployment.family, seller),
+    fromHex(nonce),
+    addressWords(deployment.family, token),
+    toWords([amount, rate, minFill, bond, BigInt(paymentWindow), expiresAt, payee, railOf(terms)]),
+  );
+}
+
+export function reservationIdOf(
+  deployment: Deployment,
+  {
+    orderId,
+    from,
+    buyer = from,
+    amount,
+    nonce,
+  }: { orderId: Hex; from: string; buyer?: string; amount: bigint; nonce: Hex },
+): Hex {
+  const ofDeployment = keccak(utf8ToBytes("proofrail/reference/v1"), deploymentWords(deployment));
+  const own = keccak(fromHex(orderId), addressWords(deployment.family, from, buyer), toWords([amount]), fromHex(nonce));
+  return toHex(concatBytes(fromHex(ofDeployment).subarray(0, 5), fromHex(own).subarray(0, 10)));
+}

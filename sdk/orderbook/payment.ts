@@ -1,0 +1,58 @@
+import { isSigned } from "../eddsa.ts";
+import { failure } from "../errors.ts";
+import { refusal } from "../module.ts";
+import type { CircuitFiles } from "../proving/manifest.ts";
+import { prove } from "../proving/prove.ts";
+import { errors } from "./errors.ts";
+import { accountHash, type Payee, payeeCommitment, payeeSignals } from "./payee.ts";
+import { attestorIdOf, claimOf, railOf } from "./rail.ts";
+import { type Receipt, readReceipt, receiptHash, signerOf } from "./receipt.ts";
+import type { Order, Reservation } from "./shapes.ts";
+
+export interface PaymentEvidence {
+  order: Order;
+  reservation: Reservation;
+  payee: Payee;
+  receipt: Receipt;
+}
+
+/** Makes the fields of `orderbook/fill`, on this machine. */
+export async function provePayment(
+  circuit: CircuitFiles,
+  evidence: PaymentEvidence,
+): Promise<{ reservationId: string; proof: object; nullifier: string }> {
+  const { proof, publicInputs } = await prove(circuit, paymentInput(evidence));
+  return { reservationId: evidence.reservation.reservationId, proof, nullifier: publicInputs[0] as string };
+}
+
+/** The `payment` circuit's input. Where no proof could hold, the error says what is wrong with the payment. */
+export function paymentInput(evidence: PaymentEvidence): Record<string, unknown> {
+  const { order, reservation, payee } = evidence;
+  const receipt = readReceipt(evidence.receipt);
+  const { key, signature } = signerOf(receipt);
+  if (!isSigned(key, receiptHash(receipt), signature))
+    throw failure("invalid_receipt", "the receipt's signature is not of its fields");
+  if (!receipt.completed) throw failure("payment_not_settled", "the receipt is of a payment that has not completed");
+  const faults = {
+    payee_mismatch: payeeCommitment(payee) !== BigInt(order.payee),
+    wrong_attestor: attestorIdOf(key) !== order.attestor,
+    wrong_reference: receipt.reservationId !== reservation.reservationId,
+    wrong_payee: BigInt(receipt.account) !== accountHash(payee.account),
+    wrong_method: receipt.method !== order.method,
+    wrong_currency: receipt.currency !== order.currency,
+    underpaid: BigInt(receipt.fiatAmount) < BigInt(reservation.fiatAmount),
+    outside_window: receipt.paidAt < reservation.reservedAt || receipt.paidAt > reservation.payBy,
+  };
+  for (const [code, holds] of Object.entries(faults)) if (holds) throw refusal(errors, code as keyof typeof faults);
+  return paymentSignals({ ...evidence, receipt });
+}
+
+/** The same, unchecked. */
+export function paymentSignals({ order, reservation, payee, receipt }: PaymentEvidence): Record<string, unknown> {
+  const { payment, account, fiatAmount: amount, paidAt, completed, attestorKey, signature } = receipt;
+  return {
+    ...payeeSignals(payee),
+    ...{ payee: order.payee, rail: railOf(order), claim: claimOf(reservation) },
+    ...{ payment, account, amount, paidAt, completed: Number(completed), attestorKey, signature },
+  };
+}
