@@ -10,6 +10,7 @@ pub mod errors;
 mod escrow;
 pub mod events;
 pub mod instructions;
+mod proof;
 pub mod state;
 pub mod terms;
 

@@ -6,11 +6,11 @@ use proofrail_common::word;
 use verifier::state::Uint256;
 
 use crate::errors::OrderbookError;
+use crate::proof::PUBLIC_INPUTS;
 use crate::terms::MAX_METHOD_LENGTH;
 
 pub const FORMAT: u8 = 1;
-pub const PUBLIC_INPUTS: usize = 4;
-const KEY_SIZE: usize = 512 + 64 * PUBLIC_INPUTS;
+const KEY_SIZE: usize = proofrail_groth16::key_size(PUBLIC_INPUTS);
 /// Seconds for one who paid in the window's last second to get a receipt and prove it.
 pub const GRACE: u64 = 3600;
 
@@ -55,6 +55,8 @@ pub struct Order {
     pub payee: Uint256,
     /// The attestor, the currency and the method's hash, as the circuit takes them.
     pub rail: Uint256,
+    /// The key's constant term, with `payee` and `rail` multiplied in.
+    pub folded: [u8; 64],
     /// The token account at `["escrow", seller, token]`, which is its own authority.
     pub escrow: Pubkey,
     pub escrow_bump: u8,
@@ -62,7 +64,7 @@ pub struct Order {
 }
 
 impl Order {
-    pub const SPACE: usize = 8 + 4 + 6 * 32 + 6 * 8 + 4 + 16 + 4 + MAX_METHOD_LENGTH;
+    pub const SPACE: usize = 8 + 4 + 8 * 32 + 6 * 8 + 4 + 16 + 4 + MAX_METHOD_LENGTH;
 
     pub(crate) fn check_open(&self) -> Result<()> {
         require!(!self.is_cancelled && self.filled < self.amount, OrderbookError::OrderClosed);

@@ -6,6 +6,7 @@ use verifier::state::Uint256;
 use crate::errors::OrderbookError;
 use crate::escrow::pull;
 use crate::events::OrderCreated;
+use crate::proof::fold;
 use crate::state::{Config, Order, FORMAT};
 use crate::terms::Terms;
 
@@ -44,6 +45,7 @@ pub fn handle(ctx: Context<Create>, order_id: [u8; 32], terms: Terms, nonce: [u8
     require!(order_id == terms.order_id(&config.cluster_tag, seller.key, &nonce), OrderbookError::IdMismatch);
     require!(order.format == 0, OrderbookError::OrderExists);
 
+    let rail = terms.rail();
     order.set_inner(Order {
         format: FORMAT,
         seller: seller.key(),
@@ -60,7 +62,8 @@ pub fn handle(ctx: Context<Create>, order_id: [u8; 32], terms: Terms, nonce: [u8
         rate: terms.rate,
         bond: terms.bond,
         payee: terms.payee,
-        rail: Uint256 { bytes: terms.rail() },
+        rail: Uint256 { bytes: rail },
+        folded: fold(&config.key, terms.payee.bytes, rail)?,
         escrow: escrow.key(),
         escrow_bump: ctx.bumps.escrow,
         method: terms.method.clone(),

@@ -1,13 +1,13 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
 use proofrail_common::tokens::Transfer;
-use proofrail_groth16::{verify, Groth16Error};
 use verifier::state::Uint256;
 
 use crate::errors::OrderbookError;
 use crate::escrow::pay;
 use crate::events::Filled;
-use crate::state::{Config, Nullifier, Order, Reservation, FILLED, FORMAT, PUBLIC_INPUTS};
+use crate::proof::check;
+use crate::state::{Config, Nullifier, Order, Reservation, FILLED, FORMAT};
 
 #[event_cpi]
 #[derive(Accounts)]
@@ -49,9 +49,7 @@ pub fn handle(ctx: Context<Fill>, nullifier: Uint256, proof: &[Uint256; 8]) -> R
         &mut *ctx.accounts;
     reservation.check_live()?;
     require!(used.format == 0, OrderbookError::PaymentUsed);
-
-    let inputs = [nullifier.bytes, order.payee.bytes, order.rail.bytes, reservation.claim(order)];
-    check(&config.key, proof, &inputs)?;
+    check(&config.key, &order.folded, proof, nullifier.bytes, reservation.claim(order))?;
 
     used.format = FORMAT;
     let owed = reservation.end_paid(order, FILLED);
@@ -59,13 +57,4 @@ pub fn handle(ctx: Context<Fill>, nullifier: Uint256, proof: &[Uint256; 8]) -> R
     pay(Transfer { from: escrow, to: destination, token, token_program }, order, payer, (&buyer, || associated), owed)?;
     emit_cpi!(Filled { reservation_id, order_id, buyer, amount, nullifier });
     Ok(())
-}
-
-/// Not inlined: the pairing's input would take the handler's frame past 4,096 bytes.
-#[inline(never)]
-fn check(key: &[u8], proof: &[Uint256; 8], inputs: &[[u8; 32]; PUBLIC_INPUTS]) -> Result<()> {
-    verify(key, &Uint256::proof_bytes(proof), inputs).map_err(|error| match error {
-        Groth16Error::InputOutOfField => OrderbookError::InputOutOfField.into(),
-        _ => OrderbookError::InvalidProof.into(),
-    })
 }

@@ -4,7 +4,8 @@ use proofrail_common::is_upgrade_authority;
 use verifier::state::VerificationKey;
 
 use crate::errors::OrderbookError;
-use crate::state::{Config, FORMAT, PUBLIC_INPUTS};
+use crate::proof::PUBLIC_INPUTS;
+use crate::state::{Config, FORMAT};
 
 #[derive(Accounts)]
 pub struct Initialize<'info> {

@@ -114,7 +114,7 @@ pub fn verify(key: &[u8], proof: &[u8; 256], inputs: &[[u8; 32]]) -> Result<(), 
 
 /// points[0] + inputs[0] · points[1] + inputs[1] · points[2] + …
 #[inline(always)]
-fn combine(points: &[u8], inputs: &[[u8; 32]]) -> Result<[u8; G1], Groth16Error> {
+pub(crate) fn combine(points: &[u8], inputs: &[[u8; 32]]) -> Result<[u8; G1], Groth16Error> {
     let mut sum = [0; G1];
     sum.copy_from_slice(&points[..G1]);
     for (input, point) in inputs.iter().zip(points[G1..].chunks_exact(G1)) {
