@@ -38,21 +38,29 @@ export function addAttestor(program: Command): void {
     .option("--per-minute <count>", "receipts that one IP address may ask for", countFrom(1), 30)
     .option("--proxies <count>", "how many proxies stand in front", countFrom(0), 0)
     .action(async (options: Options) => {
-      const [{ listen }, { readJsonFile }, { readProvider }, { provideAttestorKey }, { Attestor }, { attestorApp }] =
-        await Promise.all([
-          import("../../relayer/http/listener.ts"),
-          import("../../relayer/files.ts"),
-          import("../../relayer/attestor/provider.ts"),
-          import("../../relayer/attestor/key-file.ts"),
-          import("../../relayer/attestor/attestor.ts"),
-          import("../../relayer/attestor/app.ts"),
-        ]);
+      const [
+        { listen },
+        { readJsonFile },
+        { checkProviders, readProvider },
+        { provideAttestorKey },
+        { Attestor },
+        { attestorApp },
+      ] = await Promise.all([
+        import("../../relayer/http/listener.ts"),
+        import("../../relayer/files.ts"),
+        import("../../relayer/attestor/provider.ts"),
+        import("../../relayer/attestor/key-file.ts"),
+        import("../../relayer/attestor/attestor.ts"),
+        import("../../relayer/attestor/app.ts"),
+      ]);
       const providers = options.provider.map((path) => readJsonFile(path, readProvider));
+      const notaries = options.notary ?? [];
+      checkProviders(providers, notaries);
       const listener = await listen(options.host, options.port);
       try {
         const { secret, isNew } = provideAttestorKey(options.key);
         if (isNew) console.error(`Made a new key in ${options.key}. Back it up: orders that name it need it.`);
-        const attestor = new Attestor({ secret, providers, notaries: options.notary ?? [] });
+        const attestor = new Attestor({ secret, providers, notaries });
         listener.serve(attestorApp(attestor, options));
         const [stopped, { url }] = [interrupted(), listener];
         printResult(options, { url, ...attestor.info }, [`The attestor ${attestor.info.id} is ready at ${url}`]);

@@ -10,7 +10,7 @@ import { parseFields } from "../../sdk/schema.ts";
 import { lookUp } from "./look-up.ts";
 import { openJson } from "./partial-json.ts";
 import { readPayment } from "./payment.ts";
-import type { Provider } from "./provider.ts";
+import { checkProviders, type Provider } from "./provider.ts";
 import { answerIn } from "./tlsnotary/exchange.ts";
 import { PresentationVerifier } from "./tlsnotary/presentation.ts";
 
@@ -37,17 +37,12 @@ const evidenceSchema = z
 export class Attestor {
   readonly info: AttestorInfo;
   readonly #secret: Uint8Array;
-  readonly #providers = new Map<string, Provider>();
+  readonly #providers: Map<string, Provider>;
   readonly #presentations: PresentationVerifier;
 
   constructor({ secret, providers, notaries }: AttestorSettings) {
-    for (const provider of providers) {
-      const { method, evidence } = provider;
-      if (this.#providers.has(method)) throw failure("invalid_config", `two providers have the method ${method}`);
-      if (notaries.length === 0 && evidence.includes("tlsnotary"))
-        throw failure("invalid_config", `${method} takes TLSNotary evidence, so name a key to trust with --notary`);
-      this.#providers.set(method, provider);
-    }
+    checkProviders(providers, notaries);
+    this.#providers = new Map(providers.map((provider) => [provider.method, provider]));
     const methods = providers.map(({ method, name, website, host, request: { path }, evidence }) => {
       return { method, name, website, host, path, evidence };
     });

@@ -85,6 +85,16 @@ export function readProvider(json: unknown): Provider {
   return parseFields(providerSchema, json, "invalid_config");
 }
 
+/** Whether one attestor can serve these together. */
+export function checkProviders(providers: Provider[], notaries: string[]): void {
+  for (const [i, { method, evidence }] of providers.entries()) {
+    if (providers.findIndex((it) => it.method === method) < i)
+      throw failure("invalid_config", `two providers have the method ${method}`);
+    if (notaries.length === 0 && evidence.includes("tlsnotary"))
+      throw failure("invalid_config", `${method} takes TLSNotary evidence, so name a key to trust with --notary`);
+  }
+}
+
 /** The provider's path, with the buyer's values in it. */
 export function fillPath({ request }: Provider, params: Record<string, string>): string {
   const names = (request.path.match(PLACEHOLDER) ?? []).map((it) => it.slice(1, -1));
