@@ -11,6 +11,11 @@ const COMPILER = createRequire(import.meta.url).resolve("circom2/cli.js");
 
 export const reduce = (value: bigint) => ((value % FIELD_ORDER) + FIELD_ORDER) % FIELD_ORDER;
 
+function holds(row, witness: bigint[]): boolean {
+  const [a, b, c] = row.map((terms) => terms.reduce((total, [wire, factor]) => total + factor * witness[wire], 0n));
+  return reduce(a * b - c) === 0n;
+}
+
 /**
  * A cheating prover's view of a circuit: the constraints, and a witness generator that checks none of them.
  * `without` is a piece of source to delete first, to show which guard stops a forgery.
@@ -38,9 +43,18 @@ export async function openForge(circuitPath: string, dir: string, without?: stri
     /** The wire of each signal that simplification kept. */
     wires: new Map<string, number>(wires.filter(([, wire]) => wire >= 0)),
     witness: (input: object): Promise<bigint[]> => calculator.calculateWitness(input),
-    satisfies(witness: bigint[]): boolean {
-      const sum = (terms) => terms.reduce((total, [wire, factor]) => total + factor * witness[wire], 0n);
-      return rows.every(([a, b, c]) => reduce(sum(a) * sum(b) - sum(c)) === 0n);
+    satisfies: (witness: bigint[]): boolean => rows.every((row) => holds(row, witness)),
+    /** The signals that can be raised by one while every other stays. */
+    freeWires(witness: bigint[]): string[] {
+      const rowsOf = Map.groupBy(
+        rows.flatMap((row) => row.flat().map(([wire]) => ({ wire, row }))),
+        ({ wire }) => wire,
+      );
+      const isFree = (wire) => {
+        const changed = witness.with(wire, reduce(witness[wire] + 1n));
+        return (rowsOf.get(wire) ?? []).every(({ row }) => holds(row, changed));
+      };
+      return wires.filter(([, wire]) => wire >= 0 && isFree(wire)).map(([name]) => name);
     },
   };
 }
@@ -49,7 +63,7 @@ export async function openForge(circuitPath: string, dir: string, without?: stri
  * A failed `===` runs `call $printErrorMessage; i32.const 4; return`, and the compiler's --sanity_check 0 leaves
  * that in WebAssembly output. With `nop`s in its place the generator carries on.
  */
-function withoutAssertions(wasm: Buffer): Buffer {
+export function withoutAssertions(wasm: Buffer): Buffer {
   const giveUp = Buffer.from([0x10, 0x01, 0x41, 0x04, 0x0f]);
   for (let at = wasm.indexOf(giveUp); at >= 0; at = wasm.indexOf(giveUp, at)) wasm.fill(0x01, at, at + giveUp.length);
   return wasm;

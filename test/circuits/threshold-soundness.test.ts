@@ -69,7 +69,6 @@ describe("the threshold circuit's constraints, against forged witnesses", () => 
   });
 
   it("leave no wire free to change by itself", () => {
-    const free = [...forge.wires].filter(([, wire]) => forge.satisfies(honest.with(wire, reduce(honest[wire] + 1n))));
-    expect(free).to.deep.equal([]);
+    expect(forge.freeWires(honest)).to.deep.equal([]);
   });
 });

@@ -1,12 +1,10 @@
 import { expect } from "chai";
 import { Contract, Signature } from "ethers";
 import { readArtifact } from "../../scripts/contracts/artifact.ts";
-import { deployContract } from "../../scripts/deploy/evm.ts";
 import { evm } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
+import { oddToken } from "../support/tokens.ts";
 import { Vaults } from "../support/vaults.ts";
-
-const WAYS = ["Tether", "FeeFromAmount", "FeeOnTop", "ReturnsFalse", "MovesNothing", "CallsBack"];
 
 describe("the vault and ERC-20 tokens", () => {
   let alice, bob, vault;
@@ -14,8 +12,7 @@ describe("the vault and ERC-20 tokens", () => {
   const raw = (wallet, name, ...args) => evm.sendRaw(wallet, { evm: () => [vault.call(name, ...args)] });
 
   async function odd(way) {
-    const [artifact, signer] = [readArtifact("test/contracts/OddToken"), evm.signer(alice)];
-    const token = new Contract(await deployContract(signer, artifact, WAYS.indexOf(way)), artifact.abi, signer);
+    const token = await oddToken(alice, way);
     await mined(token.transfer(bob.address, 10 ** 6));
     return { token, vaults: new Vaults(evm, token.target) };
   }

@@ -1,44 +1,18 @@
 import * as spl from "@solana/spl-token";
-import { PublicKey, SystemProgram } from "@solana/web3.js";
+import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
-import { associatedAddress, createAssociated, mintTo, TOKEN_2022_PROGRAM } from "../../sdk/tokens/spl.ts";
 import { vaultAccounts } from "../../sdk/vault/accounts.ts";
 import { solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
+import { newMint } from "../support/tokens.ts";
 import { HOUR, newLockId, Vaults } from "../support/vaults.ts";
 
 const programId = spl.TOKEN_2022_PROGRAM_ID;
 
-const EXTENSIONS = {
-  MetadataPointer: (mint, key) => spl.createInitializeMetadataPointerInstruction(mint, key, mint, programId),
-  InterestBearingConfig: (mint, key) => spl.createInitializeInterestBearingMintInstruction(mint, key, 500, programId),
-  TransferFeeConfig: (mint, key) => spl.createInitializeTransferFeeConfigInstruction(mint, key, key, 0, 0n, programId),
-  TransferHook: (mint, key) => spl.createInitializeTransferHookInstruction(mint, key, PublicKey.default, programId),
-  PermanentDelegate: (mint, key) => spl.createInitializePermanentDelegateInstruction(mint, key, programId),
-  MintCloseAuthority: (mint, key) => spl.createInitializeMintCloseAuthorityInstruction(mint, key, programId),
-  NonTransferable: (mint) => spl.createInitializeNonTransferableMintInstruction(mint, programId),
-  PausableConfig: (mint, key) => spl.createInitializePausableConfigInstruction(mint, key, programId),
-};
-
 describe("the vault and Token-2022", () => {
   let alice;
 
-  async function makeMint(...names) {
-    const [key, seed] = [new PublicKey(alice.address), crypto.randomUUID().slice(0, 32)];
-    const newAccountPubkey = await PublicKey.createWithSeed(key, seed, programId);
-    const mint = { address: newAccountPubkey.toBase58(), program: TOKEN_2022_PROGRAM };
-    const space = spl.getMintLen(names.map((name) => spl.ExtensionType[name]));
-    const account = { fromPubkey: key, basePubkey: key, newAccountPubkey, seed, space, programId, lamports: 10 ** 7 };
-    const instructions = [
-      SystemProgram.createAccountWithSeed(account),
-      ...names.map((name) => EXTENSIONS[name](newAccountPubkey, key)),
-      spl.createInitializeMint2Instruction(newAccountPubkey, 9, key, key, programId),
-      createAssociated(mint, alice.address, alice.address),
-      mintTo(mint, associatedAddress(mint, alice.address), alice.address, 1000n),
-    ];
-    await solana.sendRaw(alice, { solana: () => [instructions] });
-    return mint;
-  }
+  const makeMint = (...extensions) => newMint(alice, { extensions });
 
   before(solana.open);
   before(async () => {

@@ -1,0 +1,68 @@
+import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "chai";
+import { payAtSandbox } from "../../scripts/sandbox/pay.ts";
+import { startSandbox } from "../../scripts/sandbox/start.ts";
+import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
+import { PROVIDER, REFERENCE } from "../relayer/attestor/samples.ts";
+import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
+import { atEnd } from "../support/hooks.ts";
+import { refused } from "../support/refusal.ts";
+
+describe("proofrail attestor", () => {
+  const dir = scratchDir();
+  const write = (name, json) => {
+    writeFileSync(join(dir, name), JSON.stringify(json));
+    return join(dir, name);
+  };
+  const args = (key, ...providers) => ["attestor", "--port", "0", "--key", key, "--provider", ...providers];
+
+  it("makes a private key once, signs within its rate limit, and prints no token", async () => {
+    const { bank } = await startSandbox(dir, atEnd);
+    const [key, provider] = [join(dir, "key.json"), join(dir, "sandbox/provider.json")];
+    const { evidence } = await payAtSandbox(bank.url, { to: "XX1", amount: "5", currency: "JPY", memo: REFERENCE });
+    const receipts = [];
+    for (const isNew of [true, false]) {
+      const server = await startServer([...args(key, provider), "--per-minute", "1"]);
+      const attestor = new AttestorClient(server.url);
+      receipts.push(await attestor.receipt(evidence));
+      await refused(attestor.receipt(evidence), "rate_limited");
+      const { code, stdout, stderr } = await server.signal("SIGINT");
+      expect([code, /Made a new key/.test(stderr)]).to.deep.equal([0, isNew]);
+      const { attestorSecret } = JSON.parse(readFileSync(key, "utf8"));
+      expect(stdout + stderr)
+        .not.to.contain(evidence.lookUp.token)
+        .and.not.to.contain(attestorSecret);
+    }
+    expect(receipts[1]).to.deep.equal(receipts[0]);
+    expect(statSync(key).mode & 0o777).to.equal(0o600);
+  });
+
+  it("leaves a key file that it cannot read as it is", async () => {
+    const provider = write("bank.json", PROVIDER);
+    for (const [json, message] of [
+      [{ formatVersion: 1, attestorSecret: "abc" }, /broken\.json.*attestorSecret/],
+      [{ formatVersion: 2 }, /broken\.json.*version/i],
+    ]) {
+      const key = write("broken.json", json);
+      expectUnusable(await proofrail(args(key, provider)), message);
+      expect(JSON.parse(readFileSync(key, "utf8"))).to.deep.equal(json);
+    }
+  });
+
+  it("names the file and the field of a bad provider", async () => {
+    for (const [changes, message] of [
+      [{ host: "https://api.bank.example" }, /bad\.json.*host.*no scheme/],
+      [{ fields: { ...PROVIDER.fields, amount: "amount" } }, /fields\.amount.*JSON pointer/],
+      [{ request: { path: "/a", headers: { Host: "b" } } }, /request\.headers/],
+      [{ currency: "EUR" }, /either currency or fields\.currency/],
+      [{ evidence: ["tlsnotary"] }, /--notary/],
+    ])
+      expectUnusable(
+        await proofrail(args(join(dir, "k.json"), write("bad.json", { ...PROVIDER, ...changes }))),
+        message,
+      );
+    const twice = write("bank.json", PROVIDER);
+    expectUnusable(await proofrail(args(join(dir, "k.json"), twice, twice)), /two providers have the method bank/);
+  });
+});

@@ -1,0 +1,100 @@
+/** The order book's rules, in plain numbers. `attempt` gives the reasons to refuse, and changes nothing if there are any. */
+export class BookModel {
+  orders = [];
+  reservations = [];
+  /** What each address has gained. */
+  gains = new Map();
+  now = 0;
+
+  /** `wait` is how long after it is made a reservation can lapse. */
+  constructor(wait) {
+    this.wait = wait;
+  }
+
+  available(order) {
+    return order.isCancelled ? 0 : order.amount - this.sum(order, "filled", "released") - this.sum(order, "live");
+  }
+
+  sum(order, ...statuses) {
+    const own = this.reservations.filter((it) => it.order === order && statuses.includes(it.status));
+    return own.reduce((sum, { amount }) => sum + amount, 0);
+  }
+
+  /** From the orders and reservations, and not from the payments: the test compares the two. */
+  owed() {
+    const live = this.reservations.filter(({ status }) => status === "live");
+    const offered = this.orders.reduce((sum, order) => sum + this.available(order), 0);
+    return live.reduce((sum, { amount, order }) => sum + amount + order.bond, offered);
+  }
+
+  attempt(action, from, it) {
+    const { faults, apply } = this[action](from, it);
+    const reasons = Object.keys(faults).filter((code) => faults[code]);
+    if (reasons.length === 0) apply();
+    return reasons;
+  }
+
+  create(from, order) {
+    const apply = () => {
+      this.orders.push(Object.assign(order, { seller: from }));
+      this.#pay(from, -order.amount);
+    };
+    return { faults: { invalid_min_fill: order.minFill > order.amount }, apply };
+  }
+
+  cancel(from, order) {
+    const apply = () => {
+      this.#pay(from, this.available(order));
+      order.isCancelled = true;
+    };
+    return { faults: { not_seller: from !== order.seller, order_closed: this.#isClosed(order) }, apply };
+  }
+
+  reserve(from, reservation) {
+    const { order, amount } = reservation;
+    const faults = {
+      order_closed: this.#isClosed(order),
+      insufficient_liquidity: amount > this.available(order),
+      below_min_fill: amount < order.minFill && amount !== this.available(order),
+    };
+    const apply = () => {
+      this.reservations.push(Object.assign(reservation, { status: "live", deadline: this.now + this.wait }));
+      this.#pay(from, -order.bond);
+    };
+    return { faults, apply };
+  }
+
+  fill(_from, it) {
+    return this.#ending(it, "filled", {});
+  }
+
+  release(from, it) {
+    return this.#ending(it, "released", { not_seller: from !== it.order.seller });
+  }
+
+  "give-up"(from, it) {
+    return this.#ending(it, "given-up", { not_buyer: from !== it.buyer });
+  }
+
+  lapse(_from, it) {
+    return this.#ending(it, "lapsed", { reservation_live: this.now < it.deadline });
+  }
+
+  #ending(it, status, faults) {
+    const { order, amount, buyer } = it;
+    const apply = () => {
+      it.status = status;
+      if (status === "filled" || status === "released") this.#pay(buyer, amount + order.bond);
+      else this.#pay(order.seller, order.bond + (order.isCancelled ? amount : 0));
+    };
+    return { faults: { ...faults, reservation_ended: it.status !== "live" }, apply };
+  }
+
+  #isClosed(order) {
+    return order.isCancelled || this.sum(order, "filled", "released") === order.amount;
+  }
+
+  #pay(address, amount) {
+    this.gains.set(address, (this.gains.get(address) ?? 0) + amount);
+  }
+}

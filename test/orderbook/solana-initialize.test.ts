@@ -1,0 +1,58 @@
+import { expect } from "chai";
+import { startLocalChains } from "../../scripts/chains/index.ts";
+import { initializeProgram, initializeStep } from "../../scripts/deploy/solana.ts";
+import { localAccounts } from "../../scripts/dev/accounts.ts";
+import { fundAccounts, localPrograms } from "../../scripts/dev/local-network.ts";
+import { connect, keyWallet } from "../../sdk/chains/connect.ts";
+import { sendAll } from "../../sdk/chains/send.ts";
+import { keyIdOf } from "../../sdk/groth16/key.ts";
+import { fetchPaymentKeyId } from "../../sdk/orderbook/state.ts";
+import { prepareAction } from "../../sdk/perform.ts";
+import { keyAddress } from "../../sdk/verifier/addresses.ts";
+import { solana } from "../support/chains.ts";
+import { scratchDir } from "../support/cli.ts";
+import { refused } from "../support/refusal.ts";
+import { trapdoorKey } from "../support/trapdoor.ts";
+
+describe("the order book program, on a chain where it is not set up yet", () => {
+  const [right, wrong, unregistered] = [trapdoorKey(4), trapdoorKey(3), trapdoorKey(4)];
+  let nodes, chain, deployer, stranger;
+  const naming = (key, stored = key) => ({
+    accounts: { storedKey: keyAddress(chain, keyIdOf(stored.points)) },
+    args: { keyId: keyIdOf(key.points) },
+  });
+  const initialize = (wallet, ...keys) => initializeProgram(chain, wallet, "orderbook", naming(...keys));
+
+  before(solana.open);
+  before(async () => {
+    const accounts = localAccounts("solana");
+    const programs = localPrograms(accounts.deployer.address);
+    nodes = await startLocalChains({ dataDir: scratchDir(), evmPort: 0, solanaPort: 0, slotMs: 40, programs });
+    const rpcUrl = nodes.solanaUrl;
+    const manifest = { ...solana.manifest, chainId: await connect(solana.manifest, rpcUrl).identity() };
+    chain = connect(manifest, rpcUrl);
+    await fundAccounts(chain, accounts);
+    [deployer, stranger] = [accounts.deployer, accounts.faucet].map((it) => keyWallet(manifest, rpcUrl, it.secretKey));
+    for (const { key } of [right, wrong]) {
+      const { transactions } = await prepareAction(chain, "verifier/register", { from: stranger.address, key });
+      await sendAll(chain, stranger, transactions);
+    }
+  });
+  after(() => nodes.stop());
+
+  it("is set up only by its upgrade authority", () => refused(initialize(stranger, right), "not_upgrade_authority"));
+
+  it("takes only a registered key for four public inputs", async () => {
+    await refused(initialize(deployer, unregistered), "unknown_key");
+    await refused(initialize(deployer, unregistered, right), "unknown_key");
+    await refused(initialize(deployer, wrong), "wrong_input_count");
+    await refused(fetchPaymentKeyId(chain), "module_not_deployed");
+  });
+
+  it("is set up once, so that not even the deployer changes the key", async () => {
+    await initialize(deployer, right);
+    const again = { solana: async () => [initializeStep(chain, "orderbook", deployer.address, naming(right))] };
+    await refused(chain.prepare(deployer.address, again), "transaction_failed");
+    expect(await fetchPaymentKeyId(chain)).to.equal(keyIdOf(right.points));
+  });
+});
