@@ -11,6 +11,7 @@ import type { Stack } from "../dev/stack.ts";
 import { packagePath } from "../paths.ts";
 import { measureDeposit } from "./deposit.ts";
 import type { Figures } from "./figure.ts";
+import { measureFill } from "./fill.ts";
 import { findPostgres, type Postgres } from "./postgres.ts";
 import { measureWarmProof } from "./prove.ts";
 import { measureReads } from "./reads.ts";
@@ -55,6 +56,14 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   "verifier.record": () =>
     onStack(async (stack) => measureRecord(stack, await loadCircuit("circuits/threshold.circom"))),
   "vault.deposit": () => onStack(measureDeposit),
+  "orderbook.fill": () => onStack(measureFill),
+  "circuit.payment": async () => ({
+    "circuit.payment": {
+      value: (await loadCircuit("circuits/payment.circom")).manifest.constraints,
+      unit: "constraints",
+      method: "As circom counts them with `--O2`.",
+    },
+  }),
   "relayer.reads": onPostgres((stack, postgres) => measureReads(stack, postgres, log)),
   "relayer.sponsored": onPostgres(measureSponsored),
   "relayer.memory": onPostgres(measureQueueMemory),
