@@ -9,8 +9,18 @@ template AssertSigned() {
     signal input signature[3];
     signal input message;
 
+    AssertSignedIf()(1, key, signature, message);
+}
+
+// The same where `enabled`, which must be a bit, is 1. Otherwise any two points of the curve's subgroup will do.
+template AssertSignedIf() {
+    signal input enabled;
+    signal input key[2];
+    signal input signature[3];
+    signal input message;
+
     // circomlib's verifier takes both points on trust, and its additions are complete only on the curve.
     BabyCheck()(key[0], key[1]);
     BabyCheck()(signature[0], signature[1]);
-    EdDSAPoseidonVerifier()(1, key[0], key[1], signature[2], signature[0], signature[1], message);
+    EdDSAPoseidonVerifier()(enabled, key[0], key[1], signature[2], signature[0], signature[1], message);
 }

@@ -43,9 +43,11 @@ export class Attestor {
   constructor({ secret, providers, notaries }: AttestorSettings) {
     checkProviders(providers, notaries);
     this.#providers = new Map(providers.map((provider) => [provider.method, provider]));
-    const methods = providers.map(({ method, name, website, host, request: { path }, evidence }) => {
-      return { method, name, website, host, path, evidence };
-    });
+    const methods = providers.map(
+      ({ method, name, website, host, request: { path }, evidence, accountPattern, settleSeconds }) => {
+        return { method, name, website, host, path, evidence, accountPattern, settleSeconds };
+      },
+    );
     this.info = { id: attestorIdOf(publicKeyOf(secret)), notaries, methods };
     this.#secret = secret;
     this.#presentations = new PresentationVerifier(notaries);
@@ -68,7 +70,7 @@ export class Attestor {
     return signReceipt(this.#secret, {
       ...facts,
       method,
-      payment: `${this.#disguise(method, id)}`,
+      payment: `${this.#disguise(method, accountHash(account), id)}`,
       account: `${accountHash(account)}`,
       fiatAmount: `${fiatAmount}`,
       completed: true,
@@ -76,8 +78,10 @@ export class Attestor {
   }
 
   /** The same for the same payment, however it was shown. Without the key, no list of bank ids finds its nullifier. */
-  #disguise(method: string, id: string): bigint {
-    const digest = createHmac("sha256", this.#secret).update(`proofrail/payment-id/v1\0${method}\0${id}`).digest("hex");
+  #disguise(method: string, account: bigint, id: string): bigint {
+    const digest = createHmac("sha256", this.#secret)
+      .update(`proofrail/payment-id/v1\0${method}\0${account}\0${id}`)
+      .digest("hex");
     return BigInt(`0x${digest}`) >> 8n;
   }
 }

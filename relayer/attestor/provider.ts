@@ -24,6 +24,14 @@ function isCertificate(text: string): boolean {
   }
 }
 
+function isPattern(text: string): boolean {
+  try {
+    return Boolean(new RegExp(text));
+  } catch {
+    return false;
+  }
+}
+
 const providerSchema = z
   .strictObject({
     formatVersion: z.literal(PROVIDER_VERSION),
@@ -68,6 +76,9 @@ const providerSchema = z
     }),
     /** For a provider that has only one, and does not name it. */
     currency: currencyField.optional(),
+    /** Banks take aliases and punctuation that they do not report back. */
+    accountPattern: z.string().min(1).max(500).refine(isPattern, "expected a regular expression"),
+    settleSeconds: z.int().min(0).default(0),
     settled: z.array(z.string()).min(1),
     amountUnit: z.enum(["major", "minor"]),
     /** Of money that leaves the payer. An amount of the other sign is refused: it is a refund. */

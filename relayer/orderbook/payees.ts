@@ -63,6 +63,7 @@ export function payeeRoutes({ database, networks, sealer }: RelayerContext): Rou
         order: orderSchema,
         reservation: reservationSchema,
         payee: z.object({ account: z.string(), name: z.string(), salt: decimal }),
+        canPay: z.boolean().describe("False after payBy: a payment made now would be lost"),
       }),
       async handle({ params, caller }) {
         const { chain, manifest } = findNetwork(networks, `${params.network}`);
@@ -74,7 +75,8 @@ export function payeeRoutes({ database, networks, sealer }: RelayerContext): Rou
         const text = "select sealed from payees where (network, order_id) = ($1, $2)";
         const [row] = await database.query<{ sealed: string }>(text, [manifest.name, order.orderId]);
         if (!row) throw refusal(errors, "payee_unknown");
-        return { order, reservation, payee: JSON.parse(sealer.unseal(row.sealed, `payee ${order.orderId}`)) };
+        const payee: unknown = JSON.parse(sealer.unseal(row.sealed, `payee ${order.orderId}`));
+        return { order, reservation, payee, canPay: (await chain.now()) <= reservation.payBy };
       },
     },
   ];

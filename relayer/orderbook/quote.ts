@@ -22,6 +22,7 @@ export const quote: Answer<typeof reads.quote> = async (sql, network, fields, ch
       ["attestor = any (?::text[])", fields.attestor],
       ["method = any (?::text[])", fields.method],
       ["(expires_at = 0 or expires_at > ?)", now],
+      ["payment_window >= ?::bigint", fields.minWindow],
       ["bond <= ?", `${maxBond}`],
       [`${AVAILABLE} >= ? and least(min_fill, ${AVAILABLE}) <= ?`, `${least}`, `${amount}`],
     );

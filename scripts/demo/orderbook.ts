@@ -29,6 +29,7 @@ export const orderbookStory: Story = async (stage) => {
     const { reservationId } = await stage.show(client.send(buyer, "orderbook/reserve", { orderId, amount }));
     const signedIn = new RelayerClient(relayer.url, await client.signIn(buyer)).network(client.name);
     const instructions = await paymentInstructions(signedIn, reservationId);
+    await attestor.checkPayable(instructions);
     const { toPay, currency, reference } = instructions.reservation;
     stage.say(
       `${name} signs in, and is told to pay ${toPay} ${currency} to ${instructions.payee.account}, memo ${reference}`,

@@ -66,6 +66,7 @@ export async function startSandbox(dataDir: string, onStarted: (stop: () => Prom
       time: "/createdAt",
       memo: "/memo",
     },
+    accountPattern: ".+",
     settled: ["settled"],
     amountUnit: "major",
   });

@@ -1,7 +1,11 @@
 import type { Hex } from "../bytes.ts";
 import { failure } from "../errors.ts";
+import { refusal } from "../module.ts";
 import { Service } from "../service.ts";
+import { errors } from "./errors.ts";
+import { foldAccount, type Payee } from "./payee.ts";
 import { type Receipt, readReceipt } from "./receipt.ts";
+import type { Order } from "./shapes.ts";
 
 export type EvidenceKind = "look-up" | "tlsnotary";
 
@@ -19,6 +23,10 @@ export interface AttestorInfo {
     /** The request that it makes, or expects in a presentation. A look-up gives each `{name}` in `params`. */
     path: string;
     evidence: EvidenceKind[];
+    /** What the provider reports as a recipient, in lower case and with no spaces. */
+    accountPattern: string;
+    /** How long a payment may stay pending. */
+    settleSeconds: number;
   }[];
 }
 
@@ -41,6 +49,18 @@ export class AttestorClient {
 
   info(): Promise<AttestorInfo> {
     return this.#service.json("/v1/attestor");
+  }
+
+  /** Call before paying. Throws if no receipt of this attestor's could prove a payment that the bank accepts. */
+  async checkPayable({ order, payee }: { order: Order; payee: Payee }): Promise<void> {
+    const { id, methods } = await this.info();
+    if (id !== order.attestor) throw refusal(errors, "wrong_attestor");
+    const provider = methods.find(({ method }) => method === order.method);
+    if (!provider) throw failure("unknown_method", `the attestor has no method ${order.method}`);
+    const { accountPattern, settleSeconds } = provider;
+    if (!new RegExp(`^(?:${accountPattern})$`, "i").test(foldAccount(payee.account)))
+      throw refusal(errors, "unprovable_payee", { accountPattern });
+    if (order.paymentWindow < settleSeconds) throw refusal(errors, "window_too_short", { settleSeconds });
   }
 
   /** The attestor sees the payment and, in a look-up, the token. */

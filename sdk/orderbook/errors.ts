@@ -41,6 +41,12 @@ export const errors = {
   // The SDK's and the relayer's own.
   payee_mismatch: [422, "these details and this salt are not what the order commits to"],
   payee_unknown: [404, "the seller has not given this relayer the payee's details"],
+  unprovable_payee: [
+    422,
+    "the provider would not report the account as it is written, so no payment to it can be proved",
+  ],
+  window_too_short: [422, "a payment by this method may still be pending when the reservation lapses"],
+  too_late_to_pay: [409, "the reservation's payBy has passed, and a payment made now would be lost"],
   wrong_attestor: [422, "the receipt is not signed by the order's attestor"],
   wrong_payee: [422, "the payment went to another account"],
   wrong_method: [422, "the payment was made by another method"],

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { listOf } from "../api.ts";
 import { defineRead } from "../module.ts";
 import { cursorField, limitField } from "../paging.ts";
-import { decimal, listField, parseFields } from "../schema.ts";
+import { decimal, durationField, listField, parseFields } from "../schema.ts";
 import { amountField } from "../tokens/amount.ts";
 import { currencyField, methodField, orderIdField, readAttestorId } from "./fields.ts";
 import { ORDER_STATUSES, orderSchema, RESERVATION_STATUSES, reservationSchema } from "./shapes.ts";
@@ -63,6 +63,7 @@ export const quote = defineRead({
     amount: amountField("How much to buy"),
     attestor: listField("The attestors that you trust to sign for your payment", readAttestorId),
     method: methods.optional(),
+    minWindow: durationField("The least time to pay that you need, in seconds").optional(),
     maxBond: amountField("The most to put up for one leg; by default, the amount").optional(),
   }),
   output: z.object({ ...total, legs: z.array(z.object({ ...total, order: orderSchema })) }),

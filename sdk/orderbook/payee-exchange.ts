@@ -1,4 +1,5 @@
 // A payee's details go from the seller to the buyer through a relayer, and never on chain.
+import type { Chain } from "../chains/chain.ts";
 import type { NetworkClient } from "../client.ts";
 import { refusal } from "../module.ts";
 import { parseFields } from "../schema.ts";
@@ -6,6 +7,7 @@ import { errors } from "./errors.ts";
 import { orderIdField, reservationIdField } from "./fields.ts";
 import { type Payee, payeeCommitment } from "./payee.ts";
 import type { Order, Reservation } from "./shapes.ts";
+import { fetchReservation } from "./state.ts";
 
 export interface PaymentInstructions {
   order: Order;
@@ -18,15 +20,29 @@ export async function sharePayee(client: NetworkClient, orderId: string, payee: 
   await client.request(`orderbook/orders/${parseFields(orderIdField, orderId)}/payee`, payee);
 }
 
-/** For a live reservation's buyer. @param client Must carry the buyer's sign-in token. */
-export async function paymentInstructions(client: NetworkClient, reservationId: string): Promise<PaymentInstructions> {
-  const id = parseFields(reservationIdField, reservationId);
-  const answer = await client.request<PaymentInstructions>(`orderbook/reservations/${id}/payee`);
-  checkPayee(answer.order, answer.payee);
-  return answer;
+export interface InstructionOptions {
+  /** Your own node. Without one, the relayer is trusted with where the money goes. */
+  chain?: Chain;
+  /** To prove a payment that was made, which needs the payee after `payBy` too. */
+  hasPaid?: boolean;
 }
 
-/** To trust no relayer with where money goes, pass an order that you read from your own node. */
+/** For a live reservation's buyer. @param client Must carry the buyer's sign-in token. */
+export async function paymentInstructions(
+  client: NetworkClient,
+  reservationId: string,
+  { chain, hasPaid = false }: InstructionOptions = {},
+): Promise<PaymentInstructions> {
+  const id = parseFields(reservationIdField, reservationId);
+  const answer = await client.request<PaymentInstructions & { canPay: boolean }>(`orderbook/reservations/${id}/payee`);
+  const { order, reservation } = chain ? await fetchReservation(chain, id) : answer;
+  checkPayee(order, answer.payee);
+  if (reservation.status !== "live") throw refusal(errors, "reservation_ended");
+  const canPay = chain ? (await chain.now()) <= reservation.payBy : answer.canPay;
+  if (!canPay && !hasPaid) throw refusal(errors, "too_late_to_pay");
+  return { order, reservation, payee: answer.payee };
+}
+
 export function checkPayee(order: Pick<Order, "payee">, payee: Payee): void {
   if (payeeCommitment(payee) !== BigInt(order.payee)) throw refusal(errors, "payee_mismatch");
 }

@@ -14,7 +14,11 @@ const line = z
   .regex(/^[^\p{C}]*$/u, "must be one line, with no hidden characters");
 
 export const payeeSchema = z.strictObject({
-  account: line.regex(/\S/, "is empty").describe("As the provider reports a payment's recipient: an IBAN, a handle"),
+  // A look-alike would be paid as the real one, and then no receipt would match the commitment.
+  account: line
+    .regex(/\S/, "is empty")
+    .regex(/^[ -~]*$/, "must be plain ASCII")
+    .describe("As the provider reports a payment's recipient: an IBAN, a handle"),
   name: line.default("").describe("Whatever else a payer must type, such as the holder's name"),
   salt: fieldElement("Random, and new for each order").refine(
     (salt) => salt >> 100n !== 0n,
@@ -29,8 +33,12 @@ const hashText = (purpose: string, text: string): bigint =>
   BigInt(keccak(utf8ToBytes(`proofrail/payee-${purpose}/v1\0${text}`))) >> 8n;
 
 /** Only spaces and ASCII case are ignored: any wider folding would let a look-alike account pass for the seller's. */
+export function foldAccount(account: string): string {
+  return account.replaceAll(" ", "").replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+}
+
 export function accountHash(account: string): bigint {
-  const folded = account.replaceAll(" ", "").replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  const folded = foldAccount(account);
   if (folded === "") throw failure("invalid_request", "the account is empty");
   return hashText("account", folded);
 }

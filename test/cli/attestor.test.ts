@@ -38,6 +38,22 @@ describe("proofrail attestor", () => {
     expect(statSync(key).mode & 0o777).to.equal(0o600);
   });
 
+  it("tells a buyer, before any payment, of an order that could not be proved", async () => {
+    const server = await startServer(
+      args(join(dir, "k.json"), write("slow.json", { ...PROVIDER, settleSeconds: 3600 })),
+    );
+    const check = (changes, account = "XX12 3456") => {
+      const order = { attestor: server.id, method: "bank", paymentWindow: 3600, ...changes };
+      return new AttestorClient(server.url).checkPayable({ order, payee: { account } });
+    };
+    await check();
+    for (const alias of ["XX12-3456", "xx1@bank.example"]) await refused(check({}, alias), "unprovable_payee");
+    await refused(check({ paymentWindow: 3599 }), "window_too_short");
+    await refused(check({ method: "wire" }), "unknown_method");
+    await refused(check({ attestor: `0x${"00".repeat(20)}` }), "wrong_attestor");
+    await server.signal("SIGINT");
+  });
+
   it("leaves a key file that it cannot read as it is", async () => {
     const provider = write("bank.json", PROVIDER);
     for (const [json, message] of [
@@ -55,6 +71,7 @@ describe("proofrail attestor", () => {
       [{ host: "https://api.bank.example" }, /bad\.json.*host.*no scheme/],
       [{ fields: { ...PROVIDER.fields, amount: "amount" } }, /fields\.amount.*JSON pointer/],
       [{ request: { path: "/a", headers: { Host: "b" } } }, /request\.headers/],
+      [{ accountPattern: "[" }, /accountPattern.*regular expression/],
       [{ currency: "EUR" }, /either currency or fields\.currency/],
       [{ evidence: ["tlsnotary"] }, /--notary/],
     ])

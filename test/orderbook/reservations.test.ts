@@ -1,4 +1,6 @@
+import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
+import { ZeroAddress } from "ethers";
 import { GRACE_SECONDS } from "../../sdk/orderbook/shapes.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
@@ -73,7 +75,8 @@ for (const on of chains) {
     });
 
     it("is not made for a buyer who could never spend the tokens", async () => {
-      for (const buyer of [market.token, on.manifest.contracts.orderbook]) {
+      const nobody = on.chain.match({ evm: () => ZeroAddress, solana: () => PublicKey.default.toBase58() });
+      for (const buyer of [nobody, market.token, on.manifest.contracts.orderbook]) {
         await refused(market.reserve(bob, offer, AMOUNT, { buyer }), "invalid_recipient");
         await refused(market.rawReserve(bob, offer, AMOUNT, { buyer }), "invalid_recipient");
       }

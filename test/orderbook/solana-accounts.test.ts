@@ -111,6 +111,8 @@ describe("the order book program's accounts", () => {
     await fails(market.rawCreate(alice, {}, { escrow }), "ConstraintSeeds");
     await refused(market.rawCreate(alice, { token: WRAPPED_SOL }), "unknown_token");
     await refused(market.rawCreate(alice, {}, { orderId: newNonce() }), "id_mismatch");
+    await refused(market.rawCreate(alice, { expiresAt: 2n ** 40n }), "invalid_deadline");
+    await refused(market.rawReserve(eve, evesDeal, AMOUNT, { buyer: escrow }), "invalid_recipient");
     await fails(market.rawReserve(eve, deal, AMOUNT, { escrow }), "ConstraintHasOne");
     const nonce = newNonce();
     const fields = { from: eve.address, orderId: deal.orderId, amount: AMOUNT, nonce };

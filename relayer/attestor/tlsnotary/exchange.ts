@@ -47,11 +47,11 @@ function checkRequest(provider: Provider, host: string, request: Message): void 
   // The line is not quoted: its query may hold a secret.
   if (!isPathOf(provider, path)) throw invalid(`the request is not GET ${provider.request.path}`);
   // One certificate may front many sites, and the request says which of them answers.
-  const hosts = [origin?.slice("https://".length).toLowerCase(), request.header("host")].filter(
-    (it) => it !== undefined,
-  );
-  if (hosts.length === 0 && request.hidesHeaders) throw redacted("the request must show its host before any redaction");
-  if (hosts.length === 0 || hosts.some((it) => it !== host)) throw invalid(`the request is not addressed to ${host}`);
+  const named = request.header("host");
+  if (named === undefined && request.hidesHeaders)
+    throw redacted("the request must show its host before any redaction");
+  if (named !== host || (origin && origin.toLowerCase() !== `https://${host}`))
+    throw invalid(`the request is not addressed to ${host}`);
   if (request.body !== "") throw invalid("the presentation holds more than one request");
 }
 

@@ -23,7 +23,7 @@ describe("the answer in a TLS transcript", () => {
   });
 
   it("is found when the request line names the host, and when the body comes in chunks", () => {
-    expect(answer({ request: ["GET https://api.bank.example/v1/payments/p-1 HTTP/1.1", "A: «b»"] })).to.equal(BODY);
+    expect(answer({ request: ["GET https://api.bank.example/v1/payments/p-1 HTTP/1.1", HOST] })).to.equal(BODY);
     const body = '5\r\n{"id"\r\n7\r\n:"«p-1»"}\r\n0\r\n\r\n';
     expect(answer({ response: [...OK, CHUNKED], body })).to.equal(hiding('{"id":"«p-1»"}'));
   });
@@ -52,6 +52,11 @@ describe("the answer in a TLS transcript", () => {
   for (const [what, changes, pattern] of [
     ["the request line", { request: [GET.replace("p-1", "«p-1»"), HOST] }, /request's first line/],
     ["the status", { response: ["HTTP/1.1 «404»", OK[1], LENGTH] }, /response's first line/],
+    [
+      "the host, though the request line names it",
+      { request: [GET.replace("/v1", "https://api.bank.example/v1"), "Host: «evil.example»"] },
+      /show its host/,
+    ],
     ["a header before the host", { request: [GET, "A: «b»", HOST] }, /show its host/],
     ["a header before the length", { response: [...OK, "A: «b»", LENGTH] }, /content-length/],
     ["a chunk's size", { response: [...OK, CHUNKED], body: "«2»\r\n{}\r\n0\r\n\r\n" }, /chunks/],

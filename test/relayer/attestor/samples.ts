@@ -21,6 +21,7 @@ export const PROVIDER = {
     time: "/at",
     memo: "/memo",
   },
+  accountPattern: "[a-z]{2}\\d+",
   settled: ["done"],
   amountUnit: "major",
 };

@@ -12,7 +12,7 @@ const BOOK = {
   dear: { price: "10.5" },
   cheap: { price: "0.9" },
   later: { price: "0.9", method: "wise" },
-  fair: { price: "2" },
+  fair: { price: "2", paymentWindow: 7200 },
   dollars: { price: "0.8", currency: "USD" },
   cancelled: { price: "0.1" },
   unshared: { price: "0.2" },
@@ -90,6 +90,7 @@ for (const on of chains) {
       });
       expect(legsOf(await quote(75n * UNIT, { method: "sepa" }))).to.deep.equal(["cheap 65", "fair 10"]);
       expect(legsOf(await quote(50n * UNIT, { maxBond: 1000n * UNIT }))).to.deep.equal(["greedy 50"]);
+      expect(legsOf(await quote(50n * UNIT, { minWindow: 3601 }))).to.deep.equal(["fair 50"]);
       await refused(quote(371n * UNIT), "insufficient_liquidity");
       await refused(quote(UNIT, { attestor: undefined }), "invalid_request", /attestor/);
     });

@@ -1,8 +1,9 @@
 import { expect } from "chai";
 import { erasePayees } from "../../../relayer/orderbook/payees.ts";
 import { RelayerClient } from "../../../sdk/client.ts";
+import { payeeCommitment } from "../../../sdk/orderbook/payee.ts";
 import { paymentInstructions, sharePayee } from "../../../sdk/orderbook/payee-exchange.ts";
-import { Market, newNonce } from "../../orderbook/market.ts";
+import { Market, newNonce, WINDOW } from "../../orderbook/market.ts";
 import { chains, sharedStack } from "../../support/chains.ts";
 import { refused } from "../../support/refusal.ts";
 
@@ -42,6 +43,23 @@ for (const on of chains) {
       await refused(ask(asAlice), "not_buyer");
       await market.end(bob, "give-up", deal);
       await refused(ask(asBob), "reservation_ended");
+    });
+
+    it("are checked against the buyer's own node, whatever the relayer says of the order", async () => {
+      const own = { ...offer.payee, account: "XX99 0001" };
+      const order = { ...deal.order, payee: `${payeeCommitment(own)}` };
+      const lying = { request: async () => ({ ...deal, order, payee: own, canPay: true }) };
+      await refused(paymentInstructions(lying, deal.reservationId, { chain: on.chain }), "payee_mismatch");
+    });
+
+    it("are given after payBy only to one who has paid", async () => {
+      await share();
+      await on.advanceTime(WINDOW + 1);
+      for (const chain of [undefined, on.chain]) {
+        await refused(paymentInstructions(asBob, deal.reservationId, { chain }), "too_late_to_pay");
+        const { payee } = await paymentInstructions(asBob, deal.reservationId, { chain, hasPaid: true });
+        expect(payee).to.deep.equal(offer.payee);
+      }
     });
 
     it("are erased a week after nobody can pay the order any more", async () => {

@@ -23,6 +23,8 @@ describe("a payee", () => {
   it("needs a salt that hides it, and text that shows as it is", async () => {
     await refused(() => payeeCommitment({ ...payee, salt: 12_345 }), "invalid_request", /salt.*too small/);
     await refused(() => payeeCommitment({ ...payee, account: " " }), "invalid_request", /account.*empty/);
+    for (const account of ["XX12\u00a03456", "XX123456\ufe0f", "D\u0415123456"])
+      await refused(() => payeeCommitment({ ...payee, account }), "invalid_request", /account.*ASCII/);
     await refused(() => payeeCommitment({ ...payee, name: "a\u202eb" }), "invalid_request", /name.*hidden/);
   });
 });

@@ -1,0 +1,27 @@
+import { expect } from "chai";
+import { packagePath } from "../../scripts/paths.ts";
+import { publicKeyOf } from "../../sdk/eddsa.ts";
+import { openForge } from "./forge.ts";
+import { useWorkbench } from "./workbench.ts";
+
+describe("the signature template's constraints", () => {
+  const bench = useWorkbench();
+  const point = publicKeyOf(Buffer.alloc(32, 1));
+  const honest = { enabled: 0, key: point, signature: [...point, 0], message: 1 };
+
+  for (const [what, guard, changes] of [
+    ["a key", "BabyCheck()(key[0], key[1]);", { key: [point[0], 5n] }],
+    ["an R", "BabyCheck()(signature[0], signature[1]);", { signature: [point[0], 5n, 0] }],
+  ]) {
+    it(`refuse ${what} that is off the curve, and would not without its check`, async () => {
+      const include = `include "${packagePath("circuits/lib/signature.circom")}";`;
+      const main = bench.write("main.circom", `pragma circom 2.1.0;\n${include}\ncomponent main = AssertSignedIf();`);
+      const verdicts = [];
+      for (const without of [undefined, guard]) {
+        const forge = await openForge(main, bench.path(`${what} ${verdicts.length}`), without);
+        verdicts.push(forge.satisfies(await forge.witness({ ...honest, ...changes })));
+      }
+      expect(verdicts).to.deep.equal([false, true]);
+    });
+  }
+});
