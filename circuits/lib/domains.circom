@@ -27,3 +27,28 @@ function RECEIPT_DOMAIN() {
 function PAYMENT_NULLIFIER_DOMAIN() {
     return 0x70726f6f667261696c2f7061796d656e742d6e756c6c69666965722f7631;
 }
+
+// "proofrail/rollup-key/v1"
+function ROLLUP_KEY_DOMAIN() {
+    return 0x70726f6f667261696c2f726f6c6c75702d6b65792f7631;
+}
+
+// "proofrail/rollup-lock/v1"
+function ROLLUP_LOCK_DOMAIN() {
+    return 0x70726f6f667261696c2f726f6c6c75702d6c6f636b2f7631;
+}
+
+// "proofrail/rollup-operation/v1"
+function ROLLUP_OPERATION_DOMAIN() {
+    return 0x70726f6f667261696c2f726f6c6c75702d6f7065726174696f6e2f7631;
+}
+
+// "rollup/leaf/1". It is short because it shares an input: the contracts have Poseidon only for two.
+function ROLLUP_LEAF_DOMAIN() {
+    return 0x726f6c6c75702f6c6561662f31;
+}
+
+// "proofrail/journal/v1"
+function JOURNAL_DOMAIN() {
+    return 0x70726f6f667261696c2f6a6f75726e616c2f7631;
+}

@@ -89,6 +89,44 @@ library Groth16 {
         }
     }
 
+    /// @notice The key for the other inputs, where the first `inputs` never change. They are then multiplied only once.
+    function fold(bytes memory key, uint256[] memory inputs) internal view returns (bytes memory folded) {
+        uint256 count = inputCount(key);
+        if (inputs.length > count) revert WrongInputCount(count, inputs.length);
+        for (uint256 i = 0; i < inputs.length; ++i) {
+            if (inputs[i] >= FIELD_ORDER) revert InputOutOfField(i);
+        }
+
+        folded = new bytes(key.length - 64 * inputs.length);
+        bool ok = true;
+        assembly ("memory-safe") {
+            let next := add(key, add(IC, 96))
+            let sum := mload(0x40)
+            let term := add(sum, 64)
+            mcopy(sum, sub(next, 64), 64)
+            for { let i := 1 } iszero(gt(i, mload(inputs))) { i := add(i, 1) } {
+                mcopy(term, next, 64)
+                mstore(add(term, 64), mload(add(inputs, mul(i, 32))))
+                ok := and(ok, staticcall(gas(), MULTIPLY, term, 96, term, 64))
+                ok := and(ok, staticcall(gas(), ADD, sum, 128, sum, 64))
+                next := add(next, 64)
+            }
+            mcopy(add(folded, 32), add(key, 32), IC)
+            mcopy(add(folded, add(IC, 32)), sum, 64)
+            mcopy(add(folded, add(IC, 96)), next, sub(mload(folded), add(IC, 64)))
+        }
+        if (!ok) revert InvalidKey();
+    }
+
+    /// @notice Cuts a key, in place, to its first `count` inputs. It then checks statements whose others are zero.
+    function truncate(bytes memory key, uint256 count) internal pure returns (bytes memory) {
+        if (count > inputCount(key)) revert WrongInputCount(inputCount(key), count);
+        assembly ("memory-safe") {
+            mstore(key, add(IC, mul(add(count, 1), 64)))
+        }
+        return key;
+    }
+
     /// @dev The precompiles fail on a point outside its group. Only the pairing checks G2; its verdict is not used.
     function _pointsAreInTheirGroups(bytes memory key) private view returns (bool ok) {
         assembly ("memory-safe") {
