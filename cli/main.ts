@@ -8,6 +8,7 @@ import { addKeys } from "./commands/keys.ts";
 import { addProve } from "./commands/prove.ts";
 import { addRead } from "./commands/read.ts";
 import { addReindex } from "./commands/reindex.ts";
+import { addRollup } from "./commands/rollup.ts";
 import { addServe } from "./commands/serve.ts";
 import { addSetup } from "./commands/setup.ts";
 import { addTx } from "./commands/tx.ts";
@@ -30,7 +31,7 @@ const program = new Command("proofrail")
 
 // Commands load their work when they run, so that `--help` and `verify` start quickly.
 for (const add of [addDev, addDemo, addSetup, addProve, addVerify, addVerifier]) add(program);
-for (const add of [addServe, addKeys, addReindex, addAttestor]) add(program);
+for (const add of [addServe, addKeys, addReindex, addAttestor, addRollup]) add(program);
 await addTx(program, process.argv.includes("tx"));
 await addRead(program, process.argv.includes("read"));
 

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { SentTransaction } from "../sdk/chains/send.ts";
 import { stringifyJson } from "../sdk/json.ts";
 
 /** A subcommand with what every one has: `--json`, and an example in its help. */
@@ -20,4 +21,8 @@ export function printProgress(line: string): void {
 
 export function formatCost(cost: { units: number; unit: string } | null | undefined): string {
   return cost ? `${cost.units.toLocaleString("en-US")} ${cost.unit}` : "";
+}
+
+export function describeSent({ summary, hash, cost }: SentTransaction): string {
+  return `${summary}  [${formatCost(cost)}]\n  ${hash}`;
 }

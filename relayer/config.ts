@@ -2,6 +2,7 @@ import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { failure, quote, within } from "../sdk/errors.ts";
 import { parsedBy, parseFields } from "../sdk/schema.ts";
+import { validatorAddress } from "../sdk/state-root/messages.ts";
 import { readOrigin } from "./access/origins.ts";
 import { SCOPES } from "./access/scopes.ts";
 import { readJsonFile } from "./files.ts";
@@ -27,6 +28,11 @@ export function readPort(value: unknown): number {
 function readDatabaseUrl(value: unknown): string {
   if (typeof value === "string" && /^postgres(ql)?:\/\//.test(value) && URL.canParse(value)) return value;
   throw failure("invalid_config", "expected postgres://USER:PASSWORD@HOST/NAME, with special characters escaped");
+}
+
+function readValidatorKey(value: unknown): string {
+  validatorAddress(value as string);
+  return value as string;
 }
 
 const settings = {
@@ -84,6 +90,24 @@ function configSchema(folder: string, environment: Environment) {
       .prefault({}),
     /** Shown to callers. The relayer never calls one. */
     attestors: z.array(httpUrl).max(100).default([]),
+    validator: z
+      .strictObject({
+        key: secret.pipe(parsedBy<string, string>(readValidatorKey, {})).optional(),
+        peers: z
+          .array(z.strictObject({ url: httpUrl, apiKey: secret.optional() }))
+          .max(20)
+          .default([]),
+        timeoutSeconds: z.number().min(0.05).max(120).default(10),
+      })
+      .prefault({}),
+    sequencer: z
+      .strictObject({
+        sealSeconds: seconds(10, 0),
+        maxPending: z.int().min(1).max(10_000).default(200),
+        maxPendingPerAccount: z.int().min(1).max(10_000).default(16),
+        leaseSeconds: seconds(15, 1),
+      })
+      .prefault({}),
     indexer: z.strictObject({ pollMs: z.int().min(10).max(600_000).optional() }).prefault({}),
     feed: z
       .strictObject({

@@ -3,6 +3,7 @@ import { feedService } from "./feed/service.ts";
 import { jobService } from "./jobs/service.ts";
 import { orderbookService } from "./orderbook/service.ts";
 import { proverService } from "./prover/service.ts";
+import { rollupService } from "./rollup/service.ts";
 import { moduleRoutes } from "./routes/modules.ts";
 import { networkRoutes } from "./routes/networks.ts";
 import { verifyRoute } from "./routes/proofs.ts";
@@ -11,6 +12,7 @@ import { senderService } from "./sender/service.ts";
 import type { Service } from "./service.ts";
 import type { Role } from "./settings/roles.ts";
 import { relayRoutes } from "./sponsor/routes.ts";
+import { stateRootRoutes } from "./state-root/routes.ts";
 import { reconciliationService } from "./vault/service.ts";
 import { deliveryService } from "./webhooks/delivery.ts";
 import { webhookRoutes } from "./webhooks/routes.ts";
@@ -25,10 +27,12 @@ export const services: [Service, ...Role[]][] = [
   [(context) => ({ routes: webhookRoutes(context) }), "api"],
   [accessService, "api"],
   [orderbookService, "api"],
+  [(context) => ({ routes: stateRootRoutes(context) }), "api"],
   [feedService, "api"],
   [reconciliationService, "indexer"],
   [jobService, "api", "sender", "prover"],
   [senderService, "api", "sender"],
   [proverService, "api", "prover"],
+  [rollupService, "api", "sender"],
   [deliveryService, "sender"],
 ];

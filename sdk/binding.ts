@@ -1,5 +1,6 @@
 import { PublicKey } from "@solana/web3.js";
 import { type Hex, keccak, toHex, toWords, ZERO_HASH } from "./bytes.ts";
+import { failure } from "./errors.ts";
 import type { Deployment, Family } from "./manifest.ts";
 
 const DOMAIN = new TextEncoder().encode("proofrail/account/v1");
@@ -17,6 +18,14 @@ export function accountBinding(
   context: Hex = ZERO_HASH,
 ): bigint {
   return BigInt(keccak(DOMAIN, addressWords(family, chainId, contract, account), toWords([BigInt(context)]))) >> 8n;
+}
+
+/** The chain and a module's contract, which open every id and message that must hold in one place only. */
+export function moduleWords(deployment: Deployment, module: string): Uint8Array {
+  const { family, chainId, contracts, name } = deployment;
+  const contract = contracts[module];
+  if (!contract) throw failure("module_not_deployed", `the module "${module}" is not deployed on ${name}`);
+  return addressWords(family, chainId, contract);
 }
 
 /** Addresses, or a chain's id, as the 32 bytes each that its contracts hash. */

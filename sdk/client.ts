@@ -19,7 +19,9 @@ import { type CircuitFiles, readCircuitManifest } from "./proving/manifest.ts";
 import type { ProofResult } from "./proving/prove.ts";
 import { type Job, type JobOptions, readIdempotencyKey } from "./relay/jobs.ts";
 import type { Offer } from "./relay/sponsorship.ts";
+import { parseFields } from "./schema.ts";
 import { Service } from "./service.ts";
+import { type CommitRequest, trackIdField } from "./state-root/fields.ts";
 
 /** The result of a job that sent a transaction. */
 export type Relayed<Name> = ActionResult<Name> & Pick<TransactionStatus, "hash" | "block" | "cost" | "events">;
@@ -164,6 +166,11 @@ export class NetworkClient implements Gateway {
     if (!wallet.signTypedData) throw failure("invalid_request", "this wallet cannot sign EIP-712 typed data");
     const { typedData, nonce, deadline } = offer;
     return { ...request, authorization: { nonce, deadline, signature: await wallet.signTypedData(typedData) } };
+  }
+
+  /** Has the relayer check a step of a track, gather its validators' signatures if it has any, and send it. */
+  commitRoot(trackId: string, step: CommitRequest, options?: JobOptions): Promise<Job<Relayed<"state-root/commit">>> {
+    return this.request(`state-root/${parseFields(trackIdField, trackId)}/commit`, step, options);
   }
 
   /** Proves to the relayer that the wallet is the caller's. Pass the answer to a new `RelayerClient`. */

@@ -2,10 +2,12 @@ import type { z } from "zod";
 import type { PreparedTransaction } from "./chains/transactions.ts";
 import type { Action, Module, Read } from "./module.ts";
 import { orderbook } from "./orderbook/module.ts";
+import { rollup } from "./rollup/module.ts";
+import { stateRoot } from "./state-root/module.ts";
 import { vault } from "./vault/module.ts";
 import { verifier } from "./verifier/module.ts";
 
-const catalogue = { verifier, vault, orderbook } satisfies Record<string, Module>;
+const catalogue = { verifier, vault, orderbook, "state-root": stateRoot, rollup } satisfies Record<string, Module>;
 
 /** Every module. One that is listed here has its routes, OpenAPI entries, client methods and commands. */
 export const modules: Record<string, Module> = catalogue;

@@ -1,5 +1,6 @@
+import { randomBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import type { Hex } from "./bytes.ts";
+import { type Hex, toHex } from "./bytes.ts";
 import { type CommonErrorCode, failure, ProofrailError, quote } from "./errors.ts";
 import { readFieldElement, readInteger } from "./field.ts";
 
@@ -46,6 +47,13 @@ export function bytes32(description: string): z.ZodType<Hex, string> {
   );
 }
 
+export const nonceField: z.ZodPipe<
+  z.ZodOptional<z.ZodType<Hex, string>>,
+  z.ZodTransform<Hex, Hex | undefined>
+> = bytes32("Tells apart two that are alike; by default, random")
+  .optional()
+  .transform((nonce) => nonce ?? toHex(randomBytes(32)));
+
 /** In answers: an integer of any size, in decimal. */
 export const decimal: z.ZodString = z.string().regex(/^\d+$/);
 
@@ -72,6 +80,29 @@ export function durationField(description: string): z.ZodType<number, number | s
       return Number(seconds);
     },
     { type: ["integer", "string"], description },
+  );
+}
+
+export function integerField(description: string, least: number, most: number): z.ZodType<number, number | string> {
+  return parsedBy(
+    (value) => {
+      const integer = readInteger(value);
+      if (integer >= least && integer <= most) return Number(integer);
+      throw failure("invalid_number", `expected from ${least} to ${most}, got ${integer}`);
+    },
+    { type: ["integer", "string"], description },
+  );
+}
+
+/** From zero up to 2^bits. */
+export function unsignedField(description: string, bits: number): z.ZodType<bigint, string | number | bigint> {
+  return parsedBy(
+    (value) => {
+      const integer = readInteger(value);
+      if (integer >> BigInt(bits) === 0n) return integer;
+      throw failure("invalid_number", `expected a number from 0 up to 2^${bits}, got ${integer}`);
+    },
+    { type: ["string", "integer"], description },
   );
 }
 

@@ -11,6 +11,7 @@ export interface ServiceRequest {
   method?: string;
   headers?: Record<string, string>;
   body?: object;
+  timeoutMs?: number;
 }
 
 /** One of Proofrail's HTTP servers. Its refusals are thrown as `ProofrailError`s. */
@@ -39,14 +40,17 @@ export class Service {
     throw this.#strange(response);
   }
 
-  async #send(path: string, { body, method = body ? "POST" : "GET", headers }: ServiceRequest): Promise<Response> {
+  async #send(
+    path: string,
+    { body, method = body ? "POST" : "GET", headers, timeoutMs = TIMEOUT_MS }: ServiceRequest,
+  ): Promise<Response> {
     const response = await fetch(this.url + path, {
       method,
       headers: { ...(body && { "content-type": "application/json" }), ...headers },
       body: body && stringifyJson(body),
       // A body may hold a secret, which a redirect would send on to another host.
       redirect: body ? "manual" : "follow",
-      signal: AbortSignal.timeout(TIMEOUT_MS),
+      signal: AbortSignal.timeout(timeoutMs),
     }).catch(() => {
       throw failure(`${this.#kind}_unavailable`, `no ${this.#kind} answers at ${this.url}`);
     });

@@ -22,15 +22,19 @@ export function addDemo(program: Command): void {
         steps.push(line);
       };
       if (options.url !== undefined) await tellStories(options.url, stories, onBeat);
-      else await onOwnStack((url) => tellStories(url, stories, onBeat));
+      else
+        await onOwnStack(
+          stories.map(([name]) => name),
+          (url) => tellStories(url, stories, onBeat),
+        );
       if (options.json) printResult(options, { steps }, []);
     });
 }
 
-async function onOwnStack(run: (url: string) => Promise<void>): Promise<void> {
+async function onOwnStack(modules: string[], run: (url: string) => Promise<void>): Promise<void> {
   const { startScratchStack } = await import("../../scripts/dev/scratch-stack.ts");
   const stopped = interrupted().then(() => true);
-  const stack = await startScratchStack({ onProgress: printProgress });
+  const stack = await startScratchStack({ onProgress: printProgress, skipsRollup: !modules.includes("rollup") });
   const wasStopped = await Promise.race([run(stack.url), stopped]).finally(stack.stop);
   if (wasStopped) process.exit(130);
 }

@@ -37,15 +37,16 @@ export function addDev(program: Command): void {
 }
 
 function announce(options: Options, { url, dataDir, networks, attestor, bank }: Stack): void {
-  const described = networks.map(({ name, family, rpcUrl, manifest, accounts }) => {
-    return { name, family, rpcUrl, contracts: manifest.contracts, accounts: accounts.users };
+  const described = networks.map(({ name, family, rpcUrl, manifest, accounts, rollupId }) => {
+    return { name, family, rpcUrl, contracts: manifest.contracts, accounts: accounts.users, rollupId };
   });
   printResult(options, { url, dataDir, networks: described, attestor, bank }, [
-    ...described.flatMap(({ name, rpcUrl, contracts, accounts }) => [
+    ...described.flatMap(({ name, rpcUrl, contracts, accounts, rollupId }) => [
       "",
       `${name}  ${rpcUrl}`,
-      ...Object.entries(contracts).map(([module, address]) => `  ${module.padEnd(9)} ${address}`),
-      ...accounts.flatMap(({ address, secretKey }) => [`  account   ${address}`, `    secret  ${secretKey}`]),
+      ...Object.entries(contracts).map(([module, address]) => `  ${module.padEnd(10)} ${address}`),
+      `    for tUSD ${rollupId}`,
+      ...accounts.flatMap(({ address, secretKey }) => [`  account    ${address}`, `    secret   ${secretKey}`]),
     ]),
     "",
     `sandbox bank  ${bank.url}  (no real money; method ${bank.method})`,

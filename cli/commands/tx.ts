@@ -1,20 +1,16 @@
 import { type Command, Option } from "commander";
-import { readFileUpTo } from "../../relayer/files.ts";
-import type { Wallet } from "../../sdk/chains/chain.ts";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
-import { failure, within } from "../../sdk/errors.ts";
-import { decodeText, stringifyJson } from "../../sdk/json.ts";
-import type { Deployment } from "../../sdk/manifest.ts";
+import { failure } from "../../sdk/errors.ts";
+import { stringifyJson } from "../../sdk/json.ts";
 import type { ActionName } from "../../sdk/modules.ts";
 import type { NetworkOptions } from "../field-options.ts";
-import { addCommand, formatCost, printProgress, printResult } from "../output.ts";
+import { addCommand, describeSent, formatCost, printProgress, printResult } from "../output.ts";
+import { KEY_FILE, type KeyOptions, readSecret, SIGNER_NODE, signerNode, walletOf } from "../signing-key.ts";
 
 type Sent = { transactions: SentTransaction[] } & Record<string, unknown>;
 
-interface Options extends NetworkOptions {
+interface Options extends NetworkOptions, KeyOptions {
   from?: string;
-  keyFile?: string;
-  rpcUrl?: string;
   relay?: boolean;
 }
 
@@ -35,11 +31,8 @@ export async function addTx(program: Command, isWanted: boolean): Promise<void> 
     const shape = action.input(anyAddress);
     const command = addCommand(tx, name, action.description, `tx ${name} ${exampleOf(shape)} --key-file wallet.key`)
       .option("--from <address>", "only prepare, for this sender, and print the unsigned transactions")
-      .option("--key-file <file>", "sign with this secret key (default: the one in PROOFRAIL_SECRET_KEY)")
-      .option(
-        "--rpc-url <url>",
-        "the node that gives an EVM signer its nonce and fees (default: the relayer's public one)",
-      );
+      .option(...KEY_FILE)
+      .option(...SIGNER_NODE);
     if (action.sponsorable)
       command.addOption(new Option("--relay", "have the relayer pay, and wait for its job").conflicts("from"));
     const readFields = addFieldOptions(command, shape);
@@ -64,12 +57,10 @@ async function run(name: ActionName, fields: Record<string, unknown>, options: O
 
   const secret = readSecret(options, "give --from to prepare, or --key-file or PROOFRAIL_SECRET_KEY to send");
   const info = await client.info();
-  const rpcUrl = options.rpcUrl ?? info.rpcUrl;
-  if (!rpcUrl) throw failure("invalid_request", `${info.name} has no public RPC URL; give one with --rpc-url`);
-  const wallet = await walletOf(options, info, rpcUrl, secret);
+  const wallet = await walletOf(options, info, signerNode(options, info), secret);
   const { transactions, ...result } = (await client.send(wallet, name, fields as never)) as Sent;
   printResult(options, { ...result, transactions }, [
-    ...transactions.map(({ summary, hash, cost }) => `${summary}  [${formatCost(cost)}]\n  ${hash}`),
+    ...transactions.map(describeSent),
     ...(transactions.length === 0 ? ["There was nothing to send."] : []),
     ...Object.entries(result).map(([field, value]) => `${field} ${value}`),
   ]);
@@ -97,15 +88,4 @@ async function relay(
     `The relayer sent it  [${formatCost(cost)}]\n  ${hash}`,
     ...Object.entries(own).map(([field, value]) => `${field} ${value}`),
   ]);
-}
-
-function readSecret({ keyFile }: Options, whenMissing: string): string {
-  const secret = keyFile === undefined ? process.env.PROOFRAIL_SECRET_KEY : decodeText(readFileUpTo(keyFile, 2 ** 20));
-  if (!secret) throw failure("invalid_request", whenMissing);
-  return secret;
-}
-
-async function walletOf({ keyFile }: Options, deployment: Deployment, rpcUrl: string, secret: string): Promise<Wallet> {
-  const { keyWallet } = await import("../../sdk/chains/connect.ts");
-  return within(keyFile ?? "PROOFRAIL_SECRET_KEY", () => keyWallet(deployment, rpcUrl, secret));
 }

@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import type { Read } from "../../sdk/module.ts";
 import type { Sql } from "../database/database.ts";
+import type { SenderConfig } from "../settings/network.ts";
 
 /** Above every block and event id. */
 export const NEWEST: number = Number.MAX_SAFE_INTEGER;
@@ -12,4 +13,5 @@ export type Answer<Of extends Pick<Read, "input" | "output">> = (
   network: string,
   fields: z.output<z.ZodObject<ReturnType<Of["input"]>>>,
   chain: Chain,
+  sender?: SenderConfig,
 ) => Promise<z.output<Of["output"]>>;

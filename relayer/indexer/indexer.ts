@@ -5,11 +5,10 @@ import type { Manifest } from "../../sdk/manifest.ts";
 import type { Context } from "../context.ts";
 import type { Database, Sql } from "../database/database.ts";
 import { Poller } from "../poller.ts";
-import { EvmSource } from "./evm-source.ts";
 import { type IndexHealth, IndexMonitor } from "./monitor.ts";
+import { openSource } from "./open-source.ts";
 import type { Projection } from "./projection.ts";
 import { findMissed } from "./rescan.ts";
-import { SolanaSource } from "./solana-source.ts";
 import type { Cursor, Source } from "./source.ts";
 import { step } from "./step.ts";
 import { IndexStore } from "./store.ts";
@@ -129,14 +128,10 @@ export class Indexer {
   }
 
   #openSource(): Source {
-    const options = {
+    return openSource(this.#chain, {
       startBlock: this.#manifest.startBlock,
-      knownBlock: (atMost: number) => this.#store.knownBlock(atMost),
+      knownBlock: (atMost) => this.#store.knownBlock(atMost),
       signal: this.#poller.signal,
-    };
-    return this.#chain.match<Source>({
-      evm: (chain) => new EvmSource(chain, options),
-      solana: (chain) => new SolanaSource(chain, options),
     });
   }
 }

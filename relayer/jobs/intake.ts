@@ -31,6 +31,8 @@ export interface Work {
   retries?: Omit<JobInsert, "id">;
   /** In place of the queue, for a job that only one worker can do. */
   assign?(sql: Sql, id: string): Promise<unknown>;
+  /** Runs in the transaction that stores the job, and undoes it by throwing. */
+  alongside?(sql: Sql, id: string): Promise<unknown>;
 }
 
 /**
@@ -39,7 +41,7 @@ export interface Work {
  */
 export async function acceptJob(
   { database, queue, sealer }: RelayerContext,
-  { caller, headers, body }: RouteRequest,
+  { caller, headers, body }: Pick<RouteRequest, "caller" | "headers" | "body">,
   proposal: Proposal,
   prepare: () => Promise<Work>,
 ): Promise<Job> {
@@ -84,7 +86,7 @@ export async function acceptJob(
     throw error;
   }
 
-  const { payload, privateInput, signer = null, cost, retries, assign } = work;
+  const { payload, privateInput, signer = null, cost, retries, assign, alongside } = work;
   const id = randomUUID();
   const sealed = privateInput === undefined ? null : sealer.seal(stringifyJson(privateInput), id);
   const job = await database.transaction(async (sql) => {
@@ -113,6 +115,7 @@ export async function acceptJob(
       ],
     );
     await (assign ? assign(sql, id) : queue.push(sql, proposal.queue, [{ id, ...retries }]));
+    await alongside?.(sql, id);
     await tell(sql, rows);
     return toJob(rows[0] as JobRow);
   });

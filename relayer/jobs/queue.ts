@@ -32,6 +32,7 @@ export class Queue {
 
   /** Call before a queue is used. */
   async provide(name: string): Promise<void> {
+    if (this.names.includes(name)) return;
     this.names.push(name);
     await this.boss.createQueue(name);
     // pg-boss reads a queue's settings at its first use. Inside a transaction, PGlite's one connection is taken.

@@ -12,12 +12,14 @@ import type { Sql } from "../database/database.ts";
 import type { Route } from "../http/route.ts";
 import { findNetwork, type Network } from "../network.ts";
 import { orderbookAnswers } from "../orderbook/answers.ts";
+import { rollupAnswers } from "../rollup/answers.ts";
+import type { SenderConfig } from "../settings/network.ts";
 import { vaultAnswers } from "../vault/answers.ts";
 
-type Answer = (sql: Sql, network: string, fields: never, chain: Chain) => Promise<unknown>;
+type Answer = (sql: Sql, network: string, fields: never, chain: Chain, sender?: SenderConfig) => Promise<unknown>;
 
 /** For each read that a node cannot answer. */
-const INDEX_ANSWERS: Record<string, Answer> = { ...vaultAnswers, ...orderbookAnswers };
+const INDEX_ANSWERS: Record<string, Answer> = { ...vaultAnswers, ...orderbookAnswers, ...rollupAnswers };
 
 const moduleOf = (name: string): string => name.slice(0, name.indexOf("/"));
 
@@ -67,11 +69,11 @@ function fromIndex(name: string, read: Read, sql: Sql): Answerer {
   if (!answer) throw new Error(`neither a node nor the index answers ${name}`);
   // Building a schema takes longer than the query does.
   const schemas = new Map<string, z.ZodType>();
-  return ({ chain, manifest }, fields) => {
+  return ({ chain, manifest, sender }, fields) => {
     if (manifest.contracts[module] === undefined)
       throw failure("module_not_deployed", `the module ${quote(module)} is not deployed on ${manifest.name}`);
     const schema = schemas.get(manifest.name) ?? z.strictObject(read.input(chain.address));
     schemas.set(manifest.name, schema);
-    return answer(sql, manifest.name, parseFields(schema, fields) as never, chain);
+    return answer(sql, manifest.name, parseFields(schema, fields) as never, chain, sender);
   };
 }

@@ -67,11 +67,11 @@ export class EvmDriver implements Driver {
 
   async #look(): Promise<View> {
     const [chain, { address }] = [this.#chain, this.#parts.signer];
-    const final = await chain.rpc<{ number: string } | null>("eth_getBlockByNumber", "finalized", false);
+    const final = await chain.finalized();
     const [market, balance] = await Promise.all([readMarket(chain), chain.balance(address)]);
     // By number, so that a nonce which is unused here is unused in the finalized block, whichever nodes answered.
     const mined = await chain.rpc<string>("eth_getTransactionCount", address, toQuantity(market.head));
-    return { ...market, finalized: Math.min(Number(final?.number ?? -1), market.head), mined: Number(mined), balance };
+    return { ...market, finalized: Math.min(final, market.head), mined: Number(mined), balance };
   }
 
   /** A nonce that no stored transaction has would hold up every later one. */

@@ -1,4 +1,5 @@
 import type { InterfaceAbi } from "ethers";
+import poseidon from "poseidon-solidity";
 import { readJsonFile } from "../../relayer/files.ts";
 import { packagePath } from "../paths.ts";
 
@@ -12,3 +13,6 @@ export function readArtifact(source: string): Artifact {
   const name = source.split("/").at(-1);
   return readJsonFile(packagePath("artifacts", `${source}.sol`, `${name}.json`), (json) => json as Artifact);
 }
+
+/** Poseidon for two inputs, as its authors compiled it. Its assembly counts on the old code generator's memory layout. */
+export const POSEIDON: Artifact = { abi: [], bytecode: poseidon.PoseidonT3.bytecode };

@@ -4,13 +4,21 @@ import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { loadCircuit } from "../circuits/load.ts";
 import { orderbookStory } from "./orderbook.ts";
+import { rollupStory } from "./rollup.ts";
 import { type Beat, Stage } from "./stage.ts";
+import { stateRootStory } from "./state-root.ts";
 import { vaultStory } from "./vault.ts";
 import { verifierStory } from "./verifier.ts";
 
 export type Story = (stage: Stage, circuit: (name: string) => Promise<CircuitFiles>) => Promise<void>;
 
-const STORIES: Record<string, Story> = { verifier: verifierStory, vault: vaultStory, orderbook: orderbookStory };
+const STORIES: Record<string, Story> = {
+  verifier: verifierStory,
+  vault: vaultStory,
+  orderbook: orderbookStory,
+  "state-root": stateRootStory,
+  rollup: rollupStory,
+};
 
 /** The stories to tell: one module's, or all. */
 export function chooseStories(module: string | undefined): [string, Story][] {

@@ -58,7 +58,7 @@ export class Stage {
   ): Promise<void> {
     const signed = await this.client.authorize(wallet, action, fields).catch(unlessUnsponsored);
     if (!signed) return void (await this.show(this.client.send(wallet, action, fields)));
-    await this.#showJob(text, await this.client.relay(action, signed));
+    await this.showJob(text, await this.client.relay(action, signed));
   }
 
   /** The same, for what a proof authorises. */
@@ -69,12 +69,17 @@ export class Stage {
     fields: ActionFields<Name> & object,
   ): Promise<void> {
     const job = await this.client.relay(action, fields).catch(unlessUnsponsored);
-    await (job ? this.#showJob(text, job) : this.show(this.client.send(wallet, action, fields)));
+    await (job ? this.showJob(text, job) : this.show(this.client.send(wallet, action, fields)));
   }
 
-  async #showJob(text: string, job: Job<Pick<Beat, "hash" | "cost">>): Promise<void> {
+  async showJob(text: string, job: Job<Pick<Beat, "hash" | "cost">>): Promise<void> {
     const { hash, cost } = await this.relayer.waitForJob(job);
     this.#onBeat({ network: this.info.name, text, hash, cost });
+  }
+
+  /** A transaction that someone else sent. */
+  async showHash(text: string, hash: string): Promise<void> {
+    this.#onBeat({ network: this.info.name, text, hash, cost: (await this.client.status(hash)).cost });
   }
 
   /** Fails the story unless the attempt is refused with this code. */

@@ -20,6 +20,8 @@ export interface LocalAccounts {
 /** The phrase whose first ten accounts anvil and Hardhat fund. */
 const PHRASE = "test test test test test test test test test test test junk";
 
+export const LOCAL_VALIDATOR_KEY: string = createHash("sha256").update("proofrail local validator").digest("hex");
+
 export function localAccounts(family: Family): LocalAccounts {
   const at = family === "evm" ? evmAccounts() : solanaAccount;
   return { users: [0, 1, 2].map(at), feeKeys: [6, 7].map(at), faucet: at(8), deployer: at(9) };

@@ -15,21 +15,21 @@ import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { keyAddress } from "../../sdk/verifier/addresses.ts";
 import { fetchName } from "../../sdk/verifier/state.ts";
+import { type Artifact, POSEIDON } from "../contracts/artifact.ts";
 import type { MODULE_CODE } from "../contracts/catalogue.ts";
 import { initializeProgram } from "../deploy/solana.ts";
 import { packagePath } from "../paths.ts";
 import { fundAccounts, type LocalNetwork, provideModule } from "./local-network.ts";
 import { provideTokens } from "./local-tokens.ts";
 
-const CIRCUITS = ["threshold", "payment"];
-
 /** The deployments' circuits, by name. Keys that are there are never made again. */
 export async function provideCircuits(
   folder: string,
+  names: string[],
   onProgress: (line: string) => void,
 ): Promise<Record<string, CircuitFiles>> {
   const circuits: Record<string, CircuitFiles> = {};
-  for (const name of CIRCUITS) {
+  for (const name of names) {
     const dir = join(folder, "circuits", name);
     if (!existsSync(join(dir, CIRCUIT_FILES.manifest))) {
       const { setupCircuit } = await import("../circuits/setup.ts");
@@ -67,7 +67,7 @@ export async function deployLocally(
     tokens,
     circuits: Object.fromEntries(keys),
   };
-  const provide = async (module: keyof typeof MODULE_CODE, ...args: unknown[]): Promise<string> => {
+  const provide = async (module: keyof typeof MODULE_CODE, ...args: (string | Artifact)[]): Promise<string> => {
     const address = await provideModule(before, network, module, ...args);
     manifest.contracts[module] = address;
     writeJsonFile(path, manifest);
@@ -82,14 +82,20 @@ export async function deployLocally(
 
   const keyId = manifest.circuits.payment?.keyId as Hex;
   await provide("orderbook", verifier, keyId);
+  await provide("state-root", verifier);
+  await provide("rollup", verifier, POSEIDON);
   const chain = connect(manifest, rpcUrl);
-  await chain.match({
+  await chain.match<Promise<unknown>>({
     evm: async () => {},
     solana: (solana) =>
-      initializeProgram(solana, deployer, "orderbook", {
-        accounts: { storedKey: keyAddress(solana, keyId) },
-        args: { keyId },
-      }),
+      Promise.all([
+        initializeProgram(solana, deployer, "orderbook", {
+          accounts: { storedKey: keyAddress(solana, keyId) },
+          args: { keyId },
+        }),
+        initializeProgram(solana, deployer, "state-root"),
+        initializeProgram(solana, deployer, "rollup"),
+      ]),
   });
   if ((await fetchPaymentKeyId(chain)) !== keyId) {
     const cause = `is not the key that the order book on ${name} was deployed with`;

@@ -4,7 +4,7 @@ import { waitFor } from "../../sdk/chains/send.ts";
 import type { Family } from "../../sdk/manifest.ts";
 import { modules } from "../../sdk/modules.ts";
 import type { LocalChainsOptions } from "../chains/index.ts";
-import { readArtifact } from "../contracts/artifact.ts";
+import { type Artifact, readArtifact } from "../contracts/artifact.ts";
 import { MODULE_CODE } from "../contracts/catalogue.ts";
 import { deployContract } from "../deploy/evm.ts";
 import { packagePath } from "../paths.ts";
@@ -49,19 +49,24 @@ export function fundAccounts(chain: Chain, { users, feeKeys, faucet, deployer }:
   });
 }
 
-/** A module's address. A contract that is on the chain already stays, with its state. */
+/**
+ * A module's address. A contract that is on the chain already stays, with its state.
+ * @param constructorArgs An artifact among them is deployed first, and stands for its address.
+ */
 export function provideModule(
   chain: Chain,
   network: LocalNetwork,
   name: keyof typeof MODULE_CODE,
-  ...constructorArgs: unknown[]
+  ...constructorArgs: (string | Artifact)[]
 ): Promise<string> {
   return chain.match({
     async evm(evm) {
       const known = chain.deployment.contracts[name];
       if (known && (await evm.rpc("eth_getCode", known, "latest")) !== "0x") return known;
       const signer = evmSigner(network.accounts.deployer.secretKey, network.rpcUrl, chain.deployment.chainId);
-      return deployContract(signer, readArtifact(MODULE_CODE[name].contract), ...constructorArgs);
+      const args: string[] = [];
+      for (const it of constructorArgs) args.push(typeof it === "string" ? it : await deployContract(signer, it));
+      return deployContract(signer, readArtifact(MODULE_CODE[name].contract), ...args);
     },
     solana: async () => programId(name),
   });

@@ -8,7 +8,15 @@ export async function startScratchStack(options: Partial<StackOptions> = {}): Pr
   const limits = { bodyBytes: 2 ** 18, getsPerMinute: 10 ** 9, postsPerMinute: 10 ** 9 };
   const config = { ...(options.config ?? { ...loadConfig(undefined, {}), port: 0, limits }), databaseUrl };
   try {
-    const stack = await startStack({ evmPort: 0, solanaPort: 0, slotMs: 100, ...options, config, dataDir });
+    const stack = await startStack({
+      evmPort: 0,
+      solanaPort: 0,
+      slotMs: 100,
+      skipsRollup: true,
+      ...options,
+      config,
+      dataDir,
+    });
     return { ...stack, stop: () => stack.stop().finally(remove) };
   } catch (error) {
     await remove();

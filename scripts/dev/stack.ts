@@ -10,9 +10,10 @@ import { claimFolder } from "../chains/folder-claim.ts";
 import { type LocalChainsOptions, startLocalChains } from "../chains/index.ts";
 import { checkPorts } from "../chains/ports.ts";
 import { type Sandbox, startSandbox } from "../sandbox/start.ts";
-import { localAccounts } from "./accounts.ts";
+import { LOCAL_VALIDATOR_KEY, localAccounts } from "./accounts.ts";
 import { deployLocally, provideCircuits } from "./deploy.ts";
 import { type LocalNetwork, localPrograms } from "./local-network.ts";
+import { provideRollup } from "./local-rollup.ts";
 import { TEST_TOKEN_GRANT } from "./local-tokens.ts";
 import { openDataDir, openStorage } from "./storage.ts";
 
@@ -28,13 +29,15 @@ export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
   config: Config;
   /** More Solana programs than the modules'. */
   programs?: LocalChainsOptions["programs"];
+  /** Leaves out the rollup's circuit, which is large, and the rollup that would be opened with it. */
+  skipsRollup?: boolean;
   onProgress?(line: string): void;
 }
 
 export interface Stack extends Sandbox {
   url: string;
   dataDir: string;
-  networks: (LocalNetwork & { manifest: Manifest })[];
+  networks: (LocalNetwork & { manifest: Manifest; rollupId?: string })[];
   /** The relayer's database, indexers and metrics. */
   context: RelayerContext;
   /** Leaves the chains running. */
@@ -74,7 +77,11 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const [chains, database] = [await starting, await opening];
 
     const folder = join(dataDir, "deployments");
-    const circuits = await provideCircuits(folder, onProgress);
+    const circuits = await provideCircuits(
+      folder,
+      ["threshold", "payment", ...(options.skipsRollup ? [] : ["rollup"])],
+      onProgress,
+    );
     onProgress("Deploying what is missing");
     const local: LocalNetwork[] = [
       { name: "evm-local", family: "evm", rpcUrl: chains.evmUrl, accounts: evm },
@@ -92,16 +99,18 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       access: { ...config.access, anonymous, origins },
       attestors: [sandbox.attestor.url, ...config.attestors],
       indexer: { pollMs },
+      validator: { ...config.validator, key: config.validator.key ?? LOCAL_VALIDATOR_KEY },
       networks: [...networks.map((network) => served(network, folder)), ...config.networks],
     };
     const relayer = await startRelayer(listener, settings, database);
     // Requests under way finish while the chains are still there.
     started.push(relayer.stop);
+    const rollupIds = await Promise.all(networks.map((it) => provideRollup(relayer.context, it)));
     return {
       ...sandbox,
       url: listener.url,
       dataDir,
-      networks,
+      networks: networks.map((it, i) => ({ ...it, rollupId: rollupIds[i] })),
       context: relayer.context,
       stopRelayer: relayer.stop,
       failed: chains.failed,

@@ -25,6 +25,8 @@ export interface Chain {
   identity(): Promise<string>;
   /** The newest confirmed block's number, or slot. */
   head(): Promise<number>;
+  /** The newest that can no longer be undone. */
+  finalized(): Promise<number>;
   /** About the time that a transaction sent now would see, in Unix seconds. */
   now(): Promise<number>;
   /** In wei or lamports. */

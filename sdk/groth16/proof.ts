@@ -3,7 +3,7 @@ import { failure, within } from "../errors.ts";
 import { readFieldElement } from "../field.ts";
 import { isRecord } from "../json.ts";
 import { MAX_KEY_INPUTS } from "./key.ts";
-import { type G1, type G2, readG1, readG2 } from "./points.ts";
+import { type G1, type G2, readG1, readG2, writeG1, writeG2 } from "./points.ts";
 import { checkScheme } from "./scheme.ts";
 
 /** Well formed, and nothing more: its points may still be off the curve. */
@@ -44,4 +44,9 @@ export function proofWords({ a, b, c }: Proof): bigint[] {
 /** The 256 bytes that the generated Rust module takes. */
 export function encodeProof(proof: Proof): Uint8Array {
   return toWords(proofWords(proof));
+}
+
+/** As snarkjs writes one. */
+export function writeProof({ a, b, c }: Proof): object {
+  return { pi_a: writeG1(a), pi_b: writeG2(b), pi_c: writeG1(c), protocol: "groth16", curve: "bn128" };
 }

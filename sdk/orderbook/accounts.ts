@@ -3,7 +3,8 @@ import { PublicKey, type TransactionInstruction } from "@solana/web3.js";
 import { fromHex, toWords } from "../bytes.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
 import { resolveMint } from "../tokens/resolve.ts";
-import { associatedAddress, createAssociated, type Mint } from "../tokens/spl.ts";
+import type { Mint } from "../tokens/spl.ts";
+import { destinationOf } from "../tokens/wallet.ts";
 import type { Order } from "./shapes.ts";
 
 export function configAddress(chain: SolanaChain): string {
@@ -44,10 +45,6 @@ export async function payingOut(
   payer: string,
 ): Promise<{ accounts: Record<string, string>; before: TransactionInstruction[] }> {
   const mint = await resolveMint(chain, order.token);
-  const destination = associatedAddress(mint, to);
-  const isThere = (await chain.account(destination))?.owner === mint.program;
-  return {
-    accounts: { ...orderAccounts(chain, order, mint), destination },
-    before: isThere ? [] : [createAssociated(mint, to, payer)],
-  };
+  const { destination, before } = await destinationOf(chain, mint, to, payer);
+  return { accounts: { ...orderAccounts(chain, order, mint), destination }, before };
 }

@@ -1,6 +1,5 @@
-import { randomBytes } from "@noble/hashes/utils.js";
 import type { z } from "zod";
-import { type Hex, toHex } from "../bytes.ts";
+import type { Hex } from "../bytes.ts";
 import { failure, quote } from "../errors.ts";
 import { refusal } from "../module.ts";
 import { bytes32, parsedBy } from "../schema.ts";
@@ -11,13 +10,6 @@ import { referencesIn } from "./reference.ts";
 const METHOD = /^[a-z\d-]{1,32}$/;
 
 export const orderIdField: z.ZodType<Hex, string> = bytes32("The order's id");
-
-export const nonceField: z.ZodPipe<
-  z.ZodOptional<z.ZodType<Hex, string>>,
-  z.ZodTransform<Hex, Hex | undefined>
-> = bytes32("Tells apart two that are alike; by default, random")
-  .optional()
-  .transform((nonce) => nonce ?? toHex(randomBytes(32)));
 
 export const reservationIdField: z.ZodType<Hex, string> = parsedBy(
   (value) => {

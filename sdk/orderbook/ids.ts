@@ -1,6 +1,6 @@
 // As the contracts derive them, so that an answer can name what its transaction will make.
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { addressWords } from "../binding.ts";
+import { addressWords, moduleWords } from "../binding.ts";
 import { fromHex, type Hex, keccak, toHex, toWords } from "../bytes.ts";
 import type { Deployment } from "../manifest.ts";
 import { railOf } from "./rail.ts";
@@ -20,14 +20,10 @@ export interface Terms {
   attestor: Hex;
 }
 
-function deploymentWords({ family, chainId, contracts }: Deployment): Uint8Array {
-  return addressWords(family, chainId, contracts.orderbook as string);
-}
-
 export function orderIdOf(deployment: Deployment, seller: string, terms: Terms, nonce: Hex): Hex {
   const { token, amount, rate, minFill, bond, paymentWindow, expiresAt, payee } = terms;
   return keccak(
-    deploymentWords(deployment),
+    moduleWords(deployment, "orderbook"),
     addressWords(deployment.family, seller),
     fromHex(nonce),
     addressWords(deployment.family, token),
@@ -45,7 +41,7 @@ export function reservationIdOf(
     nonce,
   }: { orderId: Hex; from: string; buyer?: string; amount: bigint; nonce: Hex },
 ): Hex {
-  const ofDeployment = keccak(utf8ToBytes("proofrail/reference/v1"), deploymentWords(deployment));
+  const ofDeployment = keccak(utf8ToBytes("proofrail/reference/v1"), moduleWords(deployment, "orderbook"));
   const own = keccak(fromHex(orderId), addressWords(deployment.family, from, buyer), toWords([amount]), fromHex(nonce));
   return toHex(concatBytes(fromHex(ofDeployment).subarray(0, 5), fromHex(own).subarray(0, 10)));
 }

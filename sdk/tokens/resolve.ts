@@ -60,6 +60,12 @@ export function describeAmount({ address, listed }: ResolvedToken, amount: bigin
   return `${formatUnits(amount, listed.decimals).replace(/\.0$/, "")} ${listed.symbol}`;
 }
 
+/** The same, by address. It asks the token nothing. */
+export function describeTokens({ deployment }: Chain, address: string, amount: bigint | string): string {
+  const listed = deployment.tokens.find((it) => it.address === address);
+  return describeAmount({ address, isNative: false, listed }, BigInt(amount));
+}
+
 /** By a listed symbol or an address, without asking the chain. */
 export function lookUp(chain: Chain, token: string): ResolvedToken {
   const { tokens, name } = chain.deployment;

@@ -4,6 +4,8 @@ import { vault } from "./003-vault.ts";
 import { jobs } from "./004-jobs.ts";
 import { access } from "./005-access.ts";
 import { orderbook } from "./006-orderbook.ts";
+import { stateRoot } from "./007-state-root.ts";
+import { rollup } from "./008-rollup.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
-export const migrations: readonly string[] = [index, feed, vault, jobs, access, orderbook];
+export const migrations: readonly string[] = [index, feed, vault, jobs, access, orderbook, stateRoot, rollup];

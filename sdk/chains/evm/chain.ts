@@ -60,6 +60,11 @@ export class EvmChain implements Chain {
     return Number(await this.rpc<string>("eth_blockNumber"));
   }
 
+  async finalized(): Promise<number> {
+    const block = await this.rpc<{ number: string } | null>("eth_getBlockByNumber", "finalized", false);
+    return Number(block?.number ?? -1);
+  }
+
   async now(): Promise<number> {
     const { timestamp } = await this.rpc<{ timestamp: string }>("eth_getBlockByNumber", "latest", false);
     // An idle chain's newest block can be old.

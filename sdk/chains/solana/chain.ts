@@ -66,12 +66,21 @@ export class SolanaChain implements Chain {
     return account?.owner === program.address ? program.decodeAccount<T>(type, account.data) : undefined;
   }
 
-  /** The accounts of one type whose first field, after the discriminator and the format, is this address. Sorted. */
-  async loadAllOf<T>(module: string, type: string, owner: string): Promise<{ address: string; state: T }[]> {
+  /**
+   * The accounts of one type whose first field, after the discriminator and the format, is this address. Sorted.
+   * @param also More that each must have.
+   */
+  async loadAllOf<T>(
+    module: string,
+    type: string,
+    owner: string,
+    ...also: { offset: number; bytes: Uint8Array }[]
+  ): Promise<{ address: string; state: T }[]> {
     const program = this.program(module);
     const filters = [
       { memcmp: { offset: 0, bytes: bs58.encode(program.discriminator(type)) } },
       { memcmp: { offset: 9, bytes: owner } },
+      ...also.map(({ offset, bytes }) => ({ memcmp: { offset, bytes: bs58.encode(bytes) } })),
     ];
     const options = { ...CONFIRMED, encoding: "base64", filters };
     const found = await this.rpc<{ pubkey: string; account: EncodedAccount }[]>(
@@ -96,6 +105,10 @@ export class SolanaChain implements Chain {
 
   head(): Promise<number> {
     return this.rpc("getSlot", CONFIRMED);
+  }
+
+  finalized(): Promise<number> {
+    return this.rpc("getSlot", { commitment: "finalized" });
   }
 
   async now(): Promise<number> {

@@ -1,10 +1,11 @@
 import type { Chain } from "../../chains/chain.ts";
 import { defineAction } from "../../module.ts";
+import { describeTokens } from "../../tokens/resolve.ts";
 import { payingOut } from "../accounts.ts";
 import { orderIdField } from "../fields.ts";
 import type { Order } from "../shapes.ts";
 import { fetchOrder } from "../state.ts";
-import { describeTokens, evmStep, solanaStep } from "../step.ts";
+import { evmStep, solanaStep } from "../step.ts";
 
 function summarise(chain: Chain, { token, available, reserved }: Order): string {
   const held = reserved === "0" ? "" : `; ${describeTokens(chain, token, reserved)} stays reserved`;

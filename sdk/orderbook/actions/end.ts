@@ -1,11 +1,12 @@
 // The three ways in which a reservation ends without a proof.
 import type { Chain } from "../../chains/chain.ts";
 import { defineAction } from "../../module.ts";
+import { describeTokens } from "../../tokens/resolve.ts";
 import { payingOut, reservationAddress } from "../accounts.ts";
 import { reservationIdField } from "../fields.ts";
 import type { Order, Reservation } from "../shapes.ts";
 import { fetchReservation } from "../state.ts";
-import { describeTokens, evmStep, solanaStep } from "../step.ts";
+import { evmStep, solanaStep } from "../step.ts";
 
 function ending(
   name: "release" | "giveUp" | "lapse",

@@ -3,12 +3,13 @@ import { proofField } from "../../groth16/fields.ts";
 import { proofWords } from "../../groth16/proof.ts";
 import { defineAction } from "../../module.ts";
 import { fieldElement } from "../../schema.ts";
+import { describeTokens } from "../../tokens/resolve.ts";
 import { ASSOCIATED_ACCOUNT_SIZE } from "../../tokens/spl.ts";
 import { nullifierAddress, payingOut, reservationAddress } from "../accounts.ts";
 import { reservationIdField } from "../fields.ts";
 import type { Order, Reservation } from "../shapes.ts";
 import { fetchReservation } from "../state.ts";
-import { describeTokens, evmStep, solanaStep } from "../step.ts";
+import { evmStep, solanaStep } from "../step.ts";
 
 const NULLIFIER_SIZE = 9;
 

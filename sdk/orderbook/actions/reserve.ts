@@ -2,21 +2,22 @@ import { ZeroAddress } from "ethers";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import { defineAction, refusal } from "../../module.ts";
+import { nonceField } from "../../schema.ts";
 import { amountField } from "../../tokens/amount.ts";
 import { spending } from "../../tokens/erc20.ts";
 import { checkRecipient } from "../../tokens/recipients.ts";
-import { resolveErc20, resolveMint } from "../../tokens/resolve.ts";
+import { describeTokens, resolveErc20, resolveMint } from "../../tokens/resolve.ts";
 import { associatedAddress } from "../../tokens/spl.ts";
 import { checkWallet, inWallet } from "../../tokens/wallet.ts";
 import { orderAccounts, reservationAddress } from "../accounts.ts";
 import { errors } from "../errors.ts";
-import { nonceField, orderIdField } from "../fields.ts";
+import { orderIdField } from "../fields.ts";
 import { reservationIdOf } from "../ids.ts";
 import { fiatRoundedUp, formatFiat } from "../money.ts";
 import { referenceOf } from "../reference.ts";
 import type { Order } from "../shapes.ts";
 import { fetchOrder } from "../state.ts";
-import { describeTokens, evmStep, solanaStep } from "../step.ts";
+import { evmStep, solanaStep } from "../step.ts";
 
 /** With a plain token, it takes about half of this. */
 const RESERVE_GAS = 320_000n;

@@ -1,0 +1,56 @@
+import type { Command } from "commander";
+import { addCommand } from "../output.ts";
+import type { ChainOptions } from "../rollup/from-chain.ts";
+import type { PaymentOptions } from "../rollup/payments.ts";
+import { KEY_FILE, SIGNER_NODE } from "../signing-key.ts";
+
+const NODE = "--manifest .proofrail/deployments/evm-local.json --rpc-url http://127.0.0.1:8545";
+
+export function addRollup(program: Command): void {
+  const rollup = program
+    .command("rollup")
+    .description("Pay in a rollup, or get out of one with nothing but a node")
+    .addHelpText("after", `\nExample:\n  proofrail rollup rebuild ROLLUP_ID ${NODE}`);
+
+  function throughRelayer(name: "deposit" | "transfer" | "withdraw", description: string, flags = ""): Command {
+    const example = `rollup ${name} ROLLUP_ID --network evm-local --amount 1000000 ${flags}--key-file wallet.key`;
+    return addCommand(rollup, `${name} <rollup-id>`, description, example)
+      .requiredOption("--amount <amount>", "in the token's base units")
+      .requiredOption("--network <name>", "such as evm-local or solana-local")
+      .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", "http://127.0.0.1:3000")
+      .option(...KEY_FILE)
+      .action(async (id: string, options: PaymentOptions) =>
+        (await import("../rollup/payments.ts")).pay(name, id, options),
+      );
+  }
+  const signed = (command: Command): Command =>
+    command
+      .option("--fee <amount>", "for the operator", "0")
+      .option("--nonce <number>", "with the same one, running this again cannot pay twice (default: the next)")
+      .option("--wait", "until it is final");
+  throughRelayer("deposit", "Deposit, and the first time open the wallet's account").option(...SIGNER_NODE);
+  signed(throughRelayer("transfer", "Sign a transfer, and give it to the sequencer", "--to ADDRESS ")).requiredOption(
+    "--to <address>",
+    "an owner with an account in the rollup",
+  );
+  signed(throughRelayer("withdraw", "Sign a withdrawal, which `tx rollup/claim` then pays out")).option(
+    "--to <address>",
+    "an owner with an account in the rollup (default: the sender)",
+  );
+
+  const fromChain = (name: "rebuild" | "leave", description: string, flags = ""): Command =>
+    addCommand(rollup, `${name} <rollup-id>`, description, `rollup ${name} ROLLUP_ID ${NODE}${flags}`)
+      .requiredOption("--manifest <file>", "the deployment's")
+      .requiredOption("--rpc-url <url>", "a node with the chain's history")
+      .action(async (id: string, options: ChainOptions) =>
+        (await import("../rollup/from-chain.ts"))[name](id, options),
+      );
+  fromChain("rebuild", "Recover every balance from the chain alone");
+  fromChain(
+    "leave",
+    "Take the next step towards getting everything back, without the sequencer",
+    " --key-file wallet.key",
+  )
+    .option(...KEY_FILE)
+    .option("--freeze", "if the deadline has passed, freeze the rollup, for everyone and for good");
+}

@@ -1,0 +1,36 @@
+import { RollupAccount } from "../../sdk/rollup/account.ts";
+import { type NetworkOptions, relayerAt } from "../field-options.ts";
+import { describeSent, printProgress, printResult } from "../output.ts";
+import { type KeyOptions, readSecret, signerNode, walletOf } from "../signing-key.ts";
+
+export interface PaymentOptions extends NetworkOptions, KeyOptions {
+  amount: string;
+  to?: string;
+  fee?: string;
+  nonce?: string;
+  wait?: boolean;
+}
+
+export async function pay(
+  kind: "deposit" | "transfer" | "withdraw",
+  rollupId: string,
+  options: PaymentOptions,
+): Promise<void> {
+  const { amount, to, fee, nonce, url } = options;
+  const secret = readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
+  const client = relayerAt(options).network(options.network);
+  const info = await client.info();
+  // Signing an operation asks no node, so that URL is never called.
+  const wallet = await walletOf(options, info, kind === "deposit" ? signerNode(options, info) : url, secret);
+  const account = await RollupAccount.connect(client, wallet, rollupId);
+  if (kind === "deposit") {
+    const sent = await account.deposit(amount);
+    return printResult(options, sent, sent.transactions.map(describeSent));
+  }
+
+  const signed = await account.sign(kind, { amount, to, fee, nonce });
+  printProgress(`Sending it with the nonce ${signed.nonce}`);
+  const accepted = await account.send(signed);
+  const outcome = options.wait ? await account.waitUntilFinal(accepted) : accepted;
+  printResult(options, outcome, [`Operation ${outcome.nonce} of account ${outcome.account} is ${outcome.status}`]);
+}

@@ -1,0 +1,41 @@
+import { readFileUpTo } from "../relayer/files.ts";
+import type { Wallet } from "../sdk/chains/chain.ts";
+import { failure, within } from "../sdk/errors.ts";
+import { decodeText } from "../sdk/json.ts";
+import type { Deployment } from "../sdk/manifest.ts";
+
+export interface KeyOptions {
+  keyFile?: string;
+  rpcUrl?: string;
+}
+
+export const KEY_FILE = [
+  "--key-file <file>",
+  "sign with this secret key (default: the one in PROOFRAIL_SECRET_KEY)",
+] as const;
+export const SIGNER_NODE = [
+  "--rpc-url <url>",
+  "the node that gives an EVM signer its nonce and fees (default: the relayer's public one)",
+] as const;
+
+export function readSecret({ keyFile }: KeyOptions, whenMissing: string): string {
+  const secret = keyFile === undefined ? process.env.PROOFRAIL_SECRET_KEY : decodeText(readFileUpTo(keyFile, 2 ** 20));
+  if (!secret) throw failure("invalid_request", whenMissing);
+  return secret;
+}
+
+export async function walletOf(
+  { keyFile }: KeyOptions,
+  deployment: Deployment,
+  rpcUrl: string,
+  secret: string,
+): Promise<Wallet> {
+  const { keyWallet } = await import("../sdk/chains/connect.ts");
+  return within(keyFile ?? "PROOFRAIL_SECRET_KEY", () => keyWallet(deployment, rpcUrl, secret));
+}
+
+export function signerNode({ rpcUrl }: KeyOptions, network: { name: string; rpcUrl?: string }): string {
+  const url = rpcUrl ?? network.rpcUrl;
+  if (!url) throw failure("invalid_request", `${network.name} has no public RPC URL; give one with --rpc-url`);
+  return url;
+}

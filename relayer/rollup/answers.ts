@@ -1,0 +1,69 @@
+import { refusal } from "../../sdk/module.ts";
+import { pageOf } from "../../sdk/paging.ts";
+import { errors } from "../../sdk/rollup/errors.ts";
+import { NOT_OPEN } from "../../sdk/rollup/ledger.ts";
+import { type LoggedOperation, readLogged } from "../../sdk/rollup/operation.ts";
+import type * as reads from "../../sdk/rollup/reads.ts";
+import { termsSchema } from "../../sdk/rollup/shapes.ts";
+import { type Answer, NEWEST } from "../indexer/answer.ts";
+import { loadBacklog, settledBlock } from "./backlog.ts";
+import { OF_ROLLUP } from "./projection.ts";
+import { listed, statusOf } from "./status.ts";
+
+const list: Answer<typeof reads.list> = async (sql, network, { sequenced, cursor = NEWEST, limit }) => {
+  const rows = await sql.query<{ event: number; terms: object }>(
+    `select event, rollup_id as "rollupId", operator, terms, batch_size as "batchSize", is_frozen as "isFrozen"
+     from rollups ${sequenced ? "join sequencers using (network, rollup_id)" : ""}
+     where network = $1 and event < $2 order by event desc limit $3`,
+    [network, cursor, limit + 1],
+  );
+  const page = pageOf(rows, limit, ({ event }) => `${event}`);
+  return { ...page, items: page.items.map((row) => termsSchema.parse({ ...row, ...row.terms })) };
+};
+
+const balance: Answer<typeof reads.balance> = async (sql, network, { rollupId, owner }, chain, sender) => {
+  const [found] = await sql.query<{ account: number; minFee: string | null }>(
+    `select account, min_fee as "minFee" from rollup_accounts left join sequencers using (network, rollup_id)
+     where ${OF_ROLLUP} and owner = $3`,
+    [network, rollupId, owner],
+  );
+  const backlog = await loadBacklog(
+    sql,
+    { network, rollupId },
+    await settledBlock(chain, sender),
+    found && [found.account],
+  );
+  if (!found) throw refusal(errors, "unknown_account", { owner });
+  const [now, soon] = [backlog.before.get(found.account) ?? NOT_OPEN, backlog.after.get(found.account) ?? NOT_OPEN];
+  const spendable = backlog.isFrozen ? 0n : soon.balance;
+  return { ...found, balance: `${now.balance}`, nonce: now.nonce, spendable: `${spendable}`, nextNonce: soon.nonce };
+};
+
+const operation: Answer<typeof reads.operation> = async (sql, network, fields, chain, sender) => {
+  const status = await statusOf(sql, { network, ...fields }, fields, await settledBlock(chain, sender));
+  if (!status) throw refusal(errors, "unknown_operation");
+  return status;
+};
+
+const batches: Answer<typeof reads.batches> = async (sql, network, { rollupId, cursor = NEWEST, limit }) => {
+  const rows = await sql.query<{
+    sequence: number;
+    root: string;
+    block: number;
+    hash: string;
+    operations: LoggedOperation[];
+  }>(
+    `select sequence, root, block, hash, operations from rollup_batches
+     where ${OF_ROLLUP} and sequence < $3 order by sequence desc limit $4`,
+    [network, rollupId, cursor, limit + 1],
+  );
+  const page = pageOf(rows, limit, ({ sequence }) => `${sequence}`);
+  return { ...page, items: page.items.map((it) => ({ ...it, operations: it.operations.map(readLogged).map(listed) })) };
+};
+
+export const rollupAnswers = {
+  "rollup/list": list,
+  "rollup/balance": balance,
+  "rollup/operation": operation,
+  "rollup/batches": batches,
+};

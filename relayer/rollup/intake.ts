@@ -1,0 +1,62 @@
+import { isDeepStrictEqual } from "node:util";
+import { isSigned } from "../../sdk/eddsa.ts";
+import { failure } from "../../sdk/errors.ts";
+import { stringifyJson } from "../../sdk/json.ts";
+import { refusal } from "../../sdk/module.ts";
+import { errors } from "../../sdk/rollup/errors.ts";
+import { accountKeyOf } from "../../sdk/rollup/keys.ts";
+import { operationMessage, type SignedOperation } from "../../sdk/rollup/operation.ts";
+import type { OperationStatus } from "../../sdk/rollup/shapes.ts";
+import type { Context } from "../context.ts";
+import { findNetwork } from "../network.ts";
+import { loadBacklog, obstacleTo, type Place, settledBlock } from "./backlog.ts";
+import { OF_ROLLUP } from "./projection.ts";
+import { listed, statusOf } from "./status.ts";
+
+const RETRY_AFTER_SECONDS = 10;
+
+/** Stores an operation that the circuit will take, after everything accepted before it. A repeat gives its status. */
+export async function acceptOperation(
+  { config, database, networks }: Context,
+  place: Place,
+  it: SignedOperation,
+): Promise<OperationStatus> {
+  const { network, rollupId } = place;
+  const { chain, sender } = findNetwork(networks, network);
+  if (it.amount === 0n) throw failure("zero_amount", "amount: must be above zero");
+  if (!isSigned(it.publicKey, operationMessage(rollupId, it), it.signature)) throw refusal(errors, "invalid_signature");
+  const [key, settled] = [accountKeyOf(it.publicKey), await settledBlock(chain, sender)];
+
+  return database.transaction(async (sql) => {
+    // Relayers take turns here, so two operations cannot spend one balance.
+    const [sequencer] = await sql.query<{ minFee: string }>(
+      `select min_fee as "minFee" from sequencers where ${OF_ROLLUP} for update`,
+      [network, rollupId],
+    );
+    const backlog = await loadBacklog(sql, place, settled, [it.account, it.to]);
+    const known = await statusOf(sql, place, it, settled);
+    if (known && known.status !== "dropped" && isDeepStrictEqual(listed(known), listed(it))) return known;
+    if (backlog.isFrozen) throw refusal(errors, "rollup_frozen");
+    if (!sequencer) throw refusal(errors, "no_sequencer");
+
+    const [obstacle, own] = [obstacleTo(backlog.after, it, key), backlog.after.get(it.account)];
+    if (obstacle) throw refusal(errors, obstacle, own && { spendable: `${own.balance}`, nextNonce: own.nonce });
+    if (it.fee < BigInt(sequencer.minFee)) throw refusal(errors, "fee_too_low", sequencer);
+    const { maxPending, maxPendingPerAccount } = config.sequencer;
+    const details = { retryAfter: RETRY_AFTER_SECONDS };
+    if (backlog.pending >= maxPending)
+      throw failure("queue_full", `the sequencer has its limit of ${maxPending} operations`, details);
+    if (it.nonce - (backlog.before.get(it.account)?.nonce ?? 0) >= maxPendingPerAccount)
+      throw failure("queue_full", `an account may have ${maxPendingPerAccount} operations pending at once`, details);
+
+    // One that has this nonce is held up by a reorg, and its signer has now chosen another.
+    const identity = [network, rollupId, it.account, it.nonce];
+    await sql.query(`delete from rollup_operations where ${OF_ROLLUP} and account = $3 and nonce = $4`, identity);
+    await sql.query(
+      `insert into rollup_operations (network, rollup_id, account, nonce, recipient, key, signed, after_entry)
+       values ($1, $2, $3, $4, $5, $6, $7::text::json, $8)`,
+      [...identity, it.to, `${key}`, stringifyJson(it), backlog.admitted],
+    );
+    return { ...listed(it), nonce: it.nonce, status: "pending", sequence: null, hash: null };
+  });
+}

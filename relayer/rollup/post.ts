@@ -1,0 +1,80 @@
+// The `sequencers` table: which relayer sequences each rollup, and how far its batch has come.
+import type { Sql } from "../database/database.ts";
+import type { Place } from "./backlog.ts";
+import { OF_ROLLUP } from "./projection.ts";
+import type { ListedOperation } from "./status.ts";
+
+const MAX_BACK_OFF_SECONDS = 60;
+
+/** A sealed batch. It has its proof once `proofJob` has succeeded, and then a `relayJob`. */
+export interface Flight {
+  sequence: number;
+  oldRoot: string;
+  newRoot: string;
+  operations: ListedOperation[];
+  nonces: [account: number, nonce: number][];
+  proofJob: string;
+  proof?: object;
+  relayJob?: string;
+}
+
+export interface Post extends Place {
+  sealedSecret: string;
+  flight: Flight | null;
+  holder: string;
+  version: number;
+  hasFailed: boolean;
+  isResting: boolean;
+}
+
+/** Another relayer has taken the rollup over, or it has been stopped. */
+export class PostLost extends Error {}
+
+/** What a sealed secret is tied to. */
+export const sealedFor = ({ rollupId }: Place): string => `sequencer ${rollupId}`;
+
+/** Takes or renews the lease on each of these rollups that no one else holds. */
+export function holdPosts(
+  sql: Sql,
+  holder: string,
+  networks: string[],
+  keyIds: string[],
+  leaseSeconds: number,
+): Promise<Post[]> {
+  return sql.query(
+    `update sequencers set holder = $1, held_until = now() + make_interval(secs => $4)
+     where network = any($2::text[]) and key_id = any($3::text[]) and (holder = $1 or held_until <= now())
+     returning network, rollup_id as "rollupId", sealed_secret as "sealedSecret", batch as flight, holder, version,
+       failures > 0 as "hasFailed", retry_at > now() as "isResting"`,
+    [holder, networks, keyIds, leaseSeconds],
+  );
+}
+
+export async function releasePosts(sql: Sql, holder: string): Promise<void> {
+  await sql.query("update sequencers set holder = null, held_until = now() where holder = $1", [holder]);
+}
+
+/**
+ * Throws `PostLost` unless nothing has changed since the post was read.
+ * @param reason Of a failure, after which the rollup rests for longer each time. With null, the failures are over.
+ */
+export async function saveFlight(sql: Sql, post: Post, flight: Flight | null, reason?: string | null): Promise<void> {
+  const saved = await sql.query(
+    `update sequencers set batch = $5::text::json, version = version + 1,
+       reason = case when $7 then null else coalesce($6, reason) end,
+       failures = case when $7 then 0 else failures + ($6::text is not null)::int end,
+       retry_at = now() + make_interval(secs => case when $6::text is null then 0 else least(2 ^ least(failures, 9) / 2, $8) end)
+     where ${OF_ROLLUP} and holder = $3 and version = $4 returning version`,
+    [
+      post.network,
+      post.rollupId,
+      post.holder,
+      post.version,
+      flight && JSON.stringify(flight),
+      reason ?? null,
+      reason === null,
+      MAX_BACK_OFF_SECONDS,
+    ],
+  );
+  if (saved.length === 0) throw new PostLost();
+}

@@ -1,0 +1,86 @@
+import { z } from "zod";
+import { writeProof } from "../../sdk/groth16/proof.ts";
+import { refusal } from "../../sdk/module.ts";
+import { jobSchema } from "../../sdk/relay/jobs.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import { effect } from "../../sdk/state-root/actions/commit.ts";
+import { errors } from "../../sdk/state-root/errors.ts";
+import { commitRequestSchema, signRequestSchema, trackIdField } from "../../sdk/state-root/fields.ts";
+import { validatorAddress } from "../../sdk/state-root/messages.ts";
+import { fetchTrack } from "../../sdk/state-root/state.ts";
+import { requireScope } from "../access/caller.ts";
+import type { RelayerContext } from "../context.ts";
+import type { Route } from "../http/route.ts";
+import { acceptJob } from "../jobs/intake.ts";
+import { findNetwork } from "../network.ts";
+import { sponsoring } from "../sponsor/intake.ts";
+import { gather } from "./quorum.ts";
+import { checkStep, isValidatorOf, vote } from "./validator.ts";
+
+const pathFields = z.object({ track: trackIdField });
+
+export function stateRootRoutes(context: RelayerContext): Route[] {
+  const { key } = context.config.validator;
+  const shared = { method: "post", tag: "state-root", pathFields } as const;
+  return [
+    {
+      method: "get",
+      path: "/v1/validator",
+      operationId: "getValidator",
+      tag: "state-root",
+      summary: "The address under which this relayer validates, to put in a track",
+      output: z.object({ address: z.string().nullable() }),
+      handle: () => ({ address: key === undefined ? null : validatorAddress(key) }),
+    },
+    {
+      ...shared,
+      path: "/v1/{network}/state-root/{track}/sign",
+      operationId: "signRoot",
+      summary: "As a validator: check a step's proof and sign it. No other step with that number is ever signed",
+      scope: "validate",
+      input: signRequestSchema,
+      output: z.object({ validator: z.string(), signature: z.string() }),
+      async handle({ params, body }) {
+        const { chain } = findNetwork(context.networks, `${params.network}`);
+        const step = parseFields(signRequestSchema, body);
+        const track = await fetchTrack(chain, parseFields(pathFields, params).track);
+        if (!isValidatorOf(track, key)) throw refusal(errors, "not_validating");
+        const signature = await vote(context.database, key, track, await checkStep(chain, track, step));
+        return { validator: validatorAddress(key), signature };
+      },
+    },
+    {
+      ...shared,
+      path: "/v1/{network}/state-root/{track}/commit",
+      operationId: "commitRoot",
+      summary: "Check a step's proof, and send it, or the validators' signatures, which needs the scope `validate` too",
+      scope: "relay",
+      makesJob: true,
+      input: commitRequestSchema,
+      output: jobSchema,
+      async handle({ params, body, caller, headers }) {
+        const network = `${params.network}`;
+        const { chain, proposal, byProof } = sponsoring(context, network, caller);
+        const [trackId, { signatures, ...given }] = [
+          parseFields(pathFields, params).track,
+          parseFields(commitRequestSchema, body),
+        ];
+        const track = await fetchTrack(chain, trackId);
+        if (track.rule === "validators") requireScope(caller, "validate");
+        else if (signatures.length > 0) throw refusal(errors, "wrong_rule");
+
+        const { sequence = track.sequence + 1 } = given;
+        const name = track.rule === "proof" ? "state-root/commit" : "state-root/commit-signed";
+        const request = { caller, headers, body: { trackId, body } };
+        return acceptJob(context, request, proposal(name, effect({ trackId, sequence })), async () => {
+          const message = await checkStep(chain, track, { ...given, sequence });
+          const step = { sequence, newRoot: `${given.newRoot}`, data: `${given.data}` };
+          const proved = { ...step, proof: writeProof(given.proof) };
+          if (track.rule === "proof") return byProof(name, { trackId, ...proved });
+          const quorum = await gather(context, { network, track, message, request: proved, signatures });
+          return byProof(name, { trackId, ...step, signatures: quorum });
+        });
+      },
+    },
+  ];
+}

@@ -1,0 +1,66 @@
+import { z } from "zod";
+import type { Hex } from "../../bytes.ts";
+import type { Chain } from "../../chains/chain.ts";
+import { failure } from "../../errors.ts";
+import { defineAction } from "../../module.ts";
+import { bytes32, durationField, fieldElement, integerField, nonceField } from "../../schema.ts";
+import { amountField } from "../../tokens/amount.ts";
+import { checkExtensions } from "../../tokens/extensions.ts";
+import { describeTokens, resolveMint, resolveToken, tokenField } from "../../tokens/resolve.ts";
+import { keyAddress } from "../../verifier/addresses.ts";
+import { tokenAccounts } from "../accounts.ts";
+import { rollupIdOf } from "../id.ts";
+import { checkCountable } from "../limits.ts";
+import { evmStep, solanaStep } from "../step.ts";
+
+const shape = {
+  token: tokenField.describe("A token's address, or the symbol of one that the network lists"),
+  keyId: bytes32("The registered key of the circuit `Rollup(size, depth)`"),
+  depth: integerField("The circuit's depth; by default, 20", 0, 255).default(20),
+  lock: fieldElement("From `lockOf(secret)`. Only who has the secret can prove batches"),
+  minDeposit: amountField("The least deposit, which is also what an account costs to open"),
+  delay: durationField("Seconds that an entry may wait before anyone can freeze it; by default, a week").default(
+    604_800,
+  ),
+  nonce: nonceField,
+};
+type Request = z.output<z.ZodObject<typeof shape>> & { from: string };
+
+/** The request with its token's address is also the contracts' `Terms`. */
+async function resolve(chain: Chain, request: Request): Promise<{ terms: Request; rollupId: Hex; summary: string }> {
+  const { minDeposit, delay } = request;
+  checkCountable(chain, minDeposit);
+  const { address: token, isNative } = await resolveToken(chain, request.token);
+  if (isNative) throw failure("unsupported_token", "token: a rollup holds a token; wrap the coin, and name its token");
+  const terms = { ...request, token };
+  const summary = `Open a rollup for deposits from ${describeTokens(chain, token, minDeposit)}, with a delay of ${delay} s`;
+  return { terms, rollupId: rollupIdOf(chain.deployment, terms), summary };
+}
+
+export const open = defineAction({
+  description: "Open a rollup for one token. The sender collects its fees",
+  input: () => shape,
+  result: {
+    shape: { rollupId: z.string() },
+    of: async (request, chain) => ({ rollupId: (await resolve(chain, request)).rollupId }),
+  },
+  sponsorable: false,
+
+  async evm(chain, request) {
+    const { terms, summary } = await resolve(chain, request);
+    return evmStep(chain, summary, "open", terms, request.nonce);
+  },
+
+  async solana(chain, request) {
+    const { terms, rollupId, summary } = await resolve(chain, request);
+    const mint = await resolveMint(chain, terms.token);
+    checkExtensions(mint);
+    const accounts = {
+      ...tokenAccounts(chain, rollupId, mint),
+      operator: request.from,
+      config: chain.program("rollup").derive("config"),
+      storedKey: keyAddress(chain, terms.keyId),
+    };
+    return solanaStep(chain, summary, ["open", accounts, { rollupId, terms, nonce: request.nonce }]);
+  },
+});

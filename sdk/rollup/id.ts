@@ -1,0 +1,24 @@
+import { addressWords, moduleWords } from "../binding.ts";
+import { type Hex, keccak, toWords } from "../bytes.ts";
+import type { Deployment } from "../manifest.ts";
+
+/** The contracts' `Terms`. */
+export interface Terms {
+  token: string;
+  keyId: string;
+  lock: bigint;
+  minDeposit: bigint;
+  delay: number;
+  depth: number;
+}
+
+/** As the contracts derive it, so that an answer can name what its transaction will make. */
+export function rollupIdOf(deployment: Deployment, it: Terms & { from: string; nonce: Hex }): Hex {
+  return keccak(
+    moduleWords(deployment, "rollup"),
+    addressWords(deployment.family, it.from),
+    toWords([BigInt(it.nonce)]),
+    addressWords(deployment.family, it.token),
+    toWords([it.keyId, it.lock, it.minDeposit, it.delay, it.depth].map(BigInt)),
+  );
+}

@@ -1,0 +1,21 @@
+import type { Idl } from "@coral-xyz/anchor";
+import type { Module } from "../module.ts";
+import abi from "./abi.json" with { type: "json" };
+import { deposit } from "./actions/deposit.ts";
+import { forceExit, freeze, leave } from "./actions/exit.ts";
+import { open } from "./actions/open.ts";
+import { claim, collect } from "./actions/pay.ts";
+import { submit } from "./actions/submit.ts";
+import { absentAccounts, errors } from "./errors.ts";
+import idl from "./idl.json" with { type: "json" };
+import { balance, batches, list, member, operation, state } from "./reads.ts";
+
+export const rollup = {
+  abi,
+  idl: idl as Idl,
+  errors,
+  absentAccounts,
+  actions: { open, deposit, submit, "force-exit": forceExit, freeze, leave, claim, collect },
+  // The list's path comes first, or it would be read as an id.
+  reads: { list, state, member, balance, operation, batches },
+} satisfies Module;

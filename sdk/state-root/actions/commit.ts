@@ -1,0 +1,56 @@
+import { concat } from "ethers";
+import { type Hex, ZERO_HASH } from "../../bytes.ts";
+import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
+import { stepsOf } from "../../chains/steps.ts";
+import { proofField } from "../../groth16/fields.ts";
+import { proofWords } from "../../groth16/proof.ts";
+import { defineAction } from "../../module.ts";
+import { keyAddress } from "../../verifier/addresses.ts";
+import { signaturesField, stepFields, trackIdField } from "../fields.ts";
+import { fetchTrack, trackAccounts } from "../state.ts";
+
+const { evmStep, solanaStep } = stepsOf("state-root");
+const COMMIT_SIZE = 121;
+
+interface Advance {
+  trackId: Hex;
+  sequence: number;
+  newRoot: bigint;
+}
+
+const summarise = ({ trackId, sequence, newRoot }: Advance): string =>
+  `Make ${newRoot} root number ${sequence} of the track ${trackId}`;
+
+export const effect = ({ trackId, sequence }: Omit<Advance, "newRoot">): string => `state-root ${trackId} ${sequence}`;
+
+async function advance(
+  chain: SolanaChain,
+  name: string,
+  request: Advance & { from: string },
+  evidence: object,
+): Promise<SolanaStep[]> {
+  const { trackId, sequence, from } = request;
+  const storedKey = keyAddress(chain, ((await fetchTrack(chain, trackId)).keyId ?? ZERO_HASH) as Hex);
+  const accounts = { ...trackAccounts(chain, trackId, sequence), payer: from, storedKey };
+  return solanaStep(chain, summarise(request), [name, accounts, { ...request, ...evidence }], {
+    creates: [COMMIT_SIZE],
+  });
+}
+
+export const commit = defineAction({
+  description: "Advance a track by proof",
+  input: () => ({ trackId: trackIdField, ...stepFields, proof: proofField }),
+  sponsorable: { by: "proof", effect },
+  evm: async (chain, it) =>
+    evmStep(chain, summarise(it), "commit", it.trackId, it.sequence, it.newRoot, it.data, proofWords(it.proof)),
+  solana: (chain, it) => advance(chain, "commit", it, { proof: proofWords(it.proof) }),
+});
+
+export const commitSigned = defineAction({
+  description: "Advance a track by its validators' signatures",
+  input: () => ({ trackId: trackIdField, ...stepFields, signatures: signaturesField }),
+  sponsorable: { by: "proof", effect },
+  evm: async (chain, it) =>
+    evmStep(chain, summarise(it), "commitSigned", it.trackId, it.sequence, it.newRoot, it.data, concat(it.signatures)),
+  solana: (chain, it) => advance(chain, "commitSigned", it, { signatures: concat(it.signatures) }),
+});
