@@ -18,6 +18,7 @@ import { measureReads } from "./reads.ts";
 import { measureRecord } from "./record.ts";
 import { type Benchmarks, benchmarksPage, figureTable } from "./report.ts";
 import { measureRestart } from "./restart.ts";
+import { measureRollup, measureRollupCircuit } from "./rollup.ts";
 import { evmOf } from "./serve.ts";
 import { measureSetup } from "./setup.ts";
 import { measureQueueMemory, measureSponsored } from "./sponsored.ts";
@@ -64,6 +65,8 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
       method: "As circom counts them with `--O2`.",
     },
   }),
+  "circuit.rollup": measureRollupCircuit,
+  rollup: () => onStack((stack) => measureRollup(stack, log)),
   "relayer.reads": onPostgres((stack, postgres) => measureReads(stack, postgres, log)),
   "relayer.sponsored": onPostgres(measureSponsored),
   "relayer.memory": onPostgres(measureQueueMemory),

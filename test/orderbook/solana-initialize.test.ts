@@ -14,7 +14,7 @@ import { scratchDir } from "../support/cli.ts";
 import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 
-describe("the order book program, on a chain where it is not set up yet", () => {
+describe("the order book program, on a chain where nothing is set up yet", () => {
   const [right, wrong, unregistered] = [trapdoorKey(4), trapdoorKey(3), trapdoorKey(4)];
   let nodes, chain, deployer, stranger;
   const naming = (key, stored = key) => ({
@@ -55,4 +55,12 @@ describe("the order book program, on a chain where it is not set up yet", () => 
     await refused(chain.prepare(deployer.address, again), "transaction_failed");
     expect(await fetchPaymentKeyId(chain)).to.equal(keyIdOf(right.points));
   });
+
+  for (const module of ["state-root", "rollup"])
+    it(`has the ${module} program beside it, which only its upgrade authority sets up, once`, async () => {
+      await refused(initializeProgram(chain, stranger, module), "not_upgrade_authority");
+      await initializeProgram(chain, deployer, module);
+      const again = { solana: async () => [initializeStep(chain, module, deployer.address, {})] };
+      await refused(chain.prepare(deployer.address, again), "transaction_failed");
+    });
 });

@@ -1,0 +1,5 @@
+pragma circom 2.1.0;
+
+include "../../circuits/lib/rollup.circom";
+
+component main {public [domain, lock, oldRoot, newRoot, operations]} = Rollup(16, 20);

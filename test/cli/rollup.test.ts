@@ -1,0 +1,79 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "chai";
+import { writeJsonFile } from "../../relayer/files.ts";
+import { useSequencer } from "../relayer/rollup/rig.ts";
+import { DELAY, Rig, soundKey } from "../rollup/rig.ts";
+import { chains, sharedStack } from "../support/chains.ts";
+import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+
+async function result(running) {
+  const { code, stdout, stderr } = await running;
+  expect(code, stderr).to.equal(0);
+  return JSON.parse(stdout);
+}
+
+describe("the demos of state roots and the rollup", () => {
+  it("anchors by proof and by validators on both chains", async () => {
+    const { steps } = await result(proofrail(["demo", "state-root", "--url", (await sharedStack()).url, "--json"]));
+    const sent = steps.filter(({ text, cost }) => text.startsWith("The relayer") && cost);
+    expect(sent.map(({ network }) => network)).to.deep.equal(chains.flatMap(({ name }) => [name, name]));
+  });
+
+  it("ends with every user's exact balance on both chains, at the full size and within the cost targets", async function () {
+    this.timeout(900_000);
+    const { steps } = await result(proofrail(["demo", "rollup", "--json"]));
+    expect(steps.filter(({ text }) => text.endsWith("exactly what is due"))).to.have.length(6);
+    const costs = steps.filter(({ text }) => text.startsWith("Batch ")).map(({ cost }) => cost);
+    expect(costs.length).to.be.at.least(4);
+    for (const { units, unit } of costs) expect(units).to.be.at.most(unit === "gas" ? 340_000 : 110_000);
+  });
+});
+
+describe("proofrail rollup deposit, transfer and withdraw", () => {
+  const { rig, start, open } = useSequencer("solana-local");
+
+  it("pay with a wallet's key, and with --nonce pay once however often they are run", async () => {
+    const [relayer, wallet] = [await start(), await rig.funded()];
+    const rollup = await open(relayer.network);
+    const run = (verb, ...args) =>
+      proofrail(["rollup", verb, rollup.rollupId, ...args, "--url", relayer.url, "--network", rig.name, "--json"], {
+        env: { PROOFRAIL_SECRET_KEY: wallet.secret },
+      });
+    await result(run("deposit", "--amount", "100", "--rpc-url", rig.rpcUrl));
+    expectUnusable(await run("transfer", "--amount", "1", "--to", rig.stranger().address), /unknown_recipient/);
+    expectUnusable(await run("withdraw", "--amount", "1.5"), /amount/);
+    for (const flags of [[], ["--wait"]]) await result(run("withdraw", "--amount", "40", "--nonce", "0", ...flags));
+    await rollup.expectBalances(60);
+  });
+});
+
+for (const on of chains) {
+  describe(`proofrail rollup rebuild and leave on ${on.name}`, () => {
+    before(on.open);
+
+    it("need only a node and the manifest, and freeze only when told to", async () => {
+      const [cwd, startBlock] = [scratchDir(), await on.chain.head()];
+      const rig = await Rig.open(on, await on.actor(), await soundKey());
+      const alice = await rig.join(await on.actor(), 100n);
+      await rig.apply(...alice.entries);
+      writeJsonFile(join(cwd, "manifest.json"), { ...on.manifest, startBlock });
+      writeFileSync(join(cwd, "wallet.key"), alice.wallet.secret);
+      const node = ["--manifest", "manifest.json", "--rpc-url", on.rpcUrl, "--json"];
+      const run = (...args) => proofrail(["rollup", ...args, ...node], { cwd });
+      const leave = (...flags) => result(run("leave", rig.rollupId, "--key-file", "wallet.key", ...flags));
+
+      expect((await result(run("rebuild", rig.rollupId))).accounts).to.deep.equal([
+        { account: 0, owner: alice.wallet.address, balance: "100", nonce: 0 },
+      ]);
+      expectUnusable(await run("rebuild", `0x${"12".repeat(32)}`), /unknown_rollup/);
+
+      const before = await rig.inWallet(alice.wallet);
+      expect(await leave("--freeze")).to.include({ isOut: false });
+      await on.advanceTime(DELAY);
+      expect(await leave()).to.deep.include({ isOut: false, transactions: [] });
+      expect(await leave("--freeze")).to.include({ isOut: true });
+      expect((await rig.inWallet(alice.wallet)) - before).to.equal(100n);
+    });
+  });
+}

@@ -1,0 +1,108 @@
+import { join } from "node:path";
+import { expect } from "chai";
+import { writeJsonFile } from "../../../relayer/files.ts";
+import { RelayerClient } from "../../../sdk/client.ts";
+import { smallCircuit } from "../../rollup/small.ts";
+import { startServer } from "../../support/cli.ts";
+import { testStorage } from "../../support/database.ts";
+import { refused } from "../../support/refusal.ts";
+import { eventually } from "../feed/client.ts";
+import { QUICK } from "../sender/rig.ts";
+import { NO_PROVER, useSequencer } from "./rig.ts";
+
+for (const name of ["evm-local", "solana-local"]) {
+  describe(`a sequencer that is killed, on ${name}`, () => {
+    const { rig, open } = useSequencer(name);
+    let server;
+    after(() => server?.signal("SIGKILL"));
+
+    it("loses no operation that it accepted, whether it dies before the proof or after", async function () {
+      this.timeout(300_000);
+      const { dataDir, env } = await testStorage();
+      const [config, manifest] = [join(dataDir, "relayer.json"), join(dataDir, "manifest.json")];
+      writeJsonFile(manifest, { ...rig.manifest, circuits: {} });
+      const sender = { feeKeys: [(await rig.funded()).secret], ...QUICK[name], ...QUICK.pace, leaseSeconds: 2 };
+      writeJsonFile(config, {
+        port: 0,
+        access: { anonymous: ["read", "sequence"] },
+        limits: { getsPerMinute: 10 ** 9, postsPerMinute: 10 ** 9 },
+        indexer: { pollMs: 100 },
+        prover: { circuits: [(await smallCircuit()).folder] },
+        sequencer: { sealSeconds: 0, leaseSeconds: 1 },
+        networks: [{ manifest, rpcUrl: rig.rpcUrl, sender }],
+      });
+      async function restart() {
+        await server?.signal("SIGKILL");
+        server = await startServer(["serve", "--config", config, "--data-dir", dataDir], { env });
+        return new RelayerClient(server.url).network(name);
+      }
+
+      const rollup = await open(await restart());
+      const alice = await rollup.join(100);
+      const operation = await rollup.pay(alice, alice, 30, { kind: "withdraw", fee: 1 });
+      rollup.via = await restart();
+      await eventually(async () => (await rollup.status(operation)).status !== "pending");
+      rollup.via = await restart();
+      await rollup.reaches("final", operation);
+      expect(await rollup.batches()).to.deep.equal(["open,deposit", "withdraw"]);
+      await rollup.expectBalances(69);
+    });
+  });
+}
+
+describe("the sequencer through a reorg", () => {
+  const { rig, start, open } = useSequencer("evm-local");
+  async function revertTo(snapshot) {
+    const height = await rig.chain.head();
+    await rig.rpc("evm_revert", snapshot);
+    await rig.rpc("anvil_mine", height - (await rig.chain.head()) + 1);
+  }
+
+  it("brings back the batches that it undid, with each operation once", async () => {
+    const rollup = await open((await start()).network);
+    const alice = await rollup.join(100);
+    await eventually(async () => (await rollup.batches()).length === 1);
+    const snapshot = await rig.rpc("evm_snapshot");
+    const operations = [];
+    for (const amount of [30, 20]) {
+      operations.push(await rollup.pay(alice, alice, amount, { kind: "withdraw" }));
+      await rollup.reaches("final", operations.at(-1));
+    }
+
+    await revertTo(snapshot);
+    await eventually(async () => (await rollup.read("state")).pooled === "50");
+    for (const operation of operations) await rollup.reaches("final", operation);
+    expect(await rollup.read("member", { owner: alice.wallet.address })).to.include({ claimable: "50" });
+    await rollup.expectBalances(50);
+  });
+
+  it("holds an operation whose deposit it undid, until the money is there again", async () => {
+    const first = await start({ roles: NO_PROVER });
+    const rollup = await open(first.network);
+    const alice = await rollup.join(10);
+    const snapshot = await rig.rpc("evm_snapshot");
+    await (await rollup.account(alice)).deposit(90);
+    const operation = await rollup.pay(alice, alice, 80, { kind: "withdraw" });
+    await revertTo(snapshot);
+    await eventually(async () => (await rollup.balance(alice)).nextNonce === 0);
+    await first.stop();
+
+    rollup.via = (await start()).network;
+    await eventually(async () => (await rollup.batches()).length === 1);
+    expect(await rollup.status(operation)).to.include({ status: "pending" });
+    const bob = await rollup.join(10);
+    await rollup.reaches("final", await rollup.pay(bob, bob, 1, { fee: 1 }));
+    await (await rollup.account(alice)).deposit(75);
+    await rollup.reaches("final", operation);
+    await rollup.expectBalances(5, 9);
+  });
+
+  it("lets no deposit be spent before it has its confirmations", async () => {
+    const rollup = await open((await start({ roles: NO_PROVER, sender: { confirmations: 3 } })).network);
+    const alice = await rollup.join(10);
+    await refused(rollup.pay(alice, alice, 5), "unknown_account");
+    await rig.rpc("anvil_mine", 2);
+    await eventually(async () => (await rollup.balance(alice)).spendable === "10");
+    expect(await rollup.pay(alice, alice, 5)).to.include({ status: "pending" });
+  });
+});

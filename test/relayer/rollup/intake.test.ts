@@ -1,0 +1,106 @@
+import { expect } from "chai";
+import { RollupAccount } from "../../../sdk/rollup/account.ts";
+import { Books, newHolder, SECRET } from "../../rollup/books.ts";
+import { forgeableKey, Rig, soundKey } from "../../rollup/rig.ts";
+import { refused } from "../../support/refusal.ts";
+import { eventually, settings } from "../feed/client.ts";
+import { NO_PROVER, useSequencer } from "./rig.ts";
+
+for (const name of ["evm-local", "solana-local"]) {
+  describe(`what the sequencer accepts on ${name}`, () => {
+    const { rig, start, open } = useSequencer(name);
+
+    async function withTwo(sequencer, minFee) {
+      const relayer = await start({ roles: NO_PROVER, sequencer });
+      const rollup = await open(relayer.network, minFee);
+      return { relayer, rollup, alice: await rollup.join(100), bob: await rollup.join(20) };
+    }
+
+    it("refuses each bad operation with its code, and keeps none of them", async () => {
+      const { rollup, alice, bob } = await withTwo({}, 1);
+      const good = await rollup.sign(alice, bob, 99, { fee: 1 });
+      const forged = (from, to, changes) =>
+        new Books(rollup.rollupId).signed("transfer", newHolder(from), { account: to }, 5n, { fee: 1n, ...changes });
+      const cases = [
+        ["invalid_signature", { ...good, amount: 98n }],
+        ["invalid_signature", { ...good, kind: "withdraw" }],
+        ["invalid_signature", forged(0, 1, { rollupId: `0x${"12".repeat(32)}` })],
+        ["wrong_account_key", forged(0, 1)],
+        ["unknown_account", forged(2, 1)],
+        ["zero_amount", forged(0, 1, { amount: 0n })],
+        ["invalid_request", { ...good, kind: "deposit" }],
+        ["invalid_number", { ...good, amount: 2n ** 112n }],
+        ["insufficient_balance", await rollup.sign(alice, bob, 100, { fee: 1 })],
+        ["fee_too_low", await rollup.sign(alice, bob, 5)],
+        ["nonce_gap", await rollup.sign(alice, bob, 5, { fee: 1, nonce: 1 })],
+      ];
+      for (const [code, operation] of cases) await refused(rollup.send(operation), code);
+      await refused(rollup.sign(alice, { wallet: rig.stranger() }, 5), "unknown_recipient");
+      await refused(rollup.status(good), "unknown_operation");
+      expect(await rollup.balance(alice)).to.include({ balance: "0", spendable: "100", nextNonce: 0, minFee: "1" });
+
+      expect(await rollup.send(good)).to.include({ status: "pending", nonce: 0, amount: "99" });
+      expect(await rollup.send(good)).to.include({ status: "pending", nonce: 0 });
+      await refused(rollup.pay(alice, bob, 5, { fee: 1, nonce: 0 }), "nonce_used");
+      expect(await rollup.balance(bob)).to.include({ spendable: "119" });
+    });
+
+    it("lets only one of many operations sent at once spend a balance", async () => {
+      const { rollup, alice, bob } = await withTwo();
+      const signed = [];
+      for (const nonce of [0, 0, 1, 1]) signed.push(await rollup.sign(alice, bob, 60 + signed.length, { nonce }));
+      const outcomes = await Promise.allSettled(signed.map((it) => rollup.send(it)));
+      expect(outcomes.filter(({ status }) => status === "fulfilled")).to.have.length(1);
+    });
+
+    it("bounds what is pending, for one account and in all", async () => {
+      const { rollup, alice, bob } = await withTwo({ maxPending: 3, maxPendingPerAccount: 2 });
+      for (let i = 0; i < 2; i++) await rollup.pay(alice, bob, 1);
+      await refused(rollup.pay(alice, bob, 1), "queue_full", /an account may have 2/);
+      await rollup.pay(bob, alice, 1);
+      await refused(rollup.pay(bob, alice, 1), "queue_full", /limit of 3/);
+    });
+
+    it("takes nothing while it is stopped, and starts and stops only for the secret", async () => {
+      const { relayer, rollup, alice, bob } = await withTwo();
+      const call = (verb, secret) => relayer.network.request(`rollup/${rollup.rollupId}/${verb}`, { secret });
+      const sequenced = async () => (await relayer.network.read("rollup/list", { sequenced: "true" })).items;
+      expect((await sequenced()).map((it) => it.rollupId)).to.deep.equal([rollup.rollupId]);
+      const accepted = await rollup.pay(alice, bob, 1);
+      await refused(call("stop", SECRET + 1n), "wrong_secret");
+      await call("stop", SECRET);
+      expect(await sequenced()).to.deep.equal([]);
+      await refused(rollup.pay(alice, bob, 1), "no_sequencer");
+      await refused(call("start", SECRET + 1n), "wrong_secret");
+      expect(await rollup.status(accepted)).to.include({ status: "pending" });
+
+      const closed = await rig.start({ config: { access: { ...settings().access, anonymous: ["read", "relay"] } } });
+      await refused(closed.network.request(`rollup/${rollup.rollupId}/start`, { secret: SECRET }), "unauthenticated");
+    });
+
+    it("starts no rollup that it could not prove", async () => {
+      const [{ network }, on, operator] = [await start(), { ...rig, client: rig.direct }, await rig.funded()];
+      const starting = ({ rollupId }) => network.request(`rollup/${rollupId}/start`, { secret: SECRET });
+      await refused(starting(await Rig.open(on, operator, forgeableKey())), "unknown_circuit");
+      await refused(starting(await Rig.open(on, operator, await soundKey(), { depth: 4 })), "invalid_circuit");
+    });
+
+    it("reports what was pending as dropped once the rollup is frozen", async () => {
+      const { network } = await start({ roles: NO_PROVER });
+      const wallet = await rig.funded();
+      const { rollupId } = await Rig.open({ ...rig, client: rig.direct }, wallet, await soundKey(), { delay: 1 });
+      await network.request(`rollup/${rollupId}/start`, { secret: SECRET });
+      const account = await RollupAccount.connect(network, wallet, rollupId, { chain: rig.chain });
+      await account.deposit(50);
+      const accepted = await account.withdraw({ amount: 5 });
+      await eventually(() =>
+        rig.direct.send(wallet, "rollup/freeze", { rollupId }).catch(async (error) => {
+          expect(error.code).to.equal("not_overdue");
+          await rig.funded();
+        }),
+      );
+      await refused(account.waitUntilFinal(accepted), "rollup_frozen");
+      await refused(account.withdraw({ amount: 5 }), "rollup_frozen");
+    });
+  });
+}

@@ -1,0 +1,89 @@
+import { expect } from "chai";
+import { rebuildRollup } from "../../../relayer/rollup/rebuild.ts";
+import { RollupAccount } from "../../../sdk/rollup/account.ts";
+import { SECRET } from "../../rollup/books.ts";
+import { Rig, soundKey } from "../../rollup/rig.ts";
+import { smallCircuit } from "../../rollup/small.ts";
+import { eventually, settings } from "../feed/client.ts";
+import { useRig } from "../sender/rig.ts";
+
+export const NO_PROVER = ["api", "indexer", "sender"];
+
+/** A rollup of the small circuit, as its users reach it: `via` is the client of whichever relayer runs now. */
+class Sequenced {
+  static async open(rig, via, minFee) {
+    const [on, startBlock] = [{ ...rig, client: rig.direct }, await rig.chain.head()];
+    const { rollupId } = await Rig.open(on, await rig.funded(), await soundKey());
+    await via.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee });
+    return Object.assign(new Sequenced(), { rig, via, rollupId, startBlock });
+  }
+
+  account({ wallet }) {
+    return RollupAccount.connect(this.via, wallet, this.rollupId);
+  }
+
+  async join(amount) {
+    const user = { wallet: await this.rig.funded() };
+    await (await this.account(user)).deposit(amount);
+    await eventually(() => this.balance(user).catch(() => undefined));
+    return user;
+  }
+
+  async sign(from, to, amount, { kind = "transfer", ...rest } = {}) {
+    return (await this.account(from)).sign(kind, { to: to.wallet.address, amount, ...rest });
+  }
+
+  async send(operation) {
+    return this.via.request(`rollup/${this.rollupId}/operations`, await operation);
+  }
+
+  pay(...args) {
+    return this.send(this.sign(...args));
+  }
+
+  read(name, fields) {
+    return this.via.read(`rollup/${name}`, { rollupId: this.rollupId, ...fields });
+  }
+
+  balance({ wallet }) {
+    return this.read("balance", { owner: wallet.address });
+  }
+
+  status({ account, nonce }) {
+    return this.read("operation", { account, nonce });
+  }
+
+  reaches(status, operation) {
+    return eventually(async () => ((now) => now.status === status && now)(await this.status(operation)));
+  }
+
+  /** The kinds in each batch, oldest first. */
+  async batches() {
+    return (await this.read("batches")).items.map((it) => it.operations.map(({ kind }) => kind).join()).reverse();
+  }
+
+  /** By account, from the chain alone. */
+  async expectBalances(...balances) {
+    const { manifest, rpcUrl } = this.rig;
+    const replica = await rebuildRollup({ ...manifest, startBlock: this.startBlock }, rpcUrl, this.rollupId);
+    const tree = replica.tree();
+    expect(replica.owners.map((_, i) => Number(tree.get(i).balance))).to.deep.equal(balances);
+  }
+}
+
+/** Call in `describe`. */
+export function useSequencer(name) {
+  const rig = useRig(name);
+  afterEach(() => rig.database.query("truncate sequencers"));
+
+  async function start({ roles = [...NO_PROVER, "prover"], prover, sequencer, ...rest } = {}) {
+    const defaults = settings();
+    const config = {
+      roles,
+      prover: { ...defaults.prover, circuits: [(await smallCircuit()).folder], ...prover },
+      sequencer: { ...defaults.sequencer, sealSeconds: 0, ...sequencer },
+    };
+    return rig.start({ ...rest, config });
+  }
+  return { rig, start, open: (via, minFee = 0) => Sequenced.open(rig, via, minFee) };
+}

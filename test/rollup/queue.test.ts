@@ -1,0 +1,175 @@
+import { expect } from "chai";
+import { FIELD_ORDER } from "../../sdk/field.ts";
+import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
+import { memberAccounts, rollupAddress, tokenAccounts } from "../../sdk/rollup/accounts.ts";
+import { fitsTransaction } from "../../sdk/rollup/actions/submit.ts";
+import { erc20 } from "../../sdk/tokens/erc20.ts";
+import { associatedAddress, TOKEN_PROGRAM } from "../../sdk/tokens/spl.ts";
+import { chains } from "../support/chains.ts";
+import { refused } from "../support/refusal.ts";
+import { newToken } from "../support/tokens.ts";
+import { deposit, exit, newHolder, opening } from "./books.ts";
+import { forgeableKey, Rig } from "./rig.ts";
+
+for (const on of chains) {
+  describe(`a rollup's terms and queue on ${on.name}`, () => {
+    let operator, ann, ben, cat;
+    const open = (changes, key = forgeableKey()) => Rig.open(on, operator, key, changes);
+    /** Past the SDK's own checks. */
+    const rawDeposit = ({ rollupId, terms }, wallet, amount, key) =>
+      on.sendRaw(wallet, {
+        evm: (chain) => [
+          { to: terms.token, data: erc20.encodeFunctionData("approve", [chain.contract("rollup").address, amount]) },
+          chain
+            .contract("rollup")
+            .call(...(key === undefined ? ["deposit", rollupId, amount] : ["join", rollupId, key, amount])),
+        ],
+        solana(chain) {
+          const mint = { address: terms.token, program: TOKEN_PROGRAM };
+          const accounts = {
+            ...memberAccounts(chain, rollupId, wallet.address),
+            ...tokenAccounts(chain, rollupId, mint),
+          };
+          const source = associatedAddress(mint, wallet.address);
+          return [
+            chain
+              .program("rollup")
+              .instruction(key === undefined ? "deposit" : "join", { ...accounts, source }, { key, amount }),
+          ];
+        },
+      });
+    const rawSubmit = ({ rollupId }, { proof, sequence, newRoot, operations }) => {
+      const args = { sequence, newRoot, operations, proof: proofWords(readProof(proof)) };
+      return on.sendRaw(operator, {
+        evm: (chain) => [chain.contract("rollup").call("submit", rollupId, ...Object.values(args))],
+        solana: (chain) => [
+          chain.program("rollup").instruction("submit", { rollup: rollupAddress(chain, rollupId) }, args),
+        ],
+      });
+    };
+
+    before(on.open);
+    before(async () => {
+      [operator, ann, ben, cat] = [await on.actor(), await on.actor(), await on.actor(), await on.actor()];
+    });
+
+    it("refuses terms that could not work, and the same terms twice", async () => {
+      for (const changes of [{ depth: 0 }, { depth: 31 }, { delay: 30 * 86_400 + 1 }])
+        await refused(open(changes), "invalid_terms");
+      await refused(open({}, forgeableKey(0)), "invalid_terms");
+      await refused(open({ keyId: `0x${"11".repeat(32)}` }), "unknown_key");
+      const nonce = `0x${"01".repeat(32)}`;
+      await open({ nonce });
+      await refused(open({ nonce }), "rollup_exists");
+      await refused(on.client.send(ann, "rollup/force-exit", { rollupId: nonce }), "unknown_rollup");
+      await refused(on.client.read("rollup/state", { rollupId: nonce }), "unknown_rollup");
+    });
+
+    it("takes no entry that the circuit would refuse", async () => {
+      const rig = await open({ depth: 1 });
+      for (const key of [0n, 1n << 208n]) await refused(rawDeposit(rig, ann, 10n, key), "invalid_account_key");
+      await refused(rawDeposit(rig, ann, 9n, 1n), "below_min_deposit");
+      await refused(rawDeposit(rig, ann, 10n), "unknown_account");
+      await refused(rig.send(ann, "force-exit"), "unknown_account");
+      await refused(rig.send(ann, "deposit", { amount: 10 }), "invalid_account_key");
+      await rig.join(ann, 10n);
+      await refused(rawDeposit(rig, ann, 10n, 1n), "account_exists");
+      await refused(rig.send(ann, "deposit", { amount: 10, key: 1 }), "wrong_account_key");
+      await rig.join(ben, 10n);
+      await refused(rawDeposit(rig, cat, 10n, 1n), "rollup_full");
+      await refused(
+        rawDeposit(rig, ann, on.chain.match({ evm: () => 2n ** 112n, solana: () => 2n ** 64n }) - 20n),
+        "amount_too_large",
+      );
+    });
+
+    it("bounds an account's waiting deposits, and always has room for its exit", async () => {
+      const rig = await open();
+      const alice = await rig.join(ann, 10n);
+      for (let i = 0; i < 7; i++) await rawDeposit(rig, ann, 10n);
+      await refused(rawDeposit(rig, ann, 10n), "too_many_waiting");
+      await rig.send(ann, "force-exit");
+      await refused(rig.send(ann, "force-exit"), "already_exiting");
+      expect(await rig.member(alice)).to.include({ queued: "80", isExiting: true });
+
+      const ten = deposit(alice, 10n);
+      await rig.apply(opening(alice), ten, ten, ten);
+      await rig.apply(ten, ten, ten, ten);
+      await rig.apply(ten, exit(alice, 80n));
+      expect(await rig.member(alice)).to.include({ queued: "0", claimable: "80", isExiting: false });
+      await rig.send(ann, "force-exit");
+      await rig.apply(exit(alice, 0n));
+    });
+
+    it("takes no deposit while 256 entries wait, but still an exit", async () => {
+      const rig = await open({ depth: 5 });
+      const wallets = [];
+      while (wallets.length < 29) wallets.push(await on.actor());
+      const fill = async (wallet, i) => {
+        await rig.send(wallet, "deposit", { amount: 10, key: 1 });
+        for (let more = i === 0 ? 2 : 7; more > 0; more--) await rig.send(wallet, "deposit", { amount: 10 + more });
+      };
+      await Promise.all(wallets.map(fill));
+      expect(await rig.state()).to.include({ queueTail: 256 });
+      await refused(rawDeposit(rig, wallets[0], 10n), "too_many_waiting");
+      await rig.send(wallets[0], "force-exit");
+      expect(await rig.state()).to.include({ queueTail: 257 });
+    });
+
+    it("takes entries only in the queue's order and as they are, whatever the proof", async () => {
+      const rig = await open();
+      const [alice, bob] = [await rig.join(ann, 100n), await rig.join(ben, 20n)];
+      const [[opens, funds], [bobOpens, bobFunds]] = [alice.entries, bob.entries];
+      const wrong = [
+        [opens, bobOpens, bobFunds],
+        [funds],
+        [bobOpens],
+        [opens, { ...funds, amount: 101n }],
+        [opens, { ...funds, account: 1 }],
+        [opens, { ...funds, fee: 1n }],
+        [opens, { ...funds, to: 1 }],
+        [opens, exit(alice, 0n)],
+        [{ ...opens, amount: 1n }],
+      ];
+      for (const lines of wrong) await refused(rig.apply(...lines), "queue_mismatch");
+      await refused(rig.apply({ ...opens, key: bob.key }), "invalid_proof");
+      await rig.apply(opens, funds, bobOpens, bobFunds);
+      await refused(rig.apply(funds), "queue_mismatch");
+    });
+
+    it("refuses a batch that is empty, too long, of no kind, or with a root outside the field", async () => {
+      const rig = await open();
+      const { fields } = await rig.prove([]);
+      const line = { kind: 4, account: 0, to: 0, amount: 0n, fee: 0n };
+      for (const operations of [[], Array(5).fill(line), [{ ...line, kind: 0 }], [{ ...line, kind: 6 }]])
+        await refused(rawSubmit(rig, { ...fields, operations }), "invalid_batch");
+      await refused(
+        rawSubmit(rig, { ...fields, operations: [line], newRoot: fields.newRoot + FIELD_ORDER }),
+        "input_out_of_field",
+      );
+    });
+
+    it("lets a forgeable key take no more than its own accounts hold", async () => {
+      const [rig, other] = [await open(), await open()];
+      await other.join(ben, 500n);
+      const alice = await rig.join(ann, 100n);
+      await rig.apply(...alice.entries);
+      await rig.join(cat, 300n);
+      const withdraw = (amount, changes) => ({ kind: "withdraw", account: 0, to: 0, amount, fee: 0n, ...changes });
+      await refused(rig.apply(withdraw(101n)), "pool_exceeded");
+      await refused(rig.apply(withdraw(0n, { fee: 101n })), "pool_exceeded");
+      await refused(rig.apply(withdraw(1n, { to: 5 })), "unknown_account");
+    });
+
+    it("takes a batch of 16, and knows how many members one has room for", async () => {
+      const rig = await open({ token: await newToken(on, 18, [ann], 2n ** 63n) }, forgeableKey(16));
+      const alice = await rig.join(ann, 2n ** 63n);
+      const pay = { kind: "transfer", account: 0, to: 0, amount: 2n ** 62n, fee: 1n };
+      await rig.apply(...alice.entries, ...Array(14).fill(pay));
+      expect(await rig.state()).to.include({ fees: "14" });
+      const openings = Array.from({ length: 16 }, (_, i) => opening(newHolder(i)));
+      expect(fitsTransaction(on.chain, openings)).to.equal(on.family === "evm");
+      expect(fitsTransaction(on.chain, openings.slice(0, 8))).to.equal(true);
+    });
+  });
+}

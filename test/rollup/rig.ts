@@ -1,0 +1,119 @@
+import { expect } from "chai";
+import { keyIdOf } from "../../sdk/groth16/key.ts";
+import { prove } from "../../sdk/proving/prove.ts";
+import { tokenAccounts } from "../../sdk/rollup/accounts.ts";
+import { lockOf } from "../../sdk/rollup/keys.ts";
+import { tokenBalance } from "../../sdk/tokens/balance.ts";
+import { resolveMint } from "../../sdk/tokens/resolve.ts";
+import { tokenAmount } from "../../sdk/tokens/spl.ts";
+import { trapdoorKey } from "../support/trapdoor.ts";
+import { Books, deposit, newHolder, opening, SECRET } from "./books.ts";
+import { DEPTH, SIZE, smallCircuit } from "./small.ts";
+
+export const DELAY = 3600;
+const registered = new Set();
+
+export async function register(on, wallet, key, keyId) {
+  if (!registered.has(`${on.rpcUrl} ${keyId}`)) await on.client.send(wallet, "verifier/register", { key });
+  registered.add(`${on.rpcUrl} ${keyId}`);
+  return keyId;
+}
+
+/** The circuit, with its proofs. */
+export async function soundKey() {
+  const circuit = await smallCircuit();
+  const proofOf = async (input) => (await prove(circuit, input)).proof;
+  return { key: circuit.key, keyId: circuit.manifest.keyId, batchSize: SIZE, proofOf };
+}
+
+/** A key whose secrets were kept, so anything can be proved: for what the contracts must hold by themselves. */
+export function forgeableKey(batchSize = 4) {
+  const { key, points, prove } = trapdoorKey(4 + batchSize, `rollup ${batchSize}`);
+  const proofOf = ({ domain, lock, oldRoot, newRoot, operations }) =>
+    prove([domain, lock, oldRoot, newRoot, ...operations]);
+  return { key, keyId: keyIdOf(points), batchSize, proofOf };
+}
+
+/** A rollup on a chain, sequenced by the test. */
+export class Rig extends Books {
+  holders = [];
+
+  static async open(on, operator, { key, keyId, batchSize, proofOf }, changes = {}) {
+    await register(on, operator, key, keyId);
+    const token = on.manifest.tokens[0].address;
+    const terms = { token, keyId, lock: lockOf(SECRET), minDeposit: 10, delay: DELAY, depth: DEPTH, ...changes };
+    const { rollupId } = await on.client.send(operator, "rollup/open", terms);
+    return Object.assign(new Rig(rollupId, { batchSize, depth: terms.depth }), { on, operator, terms, proofOf });
+  }
+
+  async send(wallet, action, fields) {
+    const { transactions } = await this.on.client.send(wallet, `rollup/${action}`, {
+      rollupId: this.rollupId,
+      ...fields,
+    });
+    return transactions.at(-1);
+  }
+
+  /** Gives the holder, with the two entries that wait for it. */
+  async join(wallet, amount) {
+    const holder = { ...newHolder(this.holders.length), wallet };
+    await this.send(wallet, "deposit", { amount, key: holder.key });
+    this.holders.push(holder);
+    return { ...holder, entries: [opening(holder), deposit(holder, amount)] };
+  }
+
+  async prove(lines) {
+    const batch = this.plan(lines);
+    return { ...batch, fields: { ...batch.fields, proof: await this.proofOf(batch.input) } };
+  }
+
+  submit(fields) {
+    return this.send(this.operator, "submit", fields);
+  }
+
+  async apply(...lines) {
+    const { fields, adopt } = await this.prove(lines);
+    const sent = await this.submit(fields);
+    adopt();
+    return { ...sent, fields };
+  }
+
+  async freeze() {
+    await this.on.advanceTime(DELAY);
+    return this.send(this.operator, "freeze");
+  }
+
+  leaving({ account }) {
+    const { nonce, balance } = this.tree.get(account);
+    return { nonce, balance, siblings: this.tree.siblings(account) };
+  }
+
+  state() {
+    return this.on.client.read("rollup/state", { rollupId: this.rollupId });
+  }
+
+  member({ wallet }) {
+    return this.on.client.read("rollup/member", { rollupId: this.rollupId, owner: wallet.address });
+  }
+
+  inWallet({ address }) {
+    return tokenBalance(this.on.chain, this.terms.token, address);
+  }
+
+  async expectPaid(wallet, action, amount, { to = wallet } = {}) {
+    const before = await this.inWallet(to);
+    await this.send(wallet, action, { to: to.address });
+    expect((await this.inWallet(to)) - before).to.equal(amount);
+  }
+
+  /** On EVM, for every rollup of the token. */
+  tokensHeld() {
+    return this.on.chain.match({
+      evm: (chain) => this.inWallet(chain.contract("rollup")),
+      solana: async (chain) => {
+        const { escrow } = tokenAccounts(chain, this.rollupId, await resolveMint(chain, this.terms.token));
+        return tokenAmount((await chain.account(escrow)).data);
+      },
+    });
+  }
+}

@@ -1,0 +1,27 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
+import { setupCircuit } from "../../scripts/circuits/setup.ts";
+import { packagePath } from "../../scripts/paths.ts";
+import { writeKey } from "../../sdk/groth16/key.ts";
+import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { scratchDir } from "../support/cli.ts";
+
+export const [SIZE, DEPTH] = [2, 3];
+
+let made;
+
+export function smallCircuit() {
+  made ??= (async () => {
+    const folder = scratchDir();
+    await setupCircuit(packagePath("test/rollup/small.circom"), folder);
+    const files = readCircuitFolder(folder);
+    return {
+      ...files,
+      folder,
+      key: writeKey(keyInZkey(files.zkey)),
+      r1cs: readFileSync(join(folder, CIRCUIT_FILES.r1cs)),
+    };
+  })();
+  return made;
+}

@@ -1,0 +1,138 @@
+import { secp256k1 } from "@noble/curves/secp256k1.js";
+import { expect } from "chai";
+import { concat, getBytes, hashMessage, toBeHex, Wallet, ZeroAddress } from "ethers";
+import { commitMessage, rotationMessage, signAsValidator } from "../../sdk/state-root/messages.ts";
+import { chains } from "../support/chains.ts";
+import { refused } from "../support/refusal.ts";
+import { trapdoorKey } from "../support/trapdoor.ts";
+import { newValidators } from "./tracks.ts";
+
+const LARGEST = 2n ** 256n - 1n;
+
+/** Another valid signature by the same key, with other randomness. */
+function signAgain(key, message) {
+  const options = { prehash: false, extraEntropy: true, format: "recovered" };
+  const bytes = secp256k1.sign(getBytes(hashMessage(getBytes(message))), getBytes(key), options);
+  return concat([bytes.subarray(1), toBeHex(27 + bytes[0])]);
+}
+
+/** The twin with a high S, which anyone can make. */
+function mirrored(signature) {
+  const s = secp256k1.Point.Fn.ORDER - BigInt(`0x${signature.slice(66, 130)}`);
+  return concat([signature.slice(0, 66), toBeHex(s, 32), signature.endsWith("1b") ? "0x1c" : "0x1b"]);
+}
+
+for (const on of chains) {
+  describe(`a track by validators on ${on.name}`, () => {
+    const { keys, validators } = newValidators(3);
+    let eve;
+    const open = async (changes) =>
+      (await on.client.send(eve, "state-root/open", { root: 7, validators, threshold: 2, ...changes })).trackId;
+    const firstStep = (trackId) => ({ trackId, sequence: 1, oldRoot: 7n, newRoot: LARGEST, data: 3n });
+    const signAll = (message, signers = keys.slice(0, 2)) => signers.map((key) => signAsValidator(key, message));
+    const signed = (step, signers) => signAll(commitMessage(on.manifest, step), signers);
+    const commit = ({ oldRoot: _, ...step }, signatures) =>
+      on.client.send(eve, "state-root/commit-signed", { ...step, signatures });
+    const rotate = ({ epoch: _, ...next }, signatures) =>
+      on.client.send(eve, "state-root/rotate", { ...next, signatures });
+
+    before(() => Promise.all(chains.map((it) => it.open())));
+    before(async () => {
+      eve = await on.actor();
+    });
+
+    it("advances in order with any quorum, to a root of any 32 bytes", async () => {
+      const first = firstStep(await open());
+      const second = { ...first, sequence: 2, oldRoot: LARGEST, newRoot: 7n };
+      await refused(commit(second, signed(second)), "out_of_order");
+      await commit(first, signed(first, [keys[2], keys[0]]));
+      await refused(commit(first, signed(first)), "out_of_order");
+      const message = getBytes(commitMessage(on.manifest, second));
+      await commit(second, await Promise.all(keys.map((key) => new Wallet(key).signMessage(message))));
+      await refused(commit({ ...first, sequence: 3 }, signed(first)), "not_validator");
+
+      const { trackId } = first;
+      const state = {
+        trackId,
+        rule: "validators",
+        keyId: null,
+        root: "7",
+        sequence: 2,
+        epoch: 0,
+        validators,
+        threshold: 2,
+      };
+      expect(await on.client.read("state-root/track", { trackId })).to.deep.equal(state);
+      expect(await on.client.read("state-root/root", { trackId, sequence: 1 })).to.include({
+        root: `${LARGEST}`,
+        data: "3",
+      });
+    });
+
+    it("counts a signer once, however it signs", async () => {
+      const step = firstStep(await open());
+      const [one, two] = signed(step);
+      await refused(commit(step, [one]), "quorum_not_met");
+      await refused(commit(step, [one, one]), "duplicate_signer");
+      await refused(commit(step, [one, signAgain(keys[0], commitMessage(on.manifest, step))]), "duplicate_signer");
+      for (const bad of [mirrored(one), mirrored(two), `${two.slice(0, -2)}01`, `0x${"00".repeat(64)}1b`])
+        await refused(commit(step, [one, bad]), "invalid_signature");
+      await refused(commit(step, [one, ...signed(step, newValidators(1).keys)]), "not_validator");
+    });
+
+    it("refuses signatures for another track, chain, contract, root or data, and a proof in their place", async () => {
+      const step = firstStep(await open());
+      for (const changes of [
+        { trackId: await open() },
+        { sequence: 2 },
+        { oldRoot: 8n },
+        { newRoot: 8n },
+        { data: 4n },
+      ])
+        await refused(commit(step, signed({ ...step, ...changes })), "not_validator");
+      const { manifest } = on;
+      const places = [
+        chains.find((it) => it !== on).manifest,
+        { ...manifest, chainId: on.chain.match({ evm: () => "1", solana: () => eve.address }) },
+        { ...manifest, contracts: { "state-root": eve.address } },
+      ];
+      for (const place of places) await refused(commit(step, signAll(commitMessage(place, step))), "not_validator");
+      const proved = { trackId: step.trackId, sequence: 1, newRoot: 1, proof: trapdoorKey(4).prove() };
+      await refused(on.client.send(eve, "state-root/commit", proved), "wrong_rule");
+    });
+
+    it("changes its validators only by their own quorum, and each vote counts once", async () => {
+      const [trackId, fresh] = [await open(), newValidators(10)];
+      const away = { trackId, epoch: 1, validators: fresh.validators, threshold: 8 };
+      const votes = (next, signers) => signAll(rotationMessage(on.manifest, next), signers);
+      await refused(rotate(away, votes(away, fresh.keys.slice(0, 8))), "not_validator");
+      await refused(rotate(away, votes(away, [keys[0]])), "quorum_not_met");
+      await refused(rotate({ ...away, threshold: 1 }, votes(away)), "not_validator");
+      await refused(
+        rotate({ ...away, validators: [...fresh.validators.slice(1), validators[0]] }, votes(away)),
+        "not_validator",
+      );
+      await refused(rotate({ ...away, threshold: 9 }, votes({ ...away, threshold: 9 })), "invalid_validators");
+      await rotate(away, votes(away));
+
+      const [step, quorum] = [firstStep(trackId), fresh.keys.slice(2)];
+      await refused(commit(step, signed(step, [...quorum.slice(1), keys[0]])), "not_validator");
+      await commit(step, signed(step, quorum));
+      const back = { trackId, epoch: 2, validators: [...validators, ...fresh.validators.slice(3)], threshold: 2 };
+      await rotate(back, votes(back, quorum));
+      await refused(rotate(away, votes(away)), "not_validator");
+      expect(await on.client.read("state-root/track", { trackId })).to.include({ epoch: 2, threshold: 2 });
+    });
+
+    it("refuses a set with a key twice, the zero address, or a threshold out of range", async () => {
+      const sets = [
+        { validators: [validators[0], validators[0]] },
+        { validators: [validators[0], ZeroAddress] },
+        { validators: [] },
+      ];
+      for (const changes of [...sets, { threshold: 0 }, { threshold: 4 }])
+        await refused(open(changes), "invalid_validators");
+      await refused(open({ validators: newValidators(11).validators }), "invalid_request", /validators/);
+    });
+  });
+}
