@@ -25,10 +25,16 @@ interface Simulation {
   unitsConsumed: number;
 }
 
-/** How many more bytes these instructions may take in one prepared transaction. */
+/** How many more bytes these instructions may take in one prepared transaction. Negative if they do not fit. */
 export function spareBytes(from: string, instructions: TransactionInstruction[]): number {
-  const size = compile(from, instructions, MAX_COMPUTE_UNITS, PublicKey.default.toBase58()).length;
-  return MAX_TRANSACTION_BYTES - WALLET_ROOM.bytes - size;
+  try {
+    const size = compile(from, instructions, MAX_COMPUTE_UNITS, PublicKey.default.toBase58()).length;
+    return MAX_TRANSACTION_BYTES - WALLET_ROOM.bytes - size;
+  } catch (error) {
+    // web3.js serializes into a buffer of one packet, so it cannot measure more.
+    if (error instanceof RangeError) return -1;
+    throw error;
+  }
 }
 
 export async function prepare(chain: SolanaChain, from: string, steps: SolanaStep[]): Promise<PreparedSolana[]> {
