@@ -27,7 +27,7 @@ export { type CircuitFiles, type CircuitManifest, readCircuitManifest } from "./
 export { prove, releaseProver } from "./proving/prove.ts";
 export type { Job, JobOptions } from "./relay/jobs.ts";
 export type { Offer, TypedData } from "./relay/sponsorship.ts";
-export { RollupAccount } from "./rollup/account.ts";
+export { type AccountOptions, type Payment, RollupAccount } from "./rollup/account.ts";
 export { batchInput } from "./rollup/batch.ts";
 export { lockOf } from "./rollup/keys.ts";
 export { leaveRollup } from "./rollup/leave.ts";

@@ -27,6 +27,9 @@ export function addRollup(program: Command): void {
     command
       .option("--fee <amount>", "for the operator", "0")
       .option("--nonce <number>", "with the same one, running this again cannot pay twice (default: the next)")
+      .option("--manifest <file>", "the deployment's, to look the recipient up without trusting the relayer")
+      .option("--rpc-url <url>", "your own node, for --manifest")
+      .option("--accept-unfinalized", "with --manifest, also pay an account that a reorg could still give to another")
       .option("--wait", "until it is final");
   throughRelayer("deposit", "Deposit, and the first time open the wallet's account").option(...SIGNER_NODE);
   signed(throughRelayer("transfer", "Sign a transfer, and give it to the sequencer", "--to ADDRESS ")).requiredOption(

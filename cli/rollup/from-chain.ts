@@ -4,13 +4,15 @@ import { rebuildRollup } from "../../relayer/rollup/rebuild.ts";
 import { httpUrl } from "../../relayer/settings/fields.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { type SentTransaction, sendAll } from "../../sdk/chains/send.ts";
-import { within } from "../../sdk/errors.ts";
+import { ProofrailError, within } from "../../sdk/errors.ts";
 import { type Manifest, readManifest } from "../../sdk/manifest.ts";
 import { prepareAction, runRead } from "../../sdk/perform.ts";
 import { rollupIdField } from "../../sdk/rollup/fields.ts";
 import { leaveRollup } from "../../sdk/rollup/leave.ts";
 import type { Replica } from "../../sdk/rollup/replica.ts";
+import type { Member, Rollup } from "../../sdk/rollup/shapes.ts";
 import { fetchDeadline, fetchRollup } from "../../sdk/rollup/state.ts";
+import type { AccountTree } from "../../sdk/rollup/tree.ts";
 import { describeTime, parseFields } from "../../sdk/schema.ts";
 import { describeSent, printProgress, printResult } from "../output.ts";
 import { readSecret, walletOf } from "../signing-key.ts";
@@ -60,20 +62,45 @@ export async function leave(id: string, options: ChainOptions): Promise<void> {
     transactions.push(...(await sendAll(chain, wallet, prepared.transactions)));
   }
 
-  const member = await runRead(chain, "rollup/member", { rollupId, owner: wallet.address });
-  const { isFrozen, deadline } = await runRead(chain, "rollup/state", { rollupId });
-  if (options.freeze && !isFrozen && deadline !== null && deadline <= (await chain.now())) await send("rollup/freeze");
-  const replica = await read();
-  const tree = replica.tree();
-  const waits = !replica.rollup.isFrozen && (tree.get(member.account).balance > 0n || member.queued !== "0");
-  if (replica.rollup.isFrozen) transactions.push(...(await leaveRollup(chain, wallet, rollupId, tree)));
-  else if (member.claimable !== "0") await send("rollup/claim");
-  if (waits && !member.isExiting) await send("rollup/force-exit");
+  const readMember = (): Promise<Member> => runRead(chain, "rollup/member", { rollupId, owner: wallet.address });
 
-  const until = waits ? await fetchDeadline(chain, await fetchRollup(chain, rollupId)) : null;
-  printResult(options, { transactions, isOut: !waits, deadline: until }, [
+  /** The steps that need no Merkle proof, and so no history. Says whether the wallet has more to come. */
+  async function withoutProof(hasBalance: boolean): Promise<boolean> {
+    const [{ isFrozen }, { claimable, queued, isExiting }] = [await fetchRollup(chain, rollupId), await readMember()];
+    if (claimable !== "0" || (isFrozen && queued !== "0")) await send("rollup/claim");
+    const hasMore = hasBalance || (!isFrozen && queued !== "0");
+    if (hasMore && !isFrozen && !isExiting) await send("rollup/force-exit");
+    return hasMore;
+  }
+  async function readTree(): Promise<{ rollup: Rollup; tree: AccountTree }> {
+    try {
+      const replica = await read();
+      return { rollup: replica.rollup, tree: replica.tree() };
+    } catch (error) {
+      await withoutProof(true).finally(() => transactions.map(describeSent).forEach(printProgress));
+      throw error;
+    }
+  }
+
+  const { account } = await readMember();
+  // First, since a freeze is for good, and whoever cannot rebuild the tree cannot then leave.
+  let { rollup, tree } = await readTree();
+  if (options.freeze && !rollup.isFrozen) {
+    await send("rollup/freeze").catch((error) => {
+      if (!(error instanceof ProofrailError && ["not_overdue", "rollup_frozen"].includes(error.code))) throw error;
+    });
+    const now = await fetchRollup(chain, rollupId);
+    if (now.sequence === rollup.sequence) rollup = now;
+    else ({ rollup, tree } = await readTree());
+  }
+  if (rollup.isFrozen) transactions.push(...(await leaveRollup(chain, wallet, rollupId, tree)));
+  const isOut = rollup.isFrozen || !(await withoutProof(tree.get(account).balance > 0n));
+
+  // Only advice, which a node that refuses searches cannot give.
+  const until = isOut ? null : await fetchDeadline(chain, await fetchRollup(chain, rollupId)).catch(() => null);
+  printResult(options, { transactions, isOut, deadline: until }, [
     ...transactions.map(describeSent),
-    waits ? "An exit is queued. Run this again to claim it." : "The wallet has nothing left in the rollup.",
+    isOut ? "The wallet has nothing left in the rollup." : "An exit is queued. Run this again to claim it.",
     ...(until === null ? [] : [`If no batch comes by ${describeTime(BigInt(until))}, add --freeze.`]),
   ]);
 }

@@ -15,6 +15,11 @@ export interface Position extends Cursor {
   missingBefore: number | null;
 }
 
+export async function newestKnownBlock(sql: Sql, network: string, atMost: number): Promise<BlockId | undefined> {
+  const text = "select block, hash from index_blocks where network = $1 and block <= $2 order by block desc limit 1";
+  return (await sql.query<BlockId>(text, [network, atMost]))[0];
+}
+
 /** One network's index. Every change holds its cursor's row, so any number of relayers may share it. */
 export class IndexStore {
   readonly events: EventLog;
@@ -52,9 +57,8 @@ export class IndexStore {
     return this.#database.transaction(async (sql) => work(sql, await this.#read(sql, `${SELECT} for update`)));
   }
 
-  async knownBlock(atMost: number, sql: Sql = this.#database): Promise<BlockId | undefined> {
-    const text = "select block, hash from index_blocks where network = $1 and block <= $2 order by block desc limit 1";
-    return (await sql.query<BlockId>(text, [this.#network, atMost]))[0];
+  knownBlock(atMost: number, sql: Sql = this.#database): Promise<BlockId | undefined> {
+    return newestKnownBlock(sql, this.#network, atMost);
   }
 
   /** The batch's events must all be new, and after the cursor. */

@@ -5,8 +5,9 @@ import { NOT_OPEN } from "../../sdk/rollup/ledger.ts";
 import { type LoggedOperation, readLogged } from "../../sdk/rollup/operation.ts";
 import type * as reads from "../../sdk/rollup/reads.ts";
 import { termsSchema } from "../../sdk/rollup/shapes.ts";
+import { fetchRollup } from "../../sdk/rollup/state.ts";
 import { type Answer, NEWEST } from "../indexer/answer.ts";
-import { loadBacklog, settledBlock } from "./backlog.ts";
+import { checkCurrent, loadBacklog, settledBlock } from "./backlog.ts";
 import { OF_ROLLUP } from "./projection.ts";
 import { listed, statusOf } from "./status.ts";
 
@@ -27,6 +28,7 @@ const balance: Answer<typeof reads.balance> = async (sql, network, { rollupId, o
      where ${OF_ROLLUP} and owner = $3`,
     [network, rollupId, owner],
   );
+  const onChain = found?.minFee ? (await fetchRollup(chain, rollupId)).sequence : 0;
   const backlog = await loadBacklog(
     sql,
     { network, rollupId },
@@ -34,9 +36,13 @@ const balance: Answer<typeof reads.balance> = async (sql, network, { rollupId, o
     found && [found.account],
   );
   if (!found) throw refusal(errors, "unknown_account", { owner });
+  checkCurrent(backlog, onChain);
   const [now, soon] = [backlog.before.get(found.account) ?? NOT_OPEN, backlog.after.get(found.account) ?? NOT_OPEN];
   const spendable = backlog.isFrozen ? 0n : soon.balance;
-  return { ...found, balance: `${now.balance}`, nonce: now.nonce, spendable: `${spendable}`, nextNonce: soon.nonce };
+  const held = backlog.held.filter(({ account }) => account === found.account);
+  const nextNonce = Math.max(soon.nonce, ...held.map(({ nonce }) => nonce + 1));
+  const isOpen = soon.key !== 0n;
+  return { ...found, isOpen, balance: `${now.balance}`, nonce: now.nonce, spendable: `${spendable}`, nextNonce };
 };
 
 const operation: Answer<typeof reads.operation> = async (sql, network, fields, chain, sender) => {

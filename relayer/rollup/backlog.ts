@@ -1,5 +1,6 @@
 // What a rollup has yet to prove, in the one order that every relayer works out for itself.
 import type { Chain } from "../../sdk/chains/chain.ts";
+import { failure } from "../../sdk/errors.ts";
 import { refusal } from "../../sdk/module.ts";
 import { errors } from "../../sdk/rollup/errors.ts";
 import { signedOperationSchema } from "../../sdk/rollup/fields.ts";
@@ -31,8 +32,12 @@ export interface Backlog {
   after: Map<number, Account>;
   /** The queue's entries below this are in a batch or among the lines. */
   admitted: number;
-  /** Accepted operations, whether among the lines or held up by a reorg. */
-  pending: number;
+  /** Accepted operations that a reorg has left out of the lines. */
+  held: SignedOperation[];
+  /** The accounts with an exit that is not yet among the lines. */
+  exiting: number[];
+  /** The sequence number of the batch on its way. */
+  sealed: number | null;
 }
 
 interface Snapshot {
@@ -42,8 +47,10 @@ interface Snapshot {
   sequence: number;
   root: string;
   taken: number;
+  exiting: number[];
+  sealed: number | null;
   entries: { entry: number; kind: Kind; account: number; value: string; age: number }[];
-  operations: { signed: object; afterEntry: number; key: string; age: number }[];
+  operations: { signed: object; afterEntry: number; key: string; age: number; isMisdirected: boolean }[];
   accounts: (AccountRow & { account: number })[];
 }
 
@@ -70,11 +77,17 @@ const SNAPSHOT = `
   select terms, batch_size as "batchSize", is_frozen as "isFrozen",
     coalesce((select sequence from newest), 0) as sequence, coalesce((select root from newest), first_root) as root,
     (select coalesce(max(entry) + 1, 0) from rollup_entries where ${OF_ROLLUP} and sequence is not null) as taken,
+    (select coalesce(json_agg(account), '[]') from rollup_entries
+      where ${OF_ROLLUP} and sequence is null and kind = 'exit' and entry not in (select entry from waiting)) as exiting,
+    (select (batch ->> 'sequence')::bigint from sequencers where ${OF_ROLLUP}) as sealed,
     (select coalesce(json_agg(json_build_object(
       'entry', entry, 'kind', kind, 'account', account, 'value', value::text, 'age', extract(epoch from now() - seen_at)
     ) order by entry), '[]') from waiting) as entries,
     (select coalesce(json_agg(json_build_object(
-      'signed', signed, 'key', key::text, 'afterEntry', after_entry, 'age', extract(epoch from now() - created_at)
+      'signed', signed, 'key', key::text, 'afterEntry', after_entry, 'age', extract(epoch from now() - created_at),
+      'isMisdirected', exists (
+        select from rollup_accounts where ${OF_ROLLUP} and account = recipient and owner <> recipient_owner
+      )
     ) order by id), '[]') from pending) as operations,
     (select coalesce(json_agg(json_build_object(
       'account', account, 'key', key::text, 'nonce', nonce, 'balance', balance::text
@@ -99,9 +112,10 @@ export async function loadBacklog(
 ): Promise<Backlog> {
   const [found] = await sql.query<Snapshot>(SNAPSHOT, [network, rollupId, settled, wanted]);
   if (!found) throw refusal(errors, "unknown_rollup", { rollupId });
-  const { terms, batchSize, isFrozen, sequence, entries, operations } = found;
+  const { terms, batchSize, isFrozen, sequence, entries, operations, exiting, sealed } = found;
   const before = new Map(found.accounts.map((it) => [it.account, readAccount(it)]));
   const [after, lines, queue] = [new Map(before), [] as Backlog["lines"], entries.toReversed()];
+  const held: SignedOperation[] = [];
 
   function add(line: Backlog["lines"][number]): void {
     applyLine(after, line);
@@ -115,11 +129,12 @@ export async function loadBacklog(
       else add({ ...line, amount: kind === "deposit" ? BigInt(next.value) : (after.get(account) ?? NOT_OPEN).balance });
     }
   }
-  for (const { signed, afterEntry, key, age } of isFrozen ? [] : operations) {
+  for (const { signed, afterEntry, key, age, isMisdirected } of isFrozen ? [] : operations) {
     addEntriesBelow(afterEntry);
     const operation = signedOperationSchema.parse(signed);
-    // Only after a reorg that took a deposit away. It waits, and holds up no other account's.
-    if (!obstacleTo(after, operation, BigInt(key))) add({ ...operation, age });
+    // Only after a reorg that took a deposit or the recipient away. It waits, and holds up no other account's.
+    if (isMisdirected || obstacleTo(after, operation, BigInt(key))) held.push(operation);
+    else add({ ...operation, age });
   }
   if (!isFrozen) addEntriesBelow(Number.POSITIVE_INFINITY);
   const admitted = (entries.at(-1)?.entry ?? found.taken - 1) + 1;
@@ -135,8 +150,19 @@ export async function loadBacklog(
     before,
     after,
     admitted,
-    pending: operations.length,
+    held,
+    exiting,
+    sealed,
   };
+}
+
+/**
+ * An index that is being filled would offer nonces that the chain has used. Only the batch on its way may be missing.
+ * @param onChain The rollup's sequence number, read before the backlog.
+ */
+export function checkCurrent({ sequence, sealed }: Backlog, onChain: number): void {
+  if (sequence < onChain && !(sequence + 1 === onChain && sealed === onChain))
+    throw failure("index_unavailable", `the index has ${sequence} of the rollup's ${onChain} batches; try again`);
 }
 
 /** Why the circuit would refuse a well-signed operation on these accounts, if it would. */

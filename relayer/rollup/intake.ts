@@ -7,9 +7,10 @@ import { errors } from "../../sdk/rollup/errors.ts";
 import { accountKeyOf } from "../../sdk/rollup/keys.ts";
 import { operationMessage, type SignedOperation } from "../../sdk/rollup/operation.ts";
 import type { OperationStatus } from "../../sdk/rollup/shapes.ts";
+import { fetchRollup } from "../../sdk/rollup/state.ts";
 import type { Context } from "../context.ts";
 import { findNetwork } from "../network.ts";
-import { loadBacklog, obstacleTo, type Place, settledBlock } from "./backlog.ts";
+import { checkCurrent, loadBacklog, obstacleTo, type Place, settledBlock } from "./backlog.ts";
 import { OF_ROLLUP } from "./projection.ts";
 import { listed, statusOf } from "./status.ts";
 
@@ -25,7 +26,8 @@ export async function acceptOperation(
   const { chain, sender } = findNetwork(networks, network);
   if (it.amount === 0n) throw failure("zero_amount", "amount: must be above zero");
   if (!isSigned(it.publicKey, operationMessage(rollupId, it), it.signature)) throw refusal(errors, "invalid_signature");
-  const [key, settled] = [accountKeyOf(it.publicKey), await settledBlock(chain, sender)];
+  const key = accountKeyOf(it.publicKey);
+  const [settled, onChain] = await Promise.all([settledBlock(chain, sender), fetchRollup(chain, rollupId)]);
 
   return database.transaction(async (sql) => {
     // Relayers take turns here, so two operations cannot spend one balance.
@@ -38,13 +40,21 @@ export async function acceptOperation(
     if (known && known.status !== "dropped" && isDeepStrictEqual(listed(known), listed(it))) return known;
     if (backlog.isFrozen) throw refusal(errors, "rollup_frozen");
     if (!sequencer) throw refusal(errors, "no_sequencer");
+    checkCurrent(backlog, onChain.sequence);
+    // The sequencer may count it as settled, and have sealed it with the whole balance.
+    if (backlog.exiting.includes(it.account)) throw refusal(errors, "already_exiting");
 
     const [obstacle, own] = [obstacleTo(backlog.after, it, key), backlog.after.get(it.account)];
     if (obstacle) throw refusal(errors, obstacle, own && { spendable: `${own.balance}`, nextNonce: own.nonce });
+    const [recipient] = await sql.query<{ owner: string }>(
+      `select owner from rollup_accounts where ${OF_ROLLUP} and account = $3`,
+      [network, rollupId, it.to],
+    );
+    if (!recipient) throw refusal(errors, "unknown_recipient");
     if (it.fee < BigInt(sequencer.minFee)) throw refusal(errors, "fee_too_low", sequencer);
     const { maxPending, maxPendingPerAccount } = config.sequencer;
     const details = { retryAfter: RETRY_AFTER_SECONDS };
-    if (backlog.pending >= maxPending)
+    if (backlog.lines.filter(({ nonce }) => nonce !== undefined).length >= maxPending)
       throw failure("queue_full", `the sequencer has its limit of ${maxPending} operations`, details);
     if (it.nonce - (backlog.before.get(it.account)?.nonce ?? 0) >= maxPendingPerAccount)
       throw failure("queue_full", `an account may have ${maxPendingPerAccount} operations pending at once`, details);
@@ -53,9 +63,9 @@ export async function acceptOperation(
     const identity = [network, rollupId, it.account, it.nonce];
     await sql.query(`delete from rollup_operations where ${OF_ROLLUP} and account = $3 and nonce = $4`, identity);
     await sql.query(
-      `insert into rollup_operations (network, rollup_id, account, nonce, recipient, key, signed, after_entry)
-       values ($1, $2, $3, $4, $5, $6, $7::text::json, $8)`,
-      [...identity, it.to, `${key}`, stringifyJson(it), backlog.admitted],
+      `insert into rollup_operations (network, rollup_id, account, nonce, recipient, key, signed, after_entry, recipient_owner)
+       values ($1, $2, $3, $4, $5, $6, $7::text::json, $8, $9)`,
+      [...identity, it.to, `${key}`, stringifyJson(it), backlog.admitted, recipient.owner],
     );
     return { ...listed(it), nonce: it.nonce, status: "pending", sequence: null, hash: null };
   });

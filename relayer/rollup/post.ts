@@ -5,6 +5,8 @@ import { OF_ROLLUP } from "./projection.ts";
 import type { ListedOperation } from "./status.ts";
 
 const MAX_BACK_OFF_SECONDS = 60;
+/** The fault may be the holder's own, such as its node, so after these any other relayer may take over. */
+const FAILURES_TO_YIELD = 3;
 
 /** A sealed batch. It has its proof once `proofJob` has succeeded, and then a `relayJob`. */
 export interface Flight {
@@ -43,10 +45,11 @@ export function holdPosts(
 ): Promise<Post[]> {
   return sql.query(
     `update sequencers set holder = $1, held_until = now() + make_interval(secs => $4)
-     where network = any($2::text[]) and key_id = any($3::text[]) and (holder = $1 or held_until <= now())
+     where network = any($2::text[]) and key_id = any($3::text[])
+       and (holder = $1 or held_until <= now() or (holder = failed_by and failures >= $5))
      returning network, rollup_id as "rollupId", sealed_secret as "sealedSecret", batch as flight, holder, version,
        failures > 0 as "hasFailed", retry_at > now() as "isResting"`,
-    [holder, networks, keyIds, leaseSeconds],
+    [holder, networks, keyIds, leaseSeconds, FAILURES_TO_YIELD],
   );
 }
 
@@ -63,6 +66,7 @@ export async function saveFlight(sql: Sql, post: Post, flight: Flight | null, re
     `update sequencers set batch = $5::text::json, version = version + 1,
        reason = case when $7 then null else coalesce($6, reason) end,
        failures = case when $7 then 0 else failures + ($6::text is not null)::int end,
+       failed_by = case when $6::text is null then failed_by else holder end,
        retry_at = now() + make_interval(secs => case when $6::text is null then 0 else least(2 ^ least(failures, 9) / 2, $8) end)
      where ${OF_ROLLUP} and holder = $3 and version = $4 returning version`,
     [

@@ -19,7 +19,7 @@ import { OF_ROLLUP } from "./projection.ts";
 const pathFields = z.object({ rollupId: rollupIdField });
 const stopInput = z.strictObject({ secret: fieldElement("The one behind the rollup's lock") });
 const startInput = stopInput.extend({
-  minFee: feeField.prefault(0).describe("The least fee to accept; by default, zero"),
+  minFee: feeField.describe("The least fee to accept. At zero, any account can spend the relayer's budget for nothing"),
 });
 const output = z.object({ rollupId: z.string(), isSequencing: z.boolean() });
 

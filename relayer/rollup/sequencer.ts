@@ -12,7 +12,7 @@ import { type Circuit, findCircuit } from "../prover/circuits.ts";
 import { RETRIES } from "../prover/worker.ts";
 import { sponsoring } from "../sponsor/intake.ts";
 import { type AccountRow, type Backlog, loadBacklog, readAccount, settledBlock } from "./backlog.ts";
-import { type Flight, type Post, saveFlight, sealedFor } from "./post.ts";
+import { type Flight, type Post, PostLost, saveFlight, sealedFor } from "./post.ts";
 import { OF_ROLLUP } from "./projection.ts";
 import { listed } from "./status.ts";
 
@@ -56,7 +56,10 @@ export class Sequencer {
       if (!flight) return await this.#seal(post, backlog);
       return await (flight.proof ? this.#send(post, flight) : this.#takeProof(post, flight));
     } catch (error) {
-      if (!(error instanceof ProofrailError)) throw error;
+      if (!(error instanceof ProofrailError)) {
+        if (!(error instanceof PostLost)) await this.#fail(post, flight, "an internal error, which is in the log");
+        throw error;
+      }
       // The chain had it when sequencing started, so the index is only behind.
       if (error.code === "unknown_rollup") return false;
       const kept = flight && !SPOILT.includes(error.code) ? flight : null;

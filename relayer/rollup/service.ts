@@ -1,6 +1,9 @@
 import { randomUUID } from "node:crypto";
+import { toQuantity } from "ethers";
+import type { Chain } from "../../sdk/chains/chain.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
+import { newestKnownBlock } from "../indexer/store.ts";
 import { Poller } from "../poller.ts";
 import { type Circuit, loadCircuits } from "../prover/circuits.ts";
 import type { HealthPart, Service } from "../service.ts";
@@ -47,7 +50,7 @@ async function runSequencers(context: RelayerContext, circuits: Circuit[]): Prom
   async function prune(): Promise<boolean> {
     for (const { manifest, chain } of networks) {
       const [any] = await database.query("select from rollup_operations where network = $1 limit 1", [manifest.name]);
-      if (any) await forgetFinal(database, manifest.name, await chain.finalized());
+      if (any) await forgetFinal(database, chain);
     }
     return false;
   }
@@ -62,19 +65,39 @@ async function runSequencers(context: RelayerContext, circuits: Circuit[]): Prom
 }
 
 /** Only once no reorg can call for their signatures again. */
-export async function forgetFinal(sql: Sql, network: string, finalized: number): Promise<void> {
+export async function forgetFinal(sql: Sql, chain: Chain): Promise<void> {
   await sql.query(
     `delete from rollup_operations o using rollup_nonces n join rollup_batches b using (network, rollup_id, sequence)
      where (o.network, o.rollup_id, o.account, o.nonce) = (n.network, n.rollup_id, n.account, n.nonce)
        and o.network = $1 and b.block <= $2`,
-    [network, finalized],
+    [chain.deployment.name, await finalInIndex(sql, chain)],
   );
+}
+
+/** A block's number alone would not do: after downtime, the index may still be on a branch that lost. */
+async function finalInIndex(sql: Sql, chain: Chain): Promise<number> {
+  const finalized = await chain.finalized();
+  return chain.match({
+    solana: async () => finalized,
+    async evm(evm) {
+      const known = await newestKnownBlock(sql, chain.deployment.name, finalized);
+      if (!known) return -1;
+      const block = await evm.rpc<{ hash: string } | null>("eth_getBlockByNumber", toQuantity(known.block), false);
+      return block?.hash === known.hash ? known.block : -1;
+    },
+  });
 }
 
 async function health(sql: Sql): Promise<Record<string, HealthPart>> {
   const rollups = await sql.query<{ reason: string | null }>(
     `select network, rollup_id as "rollupId", (batch ->> 'sequence')::bigint as sealed,
-       case when held_until < now() - interval '5 seconds' then 'no relayer with its circuit and a fee key is running' else reason end as reason
+       case
+         when held_until < now() - interval '5 seconds' then 'no relayer with its circuit and a fee key is running'
+         when exists (
+           select from jobs where id = (batch ->> 'proofJob')::uuid and status = 'queued' and created_at < now() - interval '5 minutes'
+         ) then 'a batch has waited 5 minutes for a prover'
+         else reason
+       end as reason
      from sequencers order by network, rollup_id`,
     [],
   );

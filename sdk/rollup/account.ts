@@ -14,6 +14,9 @@ import { accountNonceField, balanceField, feeField, rollupIdField } from "./fiel
 import { accountKeyOf, deriveSecret } from "./keys.ts";
 import { operationMessage, type SignedOperation } from "./operation.ts";
 import type { Member, OperationStatus } from "./shapes.ts";
+import { fetchMember } from "./state.ts";
+
+const TERMS = ["kind", "to", "amount", "fee"] as const;
 
 const paymentSchema = z.strictObject({
   to: z.string().optional(),
@@ -25,6 +28,13 @@ const paymentSchema = z.strictObject({
 /** `to` is an owner's address, by default the sender's. The fee is zero, and the nonce the next, unless given. */
 export type Payment = z.input<typeof paymentSchema>;
 
+export interface AccountOptions {
+  /** Your own node. Without one, the relayer is trusted to say which account is a recipient's. */
+  chain?: Chain;
+  /** With `chain`: also pay someone whose account is not yet finalized. A reorg could give its number to another. */
+  acceptUnfinalized?: boolean;
+}
+
 /** One wallet's account in one rollup. Its key stays in this object. */
 export class RollupAccount {
   readonly rollupId: string;
@@ -33,29 +43,32 @@ export class RollupAccount {
   readonly #client: NetworkClient;
   readonly #wallet: Wallet;
   readonly #secret: Uint8Array;
-  readonly #chain?: Chain;
+  readonly #options: AccountOptions;
 
-  private constructor(client: NetworkClient, wallet: Wallet, rollupId: string, secret: Uint8Array, chain?: Chain) {
+  private constructor(
+    client: NetworkClient,
+    wallet: Wallet,
+    rollupId: string,
+    secret: Uint8Array,
+    options: AccountOptions,
+  ) {
     this.rollupId = rollupId;
     this.key = accountKeyOf(publicKeyOf(secret));
     this.#client = client;
     this.#wallet = wallet;
     this.#secret = secret;
-    this.#chain = chain;
+    this.#options = options;
   }
 
-  /**
-   * Has the wallet sign the text from which the key comes.
-   * @param options.chain Your own node. Without one, the relayer is trusted to say which account is a recipient's.
-   */
+  /** Has the wallet sign the text from which the key comes. */
   static async connect(
     client: NetworkClient,
     wallet: Wallet,
     rollupId: string,
-    options: { chain?: Chain } = {},
+    options: AccountOptions = {},
   ): Promise<RollupAccount> {
     const id = parseFields(rollupIdField, rollupId);
-    return new RollupAccount(client, wallet, id, await deriveSecret(wallet, id), options.chain);
+    return new RollupAccount(client, wallet, id, await deriveSecret(wallet, id), options);
   }
 
   /** Resolves once the relayer has seen it. It can be spent when it has the relayer's confirmations. */
@@ -83,13 +96,10 @@ export class RollupAccount {
     const { to = owner, amount, fee, nonce: given } = parseFields(paymentSchema, payment);
     const { account, key } = await this.#member(owner);
     if (BigInt(key) !== this.key) throw refusal(errors, "wrong_account_key");
-    const recipient = await this.#member(to).catch((error) => {
-      throw error instanceof ProofrailError && error.code === "unknown_account"
-        ? refusal(errors, "unknown_recipient")
-        : error;
-    });
+    // A false number for the sender cannot spend its balance, so paying oneself takes nobody's word.
+    const recipient = isSameAddress(to, owner) ? account : await this.#recipient(to);
     const nonce = given ?? (await this.#client.read("rollup/balance", { rollupId, owner })).nextNonce;
-    const operation = { kind, account, to: recipient.account, amount, fee, nonce };
+    const operation = { kind, account, to: recipient, amount, fee, nonce };
     const signature = sign(this.#secret, operationMessage(rollupId, operation));
     return { ...operation, publicKey: publicKeyOf(this.#secret), signature };
   }
@@ -99,15 +109,18 @@ export class RollupAccount {
     return this.#client.request(`rollup/${this.rollupId}/operations`, operation);
   }
 
+  /** Throws `nonce_used` if another operation takes its nonce. */
   async waitUntilFinal(
-    { account, nonce }: Pick<OperationStatus, "account" | "nonce">,
+    operation: OperationStatus | SignedOperation,
     { timeoutMs = 3_600_000 } = {},
   ): Promise<OperationStatus> {
+    const { account, nonce } = operation;
     const ended = await poll(
       timeoutMs,
       ["relayer_unavailable", "database_unavailable", "node_unavailable", "rate_limited"],
       async () => {
         const now = await this.#client.read("rollup/operation", { rollupId: this.rollupId, account, nonce });
+        if (TERMS.some((name) => `${now[name]}` !== `${operation[name]}`)) throw refusal(errors, "nonce_used");
         if (now.status === "dropped") throw refusal(errors, "rollup_frozen");
         return now.status === "final" ? now : undefined;
       },
@@ -120,7 +133,30 @@ export class RollupAccount {
   }
 
   #member(owner: string): Promise<Member> {
-    const fields = { rollupId: this.rollupId, owner };
-    return this.#chain ? runRead(this.#chain, "rollup/member", fields) : this.#client.read("rollup/member", fields);
+    const [{ chain }, fields] = [this.#options, { rollupId: this.rollupId, owner }];
+    return chain ? runRead(chain, "rollup/member", fields) : this.#client.read("rollup/member", fields);
   }
+
+  /** A signature names the recipient by number, and numbers follow the order of opening, so that must be settled. */
+  async #recipient(owner: string): Promise<number> {
+    const [{ rollupId }, { chain, acceptUnfinalized }] = [this, this.#options];
+    try {
+      if (!chain) {
+        const { account, isOpen } = await this.#client.read("rollup/balance", { rollupId, owner });
+        if (isOpen) return account;
+      } else {
+        const finalized = !acceptUnfinalized;
+        const found = await fetchMember(chain, rollupId, parseFields(chain.address, owner), { finalized });
+        if (found) return found.account;
+      }
+    } catch (error) {
+      if (!(error instanceof ProofrailError && error.code === "unknown_account")) throw error;
+    }
+    throw refusal(errors, "unknown_recipient");
+  }
+}
+
+/** Only EVM addresses have more than one spelling. */
+function isSameAddress(a: string, b: string): boolean {
+  return a.startsWith("0x") ? a.toLowerCase() === b.toLowerCase() : a === b;
 }

@@ -52,10 +52,11 @@ export const balance = defineRead({
   input: (address) => ({ rollupId: rollupIdField, owner: address }),
   output: z.object({
     account: z.int(),
+    isOpen: z.boolean().describe("Whether its opening is settled, so that it can pay and be paid"),
     balance: decimal,
     nonce: z.int(),
     spendable: decimal.describe("After accepted operations and settled entries"),
-    nextNonce: z.int(),
+    nextNonce: z.int().describe("Past every accepted operation, even one that a reorg holds up"),
     minFee: decimal.nullable().describe("null unless this relayer sequences the rollup"),
   }),
 });

@@ -46,7 +46,7 @@ export class Replica {
     }
   }
 
-  /** Throws unless the events lead to the chain's root, so no node can make it give a wrong balance. */
+  /** Throws unless the events lead to the rollup's root, as when the node has lost some. */
   tree(): AccountTree {
     const accounts = Array.from({ length: this.#accounts.size }, (_, i) => this.#accounts.get(i) ?? NOT_OPEN);
     // A lost event can leave a balance below zero.

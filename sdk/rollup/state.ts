@@ -1,5 +1,6 @@
 // The module's state, in one shape from either chain.
 import type { Chain } from "../chains/chain.ts";
+import type { SolanaChain } from "../chains/solana/chain.ts";
 import { refusal } from "../module.ts";
 import { findMember, memberAccounts, rollupAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
@@ -24,11 +25,17 @@ export async function fetchRollup(chain: Chain, rollupId: string): Promise<Rollu
   });
 }
 
-export async function fetchMember(chain: Chain, rollupId: string, owner: string): Promise<Member | undefined> {
+export async function fetchMember(
+  chain: Chain,
+  rollupId: string,
+  owner: string,
+  { finalized = false } = {},
+): Promise<Member | undefined> {
   const stored = await chain.match<Promise<Member | undefined>>({
-    evm: (evm) => evm.view("rollup", "memberOf", rollupId, owner),
+    evm: (evm) => evm[finalized ? "viewFinalized" : "view"]("rollup", "memberOf", rollupId, owner),
     async solana(solana) {
-      const it = await solana.load<SolanaMember>("rollup", "Member", memberAccounts(solana, rollupId, owner).member);
+      const [{ member }, commitment] = [memberAccounts(solana, rollupId, owner), finalized ? "finalized" : "confirmed"];
+      const it = await solana.load<SolanaMember>("rollup", "Member", member, { commitment });
       return it && { ...it, isExiting: it.waiting.some(({ kind }) => kind === kindNumber("exit")) };
     },
   });
@@ -38,13 +45,25 @@ export async function fetchMember(chain: Chain, rollupId: string, owner: string)
 /** When the rollup can be frozen, unless a batch takes its oldest entry first. In Unix seconds. */
 export async function fetchDeadline(
   chain: Chain,
-  { rollupId, queueHead, queueTail, delay }: Rollup,
+  { rollupId, queueHead, queueTail, delay, isFrozen }: Rollup,
 ): Promise<number | null> {
-  if (queueHead === queueTail) return null;
+  if (isFrozen || queueHead === queueTail) return null;
   const oldest = await chain.match<Promise<Entry | undefined>>({
     evm: (evm) => evm.view("rollup", "entryOf", rollupId, queueHead),
     solana: async (solana) =>
       (await findMember<SolanaMember>(solana, rollupId, "nextEntry", queueHead))?.state.waiting[0],
   });
   return oldest?.kind ? Number(oldest.queuedAt) + delay : null;
+}
+
+/** The member account to freeze with. The owner's own comes first, since some nodes refuse to search for another. */
+export async function overdueMember(
+  chain: SolanaChain,
+  { rollupId, queueHead, delay }: Rollup,
+  owner: string,
+): Promise<string | undefined> {
+  const { member } = memberAccounts(chain, rollupId, owner);
+  const oldest = (await chain.load<SolanaMember>("rollup", "Member", member))?.waiting[0];
+  if (oldest && Number(oldest.queuedAt) + delay <= (await chain.now())) return member;
+  return (await findMember(chain, rollupId, "nextEntry", queueHead))?.address;
 }

@@ -2,10 +2,12 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { writeJsonFile } from "../../relayer/files.ts";
+import { fetchMember, fetchRollup } from "../../sdk/rollup/state.ts";
 import { useSequencer } from "../relayer/rollup/rig.ts";
 import { DELAY, Rig, soundKey } from "../rollup/rig.ts";
 import { chains, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { faultProxy } from "../support/fault-proxy.ts";
 
 async function result(running) {
   const { code, stdout, stderr } = await running;
@@ -43,7 +45,12 @@ describe("proofrail rollup deposit, transfer and withdraw", () => {
     await result(run("deposit", "--amount", "100", "--rpc-url", rig.rpcUrl));
     expectUnusable(await run("transfer", "--amount", "1", "--to", rig.stranger().address), /unknown_recipient/);
     expectUnusable(await run("withdraw", "--amount", "1.5"), /amount/);
-    for (const flags of [[], ["--wait"]]) await result(run("withdraw", "--amount", "40", "--nonce", "0", ...flags));
+    expectUnusable(await run("withdraw", "--amount", "1", "--rpc-url", rig.rpcUrl), /both --manifest and --rpc-url/);
+    const manifest = join(scratchDir(), "manifest.json");
+    writeJsonFile(manifest, rig.manifest);
+    const own = ["--manifest", manifest, "--rpc-url", rig.rpcUrl];
+    expectUnusable(await run("transfer", "--amount", "1", "--to", rig.stranger().address, ...own), /unknown_recipient/);
+    for (const flags of [own, ["--wait"]]) await result(run("withdraw", "--amount", "40", "--nonce", "0", ...flags));
     await rollup.expectBalances(60);
   });
 });
@@ -74,6 +81,29 @@ for (const on of chains) {
       expect(await leave()).to.deep.include({ isOut: false, transactions: [] });
       expect(await leave("--freeze")).to.include({ isOut: true });
       expect((await rig.inWallet(alice.wallet)) - before).to.equal(100n);
+    });
+
+    it("force an exit but do not freeze without the history, and leave through a node that refuses searches", async () => {
+      const [cwd, startBlock] = [scratchDir(), await on.chain.head()];
+      const rig = await Rig.open(on, await on.actor(), await soundKey());
+      const alice = await rig.join(await on.actor(), 100n);
+      await rig.apply(...alice.entries);
+      await on.actor();
+      writeJsonFile(join(cwd, "late.json"), { ...on.manifest, startBlock: await on.chain.head() });
+      writeJsonFile(join(cwd, "whole.json"), { ...on.manifest, startBlock });
+      const { url } = await faultProxy(on.rpcUrl, { getProgramAccounts: () => ({ status: 403 }) });
+      const leave = (manifest) =>
+        proofrail(["rollup", "leave", rig.rollupId, "--freeze", "--manifest", manifest, "--rpc-url", url, "--json"], {
+          cwd,
+          env: { PROOFRAIL_SECRET_KEY: alice.wallet.secret },
+        });
+
+      expect((await leave("late.json")).stderr).to.match(/incomplete_history/);
+      expect(await fetchMember(on.chain, rig.rollupId, alice.wallet.address)).to.include({ isExiting: true });
+      await on.advanceTime(DELAY);
+      expect((await leave("late.json")).stderr).to.match(/incomplete_history/);
+      expect(await fetchRollup(on.chain, rig.rollupId)).to.include({ isFrozen: false });
+      expect(await result(leave("whole.json"))).to.include({ isOut: true });
     });
   });
 }

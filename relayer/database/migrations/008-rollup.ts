@@ -79,6 +79,8 @@ export const rollup = `
     -- Why the last attempt failed, and how many have in a row.
     reason text,
     failures integer not null default 0,
+    -- The holder at that attempt.
+    failed_by text,
     retry_at timestamptz not null default now(),
     primary key (network, rollup_id)
   );
@@ -92,6 +94,8 @@ export const rollup = `
     account bigint not null,
     nonce bigint not null,
     recipient bigint not null,
+    -- Who had that number. A reorg can give it to another.
+    recipient_owner text not null,
     -- Of the public key that signed it.
     key numeric not null,
     signed json not null,

@@ -2,11 +2,11 @@
 import { z } from "zod";
 import { defineAction, refusal } from "../../module.ts";
 import { fieldElement } from "../../schema.ts";
-import { findMember, memberAccounts, rollupAddress } from "../accounts.ts";
+import { memberAccounts, rollupAddress } from "../accounts.ts";
 import { errors } from "../errors.ts";
 import { accountNonceField, balanceField, rollupIdField } from "../fields.ts";
 import { checkCountable } from "../limits.ts";
-import { fetchRollup } from "../state.ts";
+import { fetchRollup, overdueMember } from "../state.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 const MAX_DEPTH = 30;
@@ -29,13 +29,10 @@ export const freeze = defineAction({
   input: () => ({ rollupId: rollupIdField }),
   sponsorable: false,
   evm: async (chain, { rollupId }) => evmStep(chain, freezing(rollupId), "freeze", rollupId),
-  async solana(chain, { rollupId }) {
-    const member = await findMember(chain, rollupId, "nextEntry", (await fetchRollup(chain, rollupId)).queueHead);
+  async solana(chain, { rollupId, from }) {
+    const member = await overdueMember(chain, await fetchRollup(chain, rollupId), from);
     if (!member) throw refusal(errors, "not_overdue");
-    return solanaStep(chain, freezing(rollupId), [
-      "freeze",
-      { rollup: rollupAddress(chain, rollupId), member: member.address },
-    ]);
+    return solanaStep(chain, freezing(rollupId), ["freeze", { rollup: rollupAddress(chain, rollupId), member }]);
   },
 });
 

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect } from "chai";
 import { writeJsonFile } from "../../../relayer/files.ts";
+import { forgetFinal } from "../../../relayer/rollup/service.ts";
 import { RelayerClient } from "../../../sdk/client.ts";
 import { smallCircuit } from "../../rollup/small.ts";
 import { startServer } from "../../support/cli.ts";
@@ -84,7 +85,8 @@ describe("the sequencer through a reorg", () => {
     await (await rollup.account(alice)).deposit(90);
     const operation = await rollup.pay(alice, alice, 80, { kind: "withdraw" });
     await revertTo(snapshot);
-    await eventually(async () => (await rollup.balance(alice)).nextNonce === 0);
+    await eventually(async () => (await rollup.balance(alice)).spendable === "10");
+    await refused(rollup.pay(alice, alice, 1), "nonce_gap");
     await first.stop();
 
     rollup.via = (await start()).network;
@@ -97,6 +99,35 @@ describe("the sequencer through a reorg", () => {
     await rollup.expectBalances(5, 9);
   });
 
+  it("holds a transfer whose recipient's number it gave to another, and tells a waiter when the nonce is reused", async () => {
+    const rollup = await open((await start({ roles: NO_PROVER })).network);
+    const alice = await rollup.join(100);
+    const snapshot = await rig.rpc("evm_snapshot");
+    const operation = await rollup.pay(alice, await rollup.join(10), 30);
+    await revertTo(snapshot);
+    await eventually(async () => (await rollup.balance(alice)).spendable === "100");
+    const carol = await rollup.join(10);
+    expect(await rollup.balance(carol)).to.include({ account: operation.to, spendable: "10" });
+
+    await rollup.pay(alice, alice, 1, { nonce: operation.nonce });
+    await refused((await rollup.account(alice)).waitUntilFinal(operation), "nonce_used");
+  });
+
+  it("keeps the operations of a batch that it undid while no relayer ran", async () => {
+    const first = await start();
+    const rollup = await open(first.network);
+    const alice = await rollup.join(100);
+    await eventually(async () => (await rollup.batches()).length === 1);
+    const snapshot = await rig.rpc("evm_snapshot");
+    await rollup.reaches("final", await rollup.pay(alice, alice, 30, { kind: "withdraw" }));
+    await first.stop();
+    await revertTo(snapshot);
+    await rollup.finalize();
+    await forgetFinal(rig.database, rig.chain);
+    const kept = await rig.database.query("select from rollup_operations where rollup_id = $1", [rollup.rollupId]);
+    expect(kept).to.have.length(1);
+  });
+
   it("lets no deposit be spent before it has its confirmations", async () => {
     const rollup = await open((await start({ roles: NO_PROVER, sender: { confirmations: 3 } })).network);
     const alice = await rollup.join(10);
@@ -104,5 +135,10 @@ describe("the sequencer through a reorg", () => {
     await rig.rpc("anvil_mine", 2);
     await eventually(async () => (await rollup.balance(alice)).spendable === "10");
     expect(await rollup.pay(alice, alice, 5)).to.include({ status: "pending" });
+
+    await rollup.via.confirm(
+      (await rig.direct.send(alice.wallet, "rollup/force-exit", { rollupId: rollup.rollupId })).transactions[0].hash,
+    );
+    await refused(rollup.pay(alice, alice, 5), "already_exiting");
   });
 });

@@ -45,6 +45,21 @@ for (const name of ["evm-local", "solana-local"]) {
       expect(await rollup.balance(bob)).to.include({ spendable: "119" });
     });
 
+    it("signs for a recipient, by its own node, only once no reorg can change its number", async () => {
+      const { rollup, alice, bob } = await withTwo();
+      const sign = async (to, options) => {
+        const account = await RollupAccount.connect(rollup.via, alice.wallet, rollup.rollupId, {
+          chain: rig.chain,
+          ...options,
+        });
+        return (await account.sign("transfer", { to: to.wallet.address, amount: 1 })).to;
+      };
+      await refused(sign(bob), "unknown_recipient");
+      expect([await sign(alice), await sign(bob, { acceptUnfinalized: true })]).to.deep.equal([0, 1]);
+      await rollup.finalize();
+      expect(await sign(bob)).to.equal(1);
+    });
+
     it("lets only one of many operations sent at once spend a balance", async () => {
       const { rollup, alice, bob } = await withTwo();
       const signed = [];
@@ -63,7 +78,11 @@ for (const name of ["evm-local", "solana-local"]) {
 
     it("takes nothing while it is stopped, and starts and stops only for the secret", async () => {
       const { relayer, rollup, alice, bob } = await withTwo();
-      const call = (verb, secret) => relayer.network.request(`rollup/${rollup.rollupId}/${verb}`, { secret });
+      const call = (verb, secret) =>
+        relayer.network.request(`rollup/${rollup.rollupId}/${verb}`, {
+          secret,
+          ...(verb === "start" && { minFee: 0 }),
+        });
       const sequenced = async () => (await relayer.network.read("rollup/list", { sequenced: "true" })).items;
       expect((await sequenced()).map((it) => it.rollupId)).to.deep.equal([rollup.rollupId]);
       const accepted = await rollup.pay(alice, bob, 1);
@@ -75,12 +94,15 @@ for (const name of ["evm-local", "solana-local"]) {
       expect(await rollup.status(accepted)).to.include({ status: "pending" });
 
       const closed = await rig.start({ config: { access: { ...settings().access, anonymous: ["read", "relay"] } } });
-      await refused(closed.network.request(`rollup/${rollup.rollupId}/start`, { secret: SECRET }), "unauthenticated");
+      await refused(
+        closed.network.request(`rollup/${rollup.rollupId}/start`, { secret: SECRET, minFee: 0 }),
+        "unauthenticated",
+      );
     });
 
     it("starts no rollup that it could not prove", async () => {
       const [{ network }, on, operator] = [await start(), { ...rig, client: rig.direct }, await rig.funded()];
-      const starting = ({ rollupId }) => network.request(`rollup/${rollupId}/start`, { secret: SECRET });
+      const starting = ({ rollupId }) => network.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee: 0 });
       await refused(starting(await Rig.open(on, operator, forgeableKey())), "unknown_circuit");
       await refused(starting(await Rig.open(on, operator, await soundKey(), { depth: 4 })), "invalid_circuit");
     });
@@ -89,7 +111,7 @@ for (const name of ["evm-local", "solana-local"]) {
       const { network } = await start({ roles: NO_PROVER });
       const wallet = await rig.funded();
       const { rollupId } = await Rig.open({ ...rig, client: rig.direct }, wallet, await soundKey(), { delay: 1 });
-      await network.request(`rollup/${rollupId}/start`, { secret: SECRET });
+      await network.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee: 0 });
       const account = await RollupAccount.connect(network, wallet, rollupId, { chain: rig.chain });
       await account.deposit(50);
       const accepted = await account.withdraw({ amount: 5 });

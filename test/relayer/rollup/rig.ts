@@ -57,6 +57,14 @@ class Sequenced {
     return eventually(async () => ((now) => now.status === status && now)(await this.status(operation)));
   }
 
+  /** Until no reorg can undo what is on chain now. */
+  async finalize() {
+    const { chain, manifest, rpc } = this.rig;
+    const head = await chain.head();
+    if (manifest.family === "evm") await rpc("anvil_mine", 70);
+    await eventually(async () => (await chain.finalized()) >= head);
+  }
+
   /** The kinds in each batch, oldest first. */
   async batches() {
     return (await this.read("batches")).items.map((it) => it.operations.map(({ kind }) => kind).join()).reverse();

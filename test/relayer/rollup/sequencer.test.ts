@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { forgetFinal } from "../../../relayer/rollup/service.ts";
+import { refused } from "../../support/refusal.ts";
 import { eventually } from "../feed/client.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 
@@ -32,7 +33,8 @@ for (const name of ["evm-local", "solana-local"]) {
       expect((await eager.health()).sequencer.status).to.equal("ok");
       await rollup.expectBalances(68);
 
-      await forgetFinal(rig.database, name, Number.MAX_SAFE_INTEGER);
+      await rollup.finalize();
+      await forgetFinal(rig.database, rig.chain);
       expect(await rig.database.query("select from rollup_operations where rollup_id = $1", [rollup.rollupId])).to.be
         .empty;
       expect(await rollup.status(operation)).to.include({ status: "final", amount: "30", hash });
@@ -81,5 +83,27 @@ describe("several relayers with one rollup", () => {
     await rollup.reaches("final", await rollup.pay(alice, alice, 1, { fee: 1 }));
     expect(await holder()).not.to.equal(before);
     await rollup.expectBalances(98);
+  });
+
+  it("take over from one whose node keeps failing, though it renews its lease", async () => {
+    const broken = await start({ roles: NO_PROVER, sender: { confirmations: "finalized" } });
+    const rollup = await open(broken.network);
+    const before = await eventually(holder);
+    broken.faults.getSlot = () => ({ status: 503 });
+    rollup.via = (await start()).network;
+    const alice = await rollup.join(100);
+    await rollup.reaches("final", await rollup.pay(alice, alice, 1, { fee: 1 }));
+    expect(await holder()).not.to.equal(before);
+  });
+
+  it("give no nonce and take no operation while the index lacks batches", async () => {
+    const rollup = await open((await start()).network);
+    const alice = await rollup.join(100);
+    await eventually(async () => (await rollup.batches()).length === 1);
+    const signed = await rollup.sign(alice, alice, 1);
+    await eventually(async () => (await rig.database.query("select from sequencers where batch is null")).length);
+    await rig.database.query("delete from rollup_batches where rollup_id = $1", [rollup.rollupId]);
+    await refused(rollup.balance(alice), "index_unavailable", /0 of the rollup's 1 batches/);
+    await refused(rollup.send(signed), "index_unavailable");
   });
 });
