@@ -129,10 +129,14 @@ describe("the sequencer through a reorg", () => {
   });
 
   it("lets no deposit be spent before it has its confirmations", async () => {
-    const rollup = await open((await start({ roles: NO_PROVER, sender: { confirmations: 3 } })).network);
+    // The local chain finalizes a block by itself, which would count as confirmed.
+    const faults = {
+      eth_getBlockByNumber: ([tag, ...rest], forward) => forward([tag === "finalized" ? "0x0" : tag, ...rest]),
+    };
+    const rollup = await open((await start({ roles: NO_PROVER, sender: { confirmations: 10 }, faults })).network);
     const alice = await rollup.join(10);
     await refused(rollup.pay(alice, alice, 5), "unknown_account");
-    await rig.rpc("anvil_mine", 2);
+    await rig.rpc("anvil_mine", 9);
     await eventually(async () => (await rollup.balance(alice)).spendable === "10");
     expect(await rollup.pay(alice, alice, 5)).to.include({ status: "pending" });
 

@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { rebuildRollup } from "../../../relayer/rollup/rebuild.ts";
+import { FINALITY_DEPTH } from "../../../scripts/chains/evm/anvil.ts";
 import { RollupAccount } from "../../../sdk/rollup/account.ts";
 import { SECRET } from "../../rollup/books.ts";
 import { Rig, soundKey } from "../../rollup/rig.ts";
@@ -61,7 +62,7 @@ class Sequenced {
   async finalize() {
     const { chain, manifest, rpc } = this.rig;
     const head = await chain.head();
-    if (manifest.family === "evm") await rpc("anvil_mine", 70);
+    if (manifest.family === "evm") await rpc("anvil_mine", FINALITY_DEPTH);
     await eventually(async () => (await chain.finalized()) >= head);
   }
 

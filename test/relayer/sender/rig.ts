@@ -63,6 +63,8 @@ export function useRig(name) {
     Object.assign(rig, await benchOf(stack, name), { database });
   });
   afterEach(async () => {
+    // The queue's tables are made by the first relayer.
+    if (running.length === 0) return;
     await Promise.all(running.splice(0).map((relayer) => relayer.stop()));
     await rig.database.query("truncate jobs, sends, spending, fee_keys, rate_windows, webhooks, pgboss.job");
   });
