@@ -13,6 +13,8 @@ const LIBRARY_ERRORS =
 
 /** No mint that the program takes lets a balance fall, and on Solana the runtime checks every signature. */
 const EVM_ONLY = ["TokenShortfall", "InvalidSignature", "AuthorizationExpired", "NonceUsed"];
+/** In the ABI by way of the Groth16 library. The rollup refuses a long batch first, and cuts its key to a short one. */
+const UNREACHABLE = { rollup: ["WrongInputCount"] };
 /** About EIP-712 signatures. The first is never emitted, but ERC-5267 has a contract declare it. */
 const EVM_EVENTS = ["EIP712DomainChanged", "AuthorizationUsed", "AuthorizationCancelled"];
 
@@ -36,7 +38,7 @@ for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
 
     it("has each of the contract's errors in the program, and a code for each of the program's", () => {
       const onSolana = idl.errors.map((it) => it.name);
-      expect([...onSolana, ...EVM_ONLY]).to.include.members(
+      expect([...onSolana, ...EVM_ONLY, ...(UNREACHABLE[name] ?? [])]).to.include.members(
         fragments("error")
           .map((it) => it.name)
           .filter((it) => !LIBRARY_ERRORS.test(it)),
