@@ -1,3 +1,8 @@
+import { packagePath } from "../../scripts/paths.ts";
+
+// Tests start hundreds of processes, and this halves the time that each takes to load.
+process.env.NODE_COMPILE_CACHE ??= packagePath("node_modules/.cache/node");
+
 const cleanups = [];
 
 /** For what several test files share. Runs once, after the last test. */
