@@ -6,8 +6,10 @@ import { validatorAddress } from "../sdk/state-root/messages.ts";
 import { readOrigin } from "./access/origins.ts";
 import { SCOPES } from "./access/scopes.ts";
 import { readJsonFile } from "./files.ts";
+import { credentialsSchema } from "./settings/credentials.ts";
 import { type Environment, httpUrl, seconds, secretField } from "./settings/fields.ts";
 import { networkSchema } from "./settings/network.ts";
+import { respell } from "./settings/respell.ts";
 import { ROLES } from "./settings/roles.ts";
 
 /** Each overrides one setting of the file. */
@@ -20,7 +22,7 @@ const OVERRIDES = {
 } as const;
 
 export function readPort(value: unknown): number {
-  if (/^\d{1,5}$/.test(`${value}`) && Number(value) <= 65_535) return Number(value);
+  if (/^(\d{1,5}|0x[\da-f]{1,4})$/i.test(`${value}`.trim()) && Number(value) <= 65_535) return Number(value);
   throw failure("invalid_config", `expected a port from 0 to 65535, got ${quote(value)}`);
 }
 
@@ -90,6 +92,16 @@ function configSchema(folder: string, environment: Environment) {
       .prefault({}),
     /** Shown to callers. The relayer never calls one. */
     attestors: z.array(httpUrl).max(100).default([]),
+    /** Hosts that the console may call, beside the relayer, the public nodes and the attestors. */
+    console: z.strictObject({ connect: z.array(httpUrl).max(100).default([]) }).prefault({}),
+    credentials: credentialsSchema(folder).prefault({}),
+    policies: z
+      .strictObject({
+        maxPerCaller: z.int().min(0).default(100),
+        maxConstraints: z.int().min(1).max(250_000).default(50_000),
+        compileSeconds: z.number().min(0.001).max(7200).default(600),
+      })
+      .prefault({}),
     validator: z
       .strictObject({
         key: secret.pipe(parsedBy<string, string>(readValidatorKey, {})).optional(),
@@ -143,16 +155,18 @@ function configSchema(folder: string, environment: Environment) {
 
 export type Config = z.output<ReturnType<typeof configSchema>>;
 
+function parseSettings<T>(schema: z.ZodType<T>, json: unknown): T {
+  return parseFields(schema, respell(schema, json), "invalid_config");
+}
+
 /** The file, if there is one, then the environment over it. Paths in the file are relative to it. */
 export function loadConfig(path: string | undefined, environment: Environment = process.env): Config {
-  const read = (json: unknown): Config =>
-    parseFields(configSchema(dirname(path ?? "."), environment), json, "invalid_config");
+  const read = (json: unknown): Config => parseSettings(configSchema(dirname(path ?? "."), environment), json);
   const config = path === undefined ? read({}) : readJsonFile(path, read);
   for (const [setting, variable] of Object.entries(OVERRIDES)) {
     const value = environment[variable]?.trim();
     const schema: z.ZodType = settings[setting as keyof typeof OVERRIDES];
-    if (value)
-      Object.assign(config, { [setting]: within(variable, () => parseFields(schema, value, "invalid_config")) });
+    if (value) Object.assign(config, { [setting]: within(variable, () => parseSettings(schema, value)) });
   }
   return config;
 }

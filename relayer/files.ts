@@ -1,8 +1,19 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  openSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname } from "node:path";
 import { failure, within } from "../sdk/errors.ts";
-import { parseJson, stringifyJson } from "../sdk/json.ts";
+import { stringifyJson } from "../sdk/json.ts";
+import { parseSavedJson } from "../sdk/saved-json.ts";
 
 export const MAX_JSON_FILE_BYTES = 16 * 2 ** 20;
 
@@ -46,7 +57,7 @@ export function readFileUpTo(path: string, limit: number): Buffer {
 /** Reads a JSON file through `read`. Every error names the file. */
 export function readJsonFile<T>(path: string, read: (json: unknown) => T): T {
   const bytes = readFileUpTo(path, MAX_JSON_FILE_BYTES);
-  return within(path, () => read(parseJson(bytes)));
+  return within(path, () => read(parseSavedJson(bytes)));
 }
 
 /** Replaces a file whole or not at all, and makes its folder. */
@@ -67,4 +78,18 @@ export function writeFileAtomically(path: string, content: string | Uint8Array, 
 
 export function writeJsonFile(path: string, value: unknown, mode?: number): void {
   writeFileAtomically(path, `${stringifyJson(value, 2)}\n`, mode);
+}
+
+/** Writes a file that only its owner can read, and leaves one that is there as it is. */
+export function writeSecretOnce(path: string, value: unknown): void {
+  const draft = `${path}.${randomUUID()}.new`;
+  writeJsonFile(draft, value, 0o600);
+  try {
+    // Unlike a rename, it fails if another process was first.
+    linkSync(draft, path);
+  } catch (error) {
+    if (!existsSync(path)) throw failure("unwritable_file", `${path}: ${describeFileError(error)}`);
+  } finally {
+    rmSync(draft);
+  }
 }

@@ -26,3 +26,11 @@ export function fromWords(bytes: Uint8Array): bigint[] {
 export function keccak(...parts: Uint8Array[]): Hex {
   return toHex(keccak_256(concatBytes(...parts)));
 }
+
+/** A file's bytes travel as hex, wherever in the fields they are. */
+export function withHex(value: unknown): unknown {
+  if (value instanceof Uint8Array) return toHex(value);
+  if (Array.isArray(value)) return value.map(withHex);
+  if (typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, withHex(item)]));
+}

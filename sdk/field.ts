@@ -1,5 +1,6 @@
 import { bytesToNumberBE } from "@noble/curves/utils.js";
 import { randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
+import { keccak } from "./bytes.ts";
 import { failure, quote } from "./errors.ts";
 
 /** The order of BN254's groups: circuit signals and public inputs are below it. */
@@ -32,6 +33,11 @@ export function readFieldElement(value: unknown): bigint {
 /** ASCII text as one big-endian integer, as in circuits/lib/domains.circom. */
 export function domainTag(text: string): bigint {
   return bytesToNumberBE(utf8ToBytes(text));
+}
+
+/** The top 248 bits of the Keccak-256 of a text, and of any bytes after it. */
+export function hashToField(text: string, ...after: Uint8Array[]): bigint {
+  return BigInt(keccak(utf8ToBytes(text), ...after)) >> 8n;
 }
 
 /** 248 random bits: the most whole bytes that are always below the field order. */

@@ -53,7 +53,8 @@ function describe({ message }: Error, text: string): string {
 }
 
 function parseNumber(text: string): number | bigint {
-  if (text.length > 100) throw new Error("a number has more than 100 digits");
+  // Room for the coordinates of larger curves, so that those are refused by name.
+  if (text.length > 256) throw new Error("a number has more than 256 digits");
   const value = Number(text);
   if (/^-?\d+$/.test(text)) return Number.isSafeInteger(value) ? value : BigInt(text);
   const digits = text.replace(/[eE].*/, "").replace(/\D/g, "");

@@ -1,23 +1,42 @@
 import type { z } from "zod";
 import { parsedBy } from "../schema.ts";
+import { FORMATS, type Format, type InputsReading, type ProofReading, readFormat } from "./formats/reading.ts";
+import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
 import { readKey, type VerificationKey } from "./key.ts";
 import { type Proof, readProof, readPublicInputs } from "./proof.ts";
+import { checkInputs } from "./statement.ts";
 
-export const keyField: z.ZodType<VerificationKey, unknown> = parsedBy(readKey, {
-  type: "object",
-  description: "A verification key, as snarkjs writes it",
-});
+/** What a file of any tool may be in a request. The commands take a path for a field of this type. */
+export const FILE_TYPE: readonly string[] = ["object", "array", "string"];
 
-export const proofField: z.ZodType<Proof, unknown> = parsedBy(readProof, {
-  type: "object",
-  description: "A proof, as snarkjs writes it",
-});
+function fileOf(what: string): z.GlobalMeta {
+  return {
+    type: FILE_TYPE,
+    description: `${what}, as its tool wrote it: the JSON, the text, or the bytes in hex or base64`,
+  };
+}
 
-export const publicInputsField: z.ZodType<bigint[], readonly (string | number | bigint)[]> = parsedBy(
+export const keyField: z.ZodType<VerificationKey, unknown> = parsedBy(readKey, fileOf("A verification key"));
+
+export const proofField: z.ZodType<Proof, unknown> = parsedBy(readProof, fileOf("A proof"));
+
+export const publicInputsField: z.ZodType<bigint[], unknown> = parsedBy(
   readPublicInputs,
-  {
-    type: "array",
-    items: { type: ["string", "integer"] },
-    description: "The public inputs, in decimal or 0x-hex, each below the field order",
-  },
+  fileOf("A list of public inputs"),
 );
+
+/** For `chooseStatement`, which reads the three together. */
+export const statementFields = {
+  proof: parsedBy<ProofReading[]>(recogniseProof, fileOf("A proof")),
+  publicInputs: parsedBy<InputsReading[]>((value) => {
+    const readings = recogniseInputs(value);
+    // With nothing to choose, a fault is found here, where the error's details name the field.
+    if (readings.length === 1) checkInputs((readings[0] as InputsReading).values);
+    return readings;
+  }, fileOf("The list of public inputs, unless the proof's file has it")).optional(),
+  format: parsedBy<Format, Format>(readFormat, {
+    type: "string",
+    enum: [...FORMATS],
+    description: "The tool to assume for a file that can be read in two ways",
+  }).optional(),
+};

@@ -1,12 +1,10 @@
 import { fromWords, type Hex, keccak, toWords } from "../bytes.ts";
-import { failure, quote } from "../errors.ts";
-import { readInteger } from "../field.ts";
-import { isRecord } from "../json.ts";
-import { type G1, type G2, isInfinity, pointDefect, readG1, readG2, writeG1, writeG2 } from "./points.ts";
-import { checkScheme } from "./scheme.ts";
+import { failure } from "../errors.ts";
+import { choose } from "./formats/reading.ts";
+import { recogniseKey } from "./formats/recognise.ts";
+import { type G1, type G2, isInfinity, pointDefect, writeG1, writeG2 } from "./points.ts";
 
-/** The most public inputs that any key may have here. The `verifier` module takes fewer: see `MAX_PUBLIC_INPUTS`. */
-export const MAX_KEY_INPUTS = 1024;
+export { MAX_KEY_INPUTS } from "./limits.ts";
 
 export interface KeyPoints {
   readonly alpha: G1;
@@ -22,27 +20,9 @@ declare const checked: unique symbol;
 /** A key whose points are in their groups, and that has none of the known forgeable shapes. */
 export type VerificationKey = KeyPoints & { readonly [checked]: true };
 
-/** Reads snarkjs' `verification_key.json`. */
-export function readKey(json: unknown): VerificationKey {
-  if (isRecord(json)) checkScheme(json);
-  if (!isRecord(json) || !Array.isArray(json.IC) || json.IC.length === 0) {
-    const found = isRecord(json) && "pi_a" in json ? "this is a proof" : 'it has no "IC" list';
-    throw failure("invalid_key", `expected a snarkjs Groth16 verification key, but ${found}`);
-  }
-  const inputs = json.IC.length - 1;
-  if (inputs > MAX_KEY_INPUTS) {
-    throw failure("too_many_inputs", `the key has ${inputs} public inputs; the limit is ${MAX_KEY_INPUTS}`);
-  }
-  if (json.nPublic !== undefined && readInteger(json.nPublic) !== BigInt(inputs)) {
-    throw failure("invalid_key", `nPublic is ${quote(json.nPublic)}, but IC has points for ${inputs} inputs`);
-  }
-  return checkKey({
-    alpha: readG1(json.vk_alpha_1, "vk_alpha_1", "invalid_key"),
-    beta: readG2(json.vk_beta_2, "vk_beta_2", "invalid_key"),
-    gamma: readG2(json.vk_gamma_2, "vk_gamma_2", "invalid_key"),
-    delta: readG2(json.vk_delta_2, "vk_delta_2", "invalid_key"),
-    ic: json.IC.map((point, i) => readG1(point, `IC[${i}]`, "invalid_key")),
-  });
+/** Reads a key as any tool wrote it: its JSON, its file's bytes or text, or those bytes in hex or base64. */
+export function readKey(value: unknown): VerificationKey {
+  return checkKey(choose(recogniseKey(value)).key);
 }
 
 /** The same checks as both chains make when a key is registered. */

@@ -1,6 +1,7 @@
 import { bn254 } from "@noble/curves/bn254.js";
 import { type CommonErrorCode, failure, within } from "../errors.ts";
 import { COORDINATE_MODULUS, readInteger } from "../field.ts";
+import { curveOfBits, curveRefusal } from "./scheme.ts";
 
 /** An affine point, with (0, 0) for infinity, as in EIP-196. */
 export type G1 = readonly [x: bigint, y: bigint];
@@ -23,20 +24,35 @@ export function curveG2(point: G2): InstanceType<typeof bn254.G2.Point> {
     : bn254.G2.Point.fromAffine({ x: { c0: x0, c1: x1 }, y: { c0: y0, c1: y1 } });
 }
 
-/** Why the precompiles would refuse this point, if they would. */
-export function pointDefect(point: G1 | G2): string | undefined {
-  if (point.some((coordinate) => coordinate >= COORDINATE_MODULUS)) return "has a coordinate outside BN254's field";
-  if (isInfinity(point)) return undefined;
+/** From one order of a G2 coordinate's halves to the other. */
+export function swapHalves([x1, x0, y1, y0]: G2): G2 {
+  return [x0, x1, y0, y1];
+}
+
+/** Quick, as it leaves out the check of a G2 point's subgroup. */
+export function isOnCurve(point: G1 | G2): boolean {
+  if (point.some((coordinate) => coordinate >= COORDINATE_MODULUS)) return false;
+  if (isInfinity(point)) return true;
   if (point.length === 2) {
     const [x, y] = point;
-    return (y * y - x * x * x - 3n) % COORDINATE_MODULUS === 0n ? undefined : "is not on the curve";
+    return (y * y - x * x * x - 3n) % COORDINATE_MODULUS === 0n;
   }
   const { Fp2 } = bn254.fields;
   const [x, y] = [
     { c0: point[1], c1: point[0] },
     { c0: point[3], c1: point[2] },
   ];
-  if (!Fp2.eql(Fp2.sqr(y), Fp2.add(Fp2.pow(x, 3n), bn254.G2.Point.CURVE().b))) return "is not on the curve";
+  return Fp2.eql(Fp2.sqr(y), Fp2.add(Fp2.pow(x, 3n), bn254.G2.Point.CURVE().b));
+}
+
+/** Why the precompiles would refuse this point, if they would. */
+export function pointDefect(point: G1 | G2): string | undefined {
+  if (point.some((coordinate) => coordinate >= COORDINATE_MODULUS)) return "has a coordinate outside BN254's field";
+  if (!isOnCurve(point)) {
+    const isSwapped = point.length === 4 && isOnCurve(swapHalves(point));
+    return `is not on the curve${isSwapped ? ": the two halves of each G2 coordinate are swapped" : ""}`;
+  }
+  if (point.length === 2 || isInfinity(point)) return undefined;
   return curveG2(point).isTorsionFree() ? undefined : "is outside the curve's prime-order subgroup";
 }
 
@@ -77,7 +93,11 @@ export function writeG2([x1, x0, y1, y0]: G2): string[][] {
 }
 
 function readCoordinate(value: unknown, code: CommonErrorCode): bigint {
-  const coordinate = readInteger(value);
+  const isLong = typeof value === "string" && /^(\d{78,240}|0x[\da-f]{65,200})$/i.test(value);
+  const coordinate = isLong ? BigInt(value) : readInteger(value);
+  const bits = coordinate.toString(2).length;
+  const curve = curveOfBits(bits);
+  if (curve) throw curveRefusal(`a coordinate has ${bits} bits, as on ${curve}`);
   if (coordinate < 0n || coordinate >> 256n)
     throw failure(code, "a coordinate is negative or over 256 bits, so not of BN254");
   return coordinate;

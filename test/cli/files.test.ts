@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
+import { verifyFiles } from "../../cli/commands/verify.ts";
 import { packagePath } from "../../scripts/paths.ts";
 import { FIELD_ORDER } from "../../sdk/field.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
@@ -34,6 +35,9 @@ describe("proofrail setup, prove, verify and verifier", () => {
     expect(code).to.equal(1);
     expect(JSON.parse(stdout)).to.include({ valid: false, keyId });
   });
+
+  it("takes the proving key for the verification key", () =>
+    expect(verifyFiles(join(cwd, "keys/circuit.zkey"), join(cwd, PROOF))).to.deep.equal({ valid: true, keyId }));
 
   it("writes both verifiers and the key account", async () => {
     const { stdout } = await run("verifier", KEY, "--out", "out/deep", "--json");

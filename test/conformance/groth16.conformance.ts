@@ -60,22 +60,18 @@ for (const name of readdirSync(join(vectors, "groth16"))) {
         const { keyId } = await on.client.send(wallet, "verifier/register", { key });
         await refused(
           on.client.send(wallet, "verifier/record", { keyId, proof, publicInputs: changed }),
-          "invalid_proof",
+          proof.publicSignals ? "conflicting_inputs" : "invalid_proof",
         );
         await refused(
           on.sendRaw(wallet, rawRecord(wallet.address, keyId, proofWords(readProof(proof)), changed.map(BigInt))),
           "invalid_proof",
         );
         const { statementId } = await on.client.send(wallet, "verifier/record", { keyId, proof, publicInputs });
-        expect(await on.client.read("verifier/record", { statementId })).to.include({ recorder: wallet.address });
+        // Another set holds the same statement, so this wallet need not be its first recorder.
+        expect(await on.client.read("verifier/record", { statementId, recorder: wallet.address })).to.include({
+          recorder: wallet.address,
+        });
       });
     }
   });
 }
-
-describe("unsupported keys in snarkjs' JSON", () => {
-  for (const [name, message] of Object.entries({ "groth16-bls12-381": /BLS12-381/, "plonk-bn254": /plonk/ })) {
-    it(`refuses ${name} by name`, async () =>
-      expectUnusable(await proofrail(["verify", ...filesOf(`unsupported/${name}`)]), message));
-  }
-});

@@ -40,6 +40,20 @@ describe("the relayer's configuration", () => {
     });
   });
 
+  it("reads numbers in quotes or in hex, and choices in capitals, but no other spelling", async () => {
+    const typed = {
+      formatVersion: "1",
+      port: "0xfa0",
+      roles: [" API"],
+      drainSeconds: "2.5",
+      jobs: { keepDays: "0x10" },
+    };
+    const plain = { port: 4000, roles: ["api"], drainSeconds: 2.5, jobs: { keepDays: 16 }, logLevel: "warn" };
+    expect(load(typed, { PROOFRAIL_LOG_LEVEL: "WARN" })).to.deep.equal(load(plain));
+    for (const drainSeconds of ["", "2,5", "-1"])
+      await refused(() => load({ drainSeconds }), "invalid_config", /drainSeconds: /);
+  });
+
   it("names the file and the field at fault", async () => {
     await refused(() => load({ prot: 1 }), "invalid_config", /relayer\.json: unknown field "prot"/);
     await refused(() => load({ port: 70_000 }), "invalid_config", /relayer\.json: port: /);

@@ -1,6 +1,7 @@
 import { expect } from "chai";
 import * as fc from "fast-check";
 import { MAX_JSON_DEPTH, parseJson } from "../../sdk/json.ts";
+import { parseSavedJson } from "../../sdk/saved-json.ts";
 import { refused } from "../support/refusal.ts";
 
 describe("reading JSON", () => {
@@ -21,6 +22,16 @@ describe("reading JSON", () => {
       fc.property(integers, (value) => BigInt(parseJson(`${value}`)) === value),
       { seed: 1 },
     );
+  });
+
+  it("reads a saved file with comments, trailing commas and a fence, and keeps its strings and line numbers", async () => {
+    const saved =
+      '\uFEFF```json\r\n// a "note" [\n{ "url": "http://a/*b*/,]", /* two\nlines */ "list": [1, 2, // end\n], }\n```\n';
+    expect(parseSavedJson(utf16(saved))).to.deep.equal({ url: "http://a/*b*/,]", list: [1, 2] });
+    await refused(() => parseSavedJson(saved.replace("[1, 2", "[1 2")), "invalid_json", /on line 4$/);
+    for (const broken of ["[,]", "[1,,]", "[1] /* open", "[1/**/2]"])
+      await refused(() => parseSavedJson(broken), "invalid_json");
+    await refused(() => parseJson("[1,]"), "invalid_json");
   });
 
   it("refuses a fraction that would pass for an integer", async () => {
