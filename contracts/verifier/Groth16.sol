@@ -6,17 +6,17 @@ pragma solidity ^0.8.28;
 /// EIP-196 and EIP-197.
 library Groth16 {
     uint256 internal constant FIELD_ORDER = 0x30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001;
-    uint256 private constant MODULUS = 0x30644e72e131a029b85045b68181585d97816a916871ca8d3c208c16d87cfd47;
+    uint256 internal constant MODULUS = 0x30644e72e131a029b85045b68181585d97816a916871ca8d3c208c16d87cfd47;
 
     // Offsets into a key, in bytes.
-    uint256 private constant BETA = 64;
-    uint256 private constant GAMMA = 192;
-    uint256 private constant DELTA = 320;
-    uint256 private constant IC = 448;
+    uint256 internal constant BETA = 64;
+    uint256 internal constant GAMMA = 192;
+    uint256 internal constant DELTA = 320;
+    uint256 internal constant IC = 448;
 
-    uint256 private constant ADD = 6;
-    uint256 private constant MULTIPLY = 7;
-    uint256 private constant PAIRING = 8;
+    uint256 internal constant ADD = 6;
+    uint256 internal constant MULTIPLY = 7;
+    uint256 internal constant PAIRING = 8;
 
     error InvalidKey();
     error ForgeableKey();

@@ -63,6 +63,16 @@ interface IVerifier {
         string calldata cid
     ) external returns (bytes32 statementId);
 
+    /// @notice As `record`, for several statements under one key, checked together. It records all of them or none.
+    /// @dev The four lists have one item for each statement.
+    function recordBatch(
+        bytes32 keyId,
+        uint256[8][] calldata proofs,
+        uint256[][] calldata publicInputs,
+        bytes32[] calldata documentHashes,
+        string[] calldata cids
+    ) external returns (bytes32[] memory statementIds);
+
     /// @notice Claims a free name, or repoints the caller's own.
     /// @param name 1 to 32 of a-z, 0-9, dot, dash and underscore, starting with a letter or digit.
     function setName(string calldata name, bytes32 keyId) external;
@@ -72,6 +82,13 @@ interface IVerifier {
     /// @notice Checks a proof and stores nothing. Reverts where the key is unknown or the inputs do not fit it.
     /// @dev Running out of gas inside a precompile also gives false: never act on false.
     function verify(bytes32 keyId, uint256[8] calldata proof, uint256[] calldata publicInputs)
+        external
+        view
+        returns (bool);
+
+    /// @notice As `verify`, for n proofs under one key in n + 3 pairings. True only if every one holds.
+    /// @dev Reverts for an empty batch too.
+    function verifyBatch(bytes32 keyId, uint256[8][] calldata proofs, uint256[][] calldata publicInputs)
         external
         view
         returns (bool);

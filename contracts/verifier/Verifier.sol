@@ -3,6 +3,7 @@ pragma solidity ^0.8.28;
 
 import {CodeStore} from "./CodeStore.sol";
 import {Groth16} from "./Groth16.sol";
+import {Groth16Batch} from "./Groth16Batch.sol";
 import {IVerifier} from "./IVerifier.sol";
 
 /// @title The `verifier` module
@@ -36,19 +37,25 @@ contract Verifier is IVerifier {
         bytes32 documentHash,
         string calldata cid
     ) external returns (bytes32 statementId) {
-        statementId = _statementId(keyId, publicInputs);
-        Record storage entry = _records[statementId][msg.sender];
-        if (entry.recordedAt != 0) revert AlreadyRecorded(statementId, msg.sender);
-        if (!_isCid(bytes(cid))) revert InvalidCid();
         if (!verify(keyId, proof, publicInputs)) revert InvalidProof();
+        return _store(keyId, publicInputs, documentHash, cid);
+    }
 
-        if (_statements[statementId].provedAt == 0) {
-            _statements[statementId] = Statement(msg.sender, uint64(block.timestamp));
+    /// @inheritdoc IVerifier
+    function recordBatch(
+        bytes32 keyId,
+        uint256[8][] calldata proofs,
+        uint256[][] calldata publicInputs,
+        bytes32[] calldata documentHashes,
+        string[] calldata cids
+    ) external returns (bytes32[] memory statementIds) {
+        if (documentHashes.length != proofs.length || cids.length != proofs.length) revert Groth16Batch.InvalidBatch();
+        if (!verifyBatch(keyId, proofs, publicInputs)) revert InvalidProof();
+
+        statementIds = new bytes32[](proofs.length);
+        for (uint256 i = 0; i < proofs.length; ++i) {
+            statementIds[i] = _store(keyId, publicInputs[i], documentHashes[i], cids[i]);
         }
-        entry.recordedAt = uint64(block.timestamp);
-        if (documentHash != 0) entry.documentHash = documentHash;
-        if (bytes(cid).length != 0) entry.cid = cid;
-        emit Recorded(statementId, keyId, msg.sender, publicInputs, documentHash, cid);
     }
 
     /// @inheritdoc IVerifier
@@ -103,9 +110,41 @@ contract Verifier is IVerifier {
         view
         returns (bool)
     {
+        return Groth16.verify(_key(keyId), proof, publicInputs);
+    }
+
+    /// @inheritdoc IVerifier
+    function verifyBatch(bytes32 keyId, uint256[8][] calldata proofs, uint256[][] calldata publicInputs)
+        public
+        view
+        returns (bool)
+    {
+        return Groth16Batch.verify(_key(keyId), proofs, publicInputs);
+    }
+
+    /// @dev Only for a statement whose proof has held.
+    function _store(bytes32 keyId, uint256[] calldata publicInputs, bytes32 documentHash, string calldata cid)
+        private
+        returns (bytes32 statementId)
+    {
+        statementId = _statementId(keyId, publicInputs);
+        Record storage entry = _records[statementId][msg.sender];
+        if (entry.recordedAt != 0) revert AlreadyRecorded(statementId, msg.sender);
+        if (!_isCid(bytes(cid))) revert InvalidCid();
+
+        if (_statements[statementId].provedAt == 0) {
+            _statements[statementId] = Statement(msg.sender, uint64(block.timestamp));
+        }
+        entry.recordedAt = uint64(block.timestamp);
+        if (documentHash != 0) entry.documentHash = documentHash;
+        if (bytes(cid).length != 0) entry.cid = cid;
+        emit Recorded(statementId, keyId, msg.sender, publicInputs, documentHash, cid);
+    }
+
+    function _key(bytes32 keyId) private view returns (bytes memory) {
         address store = _keys[keyId];
         if (store == address(0)) revert UnknownKey(keyId);
-        return Groth16.verify(CodeStore.read(store), proof, publicInputs);
+        return CodeStore.read(store);
     }
 
     function _statementId(bytes32 keyId, uint256[] calldata publicInputs) private pure returns (bytes32) {

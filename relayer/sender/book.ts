@@ -3,6 +3,7 @@ import { stringifyJson } from "../../sdk/json.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
 import { type Ending, lockJobs, markEnded, markRunning } from "../jobs/records.ts";
+import { passToMembers } from "./batch/members.ts";
 
 /** Mined sends that one turn looks up. */
 const SETTLED_A_TURN = 100;
@@ -27,7 +28,7 @@ export class Changes<State> {
   readonly start: string[] = [];
   readonly end: Ending[] = [];
   readonly drop: Send<State>[] = [];
-  /** To the queue, for another key. Never one with bytes that can still land. */
+  /** To the queue, for another key. Never a batch, nor one with bytes that can still land. */
   readonly giveBack: Send<State>[] = [];
 
   get isEmpty(): boolean {
@@ -99,10 +100,10 @@ export class Book<State> {
     return (await this.#query(text, relayQueue(this.#key[0]))).length > 0;
   }
 
-  /** Those with no nonce, or with one from `mined` on, lowest first. */
+  /** Those with no nonce, or with one from `mined` on, lowest first. A batch stands for its members. */
   unmined(mined = 0, limit = 1000): Promise<Send<State>[]> {
     const text = `select ${COLUMNS} from sends where network = $1 and fee_key = $2 and (nonce is null or nonce >= $3)
-      order by nonce nulls last, id limit $4`;
+      and batch is null order by nonce nulls last, id limit $4`;
     return this.#query(text, mined, limit);
   }
 
@@ -125,16 +126,38 @@ export class Book<State> {
   /** Moves jobs from the queue to this key, in one transaction, so that no crash can lose one or give it out twice. */
   async take(count: number): Promise<Send<State>[]> {
     if (count <= 0) return [];
+    return this.#write(async (sql) =>
+      this.#claim(sql, await this.#context.queue.pop(sql, relayQueue(this.#key[0]), count)),
+    );
+  }
+
+  /** As `take`, for the oldest waiting jobs that can share a transaction. */
+  async takeAlike(batchKey: string, count: number): Promise<Send<State>[]> {
+    if (count <= 0) return [];
+    const name = relayQueue(this.#key[0]);
+    const waiting = await this.#context.database.query<{ id: string }>(
+      `select id from jobs where queue = $1 and batch_key = $2 and finished_at is null
+         and not exists (select from sends where job = jobs.id) order by place limit $3`,
+      [name, batchKey, count],
+    );
+    if (waiting.length === 0) return [];
+    const ids = waiting.map(({ id }) => id);
     return this.#write(async (sql) => {
-      const ids = await this.#context.queue.pop(sql, relayQueue(this.#key[0]), count);
-      if (ids.length === 0) return [];
-      await lockJobs(sql);
-      return sql.query<Send<State>>(
-        `insert into sends (job, network, fee_key, state)
-         select id, $1, $2, payload from jobs where id = any($3::uuid[]) and finished_at is null order by place
-         returning ${COLUMNS}`,
-        [...this.#key, ids],
+      await this.#context.queue.remove(sql, name, ids);
+      return this.#claim(sql, ids);
+    });
+  }
+
+  /** A send that stands for these unsigned ones from now on. */
+  addBatch(members: Send<State>[], state: State): Promise<Send<State>> {
+    const id = randomUUID();
+    return this.#write(async (sql) => {
+      const [batch] = await sql.query<Send<State>>(
+        `insert into sends (network, fee_key, job, state) values ($1, $2, $3, $4::text::json) returning ${COLUMNS}`,
+        [...this.#key, id, stringifyJson(state)],
       );
+      await sql.query("update sends set batch = $1 where id = any($2::bigint[])", [id, members.map((it) => it.id)]);
+      return batch as Send<State>;
     });
   }
 
@@ -146,8 +169,15 @@ export class Book<State> {
 
   async commit(changes: Changes<State>): Promise<void> {
     if (changes.isEmpty) return;
-    const { save, start, end, drop, giveBack } = changes;
+    const { save, drop, giveBack } = changes;
     await this.#write(async (sql) => {
+      // The queue's rows come before the lock on jobs, as in `take`.
+      await this.#context.queue.push(
+        sql,
+        relayQueue(this.#key[0]),
+        giveBack.map(({ job }) => ({ id: job as string })),
+      );
+      const { start, end } = await passToMembers(sql, changes);
       const gone = [...drop, ...giveBack].map(({ id }) => id);
       if (gone.length > 0) await sql.query("delete from sends where id = any($1::bigint[])", [gone]);
       if (save.length > 0) {
@@ -161,14 +191,22 @@ export class Book<State> {
           ],
         );
       }
-      await this.#context.queue.push(
-        sql,
-        relayQueue(this.#key[0]),
-        giveBack.map(({ job }) => ({ id: job as string })),
-      );
       await markRunning(sql, start);
       await markEnded(sql, end, true);
     });
+  }
+
+  /** Another key may have taken one of them out of turn, and keeps it. */
+  async #claim(sql: Sql, ids: string[]): Promise<Send<State>[]> {
+    if (ids.length === 0) return [];
+    await lockJobs(sql);
+    return sql.query<Send<State>>(
+      `insert into sends (job, network, fee_key, state)
+       select id, $1, $2, payload from jobs
+       where id = any($3::uuid[]) and finished_at is null and not exists (select from sends where job = jobs.id)
+       order by place returning ${COLUMNS}`,
+      [...this.#key, ids],
+    );
   }
 
   #query<Row>(text: string, ...values: unknown[]): Promise<Row[]> {

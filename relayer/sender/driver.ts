@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import type { TransactionStatus } from "../../sdk/chains/transactions.ts";
-import { type ErrorBody, ProofrailError } from "../../sdk/errors.ts";
+import { type ErrorBody, failure, ProofrailError } from "../../sdk/errors.ts";
 import type { Ending } from "../jobs/records.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import type { Book, Send } from "./book.ts";
@@ -11,6 +11,12 @@ const UNCLEAR_MS = 600_000;
 const PAUSE_MS = 2000;
 
 export type Outcome = Omit<Ending, "id">;
+
+/** Ends a batch, whose jobs then go alone: the key may afford some of them. */
+export const UNAFFORDABLE: Outcome = {
+  error: failure("insufficient_funds", "the fee key cannot pay for the whole batch").toJSON(),
+  spent: 0n,
+};
 
 export interface DriverParts<State> {
   signer: Signer;

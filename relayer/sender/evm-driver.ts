@@ -2,8 +2,10 @@ import { toQuantity } from "ethers";
 import type { EvmChain } from "../../sdk/chains/evm/chain.ts";
 import { explain } from "../../sdk/chains/evm/explain.ts";
 import { RpcError } from "../../sdk/chains/rpc.ts";
+import { evmBatcher } from "./batch/evm.ts";
+import { Gatherer } from "./batch/gatherer.ts";
 import { Changes, type Send } from "./book.ts";
-import { type Driver, type DriverParts, Paused, type Turn, tooLittle, verdictOf } from "./driver.ts";
+import { type Driver, type DriverParts, Paused, type Turn, tooLittle, UNAFFORDABLE, verdictOf } from "./driver.ts";
 import { capped, type Fees, type Market, raised, readMarket } from "./evm-fees.ts";
 import { settle } from "./evm-settle.ts";
 import type { EvmState, EvmView, SignedState } from "./evm-state.ts";
@@ -40,11 +42,16 @@ export class EvmDriver implements Driver {
   #broadcastAt = new Map<string, number>();
   #refusal?: { nonce: number; since: number; message: string };
   readonly #paused = new Paused();
+  readonly #gatherer: Gatherer<EvmState>;
   #gasWanted = USUAL_GAS;
 
   constructor(chain: EvmChain, parts: DriverParts<EvmState>) {
     this.#chain = chain;
     this.#parts = parts;
+    this.#gatherer = new Gatherer(
+      parts,
+      evmBatcher(chain, parts, (send) => this.#simulate(send)),
+    );
   }
 
   async turn(takesMore: boolean): Promise<Turn> {
@@ -138,9 +145,10 @@ export class EvmDriver implements Driver {
       return { fresh: [], reason: `the base fee, ${view.baseFee}, is above the cap of ${config.feeCap}` };
     const [fees, room] = [capped(view.fees, config.feeCap), Math.max(0, config.maxInFlight - waiting.length)];
     let spare = waiting.reduce((left, it) => left - costOf(it.state, feesOf(signedOf(it))), view.balance);
-    const held = this.#paused.leaveOut(sends.filter(({ nonce }) => nonce === null)).slice(0, room);
+    const held = this.#paused.leaveOut(sends.filter(({ nonce }) => nonce === null));
     const affordable = Number(spare / (this.#gasWanted * fees.maxFeePerGas + 1n));
-    const taken = [...held, ...(await book.take(Math.min(room, affordable) - held.length))];
+    const more = await book.take(Math.min(room, affordable) - held.length);
+    const taken = await this.#gatherer.gather([...held, ...more], room);
     const failures = await Promise.all(taken.map((send) => this.#simulate(send)));
 
     const [changes, fresh] = [new Changes<EvmState>(), [] as EvmSend[]];
@@ -152,6 +160,8 @@ export class EvmDriver implements Driver {
           error && (await unlessDoneByAnother(this.#chain, send.state, { error, spent: 0n }, view.finalized));
         if (outcome) changes.close(send, outcome);
         else this.#paused.add(send);
+      } else if (cost > spare && send.state.isBatch) {
+        changes.close(send, UNAFFORDABLE);
       } else if (cost > spare) {
         this.#gasWanted = cost / (fees.maxFeePerGas || 1n) + 1n;
         changes.giveBack.push(send);

@@ -1,15 +1,15 @@
+import type { Batching } from "./batch/batchable.ts";
 import type { Fees } from "./evm-fees.ts";
 
 /** What a job gives an EVM fee key. Integers are decimal strings. */
-export interface EvmPayload {
+export interface EvmPayload extends Batching {
   to: string;
   data: string;
   gas: string;
   dataFee: string;
   /** The logs that tell of a signed authorization's nonce, from the block `since`, and the digest that its use shows. */
   authorization?: { address: string; topics: (string | null)[]; digest: string; since: number };
-  /** The action's own fields of the job's result. */
-  result?: object;
+  isBatch?: true;
 }
 
 export interface EvmState extends EvmPayload {

@@ -29,7 +29,7 @@ export function monitorFeeKeys({ database, registry }: Context, networks: string
       `select network, address, held_until > now() as "isDriven", balance, reason, pending,
          coalesce(floor(extract(epoch from now() - oldest)), 0)::int as "oldestPendingSeconds"
        from fee_keys it, lateral (select count(*) as pending, min(created_at) as oldest from sends
-         where network = it.network and fee_key = it.address and not done) open
+         where network = it.network and fee_key = it.address and not done and batch is null) open
        where network = any($1::text[]) and (held_until > now() or pending > 0) order by network, address`,
       [networks],
     );

@@ -1,21 +1,43 @@
 // A sponsored action's transaction, and the most that it can cost its fee key.
 import { ComputeBudgetProgram, type TransactionInstruction } from "@solana/web3.js";
+import { z } from "zod";
+import type { Hex } from "../../sdk/bytes.ts";
 import type { SolanaChain, SolanaStep } from "../../sdk/chains/solana/chain.ts";
 import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../sdk/chains/solana/prepare.ts";
-import { failure } from "../../sdk/errors.ts";
+import { type ErrorBody, failure } from "../../sdk/errors.ts";
 import type { Action } from "../../sdk/module.ts";
+import { actions } from "../../sdk/modules.ts";
+import { find } from "../../sdk/perform.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import type { Batching } from "./batch/batchable.ts";
 
 /** What a job gives a Solana fee key. */
-export type SolanaPayload = {
-  /** The action's own fields of the job's result. */
-  result?: object;
+export type SolanaPayload = Batching & {
   /** In lamports, at the most. */
   cost: string;
 } & (
-  | { action: string; fields: object }
-  /** The user's signature fixes its bytes, so it cannot be built again. */
-  | { cosigned: Lifetime & { transaction: string } }
-);
+    | ActionPayload
+    | { batch: SolanaBatch }
+    /** The user's signature fixes its bytes, so it cannot be built again. */
+    | { cosigned: Lifetime & { transaction: string } }
+  );
+
+export interface ActionPayload {
+  action: string;
+  fields: object;
+}
+
+export interface SolanaBatch {
+  keyId: Hex;
+  records: object[];
+  /** The transactions of its upload, and how many transactions have landed. */
+  parts: number;
+  step: number;
+  /** In lamports so far, with its buffer's rent. */
+  spent: string;
+  /** Why it ends, once its buffer is closed. */
+  failure?: ErrorBody;
+}
 
 export interface Lifetime {
   /** It cannot land in this slot or before it, or past this height. */
@@ -36,6 +58,11 @@ export async function onlyStep(
     "too_large",
     `this takes ${rest.length + 1} transactions on Solana, and the relayer pays only for what takes one`,
   );
+}
+
+export async function actionStep(chain: SolanaChain, from: string, payload: ActionPayload): Promise<SolanaStep> {
+  const action = find(actions, "action", payload.action);
+  return onlyStep(chain, action, { ...parseFields(z.object(action.input(chain.address)), payload.fields), from });
 }
 
 /** Rent counts even for an account that is there now: its owner can close it, keep the rent, and have it made again. */

@@ -1,16 +1,14 @@
-import { z } from "zod";
 import { RpcError } from "../../sdk/chains/rpc.ts";
 import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
 import { readTransaction } from "../../sdk/chains/solana/parse.ts";
 import { prepare, rentOf, simulateBytes } from "../../sdk/chains/solana/prepare.ts";
 import type { PreparedSolana } from "../../sdk/chains/transactions.ts";
-import { actions } from "../../sdk/modules.ts";
-import { find } from "../../sdk/perform.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { Gatherer } from "./batch/gatherer.ts";
+import { batchStep, conclude, solanaBatcher } from "./batch/solana.ts";
 import { Changes } from "./book.ts";
-import { type Driver, type DriverParts, Paused, type Turn, tooLittle, verdictOf } from "./driver.ts";
+import { type Driver, type DriverParts, Paused, type Turn, tooLittle, UNAFFORDABLE, verdictOf } from "./driver.ts";
 import { type Signed, signSolana } from "./signing.ts";
-import { onlyStep, pricing } from "./solana-build.ts";
+import { actionStep, pricing } from "./solana-build.ts";
 import { expired, type Finality, type SolanaSend, type SolanaState, settle } from "./solana-settle.ts";
 
 /** What a key must afford before it takes a job, until a job shows that it needs more. */
@@ -19,12 +17,15 @@ const USUAL_LAMPORTS = 10_000n;
 /** It was simulated just before, and only a status ends a job. The relayer does its own retries. */
 const SENDING = { encoding: "base64", skipPreflight: true, preflightCommitment: "confirmed", maxRetries: 0 };
 
+const isOwn = ({ state }: SolanaSend): boolean => !("cosigned" in state);
+
 /** Sends the same bytes until they land or surely cannot. Only then is anything signed again. */
 export class SolanaDriver implements Driver {
   readonly #chain: SolanaChain;
   readonly #parts: DriverParts<SolanaState>;
   #broadcastAt = new Map<string, number>();
   readonly #paused = new Paused();
+  readonly #gatherer: Gatherer<SolanaState>;
   #wanted = USUAL_LAMPORTS;
   /** What the key must keep, to stay exempt from rent. */
   #reserve?: bigint;
@@ -32,6 +33,7 @@ export class SolanaDriver implements Driver {
   constructor(chain: SolanaChain, parts: DriverParts<SolanaState>) {
     this.#chain = chain;
     this.#parts = parts;
+    this.#gatherer = new Gatherer(parts, solanaBatcher(chain, parts));
   }
 
   async turn(takesMore: boolean): Promise<Turn> {
@@ -54,15 +56,12 @@ export class SolanaDriver implements Driver {
     const spare = unseen.reduce((left, { state }) => left - BigInt(state.cost), balance - this.#reserve);
     // What a user has signed expires, and needs no nonce, so it does not wait for room.
     const { maxInFlight } = this.#parts.config;
-    const isOwn = ({ state }: SolanaSend): boolean => "action" in state;
     const unsigned = this.#paused.leaveOut(sends.filter(({ state }) => !state.signed));
     const room = Math.max(0, maxInFlight - unseen.filter(isOwn).length);
-    const [held, cosigned] = [
-      unsigned.filter(isOwn).slice(0, room),
-      unsigned.filter((it) => !isOwn(it)).slice(0, maxInFlight),
-    ];
+    const [held, cosigned] = [unsigned.filter(isOwn), unsigned.filter((it) => !isOwn(it)).slice(0, maxInFlight)];
     const affordable = Number(spare / this.#wanted);
-    const taken = [...cosigned, ...held, ...(await book.take(Math.min(room, affordable) - held.length))];
+    const more = await book.take(Math.min(room, affordable) - held.length);
+    const taken = [...cosigned, ...(await this.#gatherer.gather([...held, ...more], room))];
     const { fresh, isShort } = await this.#signAll(taken, spare, final);
     await this.#broadcast([...unseen, ...fresh]);
     return {
@@ -78,7 +77,7 @@ export class SolanaDriver implements Driver {
     final: Finality,
   ): Promise<{ fresh: SolanaSend[]; isShort: boolean }> {
     const changes = new Changes<SolanaState>();
-    const slot = sends.some(({ state }) => "action" in state) ? await this.#chain.head() : 0;
+    const slot = sends.some(isOwn) ? await this.#chain.head() : 0;
     const outcomes = await Promise.allSettled(sends.map((send) => this.#sign(send.state, slot)));
     let [spare, isShort] = [funds, false];
     try {
@@ -87,7 +86,10 @@ export class SolanaDriver implements Driver {
         const cost = BigInt(state.cost);
         if ("cosigned" in state && final.blockHeight > state.cosigned.lastValidBlockHeight) {
           changes.close(send, { error: expired().toJSON(), spent: 0n });
-        } else if (cost > spare) {
+        } else if (cost > spare && "batch" in state && state.batch.spent === "0" && !state.batch.failure) {
+          changes.close(send, UNAFFORDABLE);
+          // One that has begun goes on: it has paid a part of its cost, and its simulation checks the rest.
+        } else if (cost > spare && !("batch" in state)) {
           isShort = true;
           if ("cosigned" in state) continue;
           this.#wanted = cost;
@@ -98,7 +100,7 @@ export class SolanaDriver implements Driver {
           spare -= cost;
         } else if (outcome.reason.code !== "node_unavailable") {
           const error = verdictOf(outcome.reason, send);
-          if (error) changes.close(send, { error, spent: 0n });
+          if (error) conclude(this.#parts, changes, send, { error, spent: 0n });
           else this.#paused.add(send);
         }
       }
@@ -117,9 +119,9 @@ export class SolanaDriver implements Driver {
       await simulateBytes(chain, transaction, false);
       return { ...state, signed: { ...(await signSolana(signer, readTransaction(transaction))), ...lifetime } };
     }
-    const action = find(actions, "action", state.action);
-    const fields = parseFields(z.object(action.input(chain.address)), state.fields);
-    const step = await onlyStep(chain, action, { ...fields, from: signer.address });
+    const step = await ("batch" in state
+      ? batchStep(chain, signer.address, state.batch)
+      : actionStep(chain, signer.address, state));
     const { price, instruction } = await pricing(chain, step, config.feeCap, BigInt(state.floor ?? 0));
     const [prepared] = (await prepare(chain, signer.address, [
       { ...step, instructions: [instruction, ...step.instructions] },

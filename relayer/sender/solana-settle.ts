@@ -3,6 +3,7 @@ import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
 import { fetchLanded, readLanded } from "../../sdk/chains/solana/status.ts";
 import { CONFIRMED } from "../../sdk/chains/solana/submit.ts";
 import { failure } from "../../sdk/errors.ts";
+import { conclude, isUploading } from "./batch/solana.ts";
 import { Changes, type Send } from "./book.ts";
 import { type DriverParts, dueBlock, endingOf } from "./driver.ts";
 import type { Signed } from "./signing.ts";
@@ -39,16 +40,19 @@ export const expired = (): ReturnType<typeof failure> =>
  */
 export async function settle(
   chain: SolanaChain,
-  { book, config, log, signer }: DriverParts<SolanaState>,
+  parts: DriverParts<SolanaState>,
   sends: SolanaSend[],
   final: Finality,
 ): Promise<{ unseen: SolanaSend[]; hasMoved: boolean }> {
+  const { book, config, log, signer } = parts;
   const [changes, unseen] = [new Changes<SolanaState>(), [] as SolanaSend[]];
   const signedOf = ({ state }: SolanaSend): Signed & Lifetime => state.signed as Signed & Lifetime;
 
   async function landed(send: SolanaSend, seen: NonNullable<Seen>, head: number): Promise<void> {
     const isFinal = seen.confirmationStatus === "finalized";
-    const isDeep = seen.confirmationStatus === "confirmed" && seen.slot <= dueBlock(config, head, -1);
+    // A part of an upload promises nothing: if it were undone, its batch would only fail.
+    const isDeep =
+      seen.confirmationStatus === "confirmed" && (isUploading(send.state) || seen.slot <= dueBlock(config, head, -1));
     const { hash } = signedOf(send);
     const found = isFinal || (isDeep && !seen.err) ? await fetchLanded(chain, hash) : null;
     if (!found) {
@@ -58,8 +62,9 @@ export async function settle(
     }
     // The balances show the rent too.
     const { fee, preBalances, postBalances } = found.meta;
-    const spent = BigInt(Math.max(fee, Number(preBalances[0]) - Number(postBalances[0])));
-    changes.close(send, endingOf(readLanded(chain, hash, found, isFinal), send.state.result, spent));
+    const lost = Number(preBalances[0]) - Number(postBalances[0]);
+    const spent = BigInt("batch" in send.state ? lost : Math.max(fee, lost));
+    conclude(parts, changes, send, endingOf(readLanded(chain, hash, found, isFinal), send.state.result, spent));
   }
 
   async function lapsed(send: SolanaSend, head: number): Promise<void> {
@@ -73,7 +78,7 @@ export async function settle(
       if (head - slot <= STATUS_CACHE_SLOTS) return;
       const message =
         "the node lacks the history of the slots in which the transaction could land; look it up elsewhere";
-      return changes.close(send, { error: failure("outcome_unknown", message, { hash }).toJSON() });
+      return conclude(parts, changes, send, { error: failure("outcome_unknown", message, { hash }).toJSON() });
     }
     if ("cosigned" in rest) return changes.close(send, { error: expired().toJSON(), spent: 0n });
     log.info({ job: send.job, hash }, "a transaction has expired; signing another");

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Contract, type Signer } from "ethers";
 import { zKey } from "snarkjs";
+import { solidityVerifier } from "../../relayer/verifiers/solidity.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
 import { readProof } from "../../sdk/groth16/proof.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
@@ -8,13 +9,12 @@ import { prove } from "../../sdk/proving/prove.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { compileSolidity } from "../contracts/compile.ts";
 import { deployContract } from "../deploy/evm.ts";
-import { solidityVerifier } from "../verifier/solidity.ts";
 import type { Figure } from "./figure.ts";
 
-const OPTIMISED = { optimizer: { enabled: true, runs: 200 } };
+export const OPTIMISED: object = { optimizer: { enabled: true, runs: 200 } };
 
 /** Fixed: an estimate would find the cheaper run, in which the pairing lacks gas and the answer is false. */
-const GAS_LIMIT = 5_000_000;
+export const GAS_LIMIT = 5_000_000;
 
 export async function measureEvmVerify(
   signer: Signer,

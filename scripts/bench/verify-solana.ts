@@ -11,16 +11,25 @@ import type { Figure } from "./figure.ts";
 
 /** As test/programs/only-verify declares it. */
 const PROGRAM_ID = "EV8wag2ecpn1GhymVBStWjmhfgKqfXz1iBYCD8ywvZ66";
-const INSTRUCTION = createHash("sha256").update("global:verify").digest().subarray(0, 8);
 
 type Address = Parameters<LiteSVM["addProgram"]>[0];
 
-/** Runs a build of test/programs/only-verify. `error` is the runtime's last log line. */
-export function runOnlyVerify(binary: Uint8Array, proof: Proof, inputs: bigint[]): { units: number; error?: string } {
+interface Run {
+  units: number;
+  /** The runtime's last log line. */
+  error?: string;
+}
+
+export function runOnlyVerify(binary: Uint8Array, proof: Proof, inputs: bigint[]): Run {
+  return runInstruction(binary, "verify", encodeProof(proof), toWords(inputs));
+}
+
+/** Runs a build of test/programs/only-verify. */
+export function runInstruction(binary: Uint8Array, name: string, ...args: Uint8Array[]): Run {
   const [svm, payer] = [new LiteSVM(), Keypair.generate()];
   svm.airdrop(payer.publicKey.toBase58() as Address, (10n ** 9n) as Parameters<LiteSVM["airdrop"]>[1]);
   svm.addProgram(PROGRAM_ID as Address, binary);
-  const data = Buffer.concat([INSTRUCTION, encodeProof(proof), toWords(inputs)]);
+  const data = Buffer.concat([createHash("sha256").update(`global:${name}`).digest().subarray(0, 8), ...args]);
   const transaction = new Transaction({
     feePayer: payer.publicKey,
     blockhash: svm.latestBlockhash(),

@@ -1,6 +1,9 @@
 import type { ErrorTable } from "../module.ts";
 
 export const MAX_PUBLIC_INPUTS = 64;
+/** Records in one batch. On Solana each has two accounts, and the transaction must name them all. */
+export const MAX_BATCH = 32;
+export const MAX_SOLANA_BATCH = 8;
 
 export const errors = {
   invalid_key: [400, "the bytes are not a key, or a point is outside its group"],
@@ -19,4 +22,5 @@ export const errors = {
   unknown_record: [404, "there is no such record of this statement"],
   id_mismatch: [400, "the id is not the hash of the content; an earlier part of the upload may be missing"],
   invalid_buffer: [400, "the buffer is another account's, too large, or written out of bounds"],
+  invalid_batch: [400, "the batch is empty or too large, or its parts do not line up"],
 } as const satisfies ErrorTable;

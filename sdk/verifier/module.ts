@@ -3,6 +3,7 @@ import type { Module } from "../module.ts";
 import abi from "./abi.json" with { type: "json" };
 import { discardUploads } from "./actions/discard-uploads.ts";
 import { record } from "./actions/record.ts";
+import { recordBatch } from "./actions/record-batch.ts";
 import { register } from "./actions/register.ts";
 import { setName } from "./actions/set-name.ts";
 import { transferName } from "./actions/transfer-name.ts";
@@ -14,6 +15,13 @@ export const verifier = {
   abi,
   idl: idl as Idl,
   errors,
-  actions: { register, record, "set-name": setName, "transfer-name": transferName, "discard-uploads": discardUploads },
+  actions: {
+    register,
+    record,
+    "record-batch": recordBatch,
+    "set-name": setName,
+    "transfer-name": transferName,
+    "discard-uploads": discardUploads,
+  },
   reads,
 } satisfies Module;

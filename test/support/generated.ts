@@ -1,7 +1,7 @@
 import { Contract } from "ethers";
+import { solidityVerifier } from "../../relayer/verifiers/solidity.ts";
 import { compileSolidity } from "../../scripts/contracts/compile.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
-import { solidityVerifier } from "../../scripts/verifier/solidity.ts";
 
 /** Compiles and deploys a key's Solidity verifier. `verify` takes a proof's eight words. */
 export async function deployGenerated(signer, key, settings) {
@@ -14,5 +14,10 @@ export async function deployGenerated(signer, key, settings) {
       words.slice(6),
       ...(inputs.length > 0 ? [inputs] : []),
     );
-  return { artifact, contract, verify };
+  const verifyBatch = (claims) =>
+    contract.verifyBatch(
+      claims.map(({ words }) => words),
+      ...(key.ic.length > 1 ? [claims.map(({ inputs }) => inputs)] : []),
+    );
+  return { artifact, contract, verify, verifyBatch };
 }

@@ -1,12 +1,15 @@
 import { expect } from "chai";
-import { runOnlyVerify } from "../../scripts/bench/verify-solana.ts";
+import { runInstruction, runOnlyVerify } from "../../scripts/bench/verify-solana.ts";
+import { toWords } from "../../sdk/bytes.ts";
 import { FIELD_ORDER } from "../../sdk/field.ts";
 import { proofWords } from "../../sdk/groth16/proof.ts";
-import { spoiledProofs } from "./bad-proofs.ts";
+import { malleated, spoiledProofs } from "./bad-proofs.ts";
 
 // test/programs/only-verify gives a `Groth16Error` as its number.
+const WRONG_INPUT_COUNT = /custom program error: 0x0$/;
 const INPUT_OUT_OF_FIELD = /custom program error: 0x1$/;
 const INVALID_PROOF = /custom program error: 0x2$/;
+const EMPTY_BATCH = /custom program error: 0x3$/;
 
 /** What any build of test/programs/only-verify must do. `load` gives its binary, and a valid proof with its inputs. */
 export function behavesAsVerifier(load) {
@@ -22,6 +25,16 @@ export function behavesAsVerifier(load) {
       expect(runOnlyVerify(binary, proof, inputs.with(i, inputs[i] + 1n)).error).to.match(INVALID_PROOF);
       expect(runOnlyVerify(binary, proof, inputs.with(i, inputs[i] + FIELD_ORDER)).error).to.match(INPUT_OUT_OF_FIELD);
     }
+  });
+
+  it("accepts a batch only if it has proofs, each with its own inputs, and all of them hold", () => {
+    const list = (items) => Buffer.concat([Uint8Array.of(items.length, 0, 0, 0), toWords(items.flat())]);
+    const errorOf = (proofs, lists) => runInstruction(binary, "verify_batch", list(proofs), list(lists)).error;
+    const both = [proofWords(proof), malleated(proofWords(proof))];
+    expect(errorOf(both, [inputs, inputs])).to.equal(undefined);
+    expect(errorOf(both, [inputs, inputs.with(0, inputs[0] + 1n)])).to.match(INVALID_PROOF);
+    expect(errorOf(both, [inputs])).to.match(WRONG_INPUT_COUNT);
+    expect(errorOf([], [])).to.match(EMPTY_BATCH);
   });
 
   for (const [what, spoil] of spoiledProofs) {

@@ -1,6 +1,7 @@
 // The verifier module's calls, for `sendRaw`.
 import { fromWords, keccak, toWords, ZERO_HASH } from "../../sdk/bytes.ts";
 import { keyAddress, nameAddress, recordAddress, statementAddress } from "../../sdk/verifier/addresses.ts";
+import { evmBatch, solanaBatch, solanaVerifyBatch } from "../../sdk/verifier/batch.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import { splitUpload } from "../../sdk/verifier/upload.ts";
 
@@ -50,6 +51,36 @@ export function rawRecord(
           { statementId, keyId, proof: words, publicInputs: fromWords(tail), documentHash: ZERO_HASH, cid },
         ),
       ),
+  };
+}
+
+/** @param claims Each `{ words, inputs }`, and optionally `cid`. */
+function entriesOf(claims) {
+  return claims.map(({ words, inputs, cid = "" }) => ({
+    proof: { a: words.slice(0, 2), b: words.slice(2, 6), c: words.slice(6) },
+    publicInputs: inputs,
+    documentHash: ZERO_HASH,
+    cid,
+  }));
+}
+
+/** @param alter Changes Solana's last instruction. */
+export function rawRecordBatch(from, keyId, claims, alter = (instruction) => instruction) {
+  return {
+    evm: (chain) => [evmBatch(chain, keyId, entriesOf(claims))],
+    solana(chain) {
+      const { parts, last } = solanaBatch(chain, from, keyId, entriesOf(claims));
+      return [...parts.map(({ instructions }) => instructions), alter(last.instructions[0])];
+    },
+  };
+}
+
+export function rawVerifyBatch(from, keyId, claims) {
+  return {
+    solana(chain) {
+      const { parts, last } = solanaVerifyBatch(chain, from, keyId, entriesOf(claims));
+      return [...parts.map(({ instructions }) => instructions), last];
+    },
   };
 }
 

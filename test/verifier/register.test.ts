@@ -1,10 +1,11 @@
 import { expect } from "chai";
 import { keccak } from "../../sdk/bytes.ts";
+import { randomSalt } from "../../sdk/field.ts";
 import { encodeKey, keyIdOf } from "../../sdk/groth16/key.ts";
 import { badKeys } from "../support/bad-keys.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
-import { trapdoorKey } from "../support/trapdoor.ts";
+import { g1, trapdoorKey } from "../support/trapdoor.ts";
 import { rawRegister } from "../support/verifier-calls.ts";
 
 for (const on of chains) {
@@ -58,8 +59,10 @@ for (const on of chains) {
       await refused(on.sendRaw(alice, rawRegister(alice.address, encodeKey(points))), "too_many_inputs");
     });
 
-    for (const [what, points, code] of badKeys) {
+    for (const [what, bad, code] of badKeys) {
       it(`refuses, on chain, a key with ${what}`, async () => {
+        // A key of its own, since one that is registered is not checked again.
+        const points = { ...bad, ic: bad.ic.toSpliced(2, 0, g1(randomSalt())) };
         await refused(on.sendRaw(alice, rawRegister(alice.address, encodeKey(points))), code);
         await refused(on.client.read("verifier/key", { keyId: keyIdOf(points) }), "unknown_key");
       });

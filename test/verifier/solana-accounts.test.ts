@@ -1,10 +1,6 @@
-import { readFileSync } from "node:fs";
 import { AnchorProvider, Program, Wallet } from "@coral-xyz/anchor";
-import { getTransactionDecoder } from "@solana/kit";
-import { Connection, Keypair, PublicKey, SystemProgram, Transaction } from "@solana/web3.js";
+import { Connection, PublicKey, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
-import { LiteSVM } from "litesvm";
-import { packagePath } from "../../scripts/paths.ts";
 import { fromHex, keccak, toHex, ZERO_HASH } from "../../sdk/bytes.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { solanaKeypair } from "../../sdk/chains/solana/wallet.ts";
@@ -20,6 +16,7 @@ import {
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import idl from "../../sdk/verifier/idl.json" with { type: "json" };
 import { keyAccountData } from "../../sdk/verifier/key-account.ts";
+import { withAltered } from "../support/altered.ts";
 import { solana as on } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
@@ -61,34 +58,20 @@ describe("the verifier program's accounts", () => {
     await refused(on.sendRaw(mallory, rawSetName(mallory.address, "swapped", keyId, accounts)), "unknown_key");
   });
 
-  it("refuses a look-alike key account that another program owns", () => {
-    const [svm, payer, fake, own] = [
-      new LiteSVM(),
-      Keypair.generate(),
-      Keypair.generate().publicKey.toBase58(),
-      trapdoorKey(1),
-    ];
-    const data = keyAccountData(readKey(own.key));
-    data.set(fromHex(keyId), 9);
-    svm.addProgram(idl.address, readFileSync(packagePath("programs/bin/verifier.so")));
-    svm.airdrop(payer.publicKey.toBase58(), 10n ** 9n);
-    svm.setAccount({
-      address: fake,
-      data,
-      executable: false,
-      lamports: 10n ** 9n,
-      programAddress: fake,
-      space: BigInt(data.length),
-    });
-    const [call] = rawRecord(payer.publicKey.toBase58(), keyId, words(own, [5n]), [5n], {
-      accounts: { storedKey: fake },
-    }).solana(on.chain);
-    const transaction = new Transaction({ feePayer: payer.publicKey, recentBlockhash: svm.latestBlockhash() }).add(
-      call,
-    );
-    transaction.sign(payer);
-    const result = svm.sendTransaction(getTransactionDecoder().decode(transaction.serialize()));
-    expect(result.meta().logs().join()).to.include("Error Code: UnknownKey");
+  it("refuses a look-alike key account that another program owns", async () => {
+    const [call] = rawRecord(mallory.address, keyId, words(honest, [77n]), [77n]).solana(on.chain);
+    const ownedBy = (owner) =>
+      withAltered("verifier", call, keyAddress(on.chain, keyId), (account) => Object.assign(account, { owner }));
+    expect(await ownedBy(idl.address)).to.equal("accepted");
+    expect(await ownedBy(mallory.address)).to.equal("UnknownKey");
+  });
+
+  it("passes on only the name whose account it is given", async () => {
+    const name = `n${crypto.randomUUID().slice(0, 8)}`;
+    await on.client.send(mallory, "verifier/set-name", { name, keyId });
+    const accounts = { owner: mallory.address, entry: nameAddress(on.chain, name) };
+    const call = instruction("transferName", accounts, { name: "another", newOwner: alice.address });
+    await refused(send(mallory, call), "transaction_failed", /ConstraintSeeds/);
   });
 
   it("refuses to store a key under another key's id", async () => {

@@ -1,6 +1,6 @@
 //! For public inputs that many proofs share. Each costs a multiplication, which can be done once and stored.
 
-use crate::verify::{combine, Groth16Error, G1, IC};
+use crate::verify::{add, combine, Groth16Error, G1, IC};
 
 /// The key's constant term, with these inputs added in. Each comes with its position, from zero.
 pub fn fold_inputs(key: &[u8], inputs: &[(usize, [u8; 32])]) -> Result<[u8; G1], Groth16Error> {
@@ -11,6 +11,19 @@ pub fn fold_inputs(key: &[u8], inputs: &[(usize, [u8; 32])]) -> Result<[u8; G1],
         points[0] = combine(points.as_flattened(), &[input])?;
     }
     Ok(points[0])
+}
+
+/// What one input adds to the constant term, for an input that is shared by other proofs than the folded ones are.
+pub fn input_term(key: &[u8], position: usize, input: [u8; 32]) -> Result<[u8; G1], Groth16Error> {
+    let mut points = [[0; G1]; 2];
+    points[1].copy_from_slice(point(key, position + 1)?);
+    combine(points.as_flattened(), &[input])
+}
+
+/// `folded`, with an `input_term` added in.
+pub fn fold_term(folded: [u8; G1], term: [u8; G1]) -> Result<[u8; G1], Groth16Error> {
+    let mut sum = [0; G1];
+    add(&[folded, term], &mut sum).then_some(sum).ok_or(Groth16Error::InvalidProof)
 }
 
 /// The key for the inputs that `fold_inputs` was not given, which are at the positions `open`.

@@ -1,5 +1,5 @@
-//! The verification equation. `proofrail verifier` copies what follows into each module that it writes,
-//! so this file uses nothing else of the crate.
+//! The verification equation. `proofrail verifier` copies this file, `batch.rs` and `scalars.rs` into each module
+//! that it writes, so these three use nothing else of the crate.
 
 // A key is alpha, beta, gamma, delta, the constant term, then one point for each public input.
 // Every number is 32 big-endian bytes, and a G2 point has its imaginary halves first, as in EIP-197.
@@ -11,7 +11,8 @@ pub(crate) const DELTA: usize = GAMMA + G2;
 pub(crate) const IC: usize = DELTA + G2;
 
 // Most significant limb first.
-const FIELD_ORDER: [u64; 4] = [0x30644e72e131a029, 0xb85045b68181585d, 0x2833e84879b97091, 0x43e1f593f0000001];
+pub(crate) const FIELD_ORDER: [u64; 4] =
+    [0x30644e72e131a029, 0xb85045b68181585d, 0x2833e84879b97091, 0x43e1f593f0000001];
 pub(crate) const MODULUS: [u64; 4] = [0x30644e72e131a029, 0xb85045b68181585d, 0x97816a916871ca8d, 0x3c208c16d87cfd47];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +23,8 @@ pub enum Groth16Error {
     InputOutOfField,
     /// The equation does not hold, or a point is outside its group.
     InvalidProof,
+    /// A batch has no proof, and so shows nothing.
+    EmptyBatch,
 }
 
 /// Checks e(-A, B) · e(alpha, beta) · e(IC(inputs), gamma) · e(C, delta) = 1.
@@ -77,7 +80,7 @@ pub(crate) fn combine(points: &[u8], inputs: &[[u8; 32]]) -> Result<[u8; G1], Gr
 
 /// y becomes MODULUS - y. Zero stays zero, so that infinity stays infinity.
 #[inline(always)]
-fn negate(y: &mut [u8]) -> Result<(), Groth16Error> {
+pub(crate) fn negate(y: &mut [u8]) -> Result<(), Groth16Error> {
     if !is_below(y, &MODULUS) {
         return Err(Groth16Error::InvalidProof);
     }
@@ -117,7 +120,7 @@ pub(crate) fn add(points: &[[u8; G1]; 2], sum: &mut [u8; G1]) -> bool {
 }
 
 #[inline(always)]
-fn multiply(point_and_scalar: &[u8; G1 + 32], product: &mut [u8; G1]) -> bool {
+pub(crate) fn multiply(point_and_scalar: &[u8; G1 + 32], product: &mut [u8; G1]) -> bool {
     group_op(2, point_and_scalar, product)
 }
 

@@ -34,6 +34,8 @@ pub enum VerifierError {
     InvalidBuffer,
     #[msg("The account holds no record of this statement")]
     UnknownRecord,
+    #[msg("The batch is empty or too large, or its parts do not line up")]
+    InvalidBatch,
 }
 
 impl From<Groth16Error> for VerifierError {
@@ -42,6 +44,7 @@ impl From<Groth16Error> for VerifierError {
             Groth16Error::WrongInputCount => Self::WrongInputCount,
             Groth16Error::InputOutOfField => Self::InputOutOfField,
             Groth16Error::InvalidProof => Self::InvalidProof,
+            Groth16Error::EmptyBatch => Self::InvalidBatch,
         }
     }
 }

@@ -4,6 +4,9 @@
 
 use anchor_lang::prelude::*;
 
+mod batch;
+mod creation;
+mod emitter;
 pub mod errors;
 pub mod events;
 pub mod instructions;
@@ -34,6 +37,23 @@ pub mod verifier {
         cid: String,
     ) -> Result<()> {
         instructions::record::handle(ctx, statement_id, key_id, proof, public_inputs, document_hash, cid)
+    }
+
+    /// Fails unless every proof of a batch holds, and stores nothing. The batch is the buffer's bytes, if one is passed,
+    /// or else `batch`. `batch_id` is the Keccak-256 of `key_id`, the proofs and the inputs.
+    pub fn verify_batch(ctx: Context<VerifyBatch>, key_id: [u8; 32], batch_id: [u8; 32], batch: Vec<u8>) -> Result<()> {
+        instructions::verify_batch::handle(ctx, key_id, batch_id, batch)
+    }
+
+    /// Checks a batch, given as for `verify_batch`, and records all of its statements or none.
+    /// `content_hash` is the Keccak-256 of its bytes. The remaining accounts are each one's statement and record, in order.
+    pub fn record_batch<'info>(
+        ctx: Context<'info, RecordBatch<'info>>,
+        key_id: [u8; 32],
+        content_hash: [u8; 32],
+        batch: Vec<u8>,
+    ) -> Result<()> {
+        instructions::record_batch::handle(ctx, key_id, content_hash, batch)
     }
 
     /// Claims a free name, or repoints one's own.

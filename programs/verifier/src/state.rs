@@ -54,6 +54,11 @@ impl VerificationKey {
     pub fn verify(&self, proof: &[u8; 256], inputs: &[[u8; 32]]) -> Result<()> {
         Ok(proofrail_groth16::verify(&self.bytes, proof, inputs).map_err(VerifierError::from)?)
     }
+
+    /// `inputs` has the first proof's, then the second's, and so on. Gives the hash of the id, proofs and inputs.
+    pub fn verify_batch(&self, proofs: &[[u8; 256]], inputs: &[[u8; 32]]) -> Result<[u8; 32]> {
+        Ok(proofrail_groth16::verify_batch(&self.bytes, proofs, inputs).map_err(VerifierError::from)?)
+    }
 }
 
 /// At `["statement", id]`. It exists once anyone has proved the statement.
@@ -89,6 +94,11 @@ pub struct Record {
 impl Record {
     pub fn space(cid_length: usize) -> usize {
         8 + 1 + 32 + 32 + 8 + 32 + 4 + cid_length
+    }
+
+    pub(crate) fn check_cid(cid: &[u8]) -> Result<()> {
+        require!(cid.len() <= MAX_CID_LENGTH && cid.iter().all(u8::is_ascii_alphanumeric), VerifierError::InvalidCid);
+        Ok(())
     }
 
     /// Fails unless `account` is this recorder's record of this statement.
@@ -136,7 +146,7 @@ impl Buffer {
 }
 
 /// The size to ask of `init_if_needed`, which fails with an error of its own if an existing account's differs.
-pub(crate) fn existing_or(account: &AccountInfo, space: usize) -> usize {
+pub fn existing_or(account: &AccountInfo, space: usize) -> usize {
     if account.data_is_empty() {
         space
     } else {

@@ -1,4 +1,5 @@
 import { defineAction } from "../../module.ts";
+import { discardStep } from "../upload.ts";
 
 /** So that all of them can be signed and sent within one blockhash's life. */
 const MAX_AT_ONCE = 10;
@@ -12,9 +13,6 @@ export const discardUploads = defineAction({
 
   async solana(chain, { from }) {
     const buffers = await chain.loadAllOf("verifier", "Buffer", from);
-    return buffers.slice(0, MAX_AT_ONCE).map(({ address: buffer }) => ({
-      summary: `Discard the unfinished upload ${buffer}, and take back its rent`,
-      instructions: [chain.program("verifier").instruction("closeBuffer", { owner: from, buffer })],
-    }));
+    return buffers.slice(0, MAX_AT_ONCE).map(({ address }) => discardStep(chain, from, address));
   },
 });

@@ -1,26 +1,36 @@
 import { z } from "zod";
-import { fromWords, type Hex, toWords, ZERO_HASH } from "../../bytes.ts";
+import { fromWords, type Hex, toWords } from "../../bytes.ts";
 import type { Chain } from "../../chains/chain.ts";
-import { proofField, publicInputsField } from "../../groth16/fields.ts";
+import { ProofrailError } from "../../errors.ts";
+import { diagnoseProof } from "../../groth16/diagnose.ts";
 import type { VerificationKey } from "../../groth16/key.ts";
-import { proofWords } from "../../groth16/proof.ts";
-import { checkInputCount, verifyProof } from "../../groth16/verify.ts";
+import { isOnCurve } from "../../groth16/points.ts";
+import { type Proof, proofWords } from "../../groth16/proof.ts";
+import { checkInputCount, proofDefect } from "../../groth16/verify.ts";
 import { defineAction, refusal } from "../../module.ts";
-import { bytes32 } from "../../schema.ts";
 import { keyAddress, recordAddress, statementAddress } from "../addresses.ts";
+import { type EntryFields, entryFields, readEntry } from "../entry.ts";
 import { errors } from "../errors.ts";
-import { cidField, keyIdField, shortId, statementIdOf } from "../fields.ts";
+import { keyIdField, shortId, statementIdOf } from "../fields.ts";
+import { recordSizes } from "../sizes.ts";
 import { fetchKey, fetchRecord, fetchStatement } from "../state.ts";
 import { splitUpload } from "../upload.ts";
 
-const STATEMENT_SIZE = 81;
-const RECORD_SIZE_WITHOUT_CID = 117;
-
-async function keyFor(chain: Chain, keyId: Hex, publicInputs: bigint[]): Promise<VerificationKey> {
+async function keyFor(chain: Chain, keyId: Hex, proof: Proof, publicInputs: bigint[]): Promise<VerificationKey> {
   const key = await fetchKey(chain, keyId);
   if (!key) throw refusal(errors, "unknown_key", { keyId });
   checkInputCount(key, publicInputs);
+  // The simulation finds any other fault, with no pairing on this thread.
+  if (![proof.a, proof.b, proof.c].every(isOnCurve)) throw invalidProof(proofDefect(proof) as string);
   return key;
+}
+
+function invalidProof(message: string): ProofrailError {
+  return new ProofrailError({ code: "invalid_proof", message }, errors.invalid_proof[0]);
+}
+
+function statementOf(fields: EntryFields & { keyId: Hex }): Hex {
+  return statementIdOf(fields.keyId, readEntry(fields).publicInputs);
 }
 
 function summarise(keyId: Hex, publicInputs: bigint[]): string {
@@ -29,33 +39,26 @@ function summarise(keyId: Hex, publicInputs: bigint[]): string {
 
 export const record = defineAction({
   description: "Verify a proof on chain, and record that `from` proved its statement",
-  input: () => ({
-    keyId: keyIdField,
-    proof: proofField,
-    publicInputs: publicInputsField,
-    documentHash: bytes32("A document's hash, stored with the record").optional(),
-    cid: cidField.optional(),
-  }),
-  result: {
-    shape: { statementId: z.string() },
-    of: ({ keyId, publicInputs }) => ({ statementId: statementIdOf(keyId, publicInputs) }),
-  },
+  input: () => ({ keyId: keyIdField, ...entryFields }),
+  result: { shape: { statementId: z.string() }, of: (fields) => ({ statementId: statementOf(fields) }) },
   sponsorable: {
     by: "proof",
-    effect: ({ keyId, publicInputs }) => statementIdOf(keyId, publicInputs),
-    async checkNew(chain, { keyId, publicInputs }) {
-      if (await fetchStatement(chain, statementIdOf(keyId, publicInputs))) throw refusal(errors, "already_recorded");
+    effect: statementOf,
+    async checkNew(chain, fields) {
+      if (await fetchStatement(chain, statementOf(fields))) throw refusal(errors, "already_recorded");
     },
   },
 
-  async evm(chain, { keyId, proof, publicInputs, documentHash = ZERO_HASH, cid = "" }) {
-    await keyFor(chain, keyId, publicInputs);
+  async evm(chain, { keyId, ...fields }) {
+    const { proof, publicInputs, documentHash, cid } = readEntry(fields);
+    await keyFor(chain, keyId, proof, publicInputs);
     const call = chain.contract("verifier").call("record", keyId, proofWords(proof), publicInputs, documentHash, cid);
     return [{ summary: summarise(keyId, publicInputs), ...call }];
   },
 
-  async solana(chain, { from, keyId, proof, publicInputs, documentHash = ZERO_HASH, cid = "" }) {
-    const key = await keyFor(chain, keyId, publicInputs);
+  async solana(chain, { from, keyId, ...fields }) {
+    const { proof, publicInputs, documentHash, cid } = readEntry(fields);
+    const key = await keyFor(chain, keyId, proof, publicInputs);
     const statementId = statementIdOf(keyId, publicInputs);
     const args = { statementId, keyId, proof: proofWords(proof), documentHash, cid };
     const accounts = {
@@ -73,13 +76,14 @@ export const record = defineAction({
           .program("verifier")
           .instruction("record", { ...accounts, buffer }, { ...args, publicInputs: fromWords(tail) }),
     });
-    const creates = [STATEMENT_SIZE, RECORD_SIZE_WITHOUT_CID + cid.length];
+    const creates = recordSizes(cid);
     const step = { summary: summarise(keyId, publicInputs), instructions: [last], creates };
     if (parts.length === 0) return [step];
 
     // The last step cannot be simulated before the upload, so what it would refuse is refused here.
     if (await fetchRecord(chain, statementId, from)) throw refusal(errors, "already_recorded");
-    if (!verifyProof(key, proof, publicInputs).valid) throw refusal(errors, "invalid_proof");
+    const verdict = diagnoseProof(key, { proof, publicInputs });
+    if (!verdict.valid) throw invalidProof(verdict.reason);
     const unsimulated = { computeUnits: 170_000 + 5_000 * publicInputs.length };
     return [...parts, { ...step, unsimulated }];
   },

@@ -260,6 +260,13 @@ describe("the EVM sender", () => {
       expect(await it.ended(job)).to.include({ hash: first.hash });
     });
 
+    it("finds that transaction on a node that gives the logs of only 4 blocks at a time", async () => {
+      const eth_getLogs = ([{ fromBlock, toBlock }], forward) =>
+        Number(toBlock) - Number(fromBlock) < 4 ? forward() : { error: { code: -32600, message: "up to 4 blocks" } };
+      const { it, job, first } = await beaten(undefined, { eth_getLogs });
+      expect(await it.ended(job)).to.include({ hash: first.hash });
+    });
+
     it("fails if the signer cancelled it", async () => {
       const { it, job } = await beaten(({ authorization }) =>
         rig.chain.contract("vault").call("cancelAuthorization", authorization.nonce),

@@ -3,8 +3,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
 import { toQuantity } from "ethers";
 import { writeJsonFile } from "../../../relayer/files.ts";
+import { entryOf } from "../../../relayer/sender/batch/batchable.ts";
 import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { RelayerClient } from "../../../sdk/client.ts";
+import { solanaBatch } from "../../../sdk/verifier/batch.ts";
 import { startServer } from "../../support/cli.ts";
 import { isPostgres, testStorage } from "../../support/database.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
@@ -18,7 +20,14 @@ const JOBS = Number(process.env.JOBS ?? 20);
 /** PGlite belongs to one process. */
 const RELAYERS = isPostgres ? 2 : 1;
 const MIN_KILLS = 2;
-const PACE = { confirmations: 1, pollSeconds: 0.1, resendSeconds: 0.5, replaceSeconds: 1.5, leaseSeconds: 2 };
+const PACE = {
+  confirmations: 1,
+  pollSeconds: 0.1,
+  resendSeconds: 0.5,
+  replaceSeconds: 1.5,
+  leaseSeconds: 2,
+  batchSeconds: 3,
+};
 
 /** Every transaction that these keys paid for, failed ones too: the contracts' own replay guards would hide a double send. */
 function paidBy({ chain, rpc }, addresses) {
@@ -39,6 +48,15 @@ function paidBy({ chain, rpc }, addresses) {
       // The oldest is the faucet's.
       return lists.flatMap((list) => list.slice(0, -1).map(({ signature }) => signature));
     },
+  });
+}
+
+/** How many transactions go before the one that records a batch of this size. */
+function partsOf({ chain, statement }, from, size) {
+  const records = Array.from({ length: size }, () => statement());
+  return chain.match({
+    evm: () => 0,
+    solana: (solana) => solanaBatch(solana, from, records[0].keyId, records.map(entryOf)).parts.length,
   });
 }
 
@@ -121,12 +139,12 @@ describe("sponsored jobs under faults", () => {
         await sleep(100);
       }
     }
-    async function submit({ name, statement, owner, payee, token }, i) {
+    async function submit({ name, rpcUrl, statement, owner, payee, token }, i) {
       const action = ["verifier/record", "vault/transfer", "verifier/record", "vault/withdraw"][i % 4];
       const fields =
         i % 2
           ? await ask((client) =>
-              client.network(name).authorize(owner, action, { token, amount: i, to: payee.address }),
+              client.network(name, { node: rpcUrl }).authorize(owner, action, { token, amount: i, to: payee.address }),
             )
           : statement();
       return ask((client) => client.network(name).relay(action, fields, { idempotencyKey: `${name}-${i}` }));
@@ -166,14 +184,23 @@ describe("sponsored jobs under faults", () => {
         side,
         keys.map(({ address }) => address),
       );
-      expect(hashes.sort(), `${name}: what the fee keys paid for`)
-        .to.have.length(JOBS)
-        .and.deep.equal(ended.map(({ result }) => result.hash).sort());
-      for (const hash of hashes)
+      const uploads = [];
+      for (const hash of hashes) {
+        const { events, error } = await chain.status(hash);
+        const served = ended.filter(({ result }) => result.hash === hash);
+        expect(error, hash).to.equal(null);
         expect(
-          (await chain.status(hash)).events.filter((it) => it.name !== "AuthorizationUsed"),
+          events.filter((it) => it.name !== "AuthorizationUsed"),
           hash,
-        ).to.have.length(1);
+        ).to.have.length(served.length);
+        if (served.length > 1) tally("batches");
+        if (served.length === 0) uploads.push(hash);
+      }
+      expect(hashes, `${name}: what the fee keys paid for`).to.include.members(ended.map(({ result }) => result.hash));
+      const batchSizes = new Map(ended.map(({ result }) => [result.hash, result.batchSize ?? 1]));
+      expect(uploads, `${name}: transactions that served no job`).to.have.length(
+        [...batchSizes.values()].reduce((sum, size) => sum + (size > 1 ? partsOf(side, keys[0].address, size) : 0), 0),
+      );
       const moved = Math.floor(JOBS / 2) ** 2;
       const balance = await ask((client) =>
         client.network(name).read("vault/balance", { owner: owner.address, token }),
@@ -190,6 +217,6 @@ describe("sponsored jobs under faults", () => {
         .map(([name, count]) => `${count} ${name}`)
         .join(", ")}`,
     );
-    expect(Object.keys(counts)).to.have.length(12);
+    expect(Object.keys(counts)).to.have.length(13);
   });
 });

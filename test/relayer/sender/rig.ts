@@ -13,7 +13,7 @@ import { eventually, relayerOn, settings } from "../feed/client.ts";
 export const QUICK = {
   "evm-local": { feeCap: 10 ** 11, dailyBudget: `${10n ** 21n}` },
   "solana-local": { feeCap: 10 ** 6, dailyBudget: 10 ** 12 },
-  pace: { confirmations: 1, pollSeconds: 0.02, resendSeconds: 0.1, replaceSeconds: 3600, leaseSeconds: 5 },
+  pace: { confirmations: 1, pollSeconds: 0.02, resendSeconds: 0.1, replaceSeconds: 3600, leaseSeconds: 5, maxBatch: 1 },
 };
 
 let started;
@@ -76,6 +76,7 @@ export function useRig(name) {
     const terms = senderSchema(".", {}).parse({ feeKeys, ...QUICK[name], ...QUICK.pace, ...sender });
     const relayer = await relayerOn(rig.database, {
       roles: ["api", "sender", "indexer"],
+      indexer: { pollMs: 500 },
       ...config,
       access: { ...settings().access, anonymous: [...SCOPES], ...config?.access },
       networks: [{ manifest: rig.manifest, rpcUrl: proxy.url, sender: terms, ...network }],
@@ -89,7 +90,7 @@ export function useRig(name) {
       keys,
       key: keys[0],
       client,
-      network: client.network(name),
+      network: client.network(name, { node: rig.rpcUrl }),
       record: (fields = rig.statement()) => client.network(name).relay("verifier/record", fields),
       ended: (job) => client.waitForJob(job, { timeoutMs: 90_000 }),
       statusOf: async ({ id }) => (await client.job(id)).status,

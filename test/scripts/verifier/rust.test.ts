@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect } from "chai";
 import { readJsonFile } from "../../../relayer/files.ts";
+import { rustVerifier } from "../../../relayer/verifiers/rust.ts";
 import { measureSolanaVerify } from "../../../scripts/bench/verify-solana.ts";
 import { packagePath } from "../../../scripts/paths.ts";
-import { rustVerifier } from "../../../scripts/verifier/rust.ts";
 import { readKey } from "../../../sdk/groth16/key.ts";
 import { readProof, readPublicInputs } from "../../../sdk/groth16/proof.ts";
 import { behavesAsVerifier } from "../../support/rust-verifier.ts";

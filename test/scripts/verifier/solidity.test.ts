@@ -1,12 +1,14 @@
 import { expect } from "chai";
 import { groth16 } from "snarkjs";
+import { MAX_GENERATED_INPUTS } from "../../../relayer/verifiers/generate.ts";
+import { measureEvmBatch } from "../../../scripts/bench/verify-batch.ts";
 import { measureEvmVerify } from "../../../scripts/bench/verify-evm.ts";
 import { loadCircuit } from "../../../scripts/circuits/load.ts";
-import { MAX_GENERATED_INPUTS } from "../../../scripts/verifier/write.ts";
 import { FIELD_ORDER } from "../../../sdk/field.ts";
 import { readKey } from "../../../sdk/groth16/key.ts";
 import { proofWords, readProof } from "../../../sdk/groth16/proof.ts";
 import { spoiledProofs } from "../../support/bad-proofs.ts";
+import { behavesAsBatchVerifier, claimsOf } from "../../support/batches.ts";
 import { evm } from "../../support/chains.ts";
 import { deployGenerated } from "../../support/generated.ts";
 import { trapdoorKey } from "../../support/trapdoor.ts";
@@ -14,7 +16,8 @@ import { trapdoorKey } from "../../support/trapdoor.ts";
 const OPTIMISED = { optimizer: { enabled: true, runs: 200 } };
 
 describe("the generated Solidity verifier", () => {
-  const { key, inputs, prove } = trapdoorKey(3);
+  const circuit = trapdoorKey(3);
+  const { key, inputs, prove } = circuit;
   const words = proofWords(readProof(prove()));
   let signer, verifier;
   before(evm.open);
@@ -44,6 +47,24 @@ describe("the generated Solidity verifier", () => {
       expect(await verifier.verify(spoil(words), inputs)).to.equal(false));
   }
 
+  describe("verifyBatch", () => {
+    behavesAsBatchVerifier(circuit, (claims) => verifier.verifyBatch(claims));
+
+    it("gives false for no proofs, a list of inputs too few, or an input raised by the field order", async () => {
+      const claims = claimsOf(circuit, 2);
+      const raised = { ...claims[1], inputs: claims[1].inputs.with(2, claims[1].inputs[2] + FIELD_ORDER) };
+      expect(await verifier.verifyBatch([])).to.equal(false);
+      expect(await verifier.verifyBatch(claims.with(1, raised))).to.equal(false);
+      expect(await verifier.contract.verifyBatch([words], [inputs, inputs])).to.equal(false);
+    });
+
+    it("costs at most 65,000 gas a proof, in a batch of 16", async () => {
+      const one = trapdoorKey(1);
+      const claims = claimsOf(one, 16).map((it) => ({ proof: it.proof, publicInputs: it.inputs }));
+      expect((await measureEvmBatch(signer, readKey(one.key), claims)).value).to.be.within(34_000, 65_000);
+    });
+  });
+
   for (const [count, how, settings] of [
     [0, "with the optimiser", OPTIMISED],
     [2, "through the IR pipeline", { ...OPTIMISED, viaIR: true }],
@@ -51,19 +72,22 @@ describe("the generated Solidity verifier", () => {
     [MAX_GENERATED_INPUTS, "without the optimiser", {}],
   ]) {
     it(`verifies ${count} inputs when compiled ${how}`, async () => {
-      const circuit = trapdoorKey(count);
-      const { verify } = await deployGenerated(signer, readKey(circuit.key), settings);
-      expect(await verify(proofWords(readProof(circuit.prove())), circuit.inputs)).to.equal(true);
-      expect(await verify(words, circuit.inputs)).to.equal(false);
+      const other = trapdoorKey(count);
+      const { verify, verifyBatch } = await deployGenerated(signer, readKey(other.key), settings);
+      expect(await verify(proofWords(readProof(other.prove())), other.inputs)).to.equal(true);
+      expect(await verify(words, other.inputs)).to.equal(false);
+      const claims = claimsOf(other, 2);
+      expect(await verifyBatch(claims)).to.equal(true);
+      expect(await verifyBatch(claims.with(1, { ...claims[1], words }))).to.equal(false);
     });
   }
 
   it("costs no more gas than snarkjs' for the same key and proof, with or without the optimiser", async () => {
-    const circuit = await loadCircuit("circuits/threshold.circom");
+    const threshold = await loadCircuit("circuits/threshold.circom");
     for (const settings of [OPTIMISED, {}]) {
       const { value, baseline } = await measureEvmVerify(
         signer,
-        circuit,
+        threshold,
         { value: 2, salt: 3, threshold: 1, account: 4 },
         settings,
       );

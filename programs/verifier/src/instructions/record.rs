@@ -2,7 +2,7 @@ use anchor_lang::prelude::*;
 
 use crate::errors::VerifierError;
 use crate::events::Recorded;
-use crate::state::{self, existing_or, Buffer, Record, Statement, Uint256, VerificationKey, FORMAT, MAX_CID_LENGTH};
+use crate::state::{self, existing_or, Buffer, Record, Statement, Uint256, VerificationKey, FORMAT};
 
 #[event_cpi]
 #[derive(Accounts)]
@@ -55,9 +55,9 @@ pub fn handle(
     require!(rest.is_empty(), VerifierError::InvalidBuffer);
     let inputs: Vec<[u8; 32]> = head.iter().copied().chain(tail.iter().map(|word| word.bytes)).collect();
     require!(state::statement_id(&key_id, &inputs) == statement_id, VerifierError::IdMismatch);
-    require!(accounts.record.format == 0, VerifierError::AlreadyRecorded);
-    require!(cid.len() <= MAX_CID_LENGTH && cid.bytes().all(|c| c.is_ascii_alphanumeric()), VerifierError::InvalidCid);
     verify(&VerificationKey::load(&accounts.stored_key, &key_id)?, &proof, &inputs)?;
+    require!(accounts.record.format == 0, VerifierError::AlreadyRecorded);
+    Record::check_cid(cid.as_bytes())?;
 
     let (recorder, now) = (accounts.recorder.key(), Clock::get()?.unix_timestamp);
     if accounts.statement.format == 0 {

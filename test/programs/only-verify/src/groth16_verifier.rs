@@ -59,6 +59,14 @@ pub fn verify_proof(proof: &[u8; 256], inputs: &[[u8; 32]; PUBLIC_INPUTS]) -> Re
     verify(&KEY, proof, inputs)
 }
 
+/// Checks several proofs against [`KEY`] at once, each with its own inputs. See [`verify_batch`].
+pub fn verify_proofs(proofs: &[[u8; 256]], inputs: &[[[u8; 32]; PUBLIC_INPUTS]]) -> Result<(), Groth16Error> {
+    if inputs.len() != proofs.len() {
+        return Err(Groth16Error::WrongInputCount);
+    }
+    verify_batch(&KEY, proofs, inputs.as_flattened()).map(drop)
+}
+
 // A key is alpha, beta, gamma, delta, the constant term, then one point for each public input.
 // Every number is 32 big-endian bytes, and a G2 point has its imaginary halves first, as in EIP-197.
 pub(crate) const G1: usize = 64;
@@ -69,7 +77,8 @@ pub(crate) const DELTA: usize = GAMMA + G2;
 pub(crate) const IC: usize = DELTA + G2;
 
 // Most significant limb first.
-const FIELD_ORDER: [u64; 4] = [0x30644e72e131a029, 0xb85045b68181585d, 0x2833e84879b97091, 0x43e1f593f0000001];
+pub(crate) const FIELD_ORDER: [u64; 4] =
+    [0x30644e72e131a029, 0xb85045b68181585d, 0x2833e84879b97091, 0x43e1f593f0000001];
 pub(crate) const MODULUS: [u64; 4] = [0x30644e72e131a029, 0xb85045b68181585d, 0x97816a916871ca8d, 0x3c208c16d87cfd47];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,6 +89,8 @@ pub enum Groth16Error {
     InputOutOfField,
     /// The equation does not hold, or a point is outside its group.
     InvalidProof,
+    /// A batch has no proof, and so shows nothing.
+    EmptyBatch,
 }
 
 /// Checks e(-A, B) · e(alpha, beta) · e(IC(inputs), gamma) · e(C, delta) = 1.
@@ -135,7 +146,7 @@ pub(crate) fn combine(points: &[u8], inputs: &[[u8; 32]]) -> Result<[u8; G1], Gr
 
 /// y becomes MODULUS - y. Zero stays zero, so that infinity stays infinity.
 #[inline(always)]
-fn negate(y: &mut [u8]) -> Result<(), Groth16Error> {
+pub(crate) fn negate(y: &mut [u8]) -> Result<(), Groth16Error> {
     if !is_below(y, &MODULUS) {
         return Err(Groth16Error::InvalidProof);
     }
@@ -175,7 +186,7 @@ pub(crate) fn add(points: &[[u8; G1]; 2], sum: &mut [u8; G1]) -> bool {
 }
 
 #[inline(always)]
-fn multiply(point_and_scalar: &[u8; G1 + 32], product: &mut [u8; G1]) -> bool {
+pub(crate) fn multiply(point_and_scalar: &[u8; G1 + 32], product: &mut [u8; G1]) -> bool {
     group_op(2, point_and_scalar, product)
 }
 
@@ -197,4 +208,219 @@ fn group_op(op: u64, input: &[u8], result: &mut [u8]) -> bool {
 #[cfg(not(target_os = "solana"))]
 fn group_op(_op: u64, _input: &[u8], _result: &mut [u8]) -> bool {
     panic!("alt_bn128 is a Solana syscall: test the compiled program, in LiteSVM or on a validator")
+}
+
+extern crate alloc;
+
+/// Checks n proofs in n + 3 pairings: each proof's equation is raised to a weight w, and they are multiplied.
+///
+/// ∏ e(w·A, B) · e(-Σ w·alpha, beta) · e(-Σ w·IC(inputs), gamma) · e(-Σ w·C, delta) = 1
+///
+/// `inputs` has the first proof's, then the second's, and so on. What [`verify`] says of keys and replays holds here.
+/// Gives the hash that the weights were drawn from: the Keccak-256 of the key's id, the proofs and the inputs.
+/// It takes 240 bytes of heap for each proof, and 576 more.
+#[inline(never)]
+pub fn verify_batch(key: &[u8], proofs: &[[u8; 256]], inputs: &[[u8; 32]]) -> Result<[u8; 32], Groth16Error> {
+    let count = inputs.len().checked_div(proofs.len()).ok_or(Groth16Error::EmptyBatch)?;
+    if inputs.len() != count * proofs.len() || key.len() != IC + G1 * (count + 1) {
+        return Err(Groth16Error::WrongInputCount);
+    }
+    if !inputs.iter().all(|input| is_below(input, &FIELD_ORDER)) {
+        return Err(Groth16Error::InputOutOfField);
+    }
+    // The syscalls read the top two bits of a y coordinate as flags; the EVM refuses such a point, and so do we.
+    if proofs.iter().any(|proof| (proof[32] | proof[128] | proof[224]) >> 6 != 0) {
+        return Err(Groth16Error::InvalidProof);
+    }
+
+    let seed = keccak(&[&keccak(&[key]), proofs.as_flattened(), inputs.as_flattened()]);
+    // Errors cancel only in pairs, so the first weight may stay 1, which saves two multiplications.
+    let mut terms = alloc::vec![Term { weight: [1, 0, 0, 0], value: [0; 8] }; proofs.len()];
+    let mut points = alloc::vec![[0; G1]; 3 * (proofs.len() + 3)];
+    let (own, shared) = points.split_at_mut(3 * proofs.len());
+    let (mut scaler, mut c) = (Scaler([0; G1 + 32]), [[0; G1]; 2]);
+    for (i, (proof, pair)) in proofs.iter().zip(own.chunks_exact_mut(3)).enumerate() {
+        pair.as_flattened_mut().copy_from_slice(&proof[..192]);
+        if i == 0 {
+            c[0].copy_from_slice(&proof[192..]);
+            continue;
+        }
+        scaler.draw(&seed, i);
+        terms[i].weight = limbs(&scaler.0[G1..]);
+        scaler.scale(&proof[..G1], &mut pair[0])?;
+        scaler.add_scaled(&proof[192..], &mut c)?;
+    }
+
+    let mut statement = [[0; G1]; 2];
+    scaler.0[G1..].copy_from_slice(&total_weight(&terms));
+    scaler.scale(&key[..G1], &mut shared[0])?;
+    scaler.scale(&key[IC..IC + G1], &mut statement[0])?;
+    for (j, point) in key[IC + G1..].chunks_exact(G1).enumerate() {
+        for (term, own) in terms.iter_mut().zip(inputs.chunks_exact(count)) {
+            term.value = limbs(&own[j]);
+        }
+        scaler.0[G1..].copy_from_slice(&weighted_sum(&terms[0].value, &terms[1..]));
+        scaler.add_scaled(point, &mut statement)?;
+    }
+    (shared[3], shared[6]) = (statement[0], c[0]);
+    for (pair, point) in shared.chunks_exact_mut(3).zip(key[BETA..IC].chunks_exact(G2)) {
+        negate(&mut pair[0][32..])?;
+        pair[1..].as_flattened_mut().copy_from_slice(point);
+    }
+    match pairing(points.as_flattened()) {
+        Some(true) => Ok(seed),
+        _ => Err(Groth16Error::InvalidProof),
+    }
+}
+
+/// The multiplication syscall's input: a point, then a scalar that stays for as long as it is needed.
+/// Its methods are not inlined, since the compiler then copies these bytes one at a time.
+struct Scaler([u8; G1 + 32]);
+
+impl Scaler {
+    /// 128 bits that depend on the key and on every proof and input, so no error can be fitted to them.
+    #[inline(never)]
+    fn draw(&mut self, seed: &[u8; 32], index: usize) {
+        let mut word = [0; 32];
+        word[24..].copy_from_slice(&(index as u64).to_be_bytes());
+        self.0[G1..G1 + 16].fill(0);
+        self.0[G1 + 16..].copy_from_slice(&keccak(&[seed, &word])[16..]);
+    }
+
+    #[inline(never)]
+    fn scale(&mut self, point: &[u8], product: &mut [u8; G1]) -> Result<(), Groth16Error> {
+        self.0[..G1].copy_from_slice(point);
+        multiply(&self.0, product).then_some(()).ok_or(Groth16Error::InvalidProof)
+    }
+
+    /// Adds to `sum[0]`, by way of `sum[1]`.
+    #[inline(never)]
+    fn add_scaled(&mut self, point: &[u8], sum: &mut [[u8; G1]; 2]) -> Result<(), Groth16Error> {
+        self.scale(point, &mut sum[1])?;
+        add(&{ *sum }, &mut sum[0]).then_some(()).ok_or(Groth16Error::InvalidProof)
+    }
+}
+
+#[cfg(target_os = "solana")]
+fn keccak(parts: &[&[u8]]) -> [u8; 32] {
+    use solana_define_syscall::definitions::sol_keccak256;
+    let mut hash = [0; 32];
+    // SAFETY: the runtime reads `parts.len()` slices, and writes 32 bytes.
+    unsafe { sol_keccak256(parts.as_ptr().cast(), parts.len() as u64, hash.as_mut_ptr()) };
+    hash
+}
+
+#[cfg(not(target_os = "solana"))]
+fn keccak(_parts: &[&[u8]]) -> [u8; 32] {
+    panic!("Keccak-256 is a Solana syscall here: test the compiled program, in LiteSVM or on a validator")
+}
+
+/// A proof's weight, beside its value of the input that is being summed.
+#[derive(Clone, Copy)]
+pub(crate) struct Term {
+    pub weight: [u32; 4],
+    pub value: [u32; 8],
+}
+
+/// Room for 2^28 products of 128 and 256 bits, and a zero limb above them.
+const WIDE: usize = 14;
+
+/// The low `N` limbs of a big-endian word.
+#[inline(always)]
+pub(crate) fn limbs<const N: usize>(word: &[u8]) -> [u32; N] {
+    core::array::from_fn(|i| {
+        let mut bytes = [0; 4];
+        bytes.copy_from_slice(&word[28 - 4 * i..32 - 4 * i]);
+        u32::from_be_bytes(bytes)
+    })
+}
+
+/// Σ weight, which is too small to need reducing.
+pub(crate) fn total_weight(terms: &[Term]) -> [u8; 32] {
+    let mut columns = [0u64; 8];
+    for term in terms {
+        for (column, part) in columns.iter_mut().zip(term.weight) {
+            *column = column.wrapping_add(part.into());
+        }
+    }
+    word_of(&carried(&columns))
+}
+
+/// A word congruent to start + Σ weight · value. It may pass the field order, as the syscall's scalars may.
+#[inline(never)]
+pub(crate) fn weighted_sum(start: &[u32; 8], terms: &[Term]) -> [u8; 32] {
+    let mut columns: [u64; WIDE] = core::array::from_fn(|i| start.get(i).map_or(0, |&limb| limb.into()));
+    add_row::<0>(&mut columns, terms);
+    add_row::<1>(&mut columns, terms);
+    add_row::<2>(&mut columns, terms);
+    add_row::<3>(&mut columns, terms);
+    add_row::<4>(&mut columns, terms);
+    add_row::<5>(&mut columns, terms);
+    add_row::<6>(&mut columns, terms);
+    add_row::<7>(&mut columns, terms);
+    reduce(carried(&columns))
+}
+
+/// Adds Σ weight · value[J]. Not inlined, and with J a constant, so that its sums stay in registers.
+#[inline(never)]
+fn add_row<const J: usize>(columns: &mut [u64; WIDE], terms: &[Term]) {
+    for k in [0, 2] {
+        let (mut wholes, mut highs) = ([0u64; 2], [0u64; 2]);
+        for term in terms {
+            for half in 0..2 {
+                let product = u64::from(term.weight[k + half]) * u64::from(term.value[J]);
+                wholes[half] = wholes[half].wrapping_add(product);
+                highs[half] = highs[half].wrapping_add(product >> 32);
+            }
+        }
+        for half in 0..2 {
+            // The sum of the low halves fits 64 bits, so it survives the wrapping.
+            let lows = wholes[half].wrapping_sub(highs[half] << 32);
+            columns[J + k + half] = columns[J + k + half].wrapping_add(lows);
+            columns[J + k + half + 1] = columns[J + k + half + 1].wrapping_add(highs[half]);
+        }
+    }
+}
+
+#[inline(always)]
+fn carried<const N: usize>(columns: &[u64; N]) -> [u32; N] {
+    let mut carry = 0u64;
+    columns.map(|column| {
+        let sum = carry.wrapping_add(column);
+        carry = sum >> 32;
+        sum as u32
+    })
+}
+
+#[inline(always)]
+fn word_of(number: &[u32]) -> [u8; 32] {
+    let mut word = [0; 32];
+    for (bytes, digit) in word.rchunks_exact_mut(4).zip(number) {
+        bytes.copy_from_slice(&digit.to_be_bytes());
+    }
+    word
+}
+
+/// Long division by the field order. Each quotient is a guess from the top limbs that is never too large.
+fn reduce(mut number: [u32; WIDE]) -> [u8; 32] {
+    let order: [u32; 8] = core::array::from_fn(|i| (FIELD_ORDER[3 - i / 2] >> (32 * (i % 2))) as u32);
+    for shift in (0..=WIDE - 9).rev() {
+        let window = &mut number[shift..shift + 9];
+        loop {
+            // The last round left the top limb at most order[7], so this is below 2^32.
+            let quotient = ((u64::from(window[8]) << 32) | u64::from(window[7])) / (u64::from(order[7]) + 1);
+            if quotient == 0 {
+                break;
+            }
+            // -order is !order + 1 - 2^256, and adding needs no borrow. Each step is at most 2^64 - 1.
+            let mut carry = quotient;
+            for (digit, factor) in window.iter_mut().zip(order) {
+                carry = quotient.wrapping_mul(u64::from(!factor)).wrapping_add(u64::from(*digit)).wrapping_add(carry);
+                *digit = carry as u32;
+                carry >>= 32;
+            }
+            window[8] = window[8].wrapping_add(carry as u32).wrapping_sub(quotient as u32);
+        }
+    }
+    word_of(&number)
 }

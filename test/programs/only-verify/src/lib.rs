@@ -4,7 +4,7 @@ use anchor_lang::prelude::*;
 
 mod groth16_verifier;
 
-use groth16_verifier::{verify_proof, PUBLIC_INPUTS};
+use groth16_verifier::{verify_proof, verify_proofs, PUBLIC_INPUTS};
 
 declare_id!("EV8wag2ecpn1GhymVBStWjmhfgKqfXz1iBYCD8ywvZ66");
 
@@ -14,6 +14,14 @@ pub mod only_verify {
 
     pub fn verify(_ctx: Context<Verify>, proof: [u8; 256], inputs: [[u8; 32]; PUBLIC_INPUTS]) -> Result<()> {
         verify_proof(&proof, &inputs).map_err(|error| ProgramError::Custom(error as u32).into())
+    }
+
+    pub fn verify_batch(
+        _ctx: Context<Verify>,
+        proofs: Vec<[u8; 256]>,
+        inputs: Vec<[[u8; 32]; PUBLIC_INPUTS]>,
+    ) -> Result<()> {
+        verify_proofs(&proofs, &inputs).map_err(|error| ProgramError::Custom(error as u32).into())
     }
 }
 

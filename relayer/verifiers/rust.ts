@@ -1,12 +1,11 @@
 import { readFileSync } from "node:fs";
 import { fromHex } from "../../sdk/bytes.ts";
 import { encodeKey, inputCount, keyIdOf, type VerificationKey } from "../../sdk/groth16/key.ts";
-import { packagePath } from "../paths.ts";
+import { packagePath } from "../package-path.ts";
 
 /** The source of `groth16_verifier.rs`: the key, then the very code that the `verifier` program runs. */
 export function rustVerifier(key: VerificationKey): string {
   const bytes = encodeKey(key);
-  const equation = readFileSync(packagePath("programs/groth16/src/verify.rs"), "utf8").replace(/^(\/\/!.*\r?\n)+/, "");
   return `// SPDX-License-Identifier: MIT
 //! Groth16 verifier for one key, written by \`proofrail verifier\`.
 //!
@@ -27,7 +26,22 @@ pub static KEY: [u8; ${bytes.length}] = ${byteArray(bytes)};
 pub fn verify_proof(proof: &[u8; 256], inputs: &[[u8; 32]; PUBLIC_INPUTS]) -> Result<(), Groth16Error> {
     verify(&KEY, proof, inputs)
 }
-${equation}`;
+
+/// Checks several proofs against [\`KEY\`] at once, each with its own inputs. See [\`verify_batch\`].
+pub fn verify_proofs(proofs: &[[u8; 256]], inputs: &[[[u8; 32]; PUBLIC_INPUTS]]) -> Result<(), Groth16Error> {
+    if inputs.len() != proofs.len() {
+        return Err(Groth16Error::WrongInputCount);
+    }
+    verify_batch(&KEY, proofs, inputs.as_flattened()).map(drop)
+}
+${["verify", "batch", "scalars"].map(bodyOf).join("")}`;
+}
+
+/** A file of the crate, without its heading or its imports of the others. */
+function bodyOf(name: string): string {
+  return readFileSync(packagePath(`programs/groth16/src/${name}.rs`), "utf8")
+    .replace(/^(\/\/!.*\r?\n)+/, "")
+    .replace(/^\r?\n(use crate::[^;]+;\r?\n)+/m, "");
 }
 
 function byteArray(bytes: Uint8Array): string {
