@@ -1,8 +1,13 @@
 import type { Command } from "commander";
+import { powerNeeded, publishedName } from "../../scripts/ceremony/ptau/published.ts";
+import type { CircuitDescription } from "../../sdk/proving/manifest.ts";
+import { describeContribution, describeNextSteps, describePtau } from "../ceremony-lines.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
+import { repeated } from "../repeated.ts";
 
 interface Options {
   out: string;
+  ptau?: string;
   include?: string[];
   force?: boolean;
   json?: boolean;
@@ -16,23 +21,48 @@ export function addSetup(program: Command): void {
     "setup circuits/threshold.circom --out keys",
   )
     .requiredOption("--out <dir>", "the folder to write")
-    .option("--include <dir>", "look here too for included files; may be repeated", (dir, dirs: string[] = []) => [
-      ...dirs,
-      dir,
-    ])
-    .option("--force", "replace keys in the folder that are for another circuit")
-    .action(async (circuit: string, options: Options) => {
-      const { setupCircuit } = await import("../../scripts/circuits/setup.ts");
-      const { out, include, force } = options;
-      const { name, constraints, keyId, setup, publicSignals } = await setupCircuit(circuit, out, {
-        include,
-        force,
-        onProgress: printProgress,
-      });
-      printResult(options, { name, constraints, keyId, setup, publicSignals, dir: out }, [
-        `Wrote ${out}: ${constraints} constraints, public signals: ${publicSignals.join(", ") || "none"}`,
-        `Key id ${keyId}`,
-        "This is a solo key: whoever relies on it trusts this machine. Use it locally and on testnets.",
-      ]);
-    });
+    .option("--ptau <file>", "begin a ceremony from this Powers of Tau file, in place of making a solo key")
+    .option("--include <dir>", "look here too for included files; may be repeated", repeated)
+    .option("--force", "discard keys and contributions in the folder that do not fit")
+    .action((circuit: string, options: Options) =>
+      options.ptau === undefined ? makeSolo(circuit, options) : begin(circuit, options.ptau, options),
+    );
+}
+
+async function makeSolo(circuit: string, options: Options): Promise<void> {
+  const { setupCircuit } = await import("../../scripts/circuits/setup.ts");
+  const manifest = await setupCircuit(circuit, options.out, { ...options, onProgress: printProgress });
+  const { keyId, setup } = manifest;
+  const { fields, line } = summarize(manifest, options.out);
+  const solo = [
+    "This is a solo key: whoever relies on it trusts this machine. Use it locally and on testnets.",
+    `A ceremony needs Powers of Tau of power ${fields.powerNeeded}: add --ptau ${publishedName(fields.powerNeeded)}`,
+  ];
+  printResult(options, { ...fields, setup, keyId }, [
+    line,
+    `Key id ${keyId}`,
+    ...(setup === "solo" ? solo : ["This is the key of the ceremony that was in the folder."]),
+  ]);
+}
+
+async function begin(circuit: string, ptauPath: string, options: Options): Promise<void> {
+  const { beginCeremony } = await import("../../scripts/ceremony/begin.ts");
+  const { releaseProver } = await import("../../sdk/proving/prove.ts");
+  const begun = beginCeremony(circuit, options.out, ptauPath, { ...options, onProgress: printProgress });
+  const { plan, ptau, contributions, keyId } = await begun.finally(releaseProver);
+  const { fields, line } = summarize(plan, options.out);
+  printResult(options, { ...fields, setup: plan.setup, finished: keyId !== undefined, keyId, ptau, contributions }, [
+    line,
+    `The circuit needs power ${fields.powerNeeded}, or ${fields.powerNeeded + 1} in a file that is not a published one`,
+    ...describePtau(ptau),
+    ...contributions.map(describeContribution),
+    ...(keyId ? [`The ceremony is finished. Key id ${keyId}`] : describeNextSteps(options.out)),
+  ]);
+}
+
+function summarize(circuit: CircuitDescription, dir: string): { fields: { powerNeeded: number }; line: string } {
+  const { name, constraints, publicSignals } = circuit;
+  const fields = { name, constraints, publicSignals, powerNeeded: powerNeeded(circuit), dir };
+  const line = `Wrote ${dir}: ${constraints} constraints, public signals: ${publicSignals.join(", ") || "none"}`;
+  return { fields, line };
 }

@@ -9,19 +9,26 @@ import { stringifyJson } from "../../sdk/json.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 
+export function writeCircuitFolder(dir: string, { manifest, wasm, zkey }: CircuitFiles, r1cs: Uint8Array): void {
+  writeFolder(dir, {
+    [CIRCUIT_FILES.zkey]: zkey,
+    [CIRCUIT_FILES.r1cs]: r1cs,
+    [CIRCUIT_FILES.wasm]: wasm,
+    [CIRCUIT_FILES.key]: jsonBytes(writeKey(keyInZkey(zkey))),
+    [CIRCUIT_FILES.manifest]: jsonBytes(manifest),
+  });
+}
+
+export function jsonBytes(value: unknown): Uint8Array {
+  return Buffer.from(`${stringifyJson(value, 2)}\n`);
+}
+
 /**
  * A new folder appears in one rename. In one that exists, and may hold other files, those that changed are all
- * written aside and then renamed, the manifest last: a reader in between finds hashes that do not match.
+ * written aside and then renamed in order. With the manifest last, a reader in between finds hashes that do not match.
  */
-export function writeCircuitFolder(dir: string, { manifest, wasm, zkey }: CircuitFiles, r1cs: Uint8Array): void {
-  const json = (value: unknown): Uint8Array => Buffer.from(`${stringifyJson(value, 2)}\n`);
-  const contents: [string, Uint8Array][] = [
-    [CIRCUIT_FILES.zkey, zkey],
-    [CIRCUIT_FILES.r1cs, r1cs],
-    [CIRCUIT_FILES.wasm, wasm],
-    [CIRCUIT_FILES.key, json(writeKey(keyInZkey(zkey)))],
-    [CIRCUIT_FILES.manifest, json(manifest)],
-  ];
+export function writeFolder(dir: string, files: Record<string, Uint8Array>): void {
+  const contents = Object.entries(files);
   const changed = contents.filter(([name, content]) => !holds(join(dir, name), content));
   if (changed.length === 0) return;
   const target = resolve(dir);

@@ -1,4 +1,6 @@
+import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { failure } from "../../sdk/errors.ts";
+import { FIELD_ORDER } from "../../sdk/field.ts";
 import { MAX_KEY_INPUTS } from "../../sdk/groth16/key.ts";
 import { readSections, viewOf } from "../../sdk/proving/sections.ts";
 
@@ -27,7 +29,11 @@ export function readR1cs(file: Uint8Array): R1cs {
   if (sections.has(SECTION.customGates)) {
     throw failure("invalid_circuit", "uses custom templates, which Groth16 cannot prove");
   }
-  const header = viewOf(sections.get(SECTION.header) as Uint8Array);
+  const [head, body] = [sections.get(SECTION.header), sections.get(SECTION.constraints)];
+  if (!body || head?.length !== 64 || bytesToNumberLE(head.subarray(4, 36)) !== FIELD_ORDER) {
+    throw failure("invalid_circuit", "is damaged, or not a circuit on BN254");
+  }
+  const header = viewOf(head);
   // The counts follow the field's order and its length.
   const count = (index: number): number => header.getUint32(36 + 4 * index, true);
   const [wires, outputs, publicInputs, privateInputs, constraints] = [count(0), count(1), count(2), count(3), count(6)];
@@ -43,7 +49,6 @@ export function readR1cs(file: Uint8Array): R1cs {
     throw failure("too_large", `has ${constraints} constraints; the limit is ${MAX_CONSTRAINTS}`);
   }
   if (wires > MAX_WIRES) throw failure("too_large", `has ${wires} wires; the limit is ${MAX_WIRES}`);
-  const body = sections.get(SECTION.constraints) as Uint8Array;
   return { wires, outputs, publicSignals, inputs: publicInputs + privateInputs, constraints, body };
 }
 

@@ -1,59 +1,71 @@
 import { existsSync } from "node:fs";
-import { basename, extname, join } from "node:path";
+import { join } from "node:path";
 import { CIRCUIT_FILES, readBytes } from "../../relayer/circuit-folder.ts";
 import { readJsonFile } from "../../relayer/files.ts";
-import { sha256 } from "../../relayer/sha256.ts";
 import type { Hex } from "../../sdk/bytes.ts";
 import { failure } from "../../sdk/errors.ts";
 import { checkKey, keyIdOf, readKey } from "../../sdk/groth16/key.ts";
-import { type CircuitManifest, MANIFEST_VERSION, readCircuitManifest } from "../../sdk/proving/manifest.ts";
+import {
+  type CircuitDescription,
+  type CircuitManifest,
+  type PtauId,
+  readCircuitManifest,
+} from "../../sdk/proving/manifest.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { discardKeys, findCeremony, finishedKey, keysExist } from "../ceremony/replace.ts";
 import { cached, readCached } from "./cache.ts";
-import { type CompileOptions, compileCircuit } from "./compile.ts";
+import type { CompileOptions } from "./compile.ts";
+import { describeCircuit } from "./describe.ts";
 import { checkOutputPaths, writeCircuitFolder } from "./folder.ts";
-import { readR1cs } from "./r1cs.ts";
 import { makeSoloKey, soloKeyConstraints } from "./solo/key.ts";
 
 export interface SetupOptions extends CompileOptions {
   /** Replace keys in the folder that do not fit this circuit. Keys that fit are kept all the same. */
   force?: boolean;
+  /** A larger circuit is refused before it is given a key. */
+  maxConstraints?: number;
 }
 
-/** Compiles a circuit, gives it a solo key, and writes the folder that `readCircuitFolder` reads. */
+interface KeptKey {
+  zkey: Uint8Array;
+  /** For a ceremony's key. */
+  ptau?: PtauId;
+}
+
+/**
+ * Compiles a circuit, gives it a solo key unless the folder has its key already, and writes the folder that
+ * `readCircuitFolder` reads.
+ */
 export async function setupCircuit(
   circuitPath: string,
   outDir: string,
   options: SetupOptions = {},
 ): Promise<CircuitManifest> {
-  const { force = false, onProgress } = options;
+  const { force = false, maxConstraints = Infinity, onProgress } = options;
   checkOutputPaths(outDir);
-  const { r1cs, wasm, inputs, publicSignals, definitions } = await compileCircuit(circuitPath, options);
-  const { constraints } = readR1cs(r1cs);
-  const constraintsHash = sha256(r1cs);
+  const { description, r1cs, wasm } = await describeCircuit(circuitPath, options);
+  const { constraints, constraintsHash } = description;
+  if (constraints > maxConstraints)
+    throw failure("too_large", `${circuitPath}: has ${constraints} constraints, and the limit is ${maxConstraints}`);
 
-  let zkey = keyToKeep(outDir, constraintsHash, force);
-  if (zkey) onProgress?.(`Keeping the keys in ${outDir}`);
+  let kept = keyToKeep(outDir, description, force);
+  if (kept) onProgress?.(`Keeping the keys in ${outDir}`);
   else {
     const fresh = await cached(cacheName(constraintsHash), () => {
       onProgress?.(`Making a solo key for ${constraints} constraint${constraints === 1 ? "" : "s"}`);
       return makeSoloKey(r1cs);
     });
     // Another process may have filled the folder in the meantime.
-    zkey = keyToKeep(outDir, constraintsHash, force) ?? fresh;
+    kept = keyToKeep(outDir, description, force);
+    if (!kept && force && findCeremony(outDir, description)) discardKeys(outDir);
+    kept ??= { zkey: fresh };
   }
 
-  const manifest: CircuitManifest = {
-    formatVersion: MANIFEST_VERSION,
-    name: basename(circuitPath, extname(circuitPath)),
-    setup: "solo",
-    constraints,
-    constraintsHash,
-    wasmHash: sha256(wasm),
-    keyId: keyIdOf(checkKey(keyInZkey(zkey))),
-    inputs,
-    publicSignals,
-    definitions,
-  };
+  const { zkey, ptau } = kept;
+  const keyId = keyIdOf(checkKey(keyInZkey(zkey)));
+  const manifest: CircuitManifest = ptau
+    ? { ...description, setup: "ceremony", ptau, keyId }
+    : { ...description, setup: "solo", keyId };
   writeCircuitFolder(outDir, { manifest, wasm, zkey }, r1cs);
   return manifest;
 }
@@ -63,12 +75,19 @@ function cacheName(constraintsHash: Hex): string {
 }
 
 /** The proving key that the folder is committed to, if any. A deployed verifier may depend on it. */
-function keyToKeep(dir: string, constraintsHash: Hex, force: boolean): Uint8Array | undefined {
+function keyToKeep(dir: string, circuit: CircuitDescription, force: boolean): KeptKey | undefined {
+  const { constraintsHash } = circuit;
   const refuse = (cause: string): undefined => {
     if (force) return undefined;
-    const mend = "choose another folder, or pass --force to overwrite it";
-    throw failure("keys_exist", `${dir}: ${cause}; ${mend}`);
+    throw keysExist(dir, cause);
   };
+  const ceremony = findCeremony(dir, circuit);
+  if (typeof ceremony === "string") return refuse(ceremony);
+  if (ceremony) {
+    const zkey = finishedKey(dir, ceremony);
+    return typeof zkey === "string" ? refuse(zkey) : { zkey, ptau: ceremony.plan.ptau };
+  }
+
   const zkeyPath = join(dir, CIRCUIT_FILES.zkey);
   const present = existsSync(zkeyPath) ? readBytes(zkeyPath) : undefined;
   const madeFor = present && soloKeyConstraints(present);
@@ -85,7 +104,7 @@ function keyToKeep(dir: string, constraintsHash: Hex, force: boolean): Uint8Arra
       `${file} ${id ? `is for a key whose ${CIRCUIT_FILES.zkey} is not there` : "is not one that setup can read"}`,
     );
   }
-  return zkey;
+  return zkey && { zkey };
 }
 
 /** The key that each JSON file in the folder stands for, or nothing for a file that cannot be read. */

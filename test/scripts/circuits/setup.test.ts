@@ -143,7 +143,7 @@ describe("setting up a circuit", () => {
     await expectRefusal(() => readCircuitFolder(path("short")), "invalid_circuit", "is cut short");
     write("later/circuit.json", '{ "formatVersion": 2 }');
     await expectRefusal(() => readCircuitFolder(path("later")), "unsupported_version", "formatVersion is 2");
-    write("later/circuit.json", '{ "formatVersion": 1 }');
+    write("later/circuit.json", '{ "formatVersion": 1, "setup": "solo" }');
     await expectRefusal(() => readCircuitFolder(path("later")), "invalid_circuit", "not a circuit manifest: name");
   });
 });
