@@ -20,6 +20,40 @@ export const deploymentSchema = z.object({
 });
 export type Deployment = z.infer<typeof deploymentSchema>;
 
+/** One contract or program. */
+const codeSchema = z.object({
+  address: z.string(),
+  /** Keccak-256 of a contract's code, once it is on the chain; SHA-256 of a program's `size` bytes. */
+  hash: z.string().optional(),
+  /** Keccak-256 of a contract's creation data, and each transaction that was signed to make it at this address. */
+  creation: z.string().optional(),
+  transactions: z.array(z.string()).optional(),
+  size: z.int().min(0).optional(),
+  /** A program's upgrade authority. Null once it is given up. */
+  authority: z.string().nullable().optional(),
+  compilers: z.record(z.string(), z.string()).optional(),
+  /** For a block explorer. `input` is solc's standard JSON, and is relative to the manifest. */
+  source: z
+    .object({ contract: z.string(), compiler: z.string(), input: z.string(), constructorArguments: z.string() })
+    .optional(),
+});
+export type Code = z.infer<typeof codeSchema>;
+
+const saltSchema = z.string().regex(/^[\da-f]{12}$/, "must be 12 hex digits");
+
+/** What `proofrail deploy` needs to go on, and to check. An entry of `code` is written before its transaction is sent. */
+const originSchema = z.object({
+  deployer: z.string(),
+  /** With the deployer, it fixes the Solana programs' ids. */
+  salt: saltSchema,
+  /** In its place, for each program whose first id a stranger blocked. */
+  salts: z.record(z.string(), saltSchema).optional(),
+  /** All that were asked for. Those that are ready are in `contracts`. */
+  modules: z.array(z.string()).optional(),
+  code: z.record(z.string(), codeSchema),
+});
+export type Origin = z.infer<typeof originSchema>;
+
 const manifestSchema = z.object({
   formatVersion: z.literal(MANIFEST_VERSION),
   ...deploymentSchema.shape,
@@ -30,6 +64,7 @@ const manifestSchema = z.object({
     z.string(),
     z.object({ keyId: z.string(), setup: z.enum(["solo", "ceremony"]), folder: z.string() }),
   ),
+  origin: originSchema.optional(),
 });
 export type Manifest = z.infer<typeof manifestSchema>;
 

@@ -6,6 +6,10 @@ import { packagePath } from "../paths.ts";
 export interface Artifact {
   abi: InterfaceAbi;
   bytecode: string;
+  /** From Hardhat, for what it built: which compiler input this is of, and where in it. */
+  buildInfoId?: string;
+  inputSourceName?: string;
+  contractName?: string;
 }
 
 /** The compiled contract that is named as its file is: `contracts/verifier/Verifier` is in `Verifier.sol`. */

@@ -9,9 +9,8 @@ import { mintTestToken } from "../../sdk/tokens/mint-test-token.ts";
 import { createWithSeed, initializeMint, MINT_SIZE, TOKEN_PROGRAM, WRAPPED_SOL } from "../../sdk/tokens/spl.ts";
 import { readArtifact } from "../contracts/artifact.ts";
 import { deployContract } from "../deploy/evm.ts";
+import { TEST_TOKEN } from "../deploy/tokens.ts";
 import type { LocalNetwork } from "./local-network.ts";
-
-const TEST_TOKEN = { symbol: "tUSD", decimals: 6 };
 
 /** What each printed account starts with, and what the faucet gives: 10,000 tUSD. */
 export const TEST_TOKEN_GRANT: bigint = 10_000n * 10n ** 6n;

@@ -1,18 +1,24 @@
-import { loadConfig } from "../../relayer/config.ts";
+import { type Config, loadConfig } from "../../relayer/config.ts";
 import { makeScratchStorage } from "./scratch-database.ts";
 import { type Stack, type StackOptions, startStack } from "./stack.ts";
+
+/** The defaults, on a free port and with no rate limit in reach. */
+export function scratchConfig(): Config {
+  const limits = { bodyBytes: 2 ** 18, getsPerMinute: 10 ** 9, postsPerMinute: 10 ** 9 };
+  return { ...loadConfig(undefined, {}), port: 0, limits };
+}
 
 /** A stack on free ports with short slots and a database of its own, whose data is deleted when it stops. */
 export async function startScratchStack(options: Partial<StackOptions> = {}): Promise<Stack> {
   const { dataDir, databaseUrl, remove } = await makeScratchStorage();
-  const limits = { bodyBytes: 2 ** 18, getsPerMinute: 10 ** 9, postsPerMinute: 10 ** 9 };
-  const config = { ...(options.config ?? { ...loadConfig(undefined, {}), port: 0, limits }), databaseUrl };
+  const config = { ...(options.config ?? scratchConfig()), databaseUrl };
   try {
     const stack = await startStack({
       evmPort: 0,
       solanaPort: 0,
       slotMs: 100,
-      skipsRollup: true,
+      largeCircuits: [],
+      isScratch: true,
       ...options,
       config,
       dataDir,

@@ -9,9 +9,11 @@ import type { Manifest } from "../../sdk/manifest.ts";
 import { claimFolder } from "../chains/folder-claim.ts";
 import { type LocalChainsOptions, startLocalChains } from "../chains/index.ts";
 import { checkPorts } from "../chains/ports.ts";
+import { packagedCircuits, provideCircuits } from "../deploy/circuits.ts";
+import { POLICY_COMPILER } from "../policy/compiler.ts";
 import { type Sandbox, startSandbox } from "../sandbox/start.ts";
 import { LOCAL_VALIDATOR_KEY, localAccounts } from "./accounts.ts";
-import { deployLocally, provideCircuits } from "./deploy.ts";
+import { deployLocally } from "./deploy.ts";
 import { type LocalNetwork, localPrograms } from "./local-network.ts";
 import { provideRollup } from "./local-rollup.ts";
 import { TEST_TOKEN_GRANT } from "./local-tokens.ts";
@@ -25,12 +27,18 @@ const LOCAL_PAGES = ["http://localhost:*", "http://127.0.0.1:*"];
 /** 100 gwei a gas, and a lamport a compute unit. */
 const FEE_CAP = { evm: 10n ** 11n, solana: 10n ** 6n };
 
+const LARGE_CIRCUITS: readonly string[] = ["credential", "rollup"];
+
 export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
   config: Config;
   /** More Solana programs than the modules'. */
   programs?: LocalChainsOptions["programs"];
-  /** Leaves out the rollup's circuit, which is large, and the rollup that would be opened with it. */
-  skipsRollup?: boolean;
+  /** By default, all. Without its circuit there is no `credential` module, and no rollup is opened. */
+  largeCircuits?: readonly string[];
+  /** Folders whose keys the deployments take, in place of new solo keys. */
+  keys?: string[];
+  /** Powers of Tau files with which to verify the ceremonies among `keys`. */
+  ptau?: readonly string[];
   onProgress?(line: string): void;
 }
 
@@ -60,15 +68,25 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const listener = await listen(config.host, config.port);
     started.push(listener.close);
     await checkPorts(options.evmPort, options.solanaPort);
+    const sources = packagedCircuits(["threshold", "payment", ...(options.largeCircuits ?? LARGE_CIRCUITS)]);
+    // Loaded only when needed: it brings the compiler's modules with it.
+    const given = options.keys
+      ? await (await import("../deploy/given-keys.ts")).readGivenKeys(options.keys, sources, {
+          ptau: options.ptau,
+          onProgress,
+        })
+      : [];
     const dataDir = openDataDir(options.dataDir);
     started.push((await claimFolder(dataDir, 500)).release);
+    const folder = join(dataDir, "deployments");
+    const circuits = await provideCircuits(folder, sources, given, onProgress);
 
     onProgress("Starting the local chains");
     const [evm, solana] = [localAccounts("evm"), localAccounts("solana")];
     const programs = [...localPrograms(solana.deployer.address), ...(options.programs ?? [])];
-    const { evmPort, solanaPort, slotMs } = options;
+    const { evmPort, solanaPort, slotMs, isScratch } = options;
     // The database opens while the chains' processes load. Each is waited for, so that neither is left running.
-    const starting = startLocalChains({ dataDir, evmPort, solanaPort, slotMs, programs });
+    const starting = startLocalChains({ dataDir, evmPort, solanaPort, slotMs, isScratch, programs });
     const opening = openStorage(config, dataDir);
     await Promise.allSettled([
       starting.then(({ stop }) => started.push(stop)),
@@ -76,12 +94,6 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     ]);
     const [chains, database] = [await starting, await opening];
 
-    const folder = join(dataDir, "deployments");
-    const circuits = await provideCircuits(
-      folder,
-      ["threshold", "payment", ...(options.skipsRollup ? [] : ["rollup"])],
-      onProgress,
-    );
     onProgress("Deploying what is missing");
     const local: LocalNetwork[] = [
       { name: "evm-local", family: "evm", rpcUrl: chains.evmUrl, accounts: evm },
@@ -94,15 +106,18 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const sandbox = await startSandbox(dataDir, (stop) => started.push(stop));
     const pollMs = config.indexer.pollMs ?? (config.networks.length === 0 ? LOCAL_POLL_MS : undefined);
     const { anonymous = [...SCOPES], origins = LOCAL_PAGES } = config.access;
+    const { trustedIssuers, trustsAnyIssuer = trustedIssuers.length === 0 } = config.credentials;
     const settings = {
       ...config,
       access: { ...config.access, anonymous, origins },
       attestors: [sandbox.attestor.url, ...config.attestors],
+      console: { connect: [sandbox.bank.url, ...config.console.connect] },
+      credentials: { ...config.credentials, trustsAnyIssuer },
       indexer: { pollMs },
       validator: { ...config.validator, key: config.validator.key ?? LOCAL_VALIDATOR_KEY },
       networks: [...networks.map((network) => served(network, folder)), ...config.networks],
     };
-    const relayer = await startRelayer(listener, settings, database);
+    const relayer = await startRelayer(listener, settings, database, POLICY_COMPILER);
     // Requests under way finish while the chains are still there.
     started.push(relayer.stop);
     const rollupIds = await Promise.all(networks.map((it) => provideRollup(relayer.context, it)));
@@ -133,6 +148,7 @@ function served({ manifest, rpcUrl, family, accounts }: Stack["networks"][number
     confirmations: 1,
     pollSeconds: 0.1,
     leaseSeconds: 5,
+    batchSeconds: 0.25,
   });
   return { manifest, circuits: circuitFolders(manifest, folder), rpcUrl, publicRpcUrl: rpcUrl, faucet, sender };
 }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { ProofrailError } from "../../sdk/errors.ts";
 import { packagePath } from "../paths.ts";
 import type { Program } from "./crates.ts";
-import { buildIdl } from "./idl.ts";
+import { buildIdl, idlDigest } from "./idl.ts";
 import { type BuildRecord, type Provenance, RECORD_PATH, sha256 } from "./record.ts";
 import { ROUTES } from "./routes.ts";
 
@@ -27,6 +27,8 @@ export function* checkPrograms(programs: Program[], record: BuildRecord): Genera
     });
     if (!program.idl) continue;
     yield judge(program.idl, (committed) => {
+      // Making an IDL compiles Anchor a second time, for this machine.
+      if (record[program.binary]?.idl === idlDigest(committed)) return undefined;
       return committed.equals(buildIdl(program, true)) ? undefined : `is stale: its source has changed. ${REBUILD}`;
     });
   }

@@ -1,11 +1,14 @@
-import { existsSync, realpathSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { join, sep } from "node:path";
 import { z } from "zod";
 import { failure } from "../../sdk/errors.ts";
-import { PACKAGE_ROOT, packagePath } from "../paths.ts";
+import { cacheDir, PACKAGE_ROOT, packagePath } from "../paths.ts";
 import { runTool } from "./tools.ts";
 
-export const TARGET_DIR: string = packagePath("target");
+/** An installed package writes nothing in its own folder. */
+export const TARGET_DIR: string = PACKAGE_ROOT.split(sep).includes("node_modules")
+  ? join(cacheDir(), "target")
+  : packagePath("target");
 
 export interface Crate {
   name: string;
@@ -44,6 +47,14 @@ export function findPrograms(root: string = PACKAGE_ROOT): Program[] {
   const shared = paths.find((path, index) => paths.indexOf(path) !== index);
   if (shared) throw failure("invalid_config", `Two programs are written to ${shared}`);
   return programs.sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** The workspace's manifest and lockfile, then the Rust sources and manifests under `folders`. Paths are from `root`. */
+export function workspaceSources(folders: string[], root: string = PACKAGE_ROOT): string[] {
+  const paths = folders.flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: true, encoding: "utf8" }).map((path) => join(folder, path)),
+  );
+  return ["Cargo.toml", "Cargo.lock", ...paths.filter((path) => /\.(rs|toml)$/.test(path)).sort()];
 }
 
 export function readCrate(folder: string): Crate {

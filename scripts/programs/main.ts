@@ -4,7 +4,7 @@ import { failure, ProofrailError, quote, within } from "../../sdk/errors.ts";
 import { packagePath } from "../paths.ts";
 import { checkPrograms, findOrphans } from "./check.ts";
 import { findPrograms, type Program } from "./crates.ts";
-import { buildIdl } from "./idl.ts";
+import { buildIdl, idlDigest } from "./idl.ts";
 import { RECORD_PATH, readRecord, sha256, writeRecord } from "./record.ts";
 import { preferredRoute, ROUTE_NAMES, ROUTES, type RouteName } from "./routes.ts";
 
@@ -30,7 +30,8 @@ function build(all: Program[], chosen: Program[], route: RouteName): void {
 
     writeFileAtomically(packagePath(program.binary), binary);
     if (idl) writeFileAtomically(packagePath(idl.path), idl.json);
-    writeRecord(recordPath, { ...record, [program.binary]: { route, compilers, sha256: sha256(binary) } });
+    const made = { route, compilers, sha256: sha256(binary), idl: idl ? idlDigest(idl.json) : undefined };
+    writeRecord(recordPath, { ...record, [program.binary]: made });
     console.log(`${program.binary}: ${binary.length} bytes${idl ? `, and ${idl.path}` : ""}`);
   }
 }

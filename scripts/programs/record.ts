@@ -14,6 +14,8 @@ export interface Provenance {
   route: RouteName;
   compilers: Record<string, string>;
   sha256: string;
+  /** `idlDigest` of the IDL that was written with it. */
+  idl?: string;
 }
 
 /** By the binary's path. */
@@ -21,7 +23,12 @@ export type BuildRecord = Record<string, Provenance>;
 
 const binaries = z.record(
   z.string(),
-  z.object({ route: z.enum(ROUTE_NAMES), compilers: z.record(z.string(), z.string()), sha256: z.hash("sha256") }),
+  z.object({
+    route: z.enum(ROUTE_NAMES),
+    compilers: z.record(z.string(), z.string()),
+    sha256: z.hash("sha256"),
+    idl: z.hash("sha256").optional(),
+  }),
 );
 
 export function sha256(bytes: Uint8Array): string {

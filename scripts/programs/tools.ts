@@ -30,9 +30,13 @@ export interface ToolResult {
 /** Settings of the caller's shell that would change what the compilers emit, or where. */
 const COMPILER_SETTINGS =
   /^(RUSTC|RUSTFLAGS|RUSTUP_TOOLCHAIN|CARGO_(PROFILE_|TARGET_|BUILD_(?!JOBS)|ENCODED_|INCREMENTAL))/;
+/** Other people's build scripts run under Cargo. */
+const SECRETS = /^(PROOFRAIL_|DATABASE_URL$)/;
 
 export function tryTool(command: string, args: string[], options: ToolOptions = {}): ToolResult {
-  const inherited = Object.entries(process.env).filter(([name]) => !COMPILER_SETTINGS.test(name));
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !COMPILER_SETTINGS.test(name) && !SECRETS.test(name),
+  );
   const { error, status, stdout, stderr } = spawnSync(command, args, {
     cwd: options.cwd,
     env: { ...Object.fromEntries(inherited), ...options.env },

@@ -1,11 +1,13 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { expect } from "chai";
 import { packagePath } from "../../../scripts/paths.ts";
 import { explainDifference, findOrphans } from "../../../scripts/programs/check.ts";
+import { idlDigest } from "../../../scripts/programs/idl.ts";
 import { RECORD_PATH, readRecord, sha256 } from "../../../scripts/programs/record.ts";
 import { APT_LINE, runTool } from "../../../scripts/programs/tools.ts";
+import { scratchDir } from "../../support/cli.ts";
 
 const made = (hash, rustc = "1.96.0") => ({ route: "llvm", compilers: { rustc, llc: "22.1.8" }, sha256: hash });
 
@@ -51,6 +53,24 @@ describe("the rebuild check", () => {
   it("notices a binary whose crate is gone", () => {
     const orphans = findOrphans([{ binary: "kept.so" }], { "kept.so": made("a"), "gone.so": made("b") });
     expect(orphans.map(({ path }) => path)).to.deep.equal(["gone.so"]);
+  });
+
+  it("takes no IDL as unchanged once it, a source, a dependency or the generator has changed", () => {
+    const [root, idl] = [scratchDir(), Buffer.from("{}")];
+    const paths = ["Cargo.toml", "Cargo.lock", "programs/a/src/lib.rs", "scripts/programs/idl/Cargo.toml"];
+    function write(path, text) {
+      mkdirSync(dirname(join(root, path)), { recursive: true });
+      writeFileSync(join(root, path), text);
+    }
+    for (const path of paths) write(path, "");
+    const digests = [idlDigest(idl, root), idlDigest(Buffer.from("[]"), root)];
+    for (const path of [...paths, "programs/b/src/new.rs"]) {
+      write(path, "changed");
+      digests.push(idlDigest(idl, root));
+    }
+    expect(new Set(digests).size).to.equal(7);
+    write("programs/bin/a.so", "built");
+    expect(idlDigest(idl, root)).to.equal(digests.at(-1));
   });
 
   it("says how to install a missing tool", () => {

@@ -1,11 +1,11 @@
-import { PublicKey } from "@solana/web3.js";
-import { addressWords } from "../../sdk/binding.ts";
-import type { Wallet } from "../../sdk/chains/chain.ts";
-import { sendAll } from "../../sdk/chains/send.ts";
-import type { SolanaChain, SolanaStep } from "../../sdk/chains/solana/chain.ts";
-import type { Values } from "../../sdk/chains/solana/idl-values.ts";
-
-const LOADER = new PublicKey("BPFLoaderUpgradeab1e11111111111111111111111");
+import { addressWords } from "../../../sdk/binding.ts";
+import type { Hex } from "../../../sdk/bytes.ts";
+import type { Wallet } from "../../../sdk/chains/chain.ts";
+import { sendAll } from "../../../sdk/chains/send.ts";
+import type { SolanaChain, SolanaStep } from "../../../sdk/chains/solana/chain.ts";
+import type { Values } from "../../../sdk/chains/solana/idl-values.ts";
+import { keyAddress } from "../../../sdk/verifier/addresses.ts";
+import { programDataOf } from "./loader.ts";
 
 export interface Initialization {
   accounts?: Record<string, string>;
@@ -20,10 +20,9 @@ export function initializeStep(
   { accounts, args }: Initialization,
 ): SolanaStep {
   const program = chain.program(module);
-  const [programData] = PublicKey.findProgramAddressSync([new PublicKey(program.address).toBytes()], LOADER);
   const instruction = program.instruction(
     "initialize",
-    { deployer, programData: programData.toBase58(), config: program.derive("config"), ...accounts },
+    { deployer, programData: programDataOf(program.address), config: program.derive("config"), ...accounts },
     { clusterTag: addressWords("solana", chain.deployment.chainId), ...args },
   );
   return { summary: `Set up the ${module} program`, instructions: [instruction] };
@@ -43,4 +42,10 @@ export async function initializeProgram(
     deployer,
     await chain.prepare(deployer.address, { evm: async () => [], solana: async () => steps }),
   );
+}
+
+/** @param keyId For a module that is tied for good to a key. */
+export function initializeModule(chain: SolanaChain, deployer: Wallet, module: string, keyId?: Hex): Promise<void> {
+  const held = keyId && { accounts: { storedKey: keyAddress(chain, keyId) }, args: { keyId } };
+  return initializeProgram(chain, deployer, module, held);
 }

@@ -1,0 +1,15 @@
+# This has not been run. See docs/deploying.md.
+FROM node:24-bookworm AS build
+WORKDIR /source
+COPY . .
+RUN npm run -s build && npm pack --pack-destination /tmp
+
+FROM node:24-bookworm-slim
+COPY --from=build /tmp/proofrail-*.tgz /tmp/
+RUN npm install --global --ignore-scripts /tmp/proofrail-*.tgz && rm /tmp/proofrail-*.tgz && npm cache clean --force
+USER node
+WORKDIR /home/node
+ENV PROOFRAIL_HOST=0.0.0.0
+EXPOSE 3000
+ENTRYPOINT ["proofrail"]
+CMD ["serve"]

@@ -1,0 +1,81 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Signer } from "../../relayer/sender/signer.ts";
+import { MODULE_CODE } from "../../scripts/contracts/catalogue.ts";
+import { PRESETS } from "../../scripts/deploy/networks.ts";
+import type { DeployOptions } from "../../scripts/deploy/request.ts";
+import { within } from "../../sdk/errors.ts";
+import type { Family } from "../../sdk/manifest.ts";
+import { addCommand, printProgress, printResult } from "../output.ts";
+import { listOption } from "../relayer-options.ts";
+import { repeated } from "../repeated.ts";
+import { KEY_FILE, type KeyOptions, readSecret } from "../signing-key.ts";
+
+type Options = DeployOptions & KeyOptions & { check?: boolean; json?: boolean };
+
+const CHANGES = ["dryRun", "upgrade", "authority", "modules", "keys", "testToken", "wrappedNative"];
+
+function readPrice(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Expected a whole number of micro-lamports, below a billion.");
+}
+
+export function addDeploy(program: Command): void {
+  addCommand(
+    program,
+    "deploy",
+    "Deploy what a network lacks, and write its manifest",
+    "deploy --network sepolia --dry-run",
+  )
+    .requiredOption("--network <name>", `${Object.keys(PRESETS).join(", ")}, or any name with --rpc-url`)
+    .addOption(new Option("--rpc-url <url>", "the node (default: a preset's public one)").env("PROOFRAIL_RPC_URL"))
+    .option(...KEY_FILE)
+    .option("--dir <dir>", "where the manifest and the proving keys are kept", "deployments")
+    .addOption(listOption("--modules <names>", "by default, those of the last run, or all", Object.keys(MODULE_CODE)))
+    .option("--keys <dir>", "deploy a circuit with this folder's key; may be repeated", repeated)
+    .option("--ptau <file>", "a Powers of Tau file, to verify those keys with; may be repeated", repeated)
+    .option("--testnet", "this chain holds nothing of value, so solo keys and test tokens will do")
+    .option("--test-token [minter]", "make the token tUSD, which this address may mint (default: the deployer)")
+    .option("--wrapped-native <address>", "EVM: the wrapped coin, for the vault")
+    .option("--upgrade", "Solana: replace the programs with this version's, and keep their accounts")
+    .option("--authority <address>", 'Solana: hand over the right to upgrade; "none" gives it up for ever')
+    .option("--priority-fee <price>", "Solana: micro-lamports a compute unit, for the uploads", readPrice)
+    .option("--dry-run", "list the steps and their cost, and change nothing")
+    .addOption(new Option("--check", "compare the chain with the manifest: exit 1 if they differ").conflicts(CHANGES))
+    .action((options: Options) => (options.check ? check(options) : run(options)));
+}
+
+async function openSigner(options: Options, family: Family): Promise<Signer> {
+  const secret = readSecret(options, "give the deployer's secret key in PROOFRAIL_SECRET_KEY, or with --key-file");
+  const { keySigner } = await import("../../relayer/sender/signer.ts");
+  return within(options.keyFile ?? "PROOFRAIL_SECRET_KEY", () => keySigner(family, secret));
+}
+
+async function run(options: Options): Promise<void> {
+  const { deploy, describeCoins } = await import("../../scripts/deploy/deploy.ts");
+  const report = await deploy(options, (family) => openSigner(options, family), printProgress);
+  const { steps, manifest, path, deployer, balance, needed } = report;
+  const coins = (amount: bigint): string => describeCoins(manifest.family, amount);
+  if (options.dryRun) {
+    return printResult(options, { deployer, steps, balance, needed }, [
+      ...steps.map(({ summary, cost }, i) => `${`${i + 1}.`.padStart(3)} ${summary}  [at most ${coins(cost)}]`),
+      steps.length === 0 ? "Nothing to do" : `This may take ${coins(needed)}. ${deployer} has ${coins(balance)}.`,
+      ...(balance < needed ? [`That is too little: send it ${coins(needed - balance)} more.`] : []),
+    ]);
+  }
+  const hasKeys = Object.keys(manifest.circuits).length > 0;
+  printResult(options, { path, steps, manifest }, [
+    ...Object.entries(manifest.contracts).map(([module, address]) => `${module.padEnd(10)} ${address}`),
+    steps.length === 0 ? `Nothing to do: ${path} is deployed` : `Wrote ${path}`,
+    ...(steps.length > 0 && hasKeys ? [`Back up ${options.dir}: its proving keys cannot be made again.`] : []),
+  ]);
+}
+
+async function check(options: Options): Promise<void> {
+  const findings = await (await import("../../scripts/deploy/check.ts")).checkDeployment(options);
+  const matches = findings.every(({ difference }) => difference === undefined);
+  const lines = findings.map(({ subject, difference }) =>
+    difference ? `DIFFERS ${subject}: ${difference}` : `ok      ${subject}`,
+  );
+  printResult(options, { matches, findings }, lines);
+  if (!matches) process.exitCode = 1;
+}

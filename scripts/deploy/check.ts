@@ -1,0 +1,88 @@
+import type { Hex } from "../../sdk/bytes.ts";
+import type { Chain } from "../../sdk/chains/chain.ts";
+import { connect } from "../../sdk/chains/connect.ts";
+import { failure, ProofrailError } from "../../sdk/errors.ts";
+import type { Code, Manifest } from "../../sdk/manifest.ts";
+import { fetchKey, fetchName } from "../../sdk/verifier/state.ts";
+import { codeHashAt } from "./evm/create.ts";
+import { checkKept } from "./keys.ts";
+import { CIRCUIT_OF, KEY_HOLDERS, type ModuleName } from "./request.ts";
+import { isPresent, manifestPath, readSaved } from "./site.ts";
+import { readProgram } from "./solana/loader.ts";
+import { holds } from "./solana/programs.ts";
+import { findTarget, type TargetOptions } from "./target.ts";
+
+export interface Finding {
+  subject: string;
+  /** Absent if the chain has what the manifest says. */
+  difference?: string;
+}
+
+/** Compares a manifest with its chain, and with the proving keys beside it. It needs no key, and changes nothing. */
+export async function checkDeployment(options: TargetOptions & { dir: string }): Promise<Finding[]> {
+  const target = await findTarget(options);
+  const manifest = readSaved(options.dir, target);
+  const path = manifestPath(options.dir, target.name);
+  if (!manifest?.origin) throw failure("unreadable_file", `${path}: there is no manifest from proofrail deploy`);
+  const [chain, { code, modules = [] }] = [connect(manifest, target.rpcUrl), manifest.origin];
+
+  const checks: [string, () => Promise<string | undefined>][] = [];
+  for (const name of new Set([...modules, ...Object.keys(manifest.contracts), ...Object.keys(code)])) {
+    const isModule = modules.includes(name) || name in manifest.contracts;
+    checks.push([
+      name,
+      () => compareCode(chain, code[name], isModule ? manifest.contracts[name] : code[name]?.address),
+    ]);
+  }
+  for (const name of Object.keys(manifest.circuits))
+    checks.push([`the key of ${name}`, () => compareKey(chain, options.dir, manifest, name)]);
+  for (const { symbol, address } of manifest.tokens) checks.push([symbol, () => compareToken(chain, address)]);
+
+  const findings: Finding[] = [];
+  for (const [subject, compare] of checks) {
+    const difference = await compare().catch((error) => {
+      if (error instanceof ProofrailError && error.status < 500) return error.message;
+      throw error;
+    });
+    findings.push({ subject, ...(difference && { difference }) });
+  }
+  return findings;
+}
+
+async function compareCode(
+  chain: Chain,
+  code: Code | undefined,
+  address: string | undefined,
+): Promise<string | undefined> {
+  if (!code?.hash || !address) return "its deployment was not finished; run proofrail deploy again";
+  if (code.address !== address) return `is listed at ${address}, and was deployed at ${code.address}`;
+  return chain.match({
+    async evm(evm) {
+      const hash = await codeHashAt(evm, address);
+      if (hash !== code.hash) return `${address} has ${hash ? "other" : "no"} code`;
+    },
+    async solana(solana) {
+      const program = await readProgram(solana, address);
+      if (!program || !holds(program, code)) return `${address} has ${program ? "other" : "no"} code`;
+      if (program.authority !== code.authority)
+        return `its upgrade authority is ${program.authority ?? "none"}, not ${code.authority ?? "none"}`;
+    },
+  });
+}
+
+async function compareKey(chain: Chain, folder: string, manifest: Manifest, name: string): Promise<string | undefined> {
+  const keyId = manifest.circuits[name]?.keyId as Hex;
+  if (!(await fetchKey(chain, keyId))) return `${keyId} is not registered`;
+  for (const [module, fetchKeyId] of Object.entries(KEY_HOLDERS)) {
+    const holdsIt = CIRCUIT_OF[module as ModuleName] === name && manifest.contracts[module];
+    if (holdsIt && (await fetchKeyId(chain)) !== keyId) return `the ${module} module has another key`;
+  }
+  checkKept(folder, manifest, name);
+  const entry = await fetchName(chain, name);
+  if (entry?.keyId !== keyId) return `the name ${name} points to ${entry?.keyId ?? "no key"}`;
+  return entry.owner === manifest.origin?.deployer ? undefined : `the name ${name} is held by ${entry.owner}`;
+}
+
+async function compareToken(chain: Chain, address: string): Promise<string | undefined> {
+  return (await isPresent(chain, address)) ? undefined : `there is no token at ${address}`;
+}

@@ -1,0 +1,69 @@
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { CEREMONY_FILE, CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
+import { readJsonFile } from "../../relayer/files.ts";
+import { failure } from "../../sdk/errors.ts";
+import { type Manifest, readManifest } from "../../sdk/manifest.ts";
+import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
+import { writeCircuitFolder } from "../circuits/folder.ts";
+import { packagePath } from "../paths.ts";
+import type { GivenKey } from "./given-keys.ts";
+
+/** Where a deployment keeps a circuit, from its manifest's folder. */
+export function circuitFolder(name: string): string {
+  return `circuits/${name}`;
+}
+
+/** The .circom file of each circuit that a deployment has, by name. */
+export type CircuitSources = Readonly<Record<string, string>>;
+
+export function packagedCircuits(names: readonly string[]): CircuitSources {
+  return Object.fromEntries(names.map((name) => [name, packagePath("circuits", `${name}.circom`)]));
+}
+
+/**
+ * The circuits of the deployments in `folder`, by name. Each has the key that is there, or else the one given,
+ * or else a new solo key. A key that is there is never replaced: funds may depend on it.
+ */
+export async function provideCircuits(
+  folder: string,
+  sources: CircuitSources,
+  given: readonly GivenKey[],
+  onProgress?: (line: string) => void,
+): Promise<Record<string, CircuitFiles>> {
+  for (const key of given) refuseReplacement(folder, key);
+  const circuits: Record<string, CircuitFiles> = {};
+  for (const [name, source] of Object.entries(sources)) {
+    const dir = join(folder, circuitFolder(name));
+    if (!isTaken(dir)) {
+      const key = given.find(({ manifest }) => manifest.name === name);
+      if (key) writeCircuitFolder(dir, key, key.r1cs);
+      else await (await import("../circuits/setup.ts")).setupCircuit(source, dir, { onProgress });
+    }
+    circuits[name] = readCircuitFolder(dir);
+  }
+  return circuits;
+}
+
+function isTaken(dir: string): boolean {
+  return [CIRCUIT_FILES.manifest, CEREMONY_FILE].some((name) => existsSync(join(dir, name)));
+}
+
+/** Those of every network in the folder. */
+export function manifestsIn(folder: string): Manifest[] {
+  const files = existsSync(folder) ? readdirSync(folder).filter((file) => /^[a-z\d-]+\.json$/.test(file)) : [];
+  return files.map((file) => readJsonFile(join(folder, file), readManifest));
+}
+
+/** The manifests count too: they still name a key whose folder was deleted. */
+export function refuseReplacement(folder: string, { origin, manifest: { name, keyId } }: GivenKey): void {
+  const dir = join(folder, circuitFolder(name));
+  const inUse = [
+    isTaken(dir) ? readCircuitFolder(dir).manifest : undefined,
+    ...manifestsIn(folder).map(({ circuits }) => circuits[name]),
+  ];
+  const other = inUse.find((key) => key && key.keyId !== keyId);
+  if (!other) return;
+  const cause = `${folder} already uses another key for ${name}, the ${other.setup} key ${other.keyId}`;
+  throw failure("keys_exist", `${origin}: ${cause}, which is never replaced; deploy afresh, in another folder`);
+}

@@ -1,0 +1,118 @@
+import { resolve } from "node:path";
+import { formatUnits } from "ethers";
+import type { Signer } from "../../relayer/sender/signer.ts";
+import { failure } from "../../sdk/errors.ts";
+import type { Family, Manifest } from "../../sdk/manifest.ts";
+import { claimFolder } from "../chains/folder-claim.ts";
+import { MODULE_CODE } from "../contracts/catalogue.ts";
+import { awaitPending } from "./evm/create.ts";
+import { planEvm } from "./evm/plan.ts";
+import { chooseKeys } from "./keys.ts";
+import { type DeployOptions, type ModuleName, withDependencies } from "./request.ts";
+import { isPresent, manifestPath, openSite, type Site, type Step } from "./site.ts";
+import { planSolana } from "./solana/plan.ts";
+import { findTarget } from "./target.ts";
+
+const COIN = { evm: { symbol: "ETH", decimals: 18 }, solana: { symbol: "SOL", decimals: 9 } };
+/** A Solana account that is not empty must keep its own rent, which is less than this. */
+const RESERVE = { evm: 0n, solana: 1_000_000n };
+
+export interface DeployReport {
+  path: string;
+  deployer: string;
+  /** What was done, or in a dry run would be. */
+  steps: { summary: string; cost: bigint }[];
+  /** In wei or lamports: what the deployer had before, and what those steps need at the most. */
+  balance: bigint;
+  needed: bigint;
+  manifest: Manifest;
+}
+
+export function describeCoins(family: Family, amount: bigint): string {
+  return `${formatUnits(amount, COIN[family].decimals)} ${COIN[family].symbol}`;
+}
+
+/** Does whatever the chain lacks. Everything that can be refused is, before the first transaction or file. */
+export async function deploy(
+  options: DeployOptions,
+  openSigner: (family: Family) => Promise<Signer>,
+  onProgress: (line: string) => void,
+): Promise<DeployReport> {
+  const target = await findTarget(options);
+  const signer = await openSigner(target.family);
+  const claim = options.dryRun ? undefined : await claimFolder(resolve(options.dir), 500);
+  try {
+    return await deployAt(await openSite(target, options.dir, signer, onProgress), options);
+  } finally {
+    await claim?.release();
+  }
+}
+
+async function deployAt(site: Site, options: DeployOptions): Promise<DeployReport> {
+  const [{ manifest, signer, onProgress }, chain] = [site, site.chain()];
+  const modules = await chooseModules(site, options);
+  if (!options.dryRun) await chain.match({ evm: (evm) => awaitPending(evm, site), solana: async () => {} });
+  const keys = await chooseKeys(site, modules, options);
+  const plan = (builds: boolean): Promise<Step[]> =>
+    chain.match({
+      evm: (evm) => planEvm(site, evm, modules, keys.missing, options),
+      solana: (solana) => planSolana(site, solana, modules, keys.missing, { ...options, builds }),
+    });
+  const balance = await chain.balance(signer.address);
+  const report = (steps: Step[]): DeployReport => ({
+    path: manifestPath(site.folder, manifest.name),
+    deployer: signer.address,
+    steps: steps.map(({ summary, cost }) => ({ summary, cost })),
+    balance,
+    needed: neededFor(manifest.family, steps),
+    manifest,
+  });
+  const estimate = report(await plan(false));
+  if (options.dryRun || estimate.steps.length === 0) return estimate;
+  // An upgrade may turn out to change nothing, which only the build can tell.
+  if (!options.upgrade) checkBalance(estimate);
+
+  // The salt fixes the programs' ids, and so their builds, which a later run can then reuse.
+  site.save();
+  await keys.provide();
+  const steps = await plan(true);
+  checkBalance(report(steps));
+  site.save();
+  for (const [i, step] of steps.entries()) {
+    onProgress(`${i + 1}/${steps.length} ${step.summary}`);
+    await step.run();
+  }
+  return report(steps);
+}
+
+/** By default: those of the run that this one goes on with, or all. */
+async function chooseModules({ manifest, signer, folder, chain }: Site, options: DeployOptions): Promise<ModuleName[]> {
+  const { origin, contracts } = manifest;
+  const modules = withDependencies(options.modules ?? origin.modules ?? Object.keys(MODULE_CODE));
+  const path = manifestPath(folder, manifest.name);
+  if (signer.address !== origin.deployer && modules.some((name) => !contracts[name]))
+    throw failure("not_authority", `${path}: only its deployer, ${origin.deployer}, can add to this deployment`);
+  for (const [name, address] of Object.entries(contracts)) {
+    if (!(await isPresent(chain(), address)))
+      throw failure(
+        "wrong_network",
+        `${path}: the node does not have its ${name} module, at ${address}; if the chain was reset, choose another --dir`,
+      );
+  }
+  origin.modules = withDependencies([...(origin.modules ?? []), ...modules]);
+  return modules;
+}
+
+/** Steps run one at a time, so only the largest deposit is ever held. */
+function neededFor(family: Family, steps: Step[]): bigint {
+  const cost = steps.reduce((sum, step) => sum + step.cost, 0n);
+  const deposit = steps.reduce((most, { deposit = 0n }) => (deposit > most ? deposit : most), 0n);
+  const refund = steps.reduce((sum, step) => sum + (step.refund ?? 0n), 0n);
+  return cost === 0n ? 0n : (cost + deposit > refund ? cost + deposit - refund : 0n) + RESERVE[family];
+}
+
+function checkBalance({ deployer, balance, needed, manifest: { family } }: DeployReport): void {
+  if (balance >= needed) return;
+  const message = `${deployer} has ${describeCoins(family, balance)}, and this may take ${describeCoins(family, needed)}; nothing was sent`;
+  throw failure("insufficient_funds", message, { balance: `${balance}`, needed: `${needed}` });
+}

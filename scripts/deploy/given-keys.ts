@@ -1,0 +1,68 @@
+import { join } from "node:path";
+import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
+import { failure, quote, within } from "../../sdk/errors.ts";
+import { checkKey } from "../../sdk/groth16/key.ts";
+import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
+import { releaseProver } from "../../sdk/proving/prove.ts";
+import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { readCeremony } from "../ceremony/state.ts";
+import { findLack, verifyCeremony } from "../ceremony/verify.ts";
+import { describeCircuit } from "../circuits/describe.ts";
+import type { CircuitSources } from "./circuits.ts";
+
+/** A key from elsewhere, with this machine's own build of its circuit. */
+export interface GivenKey extends CircuitFiles {
+  /** The folder that it came from. */
+  origin: string;
+  r1cs: Uint8Array;
+}
+
+export interface GivenKeyOptions {
+  /** Powers of Tau files. Each ceremony takes the one that it began with, or else where this machine last saw that. */
+  ptau?: readonly string[];
+  onProgress?: (line: string) => void;
+}
+
+/**
+ * Reads the folders given for a deployment of these circuits, and changes none. A key that is labelled as a ceremony's
+ * is taken only if its whole transcript verifies for the constraints of its source. Leaves no thread running.
+ */
+export async function readGivenKeys(
+  dirs: readonly string[],
+  sources: CircuitSources,
+  { ptau, onProgress }: GivenKeyOptions = {},
+): Promise<GivenKey[]> {
+  const keys: GivenKey[] = [];
+  for (const origin of dirs) {
+    const { manifest, zkey } = readCircuitFolder(origin);
+    const { name } = manifest;
+    const source = Object.hasOwn(sources, name) ? sources[name] : undefined;
+    if (source === undefined) {
+      const names = Object.keys(sources);
+      throw failure(
+        "invalid_circuit",
+        `${origin}: is for ${quote(name)}; the deployed circuits are ${names.join(", ")}`,
+      );
+    }
+    const rival = keys.find((key) => key.manifest.name === name && key.manifest.keyId !== manifest.keyId);
+    if (rival) throw failure("invalid_request", `${origin}: is a second key for ${name}, after ${rival.origin}`);
+    within(join(origin, CIRCUIT_FILES.zkey), () => checkKey(keyInZkey(zkey)));
+    if (manifest.setup === "ceremony") {
+      // What shows without a .ptau file comes before asking for one.
+      const ceremony = readCeremony(origin);
+      const fault = ceremony.fault ?? findLack(ceremony);
+      if (fault) throw failure("invalid_ceremony", fault);
+    }
+    const { description, r1cs, wasm } = await describeCircuit(source, { onProgress });
+    if (description.constraintsHash !== manifest.constraintsHash) {
+      throw failure("invalid_circuit", `${origin}: is for other constraints than those of ${source}`);
+    }
+    if (manifest.setup === "ceremony") {
+      // Without `circuit`, which would compare the witness generator too: the one deployed is this machine's.
+      const { valid, reason } = await verifyCeremony(origin, { ptau, onProgress }).finally(releaseProver);
+      if (!valid) throw failure("invalid_ceremony", `${reason}`);
+    }
+    keys.push({ origin, manifest: { ...manifest, ...description }, zkey, wasm, r1cs });
+  }
+  return keys;
+}

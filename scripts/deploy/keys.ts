@@ -1,0 +1,82 @@
+// Which circuits a deployment needs, which keys they may have, and the steps that register them.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
+import { walletOf } from "../../relayer/sender/signing.ts";
+import { failure } from "../../sdk/errors.ts";
+import type { Manifest } from "../../sdk/manifest.ts";
+import { isPublished } from "../ceremony/ptau/published.ts";
+import { circuitFolder, manifestsIn, packagedCircuits, provideCircuits, refuseReplacement } from "./circuits.ts";
+import { type GivenKey, readGivenKeys } from "./given-keys.ts";
+import { publishKey } from "./publish-key.ts";
+import { CIRCUIT_OF, type DeployOptions, type ModuleName } from "./request.ts";
+import type { Site, Step } from "./site.ts";
+import { mainnetRefusal, type Target } from "./target.ts";
+
+export interface Keys {
+  /** The circuits whose keys the chain lacks. */
+  missing: string[];
+  /** Puts their keys beside the manifest, and makes those that nobody gave. It can take minutes. */
+  provide(): Promise<void>;
+}
+
+/** Refuses keys that will not do, and writes nothing. */
+export async function chooseKeys(site: Site, modules: ModuleName[], options: DeployOptions): Promise<Keys> {
+  const { folder, manifest, target, onProgress } = site;
+  for (const each of manifestsIn(folder)) for (const name of Object.keys(each.circuits)) checkKept(folder, each, name);
+  const sources = packagedCircuits(modules.flatMap((module) => CIRCUIT_OF[module] ?? []));
+  const given = await readGivenKeys(options.keys ?? [], sources, { ptau: options.ptau, onProgress });
+  for (const key of given) refuseReplacement(folder, key);
+  let missing = Object.keys(sources).filter((name) => !manifest.circuits[name]);
+
+  if (target.isMainnet) {
+    const isGiven = (name: string): boolean => given.some((key) => key.manifest.name === name);
+    // No module stands on this one, which is an example.
+    missing = missing.filter((name) => name !== CIRCUIT_OF.verifier || isGiven(name));
+    const lying = missing.filter((name) => !isGiven(name) && isThere(site, name));
+    // A folder's own word for its setup is not enough here.
+    const dirs = lying.map((name) => join(folder, circuitFolder(name)));
+    given.push(...(await readGivenKeys(dirs, sources, { ptau: options.ptau, onProgress })));
+    for (const name of missing) refuseUntrusted(target, name, given);
+  }
+  return {
+    missing,
+    provide: async () => void (await provideCircuits(folder, packagedCircuits(missing), given, onProgress)),
+  };
+}
+
+export function keyStep(site: Site, name: string, cost: bigint): Step {
+  return {
+    summary: `Register the key of the ${name} circuit`,
+    cost,
+    async run() {
+      const [chain, folder] = [site.chain(), circuitFolder(name)];
+      const files = readCircuitFolder(join(site.folder, folder));
+      if (!(await publishKey(chain, walletOf(chain, site.signer), name, files)))
+        site.onProgress(`Warning: another account has claimed the name ${name}; use the key's id from the manifest`);
+      site.manifest.circuits[name] = { keyId: files.manifest.keyId, setup: files.manifest.setup, folder };
+      site.save();
+    },
+  };
+}
+
+function isThere({ folder }: Site, name: string): boolean {
+  return existsSync(join(folder, circuitFolder(name), CIRCUIT_FILES.manifest));
+}
+
+/** Without its proving key nobody can use a deployed circuit, and a new key would not be the one on the chain. */
+export function checkKept(folder: string, manifest: Manifest, name: string): void {
+  const kept = manifest.circuits[name];
+  const dir = join(folder, kept?.folder ?? "");
+  if (existsSync(dir) && readCircuitFolder(dir).manifest.keyId === kept?.keyId) return;
+  throw failure("invalid_circuit", `${dir}: does not hold the deployed key ${kept?.keyId}; restore it from a backup`);
+}
+
+/** Whoever made a Powers of Tau file alone can forge proofs, as the maker of a solo key can. */
+export function refuseUntrusted(target: Target, name: string, given: GivenKey[]): void {
+  const manifest = given.find((key) => key.manifest.name === name)?.manifest;
+  if (manifest?.setup !== "ceremony")
+    throw mainnetRefusal(target, `takes no solo key; give the ${name} circuit's ceremony with --keys`);
+  if (!isPublished(manifest.ptau))
+    throw mainnetRefusal(target, `takes only a ceremony on a published Powers of Tau file, which ${name}'s is not`);
+}

@@ -1,0 +1,20 @@
+import type { Chain, Wallet } from "../../sdk/chains/chain.ts";
+import { sendAll } from "../../sdk/chains/send.ts";
+import { writeKey } from "../../sdk/groth16/key.ts";
+import { prepareAction } from "../../sdk/perform.ts";
+import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
+import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { fetchName } from "../../sdk/verifier/state.ts";
+
+/** Registers a circuit's key, and points the circuit's name at it. Gives false if the name is another account's. */
+export async function publishKey(chain: Chain, wallet: Wallet, name: string, files: CircuitFiles): Promise<boolean> {
+  const [from, { keyId }] = [wallet.address, files.manifest];
+  const found = await fetchName(chain, name);
+  if (found?.keyId === keyId) return found.owner === from;
+  const registration = await prepareAction(chain, "verifier/register", { from, key: writeKey(keyInZkey(files.zkey)) });
+  await sendAll(chain, wallet, registration.transactions);
+  const entry = await fetchName(chain, name);
+  if (entry && entry.owner !== from) return false;
+  await sendAll(chain, wallet, (await prepareAction(chain, "verifier/set-name", { from, name, keyId })).transactions);
+  return true;
+}

@@ -1,0 +1,60 @@
+import { connect } from "../../sdk/chains/connect.ts";
+import { RpcError } from "../../sdk/chains/rpc.ts";
+import { failure, quote, within } from "../../sdk/errors.ts";
+import { deploymentSchema, type Family, familySchema } from "../../sdk/manifest.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import { MAINNETS, PRESETS, type Preset, TEST_CHAINS } from "./networks.ts";
+
+/** A node that has answered, and the chain that it is of. */
+export interface Target extends Preset {
+  name: string;
+  isMainnet: boolean;
+}
+
+export interface TargetOptions {
+  network: string;
+  rpcUrl?: string;
+  /** The user's word that a chain which is not known here holds nothing of value. */
+  testnet?: boolean;
+}
+
+export async function findTarget({ network: name, testnet, ...options }: TargetOptions): Promise<Target> {
+  within("--network", () => parseFields(deploymentSchema.shape.name, name));
+  const preset = Object.hasOwn(PRESETS, name) ? PRESETS[name] : undefined;
+  const rpcUrl = options.rpcUrl?.trim() || preset?.rpcUrl;
+  if (!rpcUrl) {
+    const presets = Object.keys(PRESETS).join(", ");
+    throw failure("unknown_network", `${quote(name)} needs its node's URL in --rpc-url; the presets are ${presets}`);
+  }
+  // A URL often holds an API key, so it is not quoted.
+  if (!/^https?:\/\//i.test(rpcUrl) || !URL.canParse(rpcUrl))
+    throw failure("invalid_request", "--rpc-url: expected an http or https URL");
+
+  const { family, chainId } = await identify(name, rpcUrl);
+  if (preset && preset.chainId !== chainId)
+    throw failure("wrong_network", `${name} is the chain ${preset.chainId}, and this node is of ${quote(chainId)}`);
+  if (testnet && Object.hasOwn(MAINNETS, chainId))
+    throw failure("wrong_network", `--testnet: this node is of ${MAINNETS[chainId]}, which is a mainnet`);
+  return { ...preset, name, rpcUrl, family, chainId, isMainnet: !testnet && !TEST_CHAINS.includes(chainId) };
+}
+
+async function identify(name: string, rpcUrl: string): Promise<{ family: Family; chainId: string }> {
+  let fault: unknown;
+  for (const family of familySchema.options) {
+    try {
+      return {
+        family,
+        chainId: await connect({ name, family, chainId: "", contracts: {}, tokens: [] }, rpcUrl).identity(),
+      };
+    } catch (error) {
+      // Some nodes answer a method that they lack with an HTTP error, so the other family is still tried.
+      if (!(error instanceof RpcError)) fault ??= error;
+    }
+  }
+  throw fault ?? failure("wrong_network", `the node of ${name} answers as neither an EVM nor a Solana node`);
+}
+
+export function mainnetRefusal({ name, chainId }: Target, cause: string): Error {
+  const what = Object.hasOwn(MAINNETS, chainId) ? "is a mainnet" : "counts as a mainnet without --testnet";
+  return failure("mainnet_refused", `${name} ${what}, and so ${cause}`);
+}

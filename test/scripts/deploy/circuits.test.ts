@@ -1,0 +1,105 @@
+import { createHash } from "node:crypto";
+import { appendFileSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect } from "chai";
+import { readCircuitFolder } from "../../../relayer/circuit-folder.ts";
+import { writeJsonFile } from "../../../relayer/files.ts";
+import { sha256 } from "../../../relayer/sha256.ts";
+import { setupCircuit } from "../../../scripts/circuits/setup.ts";
+import { provideCircuits } from "../../../scripts/deploy/circuits.ts";
+import { readGivenKeys } from "../../../scripts/deploy/given-keys.ts";
+import { refuseUntrusted } from "../../../scripts/deploy/keys.ts";
+import { ZKEY } from "../../../sdk/proving/zkey.ts";
+import { refused } from "../../support/refusal.ts";
+import {
+  alter,
+  copyOf,
+  editJson,
+  freshPath,
+  repeatFirstPoint,
+  snapshot,
+  tiny,
+  useTinyCeremony,
+} from "../ceremony/tiny.ts";
+
+describe("the keys given to a deployment", () => {
+  useTinyCeremony();
+  let solo: string;
+  let given;
+  let sources;
+  before(async () => {
+    solo = freshPath();
+    sources = { circuit: tiny("circuit.circom") };
+    await setupCircuit(sources.circuit, solo);
+    // The one candidate is another file, so the remembered one is used.
+    const stranger = alter(copyOf("tau.ptau"), 2, repeatFirstPoint);
+    given = await readGivenKeys([tiny("finished")], sources, { ptau: [stranger] });
+  });
+
+  it("are copied, with what it takes to verify them, and stay in use when they are not given again", async () => {
+    const folder = freshPath();
+    for (const keys of [given, given, []]) {
+      const { circuit } = await provideCircuits(folder, sources, keys);
+      expect(circuit.manifest).to.deep.equal(readCircuitFolder(tiny("finished")).manifest);
+    }
+    expect(snapshot(tiny("finished"))).to.include(snapshot(join(folder, "circuits/circuit")));
+  });
+
+  it("never replace a key that the folder holds, or that a manifest names", async () => {
+    const folder = freshPath();
+    const { keyId } = (await provideCircuits(folder, sources, [])).circuit.manifest;
+    const [before, message] = [
+      snapshot(folder),
+      new RegExp(`already uses another key for circuit, the solo key ${keyId}`),
+    ];
+    await refused(provideCircuits(folder, sources, given), "keys_exist", message);
+    expect(snapshot(folder)).to.deep.equal(before);
+
+    rmSync(join(folder, "circuits"), { recursive: true });
+    const deployment = { name: "evm-local", family: "evm", chainId: "1", contracts: {}, tokens: [], startBlock: 0 };
+    const circuits = { circuit: { keyId, setup: "solo", folder: "circuits/circuit" } };
+    writeJsonFile(join(folder, "evm-local.json"), { formatVersion: 1, ...deployment, circuits });
+    await refused(provideCircuits(folder, sources, given), "keys_exist", message);
+    expect(existsSync(join(folder, "circuits"))).to.equal(false);
+  });
+
+  it("are refused if unfinished, for another circuit, or two for one", async () => {
+    const read = (dirs, circuits = sources) => readGivenKeys(dirs, circuits);
+    await refused(read([tiny("open")]), "invalid_ceremony", /no usable key/);
+    await refused(read([solo], { other: "" }), "invalid_circuit", /is for "circuit"; the deployed circuits are other/);
+    await refused(read([tiny("finished")], { circuit: tiny("other.circom") }), "invalid_circuit", /other constraints/);
+    await refused(read([tiny("finished"), solo]), "invalid_request", /a second key for circuit/);
+  });
+
+  it("are refused on a mainnet if their Powers of Tau file is not a published one", async () => {
+    const attempt = async () => refuseUntrusted({ name: "main", chainId: "1" }, "circuit", given);
+    await refused(attempt(), "mainnet_refused", /only a ceremony on a published Powers of Tau file/);
+  });
+
+  it("are refused if their transcript does not verify", async () => {
+    const dir = copyOf("finished");
+    alter(join(dir, "circuit.zkey"), ZKEY.c, repeatFirstPoint);
+    await refused(readGivenKeys([dir], sources), "invalid_ceremony", /circuit\.zkey: does not follow/);
+  });
+
+  it("are verified from five files of another build, with whichever .ptau file the ceremony began with", async () => {
+    const [dir, ptau] = [copyOf("finished"), copyOf("tau.ptau")];
+    rmSync(join(dir, "contributions"), { recursive: true });
+    for (const path of [ptau, join(dir, "circuit.wasm")]) appendFileSync(path, "another");
+    const hash = createHash("blake2b512").update(readFileSync(ptau)).digest("hex");
+    const wasmHash = sha256(readFileSync(join(dir, "circuit.wasm")));
+    editJson(join(dir, "circuit.json"), { ptau: { power: 3, hash }, wasmHash });
+    const read = (...files) => readGivenKeys([dir], sources, { ptau: files });
+    await refused(read(), "invalid_ptau", /finished: --ptau is needed/);
+    await refused(read(tiny("tau.ptau")), "invalid_ptau", /finished: no file given with --ptau is the one needed/);
+    const [{ manifest }] = await read(tiny("tau.ptau"), ptau);
+    expect(manifest).to.deep.equal({ ...given[0].manifest, ptau: { power: 3, hash } });
+  });
+
+  it("are refused if a solo key is labelled as a ceremony's", async () => {
+    const dir = freshPath();
+    await setupCircuit(sources.circuit, dir);
+    editJson(join(dir, "circuit.json"), { setup: "ceremony", ptau: given[0].manifest.ptau });
+    await refused(readGivenKeys([dir], sources), "invalid_ceremony", /no secret contribution/);
+  });
+});
