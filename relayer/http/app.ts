@@ -4,6 +4,7 @@ import { bigintAsString } from "../../sdk/json.ts";
 import type { Context } from "../context.ts";
 import { admission, allowOrigins } from "./admission.ts";
 import { jsonBody } from "./body.ts";
+import { consolePage } from "./console-page.ts";
 import { docsPage } from "./docs-page.ts";
 import { answerErrors } from "./errors.ts";
 import { observeRequests } from "./metrics.ts";
@@ -20,17 +21,17 @@ export function createApp(routes: Route[], context: Context): Express {
     next();
   });
 
-  const specification = openApiDocument(
-    routes,
-    networks.map(({ manifest }) => manifest.name),
-  );
-  app.get("/", (_request, response) => response.redirect("/docs"));
-  app.get("/openapi.json", (_request, response) => void response.json(specification));
+  const names = networks.map(({ manifest }) => manifest.name);
+  let specification: object | undefined;
+  app.get("/openapi.json", (_request, response) => {
+    specification ??= openApiDocument(routes, names);
+    response.json(specification);
+  });
   app.get(
     "/metrics",
     async (_request, response) => void response.type(registry.contentType).send(await registry.metrics()),
   );
-  app.use(docsPage());
+  app.use(docsPage(), consolePage(config));
 
   const [admit, body] = [admission(context), jsonBody(limits.bodyBytes)];
   // A path with fewer fields comes first, so that `vault/tvl` is not taken for `vault/{owner}`.

@@ -14,7 +14,15 @@ const PAGE = `<!doctype html>
 </html>
 `;
 
-const START = `SwaggerUIBundle({ url: "/openapi.json", dom_id: "#api", tryItOutEnabled: true, validatorUrl: null });\n`;
+const OPTIONS = {
+  url: "/openapi.json",
+  dom_id: "#api",
+  // From 150 open rows on, it draws only those in view, and the browser's search finds no other.
+  docExpansion: "none",
+  tryItOutEnabled: true,
+  validatorUrl: null,
+};
+const START = `SwaggerUIBundle(${JSON.stringify(OPTIONS)});\n`;
 
 /** The page loads nothing from any other host. */
 const POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'";

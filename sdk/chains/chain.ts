@@ -44,6 +44,8 @@ export interface Chain {
 export interface Wallet {
   readonly address: string;
   sign(transaction: PreparedTransaction): Promise<string>;
+  /** For a wallet that will only sign what it also sends, as a browser's does on EVM. Gives the hash. */
+  send?(transaction: PreparedTransaction): Promise<string>;
   /** To sign in. Gives 0x-hex. */
   signMessage?(text: string): Promise<string>;
   /** On EVM, for what a relayer pays for. */

@@ -4,7 +4,7 @@ import { isRecord } from "../json.ts";
 const TIMEOUT_MS = 20_000;
 
 /** Codes by which nodes say that they are throttling, behind or broken, whatever was asked. */
-const NODE_FAULTS = [429, -32005, -32011, -32016];
+const NODE_FAULTS = [429, -32005, -32011, -32016, -32019];
 /** The operator's key for the node is wrong, or its quota is used up. */
 const NOT_ADMITTED = [401, 402, 403];
 

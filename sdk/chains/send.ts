@@ -1,5 +1,5 @@
 import { failure, ProofrailError } from "../errors.ts";
-import { poll } from "../poll.ts";
+import { PASSING_FAULTS, poll } from "../poll.ts";
 import type { Wallet } from "./chain.ts";
 import type { PreparedTransaction, TransactionStatus } from "./transactions.ts";
 
@@ -21,12 +21,16 @@ export async function sendAll(
   gateway: Gateway,
   wallet: Wallet,
   transactions: PreparedTransaction[],
+  onSent?: (sent: SentTransaction) => void,
 ): Promise<SentTransaction[]> {
   const sent: SentTransaction[] = [];
   for (const prepared of transactions) {
-    const status = await waitFor(gateway, await gateway.submit(await wallet.sign(prepared)));
+    const hash = await (wallet.send ? wallet.send(prepared) : gateway.submit(await wallet.sign(prepared)));
+    const status = await waitFor(gateway, hash);
     if (status.error) throw new ProofrailError({ ...status.error, details: { hash: status.hash } }, 422);
-    sent.push({ ...status, summary: prepared.summary });
+    const done = { ...status, summary: prepared.summary };
+    sent.push(done);
+    onSent?.(done);
   }
   return sent;
 }
@@ -34,10 +38,13 @@ export async function sendAll(
 /** Polls until the transaction has come that far, or has failed. */
 export async function waitFor(gateway: Gateway, hash: string, options: WaitOptions = {}): Promise<TransactionStatus> {
   const { until = "confirmed", timeoutMs = 120_000 } = options;
-  // A node may not have heard of it yet, or be away for a moment.
-  const reached = await poll(timeoutMs, ["unknown_transaction", "node_unavailable", "rate_limited"], async () => {
-    const status = await gateway.status(hash);
-    return [until, "finalized", "failed"].includes(status.status) ? status : undefined;
+  // It has been sent, so no fault of the one who is asked may end the wait: the caller could send it again.
+  const reached = await poll(timeoutMs, ["unknown_transaction", ...PASSING_FAULTS], async () => {
+    const status = await gateway.status(hash).catch((error) => {
+      // A wallet's own node throws what it likes.
+      if (error instanceof ProofrailError) throw error;
+    });
+    return status && [until, "finalized", "failed"].includes(status.status) ? status : undefined;
   });
   if (reached) return reached;
   throw failure("timeout", `${hash} was not ${until} within ${timeoutMs / 1000} s; it may still land`, { hash });

@@ -4,8 +4,9 @@ import type { PreparedEvm } from "../transactions.ts";
 import type { EvmChain, EvmStep } from "./chain.ts";
 import type { EvmCall } from "./contract.ts";
 import { explain } from "./explain.ts";
+import { storagePrice } from "./storage-price.ts";
 
-/** EIP-7825. */
+/** EIP-7825. Under EIP-8037, what pays for new state may go beyond it. */
 const MAX_GAS = 16_777_216n;
 
 /** State moves between the estimate and the block. Unused gas is not charged. */
@@ -15,7 +16,9 @@ export async function prepare(chain: EvmChain, from: string, steps: EvmStep[]): 
   if (steps.length === 0) return [];
   const prepared: PreparedEvm[] = [];
   for (const { to, data, value = 0n, summary, unsimulated } of steps) {
-    const gas = unsimulated?.gas ?? (await estimate(chain, { from, to, data, value: toQuantity(value) }));
+    const gas = unsimulated
+      ? unsimulated.gas * (await storagePrice(chain))
+      : await estimate(chain, { from, to, data, value: toQuantity(value) });
     const gasLimit = `${gasLimitFor(gas)}`;
     prepared.push({ to, data, value: `${value}`, chainId: Number(chain.deployment.chainId), gasLimit, summary });
   }
@@ -25,7 +28,7 @@ export async function prepare(chain: EvmChain, from: string, steps: EvmStep[]): 
 
 export function gasLimitFor(gas: bigint): bigint {
   const padded = gas + (gas * MARGIN_PERCENT) / 100n;
-  return padded < MAX_GAS ? padded : MAX_GAS;
+  return gas <= MAX_GAS && padded > MAX_GAS ? MAX_GAS : padded;
 }
 
 export async function estimate(chain: EvmChain, call: EvmCall & { from: string; value?: string }): Promise<bigint> {

@@ -30,6 +30,8 @@ export async function status(chain: EvmChain, spelt: string): Promise<Transactio
     if (await chain.rpc("eth_getTransactionByHash", hash)) return pending(hash);
     throw failure("unknown_transaction", `${chain.deployment.name} has not seen the transaction ${hash}`);
   }
+  // A preconfirmation, or another node of a pool, gives a receipt before the next call would see its effect.
+  if (Number(receipt.blockNumber) > Number(await chain.rpc("eth_blockNumber"))) return pending(hash);
   return readReceipt(chain, receipt, Number(finalized?.number ?? -1));
 }
 

@@ -1,18 +1,46 @@
-import { Wallet as EthersWallet, JsonRpcProvider, type Signer } from "ethers";
+import { Wallet as EthersWallet, JsonRpcProvider, type JsonRpcSigner, type Signer } from "ethers";
 import { failure } from "../../errors.ts";
 import type { Wallet } from "../chain.ts";
+import type { PreparedEvm, PreparedTransaction } from "../transactions.ts";
+import { askWallet } from "../wallet-refusal.ts";
 
-/** @param signer Connected to a provider, from which it takes its nonce and fees. */
+/** @param signer Connected to a provider. A browser's, from `BrowserProvider.getSigner`, sends for itself. */
 export function evmWallet(signer: Signer & { address: string }): Wallet {
-  return {
+  const wallet: Wallet = {
     address: signer.address,
-    async sign(prepared) {
-      if (!("to" in prepared)) throw failure("wrong_network", "an EVM wallet cannot sign a Solana transaction");
-      return signer.signTransaction(await signer.populateTransaction(prepared));
-    },
+    sign: async (prepared) => signer.signTransaction(await signer.populateTransaction(callOf(prepared))),
     signMessage: (text) => signer.signMessage(text),
     signTypedData: ({ domain, types, message }) => signer.signTypedData(domain, types, message),
   };
+  // Not `instanceof`: the caller's ethers may be another copy.
+  return "sendUncheckedTransaction" in signer ? remoteWallet(wallet, signer as JsonRpcSigner) : wallet;
+}
+
+function remoteWallet(wallet: Wallet, signer: JsonRpcSigner): Wallet {
+  function askOn<T>(chainId: number, ask: () => Promise<T>): Promise<T> {
+    return askWallet(async () => {
+      const current = Number(await signer.provider.send("eth_chainId", []));
+      if (current === chainId) return ask();
+      throw failure("wrong_network", `the wallet is on chain ${current}; switch it to chain ${chainId}`);
+    });
+  }
+  return {
+    ...wallet,
+    async send(prepared) {
+      const call = callOf(prepared);
+      return askOn(call.chainId, () => signer.sendUncheckedTransaction(call));
+    },
+    signMessage: (text) => askWallet(() => signer.signMessage(text)),
+    signTypedData: ({ domain, types, message }) =>
+      askOn(domain.chainId, () => signer.signTypedData(domain, types, message)),
+  };
+}
+
+/** Only these fields, so that nothing else in a relayer's answer, such as a fee, reaches the signer. */
+function callOf(prepared: PreparedTransaction): Omit<PreparedEvm, "summary"> {
+  if (!("to" in prepared)) throw failure("wrong_network", "an EVM wallet cannot sign a Solana transaction");
+  const { to, data, value, chainId, gasLimit } = prepared;
+  return { to, data, value, chainId, gasLimit };
 }
 
 export function evmSigner(privateKey: string, rpcUrl: string, chainId: string): EthersWallet {

@@ -15,6 +15,8 @@ import { SolanaProgram } from "./program.ts";
 import { status } from "./status.ts";
 import { CONFIRMED, submit } from "./submit.ts";
 
+const MAX_ACCOUNTS_A_CALL = 100;
+
 /** One transaction. Its compute budget is added for it. */
 export interface SolanaStep {
   summary: string;
@@ -64,6 +66,19 @@ export class SolanaChain implements Chain {
   async load<T>(module: string, type: string, address: string, at?: { commitment: string }): Promise<T | undefined> {
     const [program, account] = [this.program(module), await this.account(address, at)];
     return account?.owner === program.address ? program.decodeAccount<T>(type, account.data) : undefined;
+  }
+
+  /** As `load`, for many. */
+  async loadEach<T>(module: string, type: string, addresses: string[]): Promise<(T | undefined)[]> {
+    const [program, options] = [this.program(module), { ...CONFIRMED, encoding: "base64" }];
+    const accounts: (EncodedAccount | null)[] = [];
+    for (let start = 0; start < addresses.length; start += MAX_ACCOUNTS_A_CALL) {
+      const some = addresses.slice(start, start + MAX_ACCOUNTS_A_CALL);
+      accounts.push(...(await this.rpc<{ value: typeof accounts }>("getMultipleAccounts", some, options)).value);
+    }
+    return accounts.map((it) =>
+      it?.owner === program.address ? program.decodeAccount<T>(type, Buffer.from(it.data[0], "base64")) : undefined,
+    );
   }
 
   /**

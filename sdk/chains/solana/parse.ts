@@ -9,6 +9,7 @@ import type { ParsedCall, ParsedTransaction } from "../transactions.ts";
 import type { SolanaChain } from "./chain.ts";
 
 export const MAX_TRANSACTION_BYTES = 1232;
+export const MEMO_PROGRAM = "MemoSq4gqABAXKb96qnH8TysNcWxMyWCqXgDLGmfcHr";
 
 /** Reads base64, signed or not, or a prepared transaction. */
 export function readTransaction(value: unknown): VersionedTransaction {

@@ -74,7 +74,7 @@ export class SolanaProgram {
       const definition = idl.instructions.find((item) => item.name === decoded?.name);
       if (!decoded || !definition) return undefined;
       // The decoder cuts a list short where its bytes run out, and the program would not.
-      if (!this.#coder.instruction.encode(decoded.name, decoded.data).equals(data)) return undefined;
+      if (!this.#coder.instruction.encode(decoded.name, decoded.data).equals(Buffer.from(data))) return undefined;
       const accounts = addresses.map((address, i) => [camelCase(definition.accounts[i]?.name ?? `${i}`), address]);
       const fields = fromBorsh(idl, definition.args, decoded.data as Values);
       return { action: kebabCase(definition.name), fields, accounts: Object.fromEntries(accounts) };
@@ -85,7 +85,7 @@ export class SolanaProgram {
 
   /** @param data Of an inner instruction to this program, in a transaction that succeeded. Logs prove nothing. */
   decodeEvent(data: Uint8Array): ChainEvent | undefined {
-    if (!EVENT_TAG.equals(data.subarray(0, 8))) return undefined;
+    if (!EVENT_TAG.equals(Buffer.from(data.subarray(0, 8)))) return undefined;
     const { idl } = this.#module;
     const event = this.#coder.events.decode(Buffer.from(data.subarray(8)).toString("base64"));
     if (!event) return undefined;

@@ -4,7 +4,7 @@ import { type ChainEvent, pending, type TransactionStatus } from "../transaction
 import { isBase58 } from "./address.ts";
 import type { SolanaChain } from "./chain.ts";
 import { explain } from "./explain.ts";
-import { CONFIRMED, lookUp } from "./submit.ts";
+import { BLOCKHASH_LIFE, CONFIRMED, lookUp } from "./submit.ts";
 
 export interface LandedTransaction {
   slot: number;
@@ -22,23 +22,29 @@ export interface LandedTransaction {
   };
 }
 
+type Progress = { absoluteSlot: number; blockHeight: number };
+
 export async function status(chain: SolanaChain, hash: string): Promise<TransactionStatus> {
   if (!isBase58(hash, 64)) throw failure("invalid_request", `hash: expected a signature in base58, got ${quote(hash)}`);
   // The height is read before the search, or a transaction that lands between the two would be called expired.
   const lastValid = chain.submitted.get(hash);
-  const isPast =
-    lastValid !== undefined && (await chain.rpc<number>("getBlockHeight", { commitment: "finalized" })) > lastValid;
-  const seen = await lookUp(chain, hash);
+  const final =
+    lastValid === undefined ? undefined : await chain.rpc<Progress>("getEpochInfo", { commitment: "finalized" });
+  const { seen, slot } = await lookUp(chain, hash);
   if (!seen) {
-    if (lastValid === undefined)
+    const overdue = final && lastValid !== undefined ? final.blockHeight - lastValid : Infinity;
+    // Past its recent statuses, a node also answers with nothing for history that it has pruned or cannot reach.
+    if (!final || overdue > BLOCKHASH_LIFE)
       throw failure("unknown_transaction", `${chain.deployment.name} has not seen the transaction ${hash}`);
-    if (!isPast) return pending(hash);
+    if (overdue <= 0 || slot < final.absoluteSlot) return pending(hash);
     const error = failure("transaction_expired", "the transaction never landed, and now cannot; prepare it again");
     return { ...pending(hash), status: "failed", error: error.toJSON() };
   }
 
   const landed = await fetchLanded(chain, hash);
-  return landed ? readLanded(chain, hash, landed, seen.confirmationStatus === "finalized") : pending(hash);
+  if (!landed) return pending(hash);
+  chain.submitted.delete(hash);
+  return readLanded(chain, hash, landed, seen.confirmationStatus === "finalized");
 }
 
 export function readLanded(

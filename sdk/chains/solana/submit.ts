@@ -1,5 +1,6 @@
 import { failure } from "../../errors.ts";
 import { isRecord } from "../../json.ts";
+import { poll } from "../../poll.ts";
 import { RpcError } from "../rpc.ts";
 import type { SolanaChain } from "./chain.ts";
 import { explain } from "./explain.ts";
@@ -10,6 +11,7 @@ export const CONFIRMED = { commitment: "confirmed" } as const;
 
 export const BLOCKHASH_LIFE = 150;
 const REMEMBERED_SUBMISSIONS = 50_000;
+const NODE_LAG_MS = 2000;
 
 export async function submit(chain: SolanaChain, raw: string): Promise<string> {
   const transaction = readTransaction(raw);
@@ -17,12 +19,12 @@ export async function submit(chain: SolanaChain, raw: string): Promise<string> {
   if (missing) throw failure("invalid_transaction", `transaction: it is not signed by ${missing}`);
   const signature = signatureOf(transaction);
   try {
-    await chain.rpc("sendTransaction", raw, { encoding: "base64", preflightCommitment: "confirmed" });
+    await broadcast(chain, raw);
   } catch (error) {
     if (!(error instanceof RpcError)) throw error;
     const { err, logs } = isRecord(error.data) ? error.data : ({} as Record<string, unknown>);
     // Bytes that landed long ago fail on their blockhash, not as already processed.
-    if (err === "AlreadyProcessed" || (await lookUp(chain, signature))) return signature;
+    if (err === "AlreadyProcessed" || (await lookUp(chain, signature)).seen) return signature;
     if (err) throw explain(chain, err, logs as string[] | null);
     throw failure("transaction_rejected", `the node refused the transaction: ${error.message}`);
   }
@@ -34,12 +36,24 @@ export async function submit(chain: SolanaChain, raw: string): Promise<string> {
   return signature;
 }
 
-export async function lookUp(chain: SolanaChain, signature: string): Promise<{ confirmationStatus: string } | null> {
-  const options = { searchTransactionHistory: true };
-  const { value } = await chain.rpc<{ value: ({ confirmationStatus: string } | null)[] }>(
+/** A node of a pool may not have reached the blockhash that another gave, and refuses it as it does an old one. */
+async function broadcast(chain: SolanaChain, raw: string): Promise<void> {
+  const send = (): Promise<string> =>
+    chain.rpc("sendTransaction", raw, { encoding: "base64", preflightCommitment: "confirmed" });
+  const unlessBehind = (error: unknown): undefined => {
+    if (!(error instanceof RpcError && isRecord(error.data) && error.data.err === "BlockhashNotFound")) throw error;
+  };
+  if (!(await poll(NODE_LAG_MS, [], () => send().catch(unlessBehind)))) await send();
+}
+
+type Seen = { confirmationStatus: string } | null;
+
+/** With the slot that the node had reached. */
+export async function lookUp(chain: SolanaChain, signature: string): Promise<{ seen: Seen; slot: number }> {
+  const { context, value } = await chain.rpc<{ context: { slot: number }; value: Seen[] }>(
     "getSignatureStatuses",
     [signature],
-    options,
+    { searchTransactionHistory: true },
   );
-  return value[0] ?? null;
+  return { seen: value[0] ?? null, slot: context.slot };
 }

@@ -1,0 +1,60 @@
+// Compares what a relayer prepared with a step that was built here, and gives what to sign.
+import { ComputeBudgetProgram, PublicKey, type TransactionInstruction, TransactionMessage } from "@solana/web3.js";
+import { Buffer } from "buffer";
+import type { PreparedSolana } from "../transactions.ts";
+import { unexpected } from "../unexpected.ts";
+import type { SolanaStep } from "./chain.ts";
+import { MEMO_PROGRAM, readTransaction } from "./parse.ts";
+
+const SET_UNIT_LIMIT = 2;
+
+type Allowed = (instruction: TransactionInstruction) => boolean;
+
+const isBudget: Allowed = ({ programId, keys }) =>
+  programId.equals(ComputeBudgetProgram.programId) && keys.length === 0;
+const isLimit: Allowed = (instruction) => isBudget(instruction) && instruction.data[0] === SET_UNIT_LIMIT;
+const isMemo: Allowed = ({ programId, keys }) => programId.toBase58() === MEMO_PROGRAM && keys.length === 0;
+
+/** The signer pays, so the relayer may add a compute limit, and no price. */
+export function matchSolana(from: string, given: object, step: SolanaStep): PreparedSolana {
+  return match(from, given, step, isLimit, () => false);
+}
+
+export function matchSolanaOffer(payer: string, given: object, step: SolanaStep): PreparedSolana {
+  return match(payer, given, step, isBudget, isMemo);
+}
+
+export function payerOf(given: object): string {
+  return decompile(given).message.payerKey.toBase58();
+}
+
+/** The whole message is compared, so no account can gain a signature or become writable. */
+function match(payer: string, given: object, step: SolanaStep, before: Allowed, after: Allowed): PreparedSolana {
+  const { message, bytes } = decompile(given);
+  const own = new TransactionMessage({
+    payerKey: new PublicKey(payer),
+    recentBlockhash: message.recentBlockhash,
+    instructions: [...message.instructions.filter(before), ...step.instructions, ...message.instructions.filter(after)],
+  });
+  if (!isMessage(own, bytes)) throw unexpected(`"${step.summary}" has other instructions or accounts`);
+  const { transaction, lastValidBlockHeight } = given as PreparedSolana;
+  return { transaction, lastValidBlockHeight, summary: step.summary };
+}
+
+function isMessage(message: TransactionMessage, bytes: Uint8Array): boolean {
+  try {
+    return Buffer.from(bytes).equals(Buffer.from(message.compileToV0Message().serialize()));
+  } catch {
+    // Too long for a transaction, which the given one is not.
+    return false;
+  }
+}
+
+function decompile(given: object): { message: TransactionMessage; bytes: Uint8Array } {
+  try {
+    const { message } = readTransaction(given);
+    return { message: TransactionMessage.decompile(message), bytes: message.serialize() };
+  } catch {
+    throw unexpected("it is not a Solana transaction that names all of its accounts");
+  }
+}

@@ -1,0 +1,90 @@
+import { expect } from "chai";
+import { payeeCommitment, randomSalt, SANDBOX_METHOD, sharePayee } from "../../sdk/index.ts";
+import { backstage, NETWORKS, tUSD, useVisits } from "./visit.ts";
+
+const HOSTILE = '<img src="/x" onerror="window.ran = true"><b>Al</b>';
+
+describe("the console's market", function () {
+  this.timeout(600_000);
+  const open = useVisits();
+
+  async function sellInConsole(on, alice) {
+    const seller = await open(on, "market", alice);
+    await seller.connect();
+    await seller.page.getByRole("radio", { name: "Sell" }).check();
+    await seller.fill("Sell tokens", {
+      ...{ Amount: "1000", Price: "0.9215", "Buyer's bond": "2" },
+      ...{ "Your account": "XX00 SAND BOX0 0000 42", "Account holder": HOSTILE },
+    });
+    expect((await seller.approve("Place order")).at(-1)).to.include("Escrow 1000 tUSD, to sell at 0.9215 EUR");
+    await seller.sees("Your order is in the book");
+    await seller.sees("1,000 tUSD", "Your orders");
+    await seller.fitsAPhone("sell");
+    await seller.context.close();
+  }
+
+  async function sellBySdk({ client, token, stack }, alice) {
+    const payee = { account: "XX00 SAND BOX0 0000 42", name: HOSTILE, salt: randomSalt() };
+    const { orderId } = await client.send(alice, "orderbook/create", {
+      ...{ token, amount: tUSD(1000), minFill: tUSD(10), bond: tUSD(2), currency: "EUR", price: "0.9215" },
+      ...{ method: SANDBOX_METHOD, attestor: stack.attestor.id, payee: payeeCommitment(payee) },
+    });
+    await sharePayee(client, orderId, payee);
+  }
+
+  for (const name of NETWORKS) {
+    // Selling, and each way of collecting, is tried on one chain: a page and a proof are dear.
+    const isRelayed = name === "solana-local";
+
+    it(`buys with a proof from the worker across reloads, on ${name}; a seller's markup stays text`, async () => {
+      const on = await backstage(name);
+      const [alice, bob] = [await on.actor(), await on.actor()];
+      await (isRelayed ? sellInConsole : sellBySdk)(on, alice);
+
+      const buyer = await open(on, "market", bob, { name: HOSTILE, icon: "/icon-of-a-wallet.png" });
+      const { page } = buyer;
+      await buyer.connect();
+      await buyer.button("Buy").click();
+      await buyer.fill("Buy tUSD", { Amount: "250" });
+      await buyer.fitsAPhone(`reserve-${name}`);
+      expect((await buyer.approve("Reserve")).at(-1)).to.include("250 tUSD at 230.38 EUR, with a bond of 2 tUSD");
+      await buyer.sees("Buying 250 tUSD for 230.38 EUR");
+      expect(await page.getByRole("timer").innerText()).to.match(/(5\d min|1 h).* left\s+Pay by /);
+
+      await buyer.button("Show payment details").click();
+      await buyer.sees("XX00 SAND BOX0 0000 42");
+      await buyer.sees(HOSTILE);
+      expect(await page.locator('img[src="/x"], b').count()).to.equal(0);
+      expect(await page.evaluate(() => window.ran)).to.equal(undefined);
+      await buyer.fitsAPhone(`pay-${name}`);
+      await buyer.button("Pay at the sandbox bank").click();
+      await buyer.shown(buyer.button("Prove the payment"));
+
+      // As if a seller had crowded it out of the list, with reservations in the buyer's name.
+      await page.route(/reservations\?.*status=live/, (route) =>
+        route.fulfill({ json: { items: [], nextCursor: null } }),
+      );
+      await page.reload();
+      const worker = page.waitForEvent("worker");
+      await buyer.button("Prove the payment").click();
+      expect((await worker).url()).to.match(/\/console\/prover\.js$/);
+      await buyer.sees("Making the proof (3 of 4)");
+      await buyer.shown(buyer.button("Collect tokens"));
+
+      if (isRelayed) await page.reload();
+      const summaries = await buyer.approve(isRelayed ? "Let the relayer pay the fee" : "Collect tokens");
+      expect(summaries).to.deep.equal([`Verify the payment, and send 250 tUSD and the bond to ${bob.address}`]);
+      await buyer.sees("Purchase complete");
+      await buyer.sees("filled", "Your purchases");
+      expect(await on.inWallet(bob)).to.equal(tUSD(10_250));
+      await page.waitForFunction(() => Object.keys(localStorage).every((key) => !key.includes("purchase")));
+
+      if (!isRelayed) return;
+      await buyer.goTo("Operations");
+      await buyer.sees("orderbook/fill", "Your jobs");
+      await buyer.sees(/^[\d,.…]+ SOL$/, "Fee balances");
+      expect(await buyer.card("Indexers").innerText()).to.match(/evm-local\s+ok\s+\d+\s+\d+\s+\d+/);
+      await buyer.fitsAPhone("operations");
+    });
+  }
+});
