@@ -52,3 +52,53 @@ function ROLLUP_LEAF_DOMAIN() {
 function JOURNAL_DOMAIN() {
     return 0x70726f6f667261696c2f6a6f75726e616c2f7631;
 }
+
+// "proofrail/issuer-key/v1"
+function ISSUER_KEY_DOMAIN() {
+    return 0x70726f6f667261696c2f6973737565722d6b65792f7631;
+}
+
+// "proofrail/holder-key/v1"
+function HOLDER_KEY_DOMAIN() {
+    return 0x70726f6f667261696c2f686f6c6465722d6b65792f7631;
+}
+
+// "proofrail/credential/v1"
+function CREDENTIAL_DOMAIN() {
+    return 0x70726f6f667261696c2f63726564656e7469616c2f7631;
+}
+
+// "proofrail/claim/v1"
+function CLAIM_DOMAIN() {
+    return 0x70726f6f667261696c2f636c61696d2f7631;
+}
+
+// "proofrail/unrevoked/v1"
+function UNREVOKED_DOMAIN() {
+    return 0x70726f6f667261696c2f756e7265766f6b65642f7631;
+}
+
+// "proofrail/condition/v1"
+function CONDITION_DOMAIN() {
+    return 0x70726f6f667261696c2f636f6e646974696f6e2f7631;
+}
+
+// "proofrail/condition-values/v1"
+function CONDITION_VALUES_DOMAIN() {
+    return 0x70726f6f667261696c2f636f6e646974696f6e2d76616c7565732f7631;
+}
+
+// "proofrail/request/v1"
+function REQUEST_DOMAIN() {
+    return 0x70726f6f667261696c2f726571756573742f7631;
+}
+
+// "proofrail/credential-use/v1"
+function CREDENTIAL_NULLIFIER_DOMAIN() {
+    return 0x70726f6f667261696c2f63726564656e7469616c2d7573652f7631;
+}
+
+// "proofrail/policy-request/v1"
+function POLICY_REQUEST_DOMAIN() {
+    return 0x70726f6f667261696c2f706f6c6963792d726571756573742f7631;
+}

@@ -1,0 +1,35 @@
+use anchor_lang::prelude::*;
+
+use crate::errors::CredentialError;
+use crate::events::{KeyAdded, KeyRetired};
+use crate::state::{Issuer, IssuerKey, FORMAT, MAX_KEYS};
+
+#[event_cpi]
+#[derive(Accounts)]
+pub struct ChangeKeys<'info> {
+    #[account(mut)]
+    pub issuer: Signer<'info>,
+    #[account(init_if_needed, payer = issuer, space = Issuer::SPACE, seeds = [b"issuer", issuer.key().as_ref()], bump)]
+    pub issuer_record: Account<'info, Issuer>,
+    pub system_program: Program<'info, System>,
+}
+
+pub fn add(ctx: Context<ChangeKeys>, key_id: [u8; 20], public_key: [u8; 32]) -> Result<()> {
+    let (issuer, record) = (ctx.accounts.issuer.key(), &mut ctx.accounts.issuer_record);
+    require!(record.place_of(&key_id).is_none(), CredentialError::IssuerKeyExists);
+    require!(record.keys.len() < MAX_KEYS, CredentialError::TooManyKeys);
+
+    (record.format, record.issuer) = (FORMAT, issuer);
+    record.keys.push(IssuerKey { key_id, public_key });
+    emit_cpi!(KeyAdded { issuer, key_id, public_key });
+    Ok(())
+}
+
+pub fn retire(ctx: Context<ChangeKeys>, key_id: [u8; 20]) -> Result<()> {
+    let (issuer, record) = (ctx.accounts.issuer.key(), &mut ctx.accounts.issuer_record);
+    let place = record.place_of(&key_id).ok_or(CredentialError::UnknownIssuerKey)?;
+
+    record.keys.swap_remove(place);
+    emit_cpi!(KeyRetired { issuer, key_id });
+    Ok(())
+}

@@ -1,0 +1,153 @@
+// An application's life. What holds a claim is sealed, and only its holder and its issuer can ask for it.
+import { type Application, applicationIdOf, type SignedMessage } from "../../sdk/credential/applications.ts";
+import { openCredential } from "../../sdk/credential/credential.ts";
+import { errors, explained } from "../../sdk/credential/errors.ts";
+import { checkFilled, checkIssued } from "../../sdk/credential/template.ts";
+import { failure } from "../../sdk/errors.ts";
+import { refusal } from "../../sdk/module.ts";
+import { pageOf } from "../../sdk/paging.ts";
+import type { RelayerContext } from "../context.ts";
+import { where } from "../database/conditions.ts";
+import type { Sql } from "../database/database.ts";
+import type { Sealer } from "../sealer.ts";
+import type { Handlers } from "./messages.ts";
+import { loadTemplate } from "./templates.ts";
+
+/** For each template. */
+const MAX_PENDING = 1000;
+
+export interface ApplicationRow {
+  id: string;
+  position: number;
+  template_id: string;
+  issuer: string;
+  holder: string;
+  holder_key: string;
+  status: Application["status"];
+  sealed: string | null;
+  credential_id: string | null;
+  serial: string | null;
+  created_at: Date;
+}
+
+export function unsealed<T>(sealer: Sealer, { id, sealed }: ApplicationRow): T | undefined {
+  return sealed === null ? undefined : JSON.parse(sealer.unseal(sealed, `application ${id}`));
+}
+
+/** One that is another's reads as one that is not there. */
+export async function ownApplication(
+  sql: Sql,
+  id: string,
+  did: string,
+  ...roles: ("holder" | "issuer")[]
+): Promise<ApplicationRow> {
+  const [row] = await sql.query<ApplicationRow>("select * from credential_applications where id = $1", [id]);
+  if (!row || !roles.some((role) => row[role] === did)) throw refusal(errors, "unknown_application");
+  return row;
+}
+
+export function applicationHandlers({
+  database,
+  sealer,
+}: RelayerContext): Pick<Handlers, "apply" | "inbox" | "application" | "issue" | "reject" | "erase"> {
+  const seal = (id: string, content: unknown): string => sealer.seal(JSON.stringify(content), `application ${id}`);
+
+  function shownTo(did: string, row: ApplicationRow): Application {
+    const contents: Record<Application["status"], () => Partial<Application>> = {
+      pending() {
+        const signed = unsealed<SignedMessage & Pick<Application, "claims">>(sealer, row);
+        return { claims: signed?.claims, signed };
+      },
+      rejected: () => ({ reason: unsealed(sealer, row) }),
+      issued: () => ({
+        credentialId: row.credential_id ?? undefined,
+        serial: row.serial ?? undefined,
+        credential: did === row.holder ? unsealed(sealer, row) : undefined,
+      }),
+    };
+    return {
+      applicationId: row.id,
+      templateId: row.template_id,
+      status: row.status,
+      createdAt: row.created_at.toISOString(),
+      holder: { did: row.holder, holderKey: row.holder_key },
+      ...contents[row.status](),
+    };
+  }
+
+  async function decide(
+    { id, issuer }: ApplicationRow,
+    status: Application["status"],
+    content: unknown,
+    [credentialId, serial]: string[] = [],
+  ): Promise<Application> {
+    const text = `update credential_applications set (status, sealed, credential_id, serial) = ($2, $3, $4, $5)
+      where id = $1 and status = 'pending' returning *`;
+    const [row] = await database
+      .query<ApplicationRow>(text, [id, status, seal(id, content), credentialId ?? null, serial ?? null])
+      .catch((error) => {
+        const isTaken = error.code === "23505";
+        throw isTaken ? explained("invalid_credential", "credential: its id is another credential's") : error;
+      });
+    if (!row) throw refusal(errors, "application_decided");
+    return shownTo(issuer, row);
+  }
+
+  return {
+    async apply({ templateId, holderKey, claims }, { did, signed }) {
+      const template = await loadTemplate(database, templateId);
+      checkFilled(template, "holder", claims);
+      const id = applicationIdOf(signed);
+      return database.transaction(async (sql) => {
+        await sql.query("select from credential_templates where id = $1 for no key update", [templateId]);
+        const text = "select id, holder from credential_applications where template_id = $1 and status = 'pending'";
+        const pending = await sql.query<ApplicationRow>(text, [templateId]);
+        const own = pending.find(({ holder }) => holder === did);
+        if (own) throw explained("application_pending", `the holder's application ${own.id} is not decided yet`);
+        if (pending.length >= MAX_PENDING)
+          throw failure("queue_full", `${MAX_PENDING} applications wait for this template's issuer`);
+        const [row] = await sql.query<ApplicationRow>(
+          `insert into credential_applications (id, template_id, issuer, holder, holder_key, sealed)
+           values ($1, $2, $3, $4, $5, $6) returning *`,
+          [id, templateId, template.issuer, did, holderKey, seal(id, signed)],
+        );
+        return shownTo(did, row as ApplicationRow);
+      });
+    },
+
+    async inbox({ status, cursor, limit }, { did }) {
+      const { clause, params } = where(["issuer = ?", did], ["status = ?", status], ["position > ?", cursor]);
+      const text = `select * from credential_applications ${clause} order by position limit ${limit + 1}`;
+      const page = pageOf(await database.query<ApplicationRow>(text, params), limit, ({ position }) => `${position}`);
+      return { ...page, items: page.items.map((row) => shownTo(did, row)) };
+    },
+
+    application: async ({ applicationId }, { did }) =>
+      shownTo(did, await ownApplication(database, applicationId, did, "holder", "issuer")),
+
+    async issue({ applicationId }, { did, signed }) {
+      const row = await ownApplication(database, applicationId, did, "issuer");
+      const opened = openCredential(signed.credential);
+      checkIssued(
+        await loadTemplate(database, row.template_id),
+        { did: row.holder, holderKey: row.holder_key },
+        opened,
+      );
+      return decide(row, "issued", opened.credential, [opened.credential.id, opened.credential.proofrail.serial]);
+    },
+
+    reject: async ({ applicationId, reason }, { did }) =>
+      decide(await ownApplication(database, applicationId, did, "issuer"), "rejected", reason),
+
+    async erase({ applicationId }, { did }) {
+      const { id } = await ownApplication(database, applicationId, did, "holder");
+      await database.transaction(async (sql) => {
+        await sql.query("delete from credential_shares where application_id = $1", [id]);
+        await sql.query("delete from credential_applications where id = $1 and status = 'pending'", [id]);
+        // The serial stays, or the issuer could no longer revoke the credential.
+        await sql.query("update credential_applications set sealed = null where id = $1", [id]);
+      });
+      return { applicationId };
+    },
+  };
+}

@@ -1,0 +1,21 @@
+import { isRecord } from "../../../sdk/json.ts";
+import type { CredentialSettings } from "../../settings/credentials.ts";
+import { malformed } from "./findings.ts";
+import { checkSize } from "./form.ts";
+import type { Role, Secured } from "./secured.ts";
+
+const ENVELOPE = /^data:application\/v[cp]\+jwt,/;
+
+/** Reads a JWT, one in an envelope, or JSON with a proof. The libraries load on first use: most relayers need none. */
+export async function openSecured(given: unknown, role: Role, { contexts }: CredentialSettings): Promise<Secured> {
+  const isEnveloped = isRecord(given) && typeof given.id === "string" && ENVELOPE.test(given.id);
+  const value = isEnveloped ? `${given.id}`.replace(ENVELOPE, "") : given;
+  if (typeof value === "string") {
+    const secured = (await import("./jwt.ts")).openJwt(value.trim(), role);
+    checkSize(secured.document);
+    return secured;
+  }
+  if (!isRecord(value)) throw malformed(`expected a ${role}, as JSON or a JWT`);
+  checkSize(value);
+  return (await import("./data-integrity.ts")).openDataIntegrity(value, role, contexts);
+}

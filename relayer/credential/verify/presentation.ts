@@ -1,0 +1,41 @@
+// A whole credential, shown by its subject to one verifier, once.
+import type { CredentialSettings } from "../../settings/credentials.ts";
+import { type StoredChallenge, spendChallenge } from "./challenges.ts";
+import type { CredentialExaminer } from "./credential.ts";
+import { type Findings, Rejection, type Shown } from "./findings.ts";
+import { readPresentationForm } from "./form.ts";
+import { openSecured } from "./open.ts";
+import { checkSigned } from "./secured.ts";
+
+export async function examinePresentation(
+  findings: Findings,
+  { settings, credentials }: { settings: CredentialSettings; credentials: CredentialExaminer },
+  given: unknown,
+  challengeFor: (answered: unknown) => Promise<StoredChallenge>,
+): Promise<Shown> {
+  const secured = await findings.check("form", () => openSecured(given, "presentation", settings));
+  const { holder, credential } = await findings.check("form", () => readPresentationForm(secured));
+  const { challenge, domain } = await findings.check("challenge", async () => {
+    const open = await challengeFor(secured.challenge);
+    // Or a holder could answer with a credential that meets none of the conditions.
+    if (open.request) throw new Rejection("challenge_mismatch", "the challenge asks for a proof");
+    if (Date.now() >= (secured.until ?? Infinity))
+      throw new Rejection("challenge_mismatch", "the presentation has expired");
+    return open;
+  });
+  await findings.check("domain", () => {
+    if (!secured.domains.some((it) => typeof it === "string" && it.toLowerCase() === domain))
+      throw new Rejection("challenge_mismatch", `it is not for the domain ${domain}`);
+  });
+  const claims = await credentials.examine(findings, credential);
+  await findings.check("holder", async () => {
+    if (claims.id !== holder) throw new Rejection("invalid_signature", "its holder is not the credential's subject");
+    // The keys that the operator lists are for issuing.
+    await checkSigned(findings, { ...settings, trustedIssuers: [] }, secured, holder).catch((error) => {
+      throw error instanceof Rejection
+        ? new Rejection("invalid_signature", `the presentation: ${error.message}`)
+        : error;
+    });
+  });
+  return { claims, spend: (sql) => findings.check("challenge", () => spendChallenge(sql, challenge)) };
+}

@@ -1,0 +1,93 @@
+// One verification, from the request to the record that is kept of it. It verifies, and decides nothing.
+import { randomUUID } from "node:crypto";
+import type { z } from "zod";
+import {
+  type Audit,
+  type CheckName,
+  SUBJECTS,
+  type Verification,
+  type verifySchema,
+} from "../../../sdk/credential/verification.ts";
+import { failure } from "../../../sdk/errors.ts";
+import type { Caller } from "../../access/caller.ts";
+import type { RelayerContext } from "../../context.ts";
+import { sharedCredential } from "../sharing.ts";
+import { openChallenge, type StoredChallenge } from "./challenges.ts";
+import { CredentialExaminer } from "./credential.ts";
+import { Findings, Rejection, type Shown } from "./findings.ts";
+import { examinePresentation } from "./presentation.ts";
+import { ProofExaminer } from "./proof.ts";
+import { respellAddresses, rulesVersionOf } from "./trust.ts";
+
+type Request = z.output<typeof verifySchema>;
+
+const OF_CREDENTIAL: CheckName[] = ["form", "signature", "key", "issuer", "dates", "status"];
+const CHECKS_OF: Record<Audit["given"], CheckName[]> = {
+  credential: OF_CREDENTIAL,
+  credentialId: OF_CREDENTIAL,
+  presentation: [...OF_CREDENTIAL, "holder", "domain", "challenge"],
+  proof: [...OF_CREDENTIAL, "challenge", "nullifier"],
+};
+const STATUS_OF: Partial<Record<string, Audit["status"]>> = {
+  credential_expired: "expired",
+  credential_revoked: "revoked",
+};
+
+function subjectOf(request: Request): Audit["given"] {
+  const [given, another] = SUBJECTS.filter((name) => request[name] !== undefined);
+  if (!given || another) throw failure("invalid_request", `give one of ${SUBJECTS.join(", ")}`);
+  const needsChallenge = CHECKS_OF[given].includes("challenge");
+  if (needsChallenge !== (request.challenge !== undefined))
+    throw failure("invalid_request", `challenge: ${needsChallenge ? "is required" : `a ${given} answers none`}`);
+  return given;
+}
+
+function unlessFault(error: unknown): Rejection {
+  if (error instanceof Rejection) return error;
+  throw error;
+}
+
+export function credentialVerifier(
+  context: RelayerContext,
+): (request: Request, caller: Caller) => Promise<Verification> {
+  const { database, networks } = context;
+  const settings = respellAddresses(context.config.credentials, networks);
+  const rulesVersion = rulesVersionOf(settings);
+  const [credentials, proofs] = [new CredentialExaminer(settings, networks), new ProofExaminer(settings, networks)];
+
+  async function examine(findings: Findings, request: Request, caller: Caller): Promise<Shown> {
+    const { proof, presentation, credentialId, challenge = "" } = request;
+    const challengeFor = (answered: unknown): Promise<StoredChallenge> =>
+      openChallenge(database, caller, challenge, answered);
+    if (proof !== undefined) return proofs.examine(findings, proof, challengeFor);
+    if (presentation !== undefined)
+      return examinePresentation(findings, { settings, credentials }, presentation, challengeFor);
+    const whole =
+      credentialId === undefined ? request.credential : await sharedCredential(context, credentialId, caller);
+    return { claims: await credentials.examine(findings, whole) };
+  }
+
+  return async (request, caller) => {
+    const given = subjectOf(request);
+    const findings = new Findings(CHECKS_OF[given]);
+    const examined = await examine(findings, request, caller).catch(unlessFault);
+    return database.transaction(async (sql) => {
+      const outcome =
+        examined instanceof Rejection ? examined : ((await examined.spend?.(sql).catch(unlessFault)) ?? examined);
+      const reasonCode = outcome instanceof Rejection ? outcome.reasonCode : undefined;
+      const { issuer, types, checks, freshness } = findings;
+      const audit: Audit = {
+        valid: reasonCode === undefined,
+        verificationId: randomUUID(),
+        verifiedAt: new Date().toISOString(),
+        status: reasonCode ? (STATUS_OF[reasonCode] ?? "invalid") : "active",
+        ...{ reasonCode, given, issuer, types, checks, freshness, rulesVersion },
+      };
+      const values = [audit.verificationId, caller.id, JSON.stringify(audit)];
+      await sql.query("insert into credential_verifications (id, caller, record) values ($1, $2, $3)", values);
+      // A reason may quote the document, so it is not kept either.
+      if (outcome instanceof Rejection) return { ...audit, reason: outcome.message, claims: null };
+      return { ...audit, claims: outcome.claims, conditions: outcome.conditions, nullifier: outcome.nullifier };
+    });
+  };
+}

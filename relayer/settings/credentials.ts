@@ -1,0 +1,49 @@
+import { resolve } from "node:path";
+import { z } from "zod";
+import { failure } from "../../sdk/errors.ts";
+import { isRecord } from "../../sdk/json.ts";
+import { parsedBy } from "../../sdk/schema.ts";
+import { readConfiguredKey } from "../credential/verify/keys.ts";
+import { readJsonFile } from "../files.ts";
+import { httpUrl, seconds } from "./fields.ts";
+
+const trustedIssuerSchema = z
+  .strictObject({
+    /** A DID or a URL, as credentials name their issuer. */
+    id: z.string().min(1).optional(),
+    /** Those that may sign for `id`, beside the one that a did:key or a did:jwk is. */
+    keys: z.array(parsedBy(readConfiguredKey, {})).default([]),
+    /** In place of `id`: an account, with whichever keys it has on chain. */
+    network: z.string().optional(),
+    address: z.string().optional(),
+    /** By default, any. */
+    types: z.array(z.string()).min(1).optional(),
+    /** What its whole credentials must show. A bbs-2023 holder can leave out whatever is not mandatory. */
+    requires: z.array(z.enum(["validUntil", "credentialStatus"])).default([]),
+  })
+  .refine(
+    ({ id, keys, network, address }) => (id ? !network && !address : network && address && keys.length === 0),
+    "expected an id, or else a network and an address",
+  );
+export type TrustedIssuer = z.output<typeof trustedIssuerSchema>;
+
+function readContext(json: unknown): object {
+  if (isRecord(json) && json["@context"]) return json;
+  throw failure("invalid_config", "expected a JSON-LD context, which has an @context");
+}
+
+export function credentialsSchema(folder: string) {
+  const contextFile = parsedBy<object, string>((path) => readJsonFile(resolve(folder, `${path}`), readContext), {});
+  return z.strictObject({
+    trustedIssuers: z.array(trustedIssuerSchema).default([]),
+    /** Where it is not set, only `dev` does, and only while the list is empty. */
+    trustsAnyIssuer: z.boolean().optional(),
+    /** A file for each URL. No context is ever fetched. */
+    contexts: z.record(z.string(), contextFile).default({}),
+    statusLists: z
+      .strictObject({ allow: z.array(httpUrl).default([]), cacheSeconds: seconds(60, 0), timeoutSeconds: seconds(5) })
+      .prefault({}),
+    challengeSeconds: seconds(600),
+  });
+}
+export type CredentialSettings = z.output<ReturnType<typeof credentialsSchema>>;

@@ -1,0 +1,19 @@
+import type { Idl } from "@coral-xyz/anchor";
+import type { Module } from "../module.ts";
+import abi from "./abi.json" with { type: "json" };
+import { addKey, retireKey } from "./actions/keys.ts";
+import { revoke } from "./actions/revoke.ts";
+import { setRequest } from "./actions/set-request.ts";
+import { submit } from "./actions/submit.ts";
+import { absentAccounts, errors } from "./errors.ts";
+import idl from "./idl.json" with { type: "json" };
+import { issuer, key, pass, request, revocations } from "./reads.ts";
+
+export const credential = {
+  abi,
+  idl: idl as Idl,
+  errors,
+  absentAccounts,
+  actions: { "add-key": addKey, "retire-key": retireKey, revoke, "set-request": setRequest, submit },
+  reads: { key, issuer, revocations, request, pass },
+} satisfies Module;

@@ -1,0 +1,3 @@
+import { stepsOf } from "../chains/steps.ts";
+
+export const { evmStep, solanaStep } = stepsOf("credential");
