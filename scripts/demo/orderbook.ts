@@ -6,7 +6,7 @@ import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
 import { payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { type PaymentInstructions, paymentInstructions, sharePayee } from "../../sdk/orderbook/payee-exchange.ts";
 import { provePayment } from "../../sdk/orderbook/payment.ts";
-import { payAtSandbox, SANDBOX_METHOD, type SandboxPayment } from "../sandbox/pay.ts";
+import { payAtSandbox, SANDBOX_METHOD, type SandboxPayment } from "../../sdk/orderbook/sandbox.ts";
 import type { Story } from "./run.ts";
 
 const token = "tUSD";
@@ -15,7 +15,7 @@ const tUSD = (whole: number): bigint => BigInt(whole) * 10n ** 6n;
 export const orderbookStory: Story = async (stage) => {
   const { client, relayer } = stage;
   const { attestor, id, bankUrl } = await findSandbox(relayer);
-  const circuit = await relayer.circuit((await client.read("orderbook/key", {})).keyId);
+  const circuit = await client.circuit((await client.read("orderbook/key", {})).keyId);
   const [alice, bob, carol] = [await stage.actor("Alice"), await stage.actor("Bob"), await stage.actor("Carol")];
 
   const payee = { account: "XX00 SAND BOX0 0000 42", name: "Alice", salt: randomSalt() };

@@ -3,7 +3,9 @@ import { failure, quote } from "../../sdk/errors.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { loadCircuit } from "../circuits/load.ts";
+import { credentialStory } from "./credential.ts";
 import { orderbookStory } from "./orderbook.ts";
+import { policyStory } from "./policy.ts";
 import { rollupStory } from "./rollup.ts";
 import { type Beat, Stage } from "./stage.ts";
 import { stateRootStory } from "./state-root.ts";
@@ -12,25 +14,60 @@ import { verifierStory } from "./verifier.ts";
 
 export type Story = (stage: Stage, circuit: (name: string) => Promise<CircuitFiles>) => Promise<void>;
 
-const STORIES: Record<string, Story> = {
-  verifier: verifierStory,
-  vault: vaultStory,
-  orderbook: orderbookStory,
-  "state-root": stateRootStory,
-  rollup: rollupStory,
-};
+/** One that is told on all networks together. */
+export type Application = (stages: [Stage, ...Stage[]], circuit: Parameters<Story>[1]) => Promise<void>;
 
-/** The stories to tell: one module's, or all. */
-export function chooseStories(module: string | undefined): [string, Story][] {
-  const chosen = Object.entries(STORIES).filter(([name]) => module === undefined || name === module);
+export interface Demo {
+  name: string;
+  tell: Application;
+  /** Those of a stack's large circuits that it needs. */
+  circuits: string[];
+}
+
+function onEach(name: string, story: Story, ...circuits: string[]): Demo {
+  const tell: Application = async (stages, circuit) => {
+    for (const stage of stages) await story(stage, circuit);
+  };
+  return { name, tell, circuits };
+}
+
+const MODULES = [
+  onEach("verifier", verifierStory),
+  onEach("vault", vaultStory),
+  onEach("credential", credentialStory, "credential"),
+  onEach("policy", policyStory, "credential"),
+  onEach("orderbook", orderbookStory),
+  onEach("state-root", stateRootStory),
+  onEach("rollup", rollupStory, "rollup"),
+];
+
+/** Told only when asked for, since each compiles large circuits. Their code imports this package by its name. */
+const APPLICATIONS: Demo[] = [
+  {
+    name: "health",
+    tell: async (...args) => (await import("./health.ts")).healthStory(...args),
+    circuits: ["credential"],
+  },
+  {
+    name: "credit",
+    tell: async (...args) => (await import("./credit.ts")).creditStory(...args),
+    circuits: ["credential"],
+  },
+];
+
+/** One module's or application's, or else every module's. */
+export function chooseDemos(name: string | undefined): Demo[] {
+  if (name === undefined) return MODULES;
+  const all = [...MODULES, ...APPLICATIONS];
+  const chosen = all.filter((it) => it.name === name);
   if (chosen.length > 0) return chosen;
-  throw failure("invalid_request", `there is no demo ${quote(module)}; there are ${Object.keys(STORIES).join(", ")}`);
+  throw failure("invalid_request", `there is no demo ${quote(name)}; there are ${all.map((it) => it.name).join(", ")}`);
 }
 
 /** Tells each story on every network that has a faucet and a public node. */
 export async function tellStories(
   url: string,
-  stories: [string, Story][],
+  demos: Demo[],
   onBeat: (beat: Beat & { module: string }) => void,
 ): Promise<void> {
   const relayer = new RelayerClient(url);
@@ -46,9 +83,9 @@ export async function tellStories(
     return circuits.get(name) as Promise<CircuitFiles>;
   };
   try {
-    for (const [module, story] of stories) {
-      for (const info of networks)
-        await story(new Stage(info, relayer, (beat) => onBeat({ module, ...beat })), circuit);
+    for (const { name: module, tell } of demos) {
+      const stages = networks.map((info) => new Stage(info, relayer, (beat) => onBeat({ module, ...beat })));
+      await tell(stages as [Stage], circuit);
     }
   } finally {
     await releaseProver();

@@ -2,10 +2,13 @@ import type { NetworkInfo } from "../../sdk/api.ts";
 import type { Wallet } from "../../sdk/chains/chain.ts";
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
-import type { NetworkClient, RelayerClient } from "../../sdk/client.ts";
-import { ProofrailError } from "../../sdk/errors.ts";
+import type { RelayerClient } from "../../sdk/client.ts";
+import { failure, ProofrailError } from "../../sdk/errors.ts";
 import type { ActionFields, ActionName } from "../../sdk/modules.ts";
+import type { NetworkClient } from "../../sdk/network-client.ts";
+import { type DownloadedPolicy, PolicyClient } from "../../sdk/policy/client.ts";
 import type { Job } from "../../sdk/relay/jobs.ts";
+import { describeAmount } from "../../sdk/tokens/resolve.ts";
 
 /** One line of a story. */
 export interface Beat {
@@ -39,6 +42,27 @@ export class Stage {
     await this.client.faucet(wallet.address);
     this.say(`${name} makes a wallet, ${wallet.address}, and the faucet funds it`);
     return wallet;
+  }
+
+  /** The first that the network lists, which the faucet mints. */
+  testToken(): { token: string; units(whole: number): bigint; spell(amount: string | bigint): string } {
+    const [listed] = this.info.tokens;
+    if (!listed) throw failure("unknown_token", `${this.info.name} lists no test token`);
+    return {
+      token: listed.address,
+      units: (whole) => BigInt(whole) * 10n ** BigInt(listed.decimals),
+      spell: (amount) => describeAmount({ address: listed.address, isNative: false, listed }, BigInt(amount)),
+    };
+  }
+
+  /** Has the relayer compile a policy, and downloads what it made. */
+  async compile(policy: object): Promise<DownloadedPolicy> {
+    const policies = new PolicyClient(this.relayer);
+    const { policyId, policyHash, constraints } = await this.relayer.waitForJob(await policies.compile(policy));
+    this.say(
+      `One job turns ${policyId} into ${constraints.toLocaleString("en-US")} constraints, keys and both verifiers`,
+    );
+    return policies.download(policyHash);
   }
 
   /** Tells each transaction of an action, with its cost. */

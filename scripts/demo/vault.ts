@@ -1,15 +1,8 @@
 import { toHex } from "../../sdk/bytes.ts";
-import { failure } from "../../sdk/errors.ts";
-import { describeAmount } from "../../sdk/tokens/resolve.ts";
 import type { Story } from "./run.ts";
 
 export const vaultStory: Story = async (stage) => {
-  const { client, info } = stage;
-  const [listed] = info.tokens;
-  if (!listed) throw failure("unknown_token", `${info.name} lists no test token`);
-  const token = listed.address;
-  const units = (whole: number): bigint => BigInt(whole) * 10n ** BigInt(listed.decimals);
-  const spell = (amount: string): string => describeAmount({ address: token, isNative: false, listed }, BigInt(amount));
+  const [{ client }, { token, units, spell }] = [stage, stage.testToken()];
   const [alice, venue, bot] = [
     await stage.actor("Alice"),
     await stage.actor("A venue"),

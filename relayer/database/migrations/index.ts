@@ -6,6 +6,21 @@ import { access } from "./005-access.ts";
 import { orderbook } from "./006-orderbook.ts";
 import { stateRoot } from "./007-state-root.ts";
 import { rollup } from "./008-rollup.ts";
+import { batches } from "./009-batches.ts";
+import { credentials } from "./010-credentials.ts";
+import { policies } from "./011-policies.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
-export const migrations: readonly string[] = [index, feed, vault, jobs, access, orderbook, stateRoot, rollup];
+export const migrations: readonly string[] = [
+  index,
+  feed,
+  vault,
+  jobs,
+  access,
+  orderbook,
+  stateRoot,
+  rollup,
+  batches,
+  credentials,
+  policies,
+];

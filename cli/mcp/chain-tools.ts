@@ -1,0 +1,31 @@
+// A tool for each action, which prepares its transactions for a wallet elsewhere.
+import { z } from "zod";
+import type { RelayerClient } from "../../sdk/client.ts";
+import { deploymentSchema } from "../../sdk/manifest.ts";
+import { actionSchema, anyAddress } from "../../sdk/module.ts";
+import { type ActionName, actions } from "../../sdk/modules.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import { defineTool, type Tool } from "./tool.ts";
+
+const onNetwork = z.looseObject({ network: deploymentSchema.shape.name.describe("From `list_networks`") });
+
+export function chainTools(relayer: RelayerClient): Record<string, Tool> {
+  const preparing = [...actions].map(([name, action]): [string, Tool] => [
+    `prepare_${name.replace(/\W/g, "_")}`,
+    {
+      description: `Prepare unsigned transactions: ${action.description}`,
+      input: actionSchema(action, anyAddress).extend(onNetwork.shape),
+      // The relayer checks the other fields, in its chain's spelling.
+      run(args) {
+        const { network, ...fields } = parseFields(onNetwork, args);
+        return relayer.network(network).prepare(name as ActionName, fields as never);
+      },
+    },
+  ]);
+  return {
+    list_networks: defineTool("The relayer's networks, with their contracts and tokens", {}, async () => ({
+      items: await relayer.networks(),
+    })),
+    ...Object.fromEntries(preparing),
+  };
+}

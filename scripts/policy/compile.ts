@@ -1,0 +1,37 @@
+// A policy's folder: what `setup` writes, with the policy, its circuit's source and both verifiers.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { stringify } from "lossless-json";
+import { CIRCUIT_FILES } from "../../relayer/circuit-folder.ts";
+import { readJsonFile, writeFileAtomically } from "../../relayer/files.ts";
+import { POLICY_SOURCES } from "../../relayer/policy/files.ts";
+import { readKey, type VerificationKey } from "../../sdk/groth16/key.ts";
+import { policySource } from "../../sdk/policy/circuit.ts";
+import type { Policy } from "../../sdk/policy/format.ts";
+import { readPolicy } from "../../sdk/policy/validate.ts";
+import type { CircuitManifest } from "../../sdk/proving/manifest.ts";
+import { type SetupOptions, setupCircuit } from "../circuits/setup.ts";
+import { writeVerifiers } from "../verifier/write.ts";
+
+export async function compilePolicy(
+  json: unknown,
+  outDir: string,
+  options: SetupOptions = {},
+): Promise<{ policy: Policy; manifest: CircuitManifest; verifiers: string[] }> {
+  const policy = readPolicy(json);
+  const source = policySource(policy);
+  // Apart, so that a folder with another policy's keys is refused before anything in it changes.
+  const scratch = mkdtempSync(join(tmpdir(), "proofrail-policy-"));
+  writeFileSync(join(scratch, POLICY_SOURCES.circuit), source);
+  const manifest = await setupCircuit(join(scratch, POLICY_SOURCES.circuit), outDir, options).finally(() =>
+    rmSync(scratch, { recursive: true }),
+  );
+  writeFileAtomically(join(outDir, POLICY_SOURCES.circuit), source);
+  writeFileAtomically(join(outDir, POLICY_SOURCES.policy), `${stringify(json, null, 2)}\n`);
+  return { policy, manifest, verifiers: writeVerifiers(keyIn(outDir), outDir).files };
+}
+
+export const policyIn = (dir: string): Policy => readJsonFile(join(dir, POLICY_SOURCES.policy), readPolicy);
+
+export const keyIn = (dir: string): VerificationKey => readJsonFile(join(dir, CIRCUIT_FILES.key), readKey);

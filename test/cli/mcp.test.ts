@@ -1,0 +1,98 @@
+import { Client } from "@modelcontextprotocol/client";
+import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
+import { expect } from "chai";
+import { actions } from "../../sdk/modules.ts";
+import { INPUTS, loanIn, openRig, RESULT } from "../relayer/policy/rig.ts";
+import { chains } from "../support/chains.ts";
+import { CLI } from "../support/cli.ts";
+import { http } from "../support/http.ts";
+
+describe("proofrail mcp, driven by the official client", () => {
+  const clients = [];
+  let rig, caller, agent, issued;
+  async function connect(flags = [], key = "") {
+    const [client, [command, ...args]] = [new Client({ name: "test", version: "1.0.0" }), CLI];
+    const env = { ...process.env, PROOFRAIL_API_KEY: key };
+    await client.connect(new StdioClientTransport({ command, args: [...args, "mcp", ...flags], env }));
+    clients.push(client);
+    const outcome =
+      (isError) =>
+      async (name, fields = {}) => {
+        const result = await client.callTool({ name, arguments: fields });
+        expect(result.isError, result.content[0].text).to.equal(isError);
+        return isError ? result.structuredContent.error.code : result.structuredContent;
+      };
+    return { tools: (await client.listTools()).tools, call: outcome(false), refusal: outcome(true) };
+  }
+  async function finish({ id: jobId }) {
+    const job = await agent.call("get_job", { jobId, waitSeconds: 50 });
+    expect(job.status, job.error?.message).to.equal("succeeded");
+    return job;
+  }
+  for (const on of chains) before(on.open);
+  before(async () => {
+    rig = await openRig({ networks: chains });
+    caller = await rig.caller();
+    agent = await connect(["--url", rig.url], caller.key);
+  });
+  after(async () => {
+    await Promise.all(clients.map((it) => it.close()));
+    await rig.stop();
+  });
+
+  it("takes a policy from validation to a verified credential", async () => {
+    const [{ call }, policy] = [agent, loanIn("agent")];
+    const { faults } = await call("validate_policy", { policy: { ...policy, version: "one" } });
+    expect(faults.map(({ path }) => path)).to.deep.equal(["version"]);
+    const { valid, policyHash } = await call("validate_policy", { policy });
+    expect([valid, (await call("create_policy", { policy })).hash]).to.deep.equal([true, policyHash]);
+    expect((await call("explain_policy", { policy: policy.id })).selfDeclared).to.deep.equal(RESULT.selfDeclared);
+    const { keyId } = (await finish(await call("compile_policy", { policy: policy.id }))).result;
+    expect((await call("list_policies")).items[0]).to.include({ id: policy.id, keyId });
+
+    const { id: jobId } = await finish(await call("prove_policy", { policy: policy.id, inputs: INPUTS }));
+    issued = await call("issue_credential", { jobId });
+    const verdict = await call("verify_credential", { jwt: issued.jwt });
+    expect(verdict).to.include({ valid: true, revocationChecked: true });
+    expect(verdict.subject).to.deep.include(RESULT);
+
+    const bank = await rig.caller();
+    const { shareId } = await call("share_proof", { jobId, verifier: bank.id });
+    expect((await bank.openShare(shareId)).verdict).to.deep.include(RESULT);
+    expect(await call("whoami")).to.deep.include({ id: caller.id, namespaces: ["agent"] });
+    await call("revoke_credential", { hash: issued.hash });
+    expect(await call("check_revocation", { hash: issued.hash })).to.include({ status: "revoked" });
+    expect(await call("verify_credential", { jwt: issued.jwt })).to.include({ valid: false });
+  });
+
+  it("has three tools with no relayer, and says that they check no revocation", async () => {
+    const [{ tools, call, refusal }, { jwt, hash }] = [await connect(), issued];
+    expect(tools.map(({ name }) => name)).to.have.members(["parse_credential", "hash_credential", "verify_credential"]);
+    expect(await call("hash_credential", { jwt })).to.deep.equal({ hash });
+    expect(await call("parse_credential", { jwt })).to.nested.include({ "header.alg": "ES256", verified: false });
+    const { body: jwks } = await http(`${rig.url}/.well-known/jwks.json`);
+    expect(await call("verify_credential", { jwt, jwks })).to.include({ valid: true, revocationChecked: false });
+    expect(await refusal("verify_credential", { jwt })).to.equal("needs_relayer");
+  });
+
+  it("prepares each action, and has no tool that signs or sends", async () => {
+    const names = agent.tools.map(({ name }) => name);
+    expect(names.filter((it) => it.startsWith("prepare_"))).to.have.length(actions.size);
+    expect(names.filter((it) => !it.startsWith("prepare_") && /sign|send|submit|relay/.test(it))).to.deep.equal([]);
+    for (const on of chains) {
+      const fields = { network: on.name, from: (await on.actor()).address, token: on.manifest.tokens[0].address };
+      const { transactions } = await agent.call("prepare_vault_deposit", { ...fields, amount: "5" });
+      expect(transactions.at(-1).summary).to.match(/^Deposit /);
+      expect(await agent.refusal("prepare_vault_deposit", { ...fields, amount: 2 ** 60 })).to.equal("invalid_number");
+    }
+  });
+
+  it("gives a refusal its usual code, and does no more than its key may", async () => {
+    expect(await agent.refusal("get_policy", { policy: "agent.nothing" })).to.equal("unknown_policy");
+    expect(await agent.refusal("get_job", { jobId: "../../health" })).to.equal("invalid_request");
+    expect(await agent.refusal("issue_credential", {})).to.equal("invalid_request");
+    expect(await agent.refusal("parse_credential", { jwt: "a".repeat(2 ** 18) })).to.equal("too_large");
+    const reader = await connect(["--url", rig.url], (await rig.caller(["read"])).key);
+    expect(await reader.refusal("create_policy", { policy: loanIn("reader") })).to.equal("forbidden");
+  });
+});
