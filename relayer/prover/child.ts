@@ -1,22 +1,19 @@
 // The main file of a proving process. It keeps each circuit and snarkjs' threads warm, and proves one input at a time.
-import { type ErrorBody, failure, ProofrailError } from "../../sdk/errors.ts";
+import { failure, ProofrailError } from "../../sdk/errors.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { type ProofResult, prove } from "../../sdk/proving/prove.ts";
 import { readCircuitFolder } from "../circuit-folder.ts";
-
-export interface Task {
-  folder: string;
-  input: unknown;
-}
-
-export type Answer = { result: ProofResult } | { error: ErrorBody };
+import { type Outcome, serveTasks } from "../jobs/process.ts";
+import { preferNativeProver } from "./native.ts";
+import type { ProvingTask } from "./process.ts";
 
 const circuits = new Map<string, CircuitFiles>();
 
-async function answer({ folder, input }: Task): Promise<Answer> {
+async function answer({ folder, input, isPassing }: ProvingTask): Promise<Outcome<ProofResult>> {
   try {
-    if (!circuits.has(folder)) circuits.set(folder, readCircuitFolder(folder));
-    return { result: await prove(circuits.get(folder) as CircuitFiles, input) };
+    const circuit = circuits.get(folder) ?? readCircuitFolder(folder);
+    if (!isPassing) circuits.set(folder, circuit);
+    return { result: await prove(circuit, input) };
   } catch (error) {
     // Only an error about the input is the caller's to see. Any other may quote a value, or a path.
     const isAboutInput =
@@ -26,7 +23,5 @@ async function answer({ folder, input }: Task): Promise<Answer> {
   }
 }
 
-process.on("message", async (task: Task) => process.send?.(await answer(task)));
-process.on("disconnect", () => process.exit());
-// A service manager signals every process. That is for the relayer, which lets this proof finish.
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => {});
+preferNativeProver();
+serveTasks(answer);

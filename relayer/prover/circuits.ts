@@ -1,10 +1,8 @@
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { failure, quote } from "../../sdk/errors.ts";
-import { type CircuitManifest, readCircuitManifest } from "../../sdk/proving/manifest.ts";
-import { CIRCUIT_FILES, readCircuitFolder } from "../circuit-folder.ts";
+import type { CircuitManifest } from "../../sdk/proving/manifest.ts";
+import { readCircuitFolder, readFolderManifest } from "../circuit-folder.ts";
 import type { Context } from "../context.ts";
-import { readJsonFile } from "../files.ts";
 
 export interface Circuit {
   folder: string;
@@ -21,9 +19,7 @@ export function loadCircuits({ config, log }: Context): Circuit[] {
     return isHere;
   });
   const circuits = [...deployed, ...config.prover.circuits].map((folder): Circuit => {
-    const manifest = config.roles.includes("prover")
-      ? readCircuitFolder(folder).manifest
-      : readJsonFile(join(folder, CIRCUIT_FILES.manifest), readCircuitManifest);
+    const manifest = config.roles.includes("prover") ? readCircuitFolder(folder).manifest : readFolderManifest(folder);
     return { folder, manifest, queue: `prove/${manifest.keyId.slice(2, 34)}` };
   });
   return [...new Map(circuits.map((circuit) => [circuit.queue, circuit])).values()];

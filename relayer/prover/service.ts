@@ -10,9 +10,12 @@ import { CIRCUIT_FILES } from "../circuit-folder.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route } from "../http/route.ts";
 import { acceptJob } from "../jobs/intake.ts";
+import { JobWorker, RETRIES, type Trade } from "../jobs/worker.ts";
 import type { Service } from "../service.ts";
 import { type Circuit, findCircuit, loadCircuits } from "./circuits.ts";
-import { ProofWorker, RETRIES } from "./worker.ts";
+import { provingProcess } from "./process.ts";
+
+const POLL_MS = 500;
 
 const proofInput = z.strictObject({
   circuit: z.string().max(200).describe("Its name, or its key's id"),
@@ -37,12 +40,24 @@ export const proverService: Service = async (context) => {
   if (config.databaseUrl && !config.secret && circuits.length > 0)
     context.log.warn("no `secret` is set, so private inputs could be recovered from the database's backups");
   const count = config.roles.includes("prover") && circuits.length > 0 ? config.prover.processes : 0;
-  const workers = Array.from({ length: count }, () => new ProofWorker(context, circuits));
+  const workers = Array.from({ length: count }, () => new JobWorker(context, prover(context, circuits)));
   return {
     routes: proofRoutes(context, circuits),
-    stop: () => Promise.all(workers.map((worker) => worker.stop(config.drainSeconds * 1000))),
+    stop: () => Promise.all(workers.map((worker) => worker.stop())),
   };
 };
+
+function prover({ config }: RelayerContext, circuits: Circuit[]): Trade {
+  const child = provingProcess();
+  const work = circuits.map(({ queue, folder, manifest: { keyId } }): [string, Trade["work"][string]] => [
+    queue,
+    async (input) => {
+      const outcome = await child.run({ folder, input }, config.prover.timeoutSeconds);
+      return outcome && "result" in outcome ? { result: { keyId, ...outcome.result } } : outcome;
+    },
+  ]);
+  return { name: "prover", pollMs: POLL_MS, work: Object.fromEntries(work), kill: () => child.kill() };
+}
 
 function proofRoutes(context: RelayerContext, circuits: Circuit[]): Route[] {
   return [

@@ -1,7 +1,10 @@
+import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { failure } from "../errors.ts";
 import { keyIdOf, writeKey } from "../groth16/key.ts";
+import { proveWitness } from "./backend.ts";
 import { readCircuitInput } from "./input.ts";
 import type { CircuitFiles } from "./manifest.ts";
+import { readSections } from "./sections.ts";
 import { computeWitness } from "./witness.ts";
 import { keyInZkey } from "./zkey.ts";
 
@@ -10,6 +13,15 @@ export interface ProofResult {
   proof: object;
   /** snarkjs' `public.json`, in the order of the manifest's `publicSignals`. */
   publicInputs: string[];
+}
+
+export type ProofStage = "witness" | "proof" | "check";
+
+export interface ProveOptions {
+  /** Called as each stage begins. */
+  onStage?(stage: ProofStage): void;
+  /** Those that the proof must have. A witness generator from another could otherwise hide a secret in one. */
+  publicInputs?: string[];
 }
 
 let lastTurn: Promise<unknown> = Promise.resolve();
@@ -25,7 +37,11 @@ function inTurn<T>(work: () => Promise<T>): Promise<T> {
 }
 
 /** Proves `input`, and checks the proof before returning it. In Node, call `releaseProver` when done. */
-export async function prove(circuit: CircuitFiles, input: unknown): Promise<ProofResult> {
+export async function prove(
+  circuit: CircuitFiles,
+  input: unknown,
+  { onStage, publicInputs }: ProveOptions = {},
+): Promise<ProofResult> {
   const { manifest, wasm, zkey } = circuit;
   const signals = readCircuitInput(manifest.inputs, input);
   const mismatch = (cause: string): Error =>
@@ -34,15 +50,26 @@ export async function prove(circuit: CircuitFiles, input: unknown): Promise<Proo
   if (keyIdOf(key) !== manifest.keyId) throw mismatch("the proving key is not the one that the manifest names");
 
   return inTurn(async () => {
+    onStage?.("witness");
     const witness = await computeWitness({ wasm, definitions: manifest.definitions }, signals);
+    onStage?.("proof");
     const { groth16 } = await import("snarkjs");
-    const { proof, publicSignals } = await groth16
-      .prove(zkey, witness)
+    const publicSignals = publicValues(witness, key.ic.length - 1);
+    if (publicInputs && publicInputs.join() !== publicSignals.join())
+      throw mismatch("the witness generator has changed a public input");
+    const proof = await proveWitness(zkey, witness)
       .catch((error: Error) => Promise.reject(mismatch(error.message)))
       .finally(() => witness.fill(0));
+    onStage?.("check");
     if (!(await groth16.verify(writeKey(key), publicSignals, proof))) throw mismatch("the proof does not verify");
     return { proof, publicInputs: publicSignals };
   });
+}
+
+/** A .wtns file's second section has every wire: the constant one, and then the public ones. */
+function publicValues(witness: Uint8Array, count: number): string[] {
+  const wires = readSections(witness, "wtns").get(2) ?? new Uint8Array();
+  return Array.from({ length: count }, (_, i) => `${bytesToNumberLE(wires.subarray(32 * (i + 1), 32 * (i + 2)))}`);
 }
 
 /** Ends snarkjs' threads, which keep Node alive, after the proofs already asked for. A later proof starts them again. */
