@@ -3,9 +3,9 @@ pragma circom 2.1.0;
 // "Whoever knows the secret behind `lock` applied `operations`, in order, to the accounts under `oldRoot`, and got
 // `newRoot`. Each transfer and withdrawal was signed by its account's key, for `domain` and the account's next nonce."
 //
-// Public, in this order: domain, lock, oldRoot, newRoot, operations. So the data that goes on chain is itself the
-// statement, and nothing has to hash it. The contract builds each operation, and takes those of the first three kinds
-// only from the head of its queue:
+// Public, in this order: domain, lock, sequence, oldRoot, newRoot, operations. So the data that goes on chain is itself
+// the statement, and nothing has to hash it. The contract builds each operation, and takes those of the first three
+// kinds only from the head of its queue:
 //   kind (8 bits), account (32), to (32), amount (112), fee (64)
 //   0 padding   1 open, with the account's key in place of the last three   2 deposit
 //   3 exit, of the whole balance   4 transfer   5 withdraw
@@ -87,6 +87,7 @@ template Operation(depth) {
 template Rollup(size, depth) {
     signal input domain;
     signal input lock;
+    signal input sequence;
     signal input oldRoot;
     signal input newRoot;
     signal input operations[size];
@@ -101,6 +102,8 @@ template Rollup(size, depth) {
 
     signal opened <== Poseidon(2)([ROLLUP_LOCK_DOMAIN(), secret]);
     opened === lock;
+    // A deposit and an exit can bring a root back, so only the batch's number keeps its proof from being used again.
+    signal sequenceSquared <== sequence * sequence;
 
     signal roots[size + 1];
     roots[0] <== oldRoot;

@@ -37,6 +37,8 @@ interface IOrderbook {
         uint256 payee;
         /// The id of the attestor's key.
         bytes20 attestor;
+        /// A request of the `credential` module, which a buyer must have passed when it reserves. Zero for none.
+        bytes32 requestId;
     }
 
     /// @dev Invariant: `filled + reserved <= amount`. The rest is on offer or, once cancelled, back with the seller.
@@ -56,6 +58,7 @@ interface IOrderbook {
         uint256 payee;
         /// The attestor, the currency and the method's hash, as the circuit takes them.
         uint256 rail;
+        bytes32 requestId;
         string method;
     }
 
@@ -114,6 +117,7 @@ interface IOrderbook {
     error ReservationLive(uint256 deadline);
     error PaymentUsed(uint256 nullifier);
     error InvalidProof();
+    error NotPassed(bytes32 requestId, address account);
 
     /// @notice Takes `terms.amount` from the caller into escrow.
     /// @return orderId A hash of the chain, this contract, the seller, the nonce and the terms. So no reorg can put
@@ -124,6 +128,7 @@ interface IOrderbook {
     function cancel(bytes32 orderId) external;
 
     /// @notice Holds `amount` for `buyer`, and takes the order's bond from the caller.
+    /// @param buyer The caller, if the order names a request.
     /// @param amount At least the smallest fill, or all that is on offer.
     /// @return reservationId The payment's reference: 5 bytes of a hash of the chain and this contract, in which a
     /// buyer has no say, then 10 of a hash of the caller and these arguments.

@@ -3,6 +3,7 @@ pragma solidity ^0.8.28;
 
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 import {ReentrancyGuardTransient} from "@openzeppelin/contracts/utils/ReentrancyGuardTransient.sol";
+import {ICredential} from "../credential/ICredential.sol";
 import {Escrow} from "../tokens/Escrow.sol";
 import {CodeStore} from "../verifier/CodeStore.sol";
 import {Groth16} from "../verifier/Groth16.sol";
@@ -23,6 +24,7 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
     bytes32 private immutable KEY_ID;
     /// A copy of the key, which saves each fill a call to the verifier.
     address private immutable KEY;
+    ICredential private immutable GATE;
 
     Escrow.Books private _books;
     mapping(bytes32 orderId => Order) private _orders;
@@ -33,12 +35,13 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
     error UnknownKey(bytes32 keyId);
 
     /// @param paymentKeyId The `payment` circuit's key, which `verifier` has checked.
-    constructor(IVerifier verifier, bytes32 paymentKeyId) {
+    /// @param gate The `credential` module. With zero, no order that names a request can be reserved.
+    constructor(IVerifier verifier, bytes32 paymentKeyId, ICredential gate) {
         bytes memory key = verifier.keyOf(paymentKeyId);
         if (keccak256(key) != paymentKeyId) revert UnknownKey(paymentKeyId);
         uint256 inputs = Groth16.inputCount(key);
         if (inputs != PUBLIC_INPUTS) revert Groth16.WrongInputCount(PUBLIC_INPUTS, inputs);
-        (KEY_ID, KEY) = (paymentKeyId, CodeStore.write(key));
+        (KEY_ID, KEY, GATE) = (paymentKeyId, CodeStore.write(key), gate);
     }
 
     /// @inheritdoc IOrderbook
@@ -49,7 +52,8 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
         orderId = keccak256(
             bytes.concat(
                 abi.encode(block.chainid, this, msg.sender, nonce, terms.token, terms.amount, terms.rate),
-                abi.encode(terms.minFill, terms.bond, terms.paymentWindow, terms.expiresAt, terms.payee, rail)
+                abi.encode(terms.minFill, terms.bond, terms.paymentWindow, terms.expiresAt, terms.payee, rail),
+                terms.requestId
             )
         );
         Order storage order = _orders[orderId];
@@ -59,6 +63,7 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
         (order.token, order.paymentWindow) = (terms.token, terms.paymentWindow);
         (order.amount, order.minFill, order.rate, order.bond) = (terms.amount, terms.minFill, terms.rate, terms.bond);
         (order.payee, order.rail, order.method) = (terms.payee, rail, terms.method);
+        order.requestId = terms.requestId;
         _orderIds[msg.sender].push(orderId);
         emit OrderCreated(orderId, msg.sender, decimals, terms);
         _books.pull(terms.token, terms.amount);
@@ -90,6 +95,7 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
         uint128 available = _available(order);
         if (amount > available) revert InsufficientLiquidity(available);
         if (amount < order.minFill && amount != available) revert BelowMinFill(order.minFill);
+        if (order.requestId != 0) _checkPassed(order.requestId, buyer);
 
         uint48 fiatAmount = OrderTerms.fiatRoundedUp(amount, order.rate, order.decimals);
         uint40 payBy = uint40(block.timestamp) + order.paymentWindow;
@@ -194,6 +200,12 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
         if (it.state == State.None) revert UnknownReservation(id);
         if (it.state != State.Live) revert ReservationEnded();
         order = _orders[it.orderId];
+    }
+
+    function _checkPassed(bytes32 requestId, address buyer) private view {
+        // Or anyone could trade in the name of one who has passed.
+        if (msg.sender != buyer) revert NotBuyer();
+        if (address(GATE) == address(0) || !GATE.hasPassed(requestId, buyer)) revert NotPassed(requestId, buyer);
     }
 
     /// @dev Of an order that is not cancelled.

@@ -135,8 +135,8 @@ interface IRollup {
     /// @notice Queues the withdrawal of the caller's whole balance. It needs no Baby Jubjub key, and no room.
     function forceExit(bytes32 rollupId) external;
 
-    /// @notice By anyone. The proof's public inputs are the top 248 bits of the id, the lock, both roots, and each
-    /// operation packed, with zeroes up to the batch size. It moves no token.
+    /// @notice By anyone. The proof's public inputs are the top 248 bits of the id, the lock, `sequence`, both roots,
+    /// and each operation packed, with zeroes up to the batch size. It moves no token.
     function submit(
         bytes32 rollupId,
         uint32 sequence,

@@ -14,15 +14,15 @@ contract Rollup is RollupQueue {
     using AccountTree for IPoseidon;
     using Escrow for Escrow.Books;
 
-    /// The domain, the lock and both roots.
-    uint256 private constant FIXED_INPUTS = 4;
+    /// The domain, the lock, the batch's number and both roots.
+    uint256 private constant FIXED_INPUTS = 5;
     uint256 private constant MAX_DEPTH = 30;
     uint256 private constant MAX_DELAY = 30 days;
 
     IVerifier private immutable VERIFIER;
     IPoseidon private immutable POSEIDON;
 
-    /// Each rollup's key for both roots and the operations, with the domain and the lock multiplied in.
+    /// Each rollup's key for a batch's own inputs, with the domain and the lock multiplied in.
     mapping(bytes32 rollupId => address store) private _foldedKeys;
 
     constructor(IVerifier verifier, IPoseidon poseidon) {
@@ -63,12 +63,12 @@ contract Rollup is RollupQueue {
         Instance storage rollup = _running(rollupId);
         if (sequence != rollup.sequence + 1) revert OutOfOrder(rollup.sequence + 1);
         if (operations.length == 0 || operations.length > rollup.batchSize) revert InvalidBatch();
-        if (newRoot >= Groth16.FIELD_ORDER) revert Groth16.InputOutOfField(3);
+        if (newRoot >= Groth16.FIELD_ORDER) revert Groth16.InputOutOfField(4);
 
-        uint256[] memory inputs = new uint256[](2 + operations.length);
-        (inputs[0], inputs[1]) = (rollup.root, newRoot);
+        uint256[] memory inputs = new uint256[](3 + operations.length);
+        (inputs[0], inputs[1], inputs[2]) = (sequence, rollup.root, newRoot);
         for (uint256 i = 0; i < operations.length; ++i) {
-            inputs[2 + i] = _apply(rollupId, rollup, operations[i]);
+            inputs[3 + i] = _apply(rollupId, rollup, operations[i]);
         }
         // Padding is zero and adds nothing to the equation, so the key is cut short instead.
         bytes memory key = Groth16.truncate(CodeStore.read(_foldedKeys[rollupId]), inputs.length);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {IAuthorizations} from "../signatures/IAuthorizations.sol";
+
 /// @title Collateral that its owners can always take back, and that operators they approve can lock
 /// @notice There is no administrator, pause or upgrade. Times are in Unix seconds.
 /// @dev What is assumed of a token:
@@ -8,7 +10,7 @@ pragma solidity ^0.8.28;
 /// - The vault's balance never falls but by the vault's own transfers. If it does, by a rebase or a seizure, the last
 ///   to withdraw bear the loss, and deposits are refused until it is made good. A gain belongs to no one.
 /// - Its `balanceOf` is truthful, and it lets the vault transfer. A token that fails this harms only its own holders.
-interface IVault {
+interface IVault is IAuthorizations {
     /// @dev `locked` is part of `total`.
     struct Balance {
         uint128 total;
@@ -41,14 +43,6 @@ interface IVault {
         uint128 limit;
         uint128 spent;
         address[] recipients;
-    }
-
-    /// @dev An EIP-712 signature by the owner or a session key, with a nonce of the signer's choosing.
-    struct Authorization {
-        address signer;
-        uint64 deadline;
-        bytes32 nonce;
-        bytes signature;
     }
 
     /// @dev An event's amount is what the books changed by, which for a token with a fee is not what was asked.
@@ -91,9 +85,6 @@ interface IVault {
         address[] recipients
     );
     event SessionRevoked(address indexed owner, address indexed sessionKey);
-    /// @param digest The EIP-712 hash that was signed.
-    event AuthorizationUsed(address indexed signer, bytes32 indexed nonce, bytes32 digest);
-    event AuthorizationCancelled(address indexed signer, bytes32 indexed nonce);
 
     error ZeroAmount();
     error AmountTooLarge();
@@ -116,9 +107,6 @@ interface IVault {
     error RecipientNotAllowed(address to);
     error SessionLimitExceeded(uint256 left, uint256 needed);
     error TokenShortfall(uint256 held, uint256 owed);
-    error InvalidSignature();
-    error AuthorizationExpired(uint64 deadline);
-    error NonceUsed();
 
     /// @return credited What arrived, which is at most `amount`.
     function deposit(address token, uint256 amount) external returns (uint256 credited);
@@ -135,7 +123,7 @@ interface IVault {
     /// @notice To another's vault. By `owner`, or by one of its session keys.
     function transfer(address owner, address token, uint256 amount, address to) external;
 
-    /// @notice As `withdraw`, sent by anyone.
+    /// @notice As `withdraw`, sent by anyone, and signed by the owner or a session key.
     function withdrawSigned(address owner, address token, uint256 amount, address to, Authorization calldata by)
         external;
 
@@ -145,11 +133,6 @@ interface IVault {
     /// @notice As `transfer`, sent by anyone.
     function transferSigned(address owner, address token, uint256 amount, address to, Authorization calldata by)
         external;
-
-    /// @notice Voids whatever the caller has signed with this nonce.
-    function cancelAuthorization(bytes32 nonce) external;
-
-    function isNonceUsed(address signer, bytes32 nonce) external view returns (bool);
 
     /// @notice The operator can settle what it locks to anyone, itself too: trust it with `limit`.
     /// @param limit The most that it can come to take, counting what it has locked already, so no less than that.

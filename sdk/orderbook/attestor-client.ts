@@ -48,7 +48,7 @@ export class AttestorClient {
   }
 
   info(): Promise<AttestorInfo> {
-    return this.#service.json("/v1/attestor");
+    return this.#service.json("/v1/attestor", { timeoutMs: 10_000 });
   }
 
   /** Call before paying. Throws if no receipt of this attestor's could prove a payment that the bank accepts. */

@@ -38,9 +38,10 @@ export const errors = {
   unknown_key: [404, "no key with this id is registered"],
   invalid_key: [400, "the bytes are not a key"],
   wrong_input_count: [400, "the key is not for four public inputs"],
+  not_passed: [403, "the buyer has not passed the credential request that the order names"],
   // The SDK's and the relayer's own.
   payee_mismatch: [422, "these details and this salt are not what the order commits to"],
-  payee_unknown: [404, "the seller has not given this relayer the payee's details"],
+  unknown_payee: [404, "the seller has not given this relayer the payee's details"],
   unprovable_payee: [
     422,
     "the provider would not report the account as it is written, so no payment to it can be proved",

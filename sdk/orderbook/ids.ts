@@ -18,6 +18,8 @@ export interface Terms {
   expiresAt: bigint;
   payee: bigint;
   attestor: Hex;
+  /** Zero for none. */
+  requestId: Hex;
 }
 
 export function orderIdOf(deployment: Deployment, seller: string, terms: Terms, nonce: Hex): Hex {
@@ -28,6 +30,7 @@ export function orderIdOf(deployment: Deployment, seller: string, terms: Terms, 
     fromHex(nonce),
     addressWords(deployment.family, token),
     toWords([amount, rate, minFill, bond, BigInt(paymentWindow), expiresAt, payee, railOf(terms)]),
+    fromHex(terms.requestId),
   );
 }
 

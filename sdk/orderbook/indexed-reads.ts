@@ -1,6 +1,7 @@
 // No contract can sort or search, so a relayer answers these from its index.
 import { z } from "zod";
 import { listOf } from "../api.ts";
+import { requestIdField } from "../credential/fields.ts";
 import { defineRead } from "../module.ts";
 import { cursorField, limitField } from "../paging.ts";
 import { decimal, durationField, listField, parseFields } from "../schema.ts";
@@ -63,6 +64,9 @@ export const quote = defineRead({
     amount: amountField("How much to buy"),
     attestor: listField("The attestors that you trust to sign for your payment", readAttestorId),
     method: methods.optional(),
+    passed: listField("Credential requests that you have passed; orders that name another are left out", (it) =>
+      parseFields(requestIdField, it),
+    ).optional(),
     minWindow: durationField("The least time to pay that you need, in seconds").optional(),
     maxBond: amountField("The most to put up for one leg; by default, the amount").optional(),
   }),

@@ -1,7 +1,7 @@
 // A payee's details go from the seller to the buyer through a relayer, and never on chain.
 import type { Chain } from "../chains/chain.ts";
-import type { NetworkClient } from "../client.ts";
 import { refusal } from "../module.ts";
+import type { NetworkClient } from "../network-client.ts";
 import { parseFields } from "../schema.ts";
 import { errors } from "./errors.ts";
 import { orderIdField, reservationIdField } from "./fields.ts";
@@ -21,7 +21,7 @@ export async function sharePayee(client: NetworkClient, orderId: string, payee: 
 }
 
 export interface InstructionOptions {
-  /** Your own node. Without one, the relayer is trusted with where the money goes. */
+  /** Your own node; by default, the client's `node`. Without one, the relayer is trusted with where the money goes. */
   chain?: Chain;
   /** To prove a payment that was made, which needs the payee after `payBy` too. */
   hasPaid?: boolean;
@@ -31,9 +31,10 @@ export interface InstructionOptions {
 export async function paymentInstructions(
   client: NetworkClient,
   reservationId: string,
-  { chain, hasPaid = false }: InstructionOptions = {},
+  { chain: given, hasPaid = false }: InstructionOptions = {},
 ): Promise<PaymentInstructions> {
   const id = parseFields(reservationIdField, reservationId);
+  const chain = given ?? (await client.ownChain());
   const answer = await client.request<PaymentInstructions & { canPay: boolean }>(`orderbook/reservations/${id}/payee`);
   const { order, reservation } = chain ? await fetchReservation(chain, id) : answer;
   checkPayee(order, answer.payee);

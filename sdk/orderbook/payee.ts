@@ -1,9 +1,7 @@
-import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { poseidon4 } from "poseidon-lite/poseidon4";
 import { z } from "zod";
-import { keccak } from "../bytes.ts";
 import { failure } from "../errors.ts";
-import { domainTag } from "../field.ts";
+import { domainTag, hashToField } from "../field.ts";
 import { fieldElement, parseFields } from "../schema.ts";
 
 const DOMAIN = domainTag("proofrail/payee/v1");
@@ -29,8 +27,7 @@ export const payeeSchema = z.strictObject({
 /** What opens an order's commitment. */
 export type Payee = z.input<typeof payeeSchema>;
 
-const hashText = (purpose: string, text: string): bigint =>
-  BigInt(keccak(utf8ToBytes(`proofrail/payee-${purpose}/v1\0${text}`))) >> 8n;
+const hashText = (purpose: string, text: string): bigint => hashToField(`proofrail/payee-${purpose}/v1\0${text}`);
 
 /** Only spaces and ASCII case are ignored: any wider folding would let a look-alike account pass for the seller's. */
 export function foldAccount(account: string): string {

@@ -2,7 +2,7 @@ import { isSigned } from "../eddsa.ts";
 import { failure } from "../errors.ts";
 import { refusal } from "../module.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
-import { prove } from "../proving/prove.ts";
+import { type ProveOptions, prove } from "../proving/prove.ts";
 import { errors } from "./errors.ts";
 import { accountHash, type Payee, payeeCommitment, payeeSignals } from "./payee.ts";
 import { attestorIdOf, claimOf, railOf } from "./rail.ts";
@@ -20,8 +20,9 @@ export interface PaymentEvidence {
 export async function provePayment(
   circuit: CircuitFiles,
   evidence: PaymentEvidence,
+  options?: ProveOptions,
 ): Promise<{ reservationId: string; proof: object; nullifier: string }> {
-  const { proof, publicInputs } = await prove(circuit, paymentInput(evidence));
+  const { proof, publicInputs } = await prove(circuit, paymentInput(evidence), options);
   return { reservationId: evidence.reservation.reservationId, proof, nullifier: publicInputs[0] as string };
 }
 

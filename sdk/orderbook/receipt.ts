@@ -3,7 +3,7 @@ import { z } from "zod";
 import { type PublicKey, publicKeyOf, type Signature, sign } from "../eddsa.ts";
 import { domainTag, FIELD_ORDER } from "../field.ts";
 import { checkFormatVersion } from "../format-version.ts";
-import { parseFields } from "../schema.ts";
+import { decimalBelow, parseFields } from "../schema.ts";
 import { currencyField, methodField, reservationIdField } from "./fields.ts";
 import { MAX_FIAT } from "./money.ts";
 import { methodId } from "./rail.ts";
@@ -11,9 +11,7 @@ import { methodId } from "./rail.ts";
 export const RECEIPT_VERSION = 1;
 const DOMAIN = domainTag("proofrail/receipt/v1");
 
-const below = (limit: bigint): z.ZodString =>
-  z.string().refine((text) => /^\d{1,78}$/.test(text) && BigInt(text) < limit, `expected a decimal below ${limit}`);
-const element = below(FIELD_ORDER);
+const element = decimalBelow(FIELD_ORDER);
 
 const receiptSchema = z.object({
   formatVersion: z.literal(RECEIPT_VERSION),
@@ -24,7 +22,7 @@ const receiptSchema = z.object({
   method: methodField,
   currency: currencyField,
   /** In the currency's minor unit. */
-  fiatAmount: below(MAX_FIAT + 1n),
+  fiatAmount: decimalBelow(MAX_FIAT + 1n),
   paidAt: z
     .int()
     .min(0)

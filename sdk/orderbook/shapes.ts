@@ -1,6 +1,6 @@
 // An order and a reservation as they are answered, whether from a chain or from the index.
 import { z } from "zod";
-import type { Hex } from "../bytes.ts";
+import { type Hex, ZERO_HASH } from "../bytes.ts";
 import { decimal } from "../schema.ts";
 import { formatFiat, priceOf } from "./money.ts";
 import { referenceOf } from "./reference.ts";
@@ -34,6 +34,7 @@ export const orderSchema = z.object({
   expiresAt: time.nullable(),
   payee: decimal.describe("The commitment to the seller's account"),
   attestor: z.string(),
+  requestId: z.string().nullable().describe("A credential request that a buyer must have passed"),
 });
 export type Order = z.infer<typeof orderSchema>;
 
@@ -53,10 +54,12 @@ export const reservationSchema = z.object({
 });
 export type Reservation = z.infer<typeof reservationSchema>;
 
-export type OrderState = Omit<Order, "status" | "available" | "price" | "expiresAt"> & {
+export type OrderState = Omit<Order, "status" | "available" | "price" | "expiresAt" | "requestId"> & {
   isCancelled: boolean;
   /** Zero for never. */
   expiresAt: number | string;
+  /** Zero for none. */
+  requestId: string;
 };
 
 export function describeOrder(state: OrderState): Order {
@@ -70,6 +73,7 @@ export function describeOrder(state: OrderState): Order {
     available: `${available}`,
     price: priceOf(BigInt(state.rate), state.currency),
     expiresAt: Number(state.expiresAt) || null,
+    requestId: state.requestId === ZERO_HASH ? null : state.requestId,
   });
 }
 

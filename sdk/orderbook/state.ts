@@ -3,8 +3,10 @@ import type { Hex } from "../bytes.ts";
 import type { Chain } from "../chains/chain.ts";
 import { failure } from "../errors.ts";
 import { refusal } from "../module.ts";
+import { parseFields } from "../schema.ts";
 import { configAddress, orderAddress, reservationAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
+import { reservationIdField } from "./fields.ts";
 import { readRail } from "./rail.ts";
 import {
   describeOrder,
@@ -55,6 +57,17 @@ export function fetchOrdersOf(chain: Chain, seller: string, start: number, count
       return all.slice(start, start + count).map(({ state }) => fromStored(state));
     },
   });
+}
+
+/** As it stands in the newest block that can no longer be undone. Nothing, if the reservation is younger. */
+export async function finalStatusOf(chain: Chain, reservationId: string): Promise<Reservation["status"] | undefined> {
+  const id = parseFields(reservationIdField, reservationId);
+  const stored = await chain.match<Promise<StoredReservation | undefined>>({
+    evm: (evm) => evm.viewFinalized("orderbook", "reservationOf", id),
+    solana: (solana) =>
+      solana.load("orderbook", "Reservation", reservationAddress(solana, id), { commitment: "finalized" }),
+  });
+  return stored && RESERVATION_STATUSES[stored.state - 1];
 }
 
 export async function fetchReservation(

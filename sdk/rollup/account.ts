@@ -1,12 +1,12 @@
 import { z } from "zod";
 import type { Chain, Wallet } from "../chains/chain.ts";
 import type { SentTransaction } from "../chains/send.ts";
-import type { NetworkClient } from "../client.ts";
 import { publicKeyOf, sign } from "../eddsa.ts";
 import { failure, ProofrailError } from "../errors.ts";
 import { refusal } from "../module.ts";
+import type { NetworkClient, SendOptions } from "../network-client.ts";
 import { runRead } from "../perform.ts";
-import { poll } from "../poll.ts";
+import { PASSING_FAULTS, poll } from "../poll.ts";
 import { parseFields } from "../schema.ts";
 import { amountField } from "../tokens/amount.ts";
 import { errors } from "./errors.ts";
@@ -29,7 +29,7 @@ const paymentSchema = z.strictObject({
 export type Payment = z.input<typeof paymentSchema>;
 
 export interface AccountOptions {
-  /** Your own node. Without one, the relayer is trusted to say which account is a recipient's. */
+  /** Your own node; by default, the client's `node`. Without one, the relayer is trusted to say which account is a recipient's. */
   chain?: Chain;
   /** With `chain`: also pay someone whose account is not yet finalized. A reorg could give its number to another. */
   acceptUnfinalized?: boolean;
@@ -68,16 +68,14 @@ export class RollupAccount {
     options: AccountOptions = {},
   ): Promise<RollupAccount> {
     const id = parseFields(rollupIdField, rollupId);
-    return new RollupAccount(client, wallet, id, await deriveSecret(wallet, id), options);
+    const chain = options.chain ?? (await client.ownChain());
+    return new RollupAccount(client, wallet, id, await deriveSecret(wallet, id), { ...options, chain });
   }
 
   /** Resolves once the relayer has seen it. It can be spent when it has the relayer's confirmations. */
-  async deposit(amount: Payment["amount"]): Promise<{ transactions: SentTransaction[] }> {
-    const sent = await this.#client.send(this.#wallet, "rollup/deposit", {
-      rollupId: this.rollupId,
-      amount,
-      key: this.key,
-    });
+  async deposit(amount: Payment["amount"], options?: SendOptions): Promise<{ transactions: SentTransaction[] }> {
+    const fields = { rollupId: this.rollupId, amount, key: this.key };
+    const sent = await this.#client.send(this.#wallet, "rollup/deposit", fields, options);
     await this.#client.confirm(sent.transactions.at(-1)?.hash as string);
     return sent;
   }
@@ -115,16 +113,12 @@ export class RollupAccount {
     { timeoutMs = 3_600_000 } = {},
   ): Promise<OperationStatus> {
     const { account, nonce } = operation;
-    const ended = await poll(
-      timeoutMs,
-      ["relayer_unavailable", "database_unavailable", "node_unavailable", "rate_limited"],
-      async () => {
-        const now = await this.#client.read("rollup/operation", { rollupId: this.rollupId, account, nonce });
-        if (TERMS.some((name) => `${now[name]}` !== `${operation[name]}`)) throw refusal(errors, "nonce_used");
-        if (now.status === "dropped") throw refusal(errors, "rollup_frozen");
-        return now.status === "final" ? now : undefined;
-      },
-    );
+    const ended = await poll(timeoutMs, PASSING_FAULTS, async () => {
+      const now = await this.#client.read("rollup/operation", { rollupId: this.rollupId, account, nonce });
+      if (TERMS.some((name) => `${now[name]}` !== `${operation[name]}`)) throw refusal(errors, "nonce_used");
+      if (now.status === "dropped") throw refusal(errors, "rollup_frozen");
+      return now.status === "final" ? now : undefined;
+    });
     if (ended) return ended;
     throw failure("timeout", `the operation was not final within ${timeoutMs / 1000} s; it goes on`, {
       account,

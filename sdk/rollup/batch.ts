@@ -4,16 +4,19 @@ import { type Account, recipientAfter, senderAfter } from "./ledger.ts";
 import { domainOf, type Line, packOperation } from "./operation.ts";
 import type { AccountTree } from "./tree.ts";
 
-export type BatchInput = Record<"domain" | "lock" | "oldRoot" | "newRoot" | "secret", bigint> &
+export type BatchInput = Record<"domain" | "lock" | "sequence" | "oldRoot" | "newRoot" | "secret", bigint> &
   Record<"senders" | "senderSiblings" | "recipients" | "recipientSiblings", bigint[][]> &
   Record<"publicKeys" | "signatures", (readonly bigint[])[]> & { operations: bigint[] };
 
 const signalsOf = ({ key, nonce, balance }: Account): bigint[] => [key, BigInt(nonce), balance];
 
-/** Applies the lines to the tree, and gives the circuit's input for that. It checks nothing: the circuit does. */
+/**
+ * Applies the lines to the tree, and gives the circuit's input for that. It checks nothing: the circuit does.
+ * `sequence` is this batch's number, from 1.
+ */
 export function batchInput(
   tree: AccountTree,
-  { rollupId, batchSize }: { rollupId: string; batchSize: number },
+  { rollupId, batchSize, sequence }: { rollupId: string; batchSize: number; sequence: number },
   secret: bigint,
   lines: readonly Line[],
 ): BatchInput {
@@ -38,6 +41,7 @@ export function batchInput(
   return {
     domain: domainOf(rollupId),
     lock: lockOf(secret),
+    sequence: BigInt(sequence),
     oldRoot,
     newRoot: tree.root,
     operations: rows.map((it) => it.packed),

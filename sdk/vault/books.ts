@@ -2,6 +2,7 @@ import bs58 from "bs58";
 import { Buffer } from "buffer";
 import type { Chain } from "../chains/chain.ts";
 import type { EvmChain } from "../chains/evm/chain.ts";
+import { NodeFault } from "../chains/rpc.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
 import { CONFIRMED } from "../chains/solana/submit.ts";
 
@@ -70,7 +71,10 @@ async function readContract(chain: EvmChain, { at, tokens, vaults }: Scope): Pro
   for (const token of tokens) {
     const [owed, answer] = await Promise.all([
       view<bigint>("totalOf", token),
-      chain.rpc<string>("eth_call", { to: token, data, gas: BALANCE_GAS }, pin).catch(() => "0x"),
+      chain.rpc<string>("eth_call", { to: token, data, gas: BALANCE_GAS }, pin).catch((error) => {
+        if (error instanceof NodeFault) throw error;
+        return "0x";
+      }),
     ]);
     books.totals.set(token, owed);
     if (/^0x[\da-f]{64}/i.test(answer)) addBacking(books, token, BigInt(answer.slice(0, 66)) - owed);

@@ -16,12 +16,14 @@ export const balances = defineRead({
   output: listOf(z.object({ token: z.string(), total: decimal, locked: decimal, available: decimal })),
 });
 
+const token = z.string().max(64).describe("A token's address, or the symbol of one that the network lists");
+
 export const transactions = defineRead({
   description: "What changed an owner's balances, newest first",
   path: "{owner}/transactions",
   input: (address) => ({
     owner: address,
-    token: address.optional().describe("Only this token's"),
+    token: token.optional(),
     cursor: cursorField(/^\d{1,15}-\d{1,15}$/),
     limit: limitField,
   }),
@@ -61,7 +63,7 @@ export const snapshots = defineRead({
   description: "A token's total over time, or one owner's balance, as reconciliation found it on chain, newest first",
   path: "snapshots/{token}",
   input: (address) => ({
-    token: address,
+    token,
     owner: address.optional().describe("Only this owner's vault"),
     cursor: cursorField(/^\d{1,15}$/),
     limit: limitField,

@@ -2,8 +2,9 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { WitnessCalculatorBuilder } from "circom_runtime";
-import * as snarkjs from "snarkjs";
+import { forEachTerm, readR1cs } from "../../scripts/circuits/r1cs.ts";
 import { collectSources, copyName } from "../../scripts/circuits/sources.ts";
 import { FIELD_ORDER } from "../../sdk/field.ts";
 
@@ -16,45 +17,75 @@ function holds(row, witness: bigint[]): boolean {
   return reduce(a * b - c) === 0n;
 }
 
+/** A cheating prover's view of a compiled circuit: the constraints, and a witness generator that checks none of them. */
+export async function forgeOf({ r1cs: file, wasm }) {
+  const calculator = await WitnessCalculatorBuilder(withoutAssertions(Buffer.from(wasm)));
+  const r1cs = readR1cs(file);
+  const rows = Array.from({ length: r1cs.constraints }, () => [[], [], []]);
+  const rowsOf = Array.from({ length: r1cs.wires }, () => []);
+  forEachTerm(r1cs, (matrix, row, wire, factor) => {
+    rows[row][matrix].push([wire, bytesToNumberLE(factor)]);
+    rowsOf[wire].push(rows[row]);
+  });
+  return {
+    constraints: rows.length,
+    witness: (input: object): Promise<bigint[]> => calculator.calculateWitness(input),
+    satisfies: (witness: bigint[]): boolean => rows.every((row) => holds(row, witness)),
+    /** How many constraints the witness breaks. */
+    broken: (witness: bigint[]): number => rows.filter((row) => !holds(row, witness)).length,
+    /** The wires that can be raised by one while every other stays. */
+    freeWireNumbers(honest: bigint[]): number[] {
+      const witness = [...honest];
+      return [...honest.keys()].filter((wire) => {
+        witness[wire] = reduce(honest[wire] + 1n);
+        const isFree = rowsOf[wire].every((row) => holds(row, witness));
+        witness[wire] = honest[wire];
+        return isFree;
+      });
+    },
+  };
+}
+
+/** Most of a compile goes on Poseidon's constants for widths that the circuit does not use. The constraints are the same. */
+function withUsedConstants(texts: string[]): string[] {
+  const widths = texts.flatMap((text) =>
+    [...text.matchAll(/Poseidon\((\d+)\)/g)].map(([, inputs]) => Number(inputs) + 1),
+  );
+  const branch = /if \(t ?== ?(\d+)\) \{[^{}]*\} else\s*/g;
+  const ifUsed = (code: string, width: string): string => (widths.includes(Number(width)) ? code : "");
+  return texts.map((text) => (text.includes("function POSEIDON_C") ? text.replace(branch, ifUsed) : text));
+}
+
 /**
- * A cheating prover's view of a circuit: the constraints, and a witness generator that checks none of them.
- * `without` is a piece of source to delete first, to show which guard stops a forgery.
+ * The same from a circuit's source, with its signals' names.
+ * `edit` is a piece of source to delete first, to show which guard stops a forgery, or that and its replacement.
  */
-export async function openForge(circuitPath: string, dir: string, without?: string) {
-  const texts = collectSources(circuitPath, []).map(({ text }) => text);
+export async function openForge(circuitPath: string, dir: string, edit?: string | [string, string]) {
+  const [without, instead = ""] = [edit].flat();
+  const texts = withUsedConstants(collectSources(circuitPath, []).map(({ text }) => text));
   if (without && !texts.some((text) => text.includes(without))) throw new Error(`no source has: ${without}`);
   mkdirSync(dir, { recursive: true });
   for (const [index, text] of texts.entries()) {
-    writeFileSync(join(dir, copyName(index)), without ? text.replace(without, "") : text);
+    writeFileSync(join(dir, copyName(index)), without ? text.replace(without, instead) : text);
   }
   const flags = ["--O2", "--r1cs", "--wasm", "--sym"];
-  execFileSync(process.execPath, [COMPILER, copyName(0), ...flags], { cwd: dir, stdio: "pipe" });
+  // A small circuit is done before the engine's own optimising of the compiler has paid for itself.
+  const engine = texts.join("").length < 100_000 ? ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"] : [];
+  execFileSync(process.execPath, [...engine, COMPILER, copyName(0), ...flags], { cwd: dir, stdio: "pipe" });
 
-  const calculator = await WitnessCalculatorBuilder(withoutAssertions(readFileSync(join(dir, "0_js", "0.wasm"))));
-  const { constraints } = await snarkjs.r1cs.exportJson(join(dir, "0.r1cs"));
-  const rows = constraints.map((row) =>
-    row.map((terms) => Object.entries(terms).map(([wire, factor]) => [Number(wire), BigInt(factor)])),
-  );
+  const r1cs = readFileSync(join(dir, "0.r1cs"));
+  const forge = await forgeOf({ r1cs, wasm: readFileSync(join(dir, "0_js", "0.wasm")) });
   const symbols = readFileSync(join(dir, "0.sym"), "utf8").trim().split("\n");
   const wires = symbols.map((line) => line.split(",")).map(([, wire, , name]) => [name, Number(wire)]);
 
   return {
-    r1cs: readFileSync(join(dir, "0.r1cs")),
+    ...forge,
+    r1cs,
     /** The wire of each signal that simplification kept. */
     wires: new Map<string, number>(wires.filter(([, wire]) => wire >= 0)),
-    witness: (input: object): Promise<bigint[]> => calculator.calculateWitness(input),
-    satisfies: (witness: bigint[]): boolean => rows.every((row) => holds(row, witness)),
-    /** The signals that can be raised by one while every other stays. */
     freeWires(witness: bigint[]): string[] {
-      const rowsOf = Map.groupBy(
-        rows.flatMap((row) => row.flat().map(([wire]) => ({ wire, row }))),
-        ({ wire }) => wire,
-      );
-      const isFree = (wire) => {
-        const changed = witness.with(wire, reduce(witness[wire] + 1n));
-        return (rowsOf.get(wire) ?? []).every(({ row }) => holds(row, changed));
-      };
-      return wires.filter(([, wire]) => wire >= 0 && isFree(wire)).map(([name]) => name);
+      const free = new Set(forge.freeWireNumbers(witness));
+      return wires.filter(([, wire]) => free.has(wire)).map(([name]) => name);
     },
   };
 }

@@ -34,6 +34,13 @@ describe("the rollup circuit's constraints", () => {
   for (const [name, input] of Object.entries(HONEST))
     it(`hold for ${name}`, async () => expect(await forge.broken(input())).to.equal(0));
 
+  it("leave no public input free, and no other wire but the inverse in a test of zero that finds zero", async () => {
+    // For each operation: its kind, and two in circomlib's signature.
+    const wires = await forge.freeWires(HONEST["two transfers that empty an account"]());
+    expect(wires).to.have.length(6);
+    for (const input of Object.values(HONEST)) expect(Math.min(...(await forge.freeWires(input())))).to.be.above(7);
+  });
+
   it("hold for a transfer to oneself, which costs only its fee", async () => {
     const input = inputOf(books.signed("transfer", alice, alice, 97n, { fee: 3n }));
     expect(await forge.broken(input)).to.equal(0);

@@ -1,11 +1,12 @@
 import { expect } from "chai";
-import { Interface, ZeroHash } from "ethers";
+import { Interface, ZeroAddress, ZeroHash } from "ethers";
 import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
+import { connect } from "../../sdk/chains/connect.ts";
 import { evm } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
-import { oddToken } from "../support/tokens.ts";
-import { BOND, Market, UNIT } from "./market.ts";
+import { newToken, oddToken } from "../support/tokens.ts";
+import { BOND, Market, newNonce, UNIT } from "./market.ts";
 
 describe("the order book's contract", () => {
   let alice, bob, book;
@@ -54,6 +55,33 @@ describe("the order book's contract", () => {
     await refused(market.rawCreate(alice, { token: evm.manifest.contracts.verifier }), "unsupported_token");
   });
 
+  it("refuses a token whose `decimals` says nothing, reverts with a word, or is past 24", async () => {
+    const tokens = [await newToken(evm, 25, [alice], 1000n * UNIT)];
+    // STOP; and REVERT with 32 bytes.
+    for (const code of ["0x00", "0x60205ffd"]) {
+      tokens.push(evm.stranger().address);
+      await evm.chain.rpc("anvil_setCode", tokens.at(-1), code);
+    }
+    for (const token of tokens) await refused(new Market(evm).rawCreate(alice, { token }), "unsupported_token");
+  });
+
+  it("names an order or a reservation that there is not", async () => {
+    const raw = (...args) => evm.sendRaw(alice, { evm: () => [book.call(...args)] });
+    await refused(raw("cancel", ZeroHash), "unknown_order");
+    await refused(raw("giveUp", ZeroHash.slice(0, 32)), "unknown_reservation");
+  });
+
+  it("lets no buyer past a request, if it was deployed without a gate", async () => {
+    const { contracts, circuits } = evm.manifest;
+    const args = [contracts.verifier, circuits.payment.keyId, ZeroAddress];
+    const orderbook = await deployContract(evm.signer(alice), readArtifact("contracts/orderbook/Orderbook"), ...args);
+    const chain = connect({ ...evm.manifest, contracts: { ...contracts, orderbook } }, evm.rpcUrl);
+    const market = new Market(Object.assign(Object.create(evm), { chain }));
+    await market.allow(alice);
+    const [{ events }] = await market.rawCreate(alice, { requestId: newNonce() });
+    await refused(market.rawReserve(bob, events[0].fields, 25n * UNIT), "not_passed");
+  });
+
   it("takes no order and no bond into a shortfall, and still lets tokens out", async () => {
     const { token, market } = await odd("CallsBack");
     for (const wallet of [alice, bob]) await market.allow(wallet);
@@ -70,7 +98,12 @@ describe("the order book's contract", () => {
     for (const wallet of [alice, bob]) await market.allow(wallet);
     const offer = await market.offer(alice);
     const { orderId, reservationId } = await market.reserve(bob, offer);
-    const { price: _, ...terms } = market.terms(offer.payee, { rate: 1, paymentWindow: 900, expiresAt: 0 });
+    const { price: _, ...terms } = market.terms(offer.payee, {
+      rate: 1,
+      paymentWindow: 900,
+      expiresAt: 0,
+      requestId: ZeroHash,
+    });
     for (const inner of [
       ["create", terms, ZeroHash],
       ["cancel", orderId],
@@ -91,7 +124,8 @@ describe("the order book's contract", () => {
       [ZeroHash, "UnknownKey"],
       [circuits.threshold.keyId, "WrongInputCount"],
     ]) {
-      const { data } = await deployContract(evm.signer(alice), artifact, contracts.verifier, keyId).catch((it) => it);
+      const args = [contracts.verifier, keyId, contracts.credential];
+      const { data } = await deployContract(evm.signer(alice), artifact, ...args).catch((it) => it);
       expect(new Interface(artifact.abi).parseError(data).name).to.equal(name);
     }
   });

@@ -1,11 +1,12 @@
 import { expect } from "chai";
-import { groth16 } from "snarkjs";
+import { wtns } from "snarkjs";
 import { RelayerClient } from "../../sdk/client.ts";
 import { FIELD_ORDER } from "../../sdk/field.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { nullifierAddress, payingOut, reservationAddress } from "../../sdk/orderbook/accounts.ts";
 import { paymentSignals } from "../../sdk/orderbook/payment.ts";
 import { GRACE_SECONDS } from "../../sdk/orderbook/shapes.ts";
+import { proveWitness } from "../../sdk/proving/backend.ts";
 import { withoutAssertions } from "../circuits/forge.ts";
 import { malleated, spoiledProofs } from "../support/bad-proofs.ts";
 import { chains } from "../support/chains.ts";
@@ -83,8 +84,11 @@ for (const on of chains) {
       async function forge(receipt) {
         const { wasm, zkey } = await market.circuit();
         const input = paymentSignals({ ...deal, receipt });
-        const { proof, publicSignals } = await groth16.fullProve(input, withoutAssertions(Buffer.from(wasm)), zkey);
-        return { reservationId: deal.reservationId, proof, nullifier: publicSignals[0] };
+        const witness = { type: "mem" };
+        await wtns.calculate(input, withoutAssertions(Buffer.from(wasm)), witness);
+        const proof = await proveWitness(zkey, witness.data);
+        const [, nullifier] = await wtns.exportJson(witness);
+        return { reservationId: deal.reservationId, proof, nullifier };
       }
 
       for (const name of LIES) {

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { Contract, MaxUint256 } from "ethers";
 import { readArtifact } from "../../scripts/contracts/artifact.ts";
-import { toHex } from "../../sdk/bytes.ts";
+import { toHex, ZERO_HASH } from "../../sdk/bytes.ts";
 import { RelayerClient } from "../../sdk/client.ts";
 import { publicKeyOf } from "../../sdk/eddsa.ts";
 import { randomSalt } from "../../sdk/field.ts";
@@ -139,7 +139,14 @@ export class Market {
   /** Past the SDK's checks. `changes` are to the contracts' `Terms`, and `swaps` to Solana's accounts and arguments. */
   rawCreate(seller, changes = {}, swaps = {}) {
     const { price: _, ...given } = this.terms(newPayee());
-    const terms = { ...given, rate: 92n * 10n ** 9n, paymentWindow: WINDOW, expiresAt: 0n, ...changes };
+    const terms = {
+      ...given,
+      rate: 92n * 10n ** 9n,
+      paymentWindow: WINDOW,
+      expiresAt: 0n,
+      requestId: ZERO_HASH,
+      ...changes,
+    };
     const nonce = swaps.nonce ?? newNonce();
     return this.on.sendRaw(seller, {
       evm: (chain) => [chain.contract("orderbook").call("create", terms, nonce)],

@@ -9,6 +9,7 @@ const BAD_TERMS = [
   ["zero_amount", { amount: 0n }, null],
   ["invalid_currency", { currency: "EURO" }],
   ["invalid_currency", { currency: "eur" }, { currency: "ZZZ" }],
+  ["invalid_currency", { currency: "E1R" }],
   ["invalid_method", { method: "" }],
   ["invalid_method", { method: "SEPA" }],
   ["invalid_method", { method: "x".repeat(33) }],
@@ -43,6 +44,7 @@ for (const on of chains) {
         ...{ amount: "100000000", filled: "0", reserved: "0", available: "100000000", minFill: "10000000" },
         ...{ currency: "EUR", price: "0.92", rate: "92000000000", method: "sepa", bond: "2000000" },
         ...{ paymentWindow: WINDOW, expiresAt, payee: `${market.terms(offer.payee).payee}`, attestor: ATTESTOR },
+        requestId: null,
       });
       expect(offer.sent.events.map(({ name, fields }) => [name, fields.orderId])).to.deep.equal([
         ["OrderCreated", offer.orderId],

@@ -113,7 +113,8 @@ describe("the order book program's accounts", () => {
     await refused(market.rawCreate(alice, {}, { orderId: newNonce() }), "id_mismatch");
     await refused(market.rawCreate(alice, { expiresAt: 2n ** 40n }), "invalid_deadline");
     await refused(market.rawReserve(eve, evesDeal, AMOUNT, { buyer: escrow }), "invalid_recipient");
-    await fails(market.rawReserve(eve, deal, AMOUNT, { escrow }), "ConstraintHasOne");
+    for (const swap of [{ escrow }, { token: WRAPPED_SOL }])
+      await fails(market.rawReserve(eve, deal, AMOUNT, swap), "ConstraintHasOne");
     const nonce = newNonce();
     const fields = { from: eve.address, orderId: deal.orderId, amount: AMOUNT, nonce };
     const { reservationId: id } = await solana.client.prepare("orderbook/reserve", fields);

@@ -1,6 +1,7 @@
 import { expect } from "chai";
 import { startLocalChains } from "../../scripts/chains/index.ts";
-import { initializeProgram, initializeStep } from "../../scripts/deploy/solana.ts";
+import { initializeProgram, initializeStep } from "../../scripts/deploy/solana/initialize.ts";
+import { programDataOf } from "../../scripts/deploy/solana/loader.ts";
 import { localAccounts } from "../../scripts/dev/accounts.ts";
 import { fundAccounts, localPrograms } from "../../scripts/dev/local-network.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
@@ -42,6 +43,13 @@ describe("the order book program, on a chain where nothing is set up yet", () =>
 
   it("is set up only by its upgrade authority", () => refused(initialize(stranger, right), "not_upgrade_authority"));
 
+  it("asks, as do the programs beside it, only its own program's data who that is", async () => {
+    const { accounts, args } = naming(right);
+    const swapped = { accounts: { ...accounts, programData: programDataOf(chain.program("vault").address) }, args };
+    for (const module of ["orderbook", "credential", "state-root", "rollup"])
+      await refused(initializeProgram(chain, stranger, module, swapped), "transaction_failed", /ConstraintSeeds/);
+  });
+
   it("takes only a registered key for four public inputs", async () => {
     await refused(initialize(deployer, unregistered), "unknown_key");
     await refused(initialize(deployer, unregistered, right), "unknown_key");
@@ -54,6 +62,19 @@ describe("the order book program, on a chain where nothing is set up yet", () =>
     const again = { solana: async () => [initializeStep(chain, "orderbook", deployer.address, naming(right))] };
     await refused(chain.prepare(deployer.address, again), "transaction_failed");
     expect(await fetchPaymentKeyId(chain)).to.equal(keyIdOf(right.points));
+  });
+
+  it("has the credential program beside it, which only its upgrade authority sets up, once, with a key for nine inputs", async () => {
+    const own = trapdoorKey(9);
+    const { transactions } = await prepareAction(chain, "verifier/register", { from: stranger.address, key: own.key });
+    await sendAll(chain, stranger, transactions);
+    const setUp = (wallet, key) => initializeProgram(chain, wallet, "credential", naming(key));
+    await refused(setUp(stranger, own), "not_upgrade_authority");
+    await refused(setUp(deployer, unregistered), "unknown_key");
+    await refused(setUp(deployer, right), "wrong_input_count");
+    await setUp(deployer, own);
+    const again = { solana: async () => [initializeStep(chain, "credential", deployer.address, naming(own))] };
+    await refused(chain.prepare(deployer.address, again), "transaction_failed");
   });
 
   for (const module of ["state-root", "rollup"])

@@ -38,11 +38,12 @@ export class Books {
 
   /** The next batch, which `adopt` makes the books' own. */
   plan(lines, tree = this.tree) {
-    const input = batchInput(tree, this, SECRET, lines);
+    const sequence = this.sequence + 1;
+    const input = batchInput(tree, { ...this, sequence }, SECRET, lines);
     const operations = lines.map(({ kind, account, to, amount, fee }) => ({ kind, account, to, amount, fee }));
-    const fields = { rollupId: this.rollupId, sequence: this.sequence + 1, newRoot: input.newRoot, operations };
+    const fields = { rollupId: this.rollupId, sequence, newRoot: input.newRoot, operations };
     const count = Math.max(this.accounts.length, ...lines.map(({ account }) => account + 1));
     const accounts = Array.from({ length: count }, (_, i) => tree.get(i));
-    return { input, fields, adopt: () => Object.assign(this, { accounts, sequence: fields.sequence }) };
+    return { input, fields, adopt: () => Object.assign(this, { accounts, sequence }) };
   }
 }

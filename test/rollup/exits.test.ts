@@ -19,6 +19,14 @@ for (const on of chains) {
       return { rig, alice, bob };
     }
 
+    const rawLeave = ({ rollupId }, wallet, args) =>
+      on.sendRaw(wallet, {
+        evm: (chain) => [chain.contract("rollup").call("leave", rollupId, ...Object.values(args))],
+        solana: (chain) => [
+          chain.program("rollup").instruction("leave", memberAccounts(chain, rollupId, wallet.address), args),
+        ],
+      });
+
     before(on.open);
     before(async () => {
       [operator, ann, ben, cat] = [await on.actor(), await on.actor(), await on.actor(), await on.actor()];
@@ -62,6 +70,17 @@ for (const on of chains) {
       await refused(rig.send(ann, "deposit", { amount: 10 }), "rollup_frozen");
     });
 
+    it("takes only a path as long as the tree is deep", async () => {
+      const { rig, alice, bob } = await running();
+      const { fields, input } = rig.plan([{ kind: "transfer", account: 0, to: 0, amount: 0n, fee: 0n }]);
+      // Bob's first sibling is Alice's leaf.
+      const [newRoot] = rig.leaving(bob).siblings;
+      await rig.submit({ ...fields, newRoot, proof: rig.proofOf({ ...input, newRoot }) });
+      await rig.send(ann, "force-exit");
+      await rig.freeze();
+      await refused(rawLeave(rig, ann, { ...rig.leaving(alice), siblings: [] }), "invalid_merkle_proof");
+    });
+
     it("lets each owner leave with its own balance under the last root, once, and refunds what was queued", async () => {
       const { rig, alice, bob } = await running({ depth: on.chain.match({ evm: () => 30, solana: () => 23 }) });
       const stale = rig.leaving(alice);
@@ -81,14 +100,8 @@ for (const on of chains) {
       for (const fields of [stale, rig.leaving(bob), ...wrong.map((it) => ({ ...own, ...it }))])
         await refused(rig.send(ann, "leave", fields), "invalid_merkle_proof");
       await refused(rig.send(cat, "leave", own), "invalid_merkle_proof");
-      const args = { ...own, siblings: siblings.with(0, siblings[0] + FIELD_ORDER) };
-      const aliased = on.sendRaw(ann, {
-        evm: (chain) => [chain.contract("rollup").call("leave", rig.rollupId, ...Object.values(args))],
-        solana: (chain) => [
-          chain.program("rollup").instruction("leave", memberAccounts(chain, rig.rollupId, ann.address), args),
-        ],
-      });
-      await refused(aliased, "input_out_of_field");
+      const aliased = { ...own, siblings: siblings.with(0, siblings[0] + FIELD_ORDER) };
+      await refused(rawLeave(rig, ann, aliased), "input_out_of_field");
 
       await rig.send(ann, "leave", own);
       await refused(rig.send(ann, "leave", own), "already_left");

@@ -1,9 +1,7 @@
 import { WitnessCalculatorBuilder } from "circom_runtime";
-import { groth16 } from "snarkjs";
-import { forEachTerm, readR1cs } from "../../scripts/circuits/r1cs.ts";
-import { fromWords } from "../../sdk/bytes.ts";
+import { proveWitness } from "../../sdk/proving/backend.ts";
 import { AccountTree } from "../../sdk/rollup/tree.ts";
-import { reduce, withoutAssertions } from "../circuits/forge.ts";
+import { forgeOf, reduce, withoutAssertions } from "../circuits/forge.ts";
 import { smallCircuit } from "./small.ts";
 
 let opened;
@@ -12,19 +10,12 @@ let opened;
 export function rollupForge() {
   opened ??= smallCircuit().then(async ({ r1cs, wasm, zkey }) => {
     const calculator = await WitnessCalculatorBuilder(withoutAssertions(Buffer.from(wasm)));
-    const system = readR1cs(r1cs);
-    const rows = Array.from({ length: system.constraints }, () => [[], [], []]);
-    forEachTerm(system, (matrix, row, wire, factor) =>
-      rows[row][matrix].push([wire, fromWords(factor.toReversed())[0]]),
-    );
+    const forge = await forgeOf({ r1cs, wasm });
     return {
       /** How many constraints the witness for this input breaks. */
-      async broken(input) {
-        const witness = await calculator.calculateWitness(input);
-        const sum = (terms) => terms.reduce((total, [wire, factor]) => total + factor * witness[wire], 0n);
-        return rows.filter(([a, b, c]) => reduce(sum(a) * sum(b) - sum(c)) !== 0n).length;
-      },
-      prove: async (input) => (await groth16.prove(zkey, await calculator.calculateWTNSBin(input))).proof,
+      broken: async (input) => forge.broken(await forge.witness(input)),
+      freeWires: async (input) => forge.freeWireNumbers(await forge.witness(input)),
+      prove: async (input) => proveWitness(zkey, await calculator.calculateWTNSBin(input)),
     };
   });
   return opened;

@@ -9,6 +9,7 @@ import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { newToken } from "../support/tokens.ts";
 import { deposit, exit, newHolder, opening } from "./books.ts";
+import { rawOpen } from "./raw.ts";
 import { forgeableKey, Rig } from "./rig.ts";
 
 for (const on of chains) {
@@ -65,6 +66,16 @@ for (const on of chains) {
       await refused(on.client.read("rollup/state", { rollupId: nonce }), "unknown_rollup");
     });
 
+    it("refuses, on chain, no least deposit, no delay and a lock outside the field", async () => {
+      const { terms } = await open();
+      for (const [changes, code] of [
+        [{ minDeposit: 0 }, "invalid_terms"],
+        [{ delay: 0 }, "invalid_terms"],
+        [{ lock: FIELD_ORDER }, "input_out_of_field"],
+      ])
+        await refused(on.sendRaw(operator, rawOpen(operator.address, { ...terms, ...changes })), code);
+    });
+
     it("takes no entry that the circuit would refuse", async () => {
       const rig = await open({ depth: 1 });
       for (const key of [0n, 1n << 208n]) await refused(rawDeposit(rig, ann, 10n, key), "invalid_account_key");
@@ -101,6 +112,21 @@ for (const on of chains) {
       await rig.apply(exit(alice, 0n));
     });
 
+    it("takes a proof once, though an exit of nothing leaves the root as it was", async () => {
+      const rig = await open();
+      const alice = await rig.join(ann, 10n);
+      await rig.send(ann, "force-exit");
+      await rig.apply(...alice.entries, exit(alice, 10n));
+      const { root } = await rig.state();
+      await rig.send(ann, "force-exit");
+      const { fields } = await rig.apply(exit(alice, 0n));
+      expect(await rig.state()).to.include({ root, sequence: 2 });
+
+      await rig.send(ann, "force-exit");
+      await refused(rig.submit({ ...fields, sequence: 3 }), "invalid_proof");
+      await rig.apply(exit(alice, 0n));
+    });
+
     it("takes no deposit while 256 entries wait, but still an exit", async () => {
       const rig = await open({ depth: 5 });
       const wallets = [];
@@ -123,6 +149,7 @@ for (const on of chains) {
       const wrong = [
         [opens, bobOpens, bobFunds],
         [funds],
+        [deposit(alice, 0n)],
         [bobOpens],
         [opens, { ...funds, amount: 101n }],
         [opens, { ...funds, account: 1 }],

@@ -28,9 +28,9 @@ export async function soundKey() {
 
 /** A key whose secrets were kept, so anything can be proved: for what the contracts must hold by themselves. */
 export function forgeableKey(batchSize = 4) {
-  const { key, points, prove } = trapdoorKey(4 + batchSize, `rollup ${batchSize}`);
-  const proofOf = ({ domain, lock, oldRoot, newRoot, operations }) =>
-    prove([domain, lock, oldRoot, newRoot, ...operations]);
+  const { key, points, prove } = trapdoorKey(5 + batchSize, `rollup ${batchSize}`);
+  const proofOf = ({ domain, lock, sequence, oldRoot, newRoot, operations }) =>
+    prove([domain, lock, sequence, oldRoot, newRoot, ...operations]);
   return { key, keyId: keyIdOf(points), batchSize, proofOf };
 }
 

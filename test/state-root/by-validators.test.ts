@@ -1,7 +1,10 @@
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { expect } from "chai";
-import { concat, getBytes, hashMessage, toBeHex, Wallet, ZeroAddress } from "ethers";
+import { concat, getBytes, hashMessage, toBeHex, Wallet, ZeroAddress, ZeroHash } from "ethers";
+import { FIELD_ORDER } from "../../sdk/field.ts";
 import { commitMessage, rotationMessage, signAsValidator } from "../../sdk/state-root/messages.ts";
+import { trackAccounts } from "../../sdk/state-root/state.ts";
+import { keyAddress } from "../../sdk/verifier/addresses.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
@@ -122,6 +125,34 @@ for (const on of chains) {
       await rotate(back, votes(back, quorum));
       await refused(rotate(away, votes(away)), "not_validator");
       expect(await on.client.read("state-root/track", { trackId })).to.include({ epoch: 2, threshold: 2 });
+    });
+
+    it("keeps to the field if it has a key, so that proofs can follow from its roots", async () => {
+      const step = { ...firstStep(await open({ keyId: on.manifest.circuits.payment.keyId })), newRoot: 1n };
+      for (const outside of [
+        { ...step, newRoot: FIELD_ORDER },
+        { ...step, data: FIELD_ORDER },
+      ])
+        await refused(commit(outside, signed(outside)), "input_out_of_field");
+      await commit(step, signed(step));
+    });
+
+    it("refuses, on chain, eleven validators, and bytes after the last signature", async () => {
+      const step = firstStep(await open());
+      const { trackId, sequence, newRoot, data } = step;
+      const raw = (name, args) =>
+        on.sendRaw(eve, {
+          evm: (chain) => [chain.contract("state-root").call(name, trackId, ...Object.values(args))],
+          solana(chain) {
+            const storedKey = keyAddress(chain, ZeroHash);
+            const accounts = { ...trackAccounts(chain, trackId, 1), payer: eve.address, storedKey };
+            return [chain.program("state-root").instruction(name, accounts, args)];
+          },
+        });
+      const signatures = getBytes(concat([...signed(step), "0x00"]));
+      await refused(raw("commitSigned", { sequence, newRoot, data, signatures }), "invalid_signature");
+      const crowd = { validators: newValidators(11).validators, threshold: 1, signatures: new Uint8Array() };
+      await refused(raw("rotate", crowd), "invalid_validators");
     });
 
     it("refuses a set with a key twice, the zero address, or a threshold out of range", async () => {

@@ -75,7 +75,9 @@ describe("the vault contract's signed actions", () => {
   it("refuses one that has expired, or that its signer has cancelled", async () => {
     const past = { deadline: BigInt(await evm.now()) };
     await refused(carry("Withdraw", await sign("Withdraw", past), past), "authorization_expired");
-    await evm.sendRaw(alice, { evm: (chain) => [chain.contract("vault").call("cancelAuthorization", terms.nonce)] });
+    const cancelling = { evm: (chain) => [chain.contract("vault").call("cancelAuthorization", terms.nonce)] };
+    await evm.sendRaw(alice, cancelling);
+    await refused(evm.sendRaw(alice, cancelling), "nonce_used");
     await refused(carry("Withdraw", await sign("Withdraw")), "nonce_used");
   });
 

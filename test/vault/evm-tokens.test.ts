@@ -87,8 +87,13 @@ describe("the vault and ERC-20 tokens", () => {
     await mined(token.approve(vault.address, 1000));
     await vaults.send(alice, "deposit", { amount: 100 });
 
-    for (const inner of [vault.call("deposit", self, 50), vault.call("withdraw", self, self, 50, self)]) {
-      await mined(token.plant(vault.address, inner.data));
+    for (const inner of [
+      ["deposit", self, 50],
+      ["withdraw", self, self, 50, self],
+      ["depositNative"],
+      ["withdrawNative", self, 1, bob.address],
+    ]) {
+      await mined(token.plant(vault.address, vault.call(...inner).data));
       for (const action of ["deposit", "withdraw"])
         await refused(vaults.send(alice, action, { amount: 50 }), "transaction_failed", /ReentrancyGuardReentrantCall/);
     }

@@ -1,4 +1,6 @@
 import { expect } from "chai";
+import { TOKEN_PROGRAM } from "../../sdk/tokens/spl.ts";
+import { lockAccounts, vaultAccounts } from "../../sdk/vault/accounts.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { HOUR, newLockId, Vaults } from "../support/vaults.ts";
@@ -125,6 +127,29 @@ for (const on of chains) {
       await refused(lock(1, { deadline: deadline + 2 * HOUR }), "invalid_deadline");
       await refused(lock(1, { deadline: deadline * 1000 }), "invalid_number", /milliseconds/);
       await lock(1);
+    });
+
+    it("takes no approval of nothing or for no time, and unlocks no zero", async () => {
+      const [owner, operator, token] = [alice.address, venue.address, vaults.token];
+      const raw = (wallet, name, evmArgs, args) =>
+        on.sendRaw(wallet, {
+          evm: (chain) => [chain.contract("vault").call(name, ...evmArgs)],
+          solana(chain) {
+            const mint = { address: token, program: TOKEN_PROGRAM };
+            const held = {
+              ...vaultAccounts(chain, owner, mint),
+              ...lockAccounts(chain, { owner, operator, lockId }, mint),
+            };
+            const accounts = { ...held, owner, operator, payer: owner, rentRecipient: operator };
+            return [chain.program("vault").instruction(name, accounts, args)];
+          },
+        });
+      const approving = (limit, maxLockSeconds) =>
+        raw(alice, "approveOperator", [token, operator, limit, maxLockSeconds], { operator, limit, maxLockSeconds });
+      await refused(approving(0n, HOUR), "zero_amount");
+      await refused(approving(1n, 0), "invalid_deadline");
+      await lock(400);
+      await refused(raw(venue, "unlock", [owner, token, lockId, 0], { amount: 0n }), "zero_amount");
     });
 
     it("lists locks page by page", async () => {

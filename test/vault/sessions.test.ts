@@ -87,13 +87,14 @@ for (const on of chains) {
       await spend("withdraw", 1, { to: crowd[8] });
 
       const [token, { sessionKey, expiresAt }] = [vaults.token, terms];
-      for (const [actions, recipients] of [
-        [1, crowd],
-        [4, [shop.address]],
+      for (const [limit, actions, recipients, code] of [
+        [1n, 1, crowd, "invalid_session"],
+        [1n, 4, [shop.address], "invalid_session"],
+        [0n, 1, [shop.address], "zero_amount"],
       ]) {
         const attempt = on.sendRaw(alice, {
           evm: (chain) => [
-            chain.contract("vault").call("grantSession", token, sessionKey, 1, expiresAt, actions, recipients),
+            chain.contract("vault").call("grantSession", token, sessionKey, limit, expiresAt, actions, recipients),
           ],
           solana(chain) {
             const accounts = {
@@ -102,11 +103,11 @@ for (const on of chains) {
               token,
               session: sessionAddress(chain, alice.address, sessionKey),
             };
-            const args = { sessionKey, limit: 1n, expiresAt: BigInt(expiresAt), actions, recipients };
+            const args = { sessionKey, limit, expiresAt: BigInt(expiresAt), actions, recipients };
             return [chain.program("vault").instruction("grantSession", accounts, args)];
           },
         });
-        await refused(attempt, "invalid_session");
+        await refused(attempt, code);
       }
     });
   });

@@ -65,6 +65,8 @@ describe("the vault program's accounts", () => {
     const honest = { owner: eve.address, source: walletOf(eve), ...vaultOf(eve) };
     await fails(send(eve, "deposit", { ...honest, tokens: walletOf(alice) }), "ConstraintHasOne");
     await fails(send(eve, "deposit", { ...honest, vault: vaultOf(eve, wrapped).vault }), "ConstraintHasOne");
+    await fails(send(eve, "deposit", { ...honest, ...vaultOf(alice) }), "ConstraintHasOne");
+    await fails(send(eve, "deposit", { ...honest, token: WRAPPED_SOL }), "ConstraintHasOne");
     await fails(send(eve, "deposit", { ...honest, source: honest.tokens }), "ConstraintDuplicateMutableAccount");
     await fails(
       send(eve, "deposit", { ...honest, tokenProgram: solana.manifest.contracts.verifier }),
@@ -75,7 +77,11 @@ describe("the vault program's accounts", () => {
   it("pays a withdrawal only from the vault's own account, to the recipient's associated one", async () => {
     const honest = { actor: eve.address, to: eve.address, destination: walletOf(eve), ...vaultOf(eve) };
     await fails(send(eve, "withdraw", { ...honest, tokens: vaultOf(alice).tokens }), "ConstraintHasOne");
+    await fails(send(eve, "withdraw", { ...honest, token: WRAPPED_SOL }), "ConstraintHasOne");
     await fails(send(eve, "withdraw", { ...honest, destination: walletOf(alice) }), "ConstraintTokenOwner");
+    const { vault: to, tokens: destination } = vaultOf(alice);
+    await fails(send(eve, "withdraw", { ...honest, to, destination }), "ConstraintAssociated");
+    await refused(send(eve, "withdraw", { ...honest, to: honest.vault }), "invalid_recipient");
     await fails(send(eve, "withdraw", { ...honest, vault: lockOf(eve).lock }), "AccountDiscriminatorMismatch");
     await fails(send(eve, "withdraw", { ...honest, vault: walletOf(eve) }), "AccountOwnedByWrongProgram");
     await refused(send(eve, "withdraw", { ...honest, ...vaultOf(alice) }), "unknown_session");
@@ -129,6 +135,8 @@ describe("the vault program's accounts", () => {
     ]) {
       await fails(send(wallet, name, { ...honest, ...into(eve) }), "ConstraintDuplicateMutableAccount");
       await fails(send(wallet, name, { ...honest, ...into(alice, wrapped) }), "ConstraintHasOne");
+      await fails(send(wallet, name, { ...honest, ...into(alice, wrapped), token: WRAPPED_SOL }), "ConstraintHasOne");
+      await fails(send(wallet, name, { ...honest, tokens: vaultOf(venue).tokens }), "ConstraintHasOne");
       await fails(send(wallet, name, { ...honest, toTokens: walletOf(eve) }), "ConstraintAddress");
     }
   });
@@ -140,10 +148,8 @@ describe("the vault program's accounts", () => {
       await fails(send(venue, name, { ...own, ...vaultOf(alice) }), "ConstraintSeeds");
       await fails(send(venue, name, { ...own, approval: lockOf(alice).approval }), "ConstraintSeeds");
     }
-    await fails(
-      send(eve, "release", { owner: eve.address, ...lockOf(eve), vault: vaultOf(alice).vault }),
-      "ConstraintSeeds",
-    );
+    for (const swap of [{ vault: vaultOf(alice).vault }, { approval: lockOf(alice).approval }])
+      await fails(send(eve, "release", { ...own, owner: eve.address, ...swap }), "ConstraintSeeds");
     const args = { lockId: newLockId(), amount: 1n, deadline: BigInt(deadline) };
     const fresh = { ...honest, ...vaultOf(eve), ...lockOf(eve, args.lockId) };
     await fails(send(venue, "lock", { ...fresh, vault: vaultOf(alice).vault }, args), "ConstraintSeeds");
@@ -180,12 +186,14 @@ describe("the vault program's accounts", () => {
   });
 
   it("unwraps only wrapped SOL, and not into the vault's own accounts", async () => {
-    const unwrap = (token, to) => {
-      const accounts = vaultOf(eve, token);
+    const unwrap = (token, to, swaps) => {
+      const accounts = { ...vaultOf(eve, token), ...swaps };
       const scratch = scratchAddress(solana.chain, accounts.vault);
       return send(eve, "withdrawNative", { ...accounts, scratch, payer: eve.address, actor: eve.address, to });
     };
     await refused(unwrap(mint, eve.address), "unknown_token");
+    await fails(unwrap(mint, eve.address, { token: WRAPPED_SOL }), "ConstraintHasOne");
+    await fails(unwrap(wrapped, eve.address, { tokens: vaultOf(alice, wrapped).tokens }), "ConstraintHasOne");
     const { vault, tokens } = vaultOf(eve, wrapped);
     for (const to of [vault, tokens]) await refused(unwrap(wrapped, to), "invalid_recipient");
   });

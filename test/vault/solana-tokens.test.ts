@@ -1,6 +1,7 @@
 import * as spl from "@solana/spl-token";
 import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
+import { associatedAddress } from "../../sdk/tokens/spl.ts";
 import { vaultAccounts } from "../../sdk/vault/accounts.ts";
 import { solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
@@ -45,6 +46,19 @@ describe("the vault and Token-2022", () => {
       await refused(vaults.send(alice, action, { amount: 1 }), "token_frozen");
     await asIssuer(spl.createThawAccountInstruction);
     await vaults.send(alice, "withdraw", { amount: 500 });
+  });
+
+  it("names a freeze of the depositor's own account", async () => {
+    const [mint, owner] = [await makeMint(), alice.address];
+    await new Vaults(solana, mint.address).send(alice, "deposit", { amount: 1 });
+    const source = associatedAddress(mint, owner);
+    const keys = [source, mint.address, owner].map((it) => new PublicKey(it));
+    const accounts = { owner, source, ...vaultAccounts(solana.chain, owner, mint) };
+    const instructions = [
+      spl.createFreezeAccountInstruction(...keys, [], programId),
+      solana.chain.program("vault").instruction("deposit", accounts, { amount: 1n }),
+    ];
+    await refused(solana.sendRaw(alice, { solana: () => instructions }), "token_frozen");
   });
 
   for (const [name, words] of Object.entries({

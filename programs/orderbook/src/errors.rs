@@ -69,4 +69,6 @@ pub enum OrderbookError {
     InvalidKey,
     #[msg("The key is not for four public inputs")]
     WrongInputCount,
+    #[msg("The buyer has not passed the request that the order names")]
+    NotPassed,
 }

@@ -60,11 +60,12 @@ pub struct Order {
     /// The token account at `["escrow", seller, token]`, which is its own authority.
     pub escrow: Pubkey,
     pub escrow_bump: u8,
+    pub request_id: [u8; 32],
     pub method: String,
 }
 
 impl Order {
-    pub const SPACE: usize = 8 + 4 + 8 * 32 + 6 * 8 + 4 + 16 + 4 + MAX_METHOD_LENGTH;
+    pub const SPACE: usize = 8 + 4 + 9 * 32 + 6 * 8 + 4 + 16 + 4 + MAX_METHOD_LENGTH;
 
     pub(crate) fn check_open(&self) -> Result<()> {
         require!(!self.is_cancelled && self.filled < self.amount, OrderbookError::OrderClosed);

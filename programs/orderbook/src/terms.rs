@@ -32,6 +32,8 @@ pub struct Terms {
     pub payee: Uint256,
     /// The id of the attestor's key.
     pub attestor: [u8; 20],
+    /// A request of the `credential` module, which a buyer must have passed when it reserves. Zero for none.
+    pub request_id: [u8; 32],
 }
 
 impl Terms {
@@ -82,6 +84,7 @@ impl Terms {
             words.as_flattened(),
             &self.payee.bytes,
             &self.rail(),
+            &self.request_id,
         ])
         .to_bytes()
     }

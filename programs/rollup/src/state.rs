@@ -3,7 +3,7 @@
 
 use anchor_lang::prelude::*;
 use proofrail_common::{now, word};
-use proofrail_groth16::key_size;
+use proofrail_groth16::{fold_term, key_size};
 use verifier::state::Uint256;
 
 use crate::errors::RollupError;
@@ -54,15 +54,25 @@ pub struct Instance {
     /// The token account at `["escrow", rollup_id]`, which is its own authority.
     pub escrow: Pubkey,
     pub escrow_bump: u8,
-    /// The key for both roots and the operations, with the domain and the lock multiplied in.
+    /// The key's point for the batch's number. Adding it once a batch costs a tenth of multiplying it.
+    pub sequence_term: [u8; 64],
+    /// The key for both roots and the operations, with the domain, the lock and the next batch's number multiplied in.
     pub folded_key: Vec<u8>,
 }
 
 impl Instance {
-    pub const SPACE: usize = 8 + 5 + 7 * 32 + 6 * 8 + 3 * 4 + 4 + key_size(2 + MAX_BATCH_SIZE);
+    pub const SPACE: usize = 8 + 5 + 7 * 32 + 6 * 8 + 3 * 4 + 64 + 4 + key_size(2 + MAX_BATCH_SIZE);
 
     pub(crate) fn check_running(&self) -> Result<()> {
         require!(!self.is_frozen, RollupError::RollupFrozen);
+        Ok(())
+    }
+
+    /// Keeps `folded_key` in step with `sequence`.
+    pub(crate) fn advance(&mut self, root: Uint256) -> Result<()> {
+        let constant = self.folded_key[..key_size(0)].last_chunk_mut().ok_or(RollupError::InvalidKey)?;
+        *constant = fold_term(*constant, self.sequence_term).map_err(|_| RollupError::InvalidKey)?;
+        (self.root, self.sequence) = (root, self.sequence + 1);
         Ok(())
     }
 

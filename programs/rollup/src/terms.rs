@@ -7,8 +7,8 @@ use verifier::state::Uint256;
 
 use crate::errors::RollupError;
 
-/// The domain, the lock and both roots.
-const FIXED_INPUTS: usize = 4;
+/// The domain, the lock, the batch's number and both roots.
+const FIXED_INPUTS: usize = 5;
 /// A batch, and a Merkle proof, must each fit one transaction.
 pub const MAX_BATCH_SIZE: usize = 16;
 const MAX_DEPTH: u8 = 23;

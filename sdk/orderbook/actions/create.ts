@@ -1,8 +1,10 @@
 import { z } from "zod";
+import { ZERO_HASH } from "../../bytes.ts";
 import type { Chain } from "../../chains/chain.ts";
+import { fetchRequest } from "../../credential/state.ts";
 import { failure } from "../../errors.ts";
 import { defineAction, refusal } from "../../module.ts";
-import { durationField, fieldElement, nonceField, timeField } from "../../schema.ts";
+import { bytes32, durationField, fieldElement, nonceField, timeField } from "../../schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { askToken, spending } from "../../tokens/erc20.ts";
 import { checkExtensions } from "../../tokens/extensions.ts";
@@ -33,6 +35,7 @@ const shape = {
   expiresAt: timeField("When it stops taking reservations").optional(),
   payee: fieldElement("The commitment to the seller's bank account, from `payeeCommitment`"),
   attestor: attestorField,
+  requestId: bytes32("A credential request that a buyer must have passed").optional(),
   nonce: nonceField,
 };
 
@@ -46,11 +49,15 @@ async function termsOf(chain: Chain, request: z.output<z.ZodObject<typeof shape>
   if (expiresAt !== 0n && expiresAt <= (await chain.now())) throw refusal(errors, "invalid_deadline");
   const { address: token, isNative } = await resolveToken(chain, request.token);
   if (isNative) throw failure("unsupported_token", "token: an order sells a token; wrap the coin, and name its token");
-  return { token, amount, currency, rate, method, minFill, bond, paymentWindow, expiresAt, payee, attestor };
+  const { requestId = ZERO_HASH } = request;
+  // The contracts would take any id, and nobody could then buy.
+  if (requestId !== ZERO_HASH) await fetchRequest(chain, requestId);
+  return { token, amount, currency, rate, method, minFill, bond, paymentWindow, expiresAt, payee, attestor, requestId };
 }
 
-function summarise(chain: Chain, { token, amount, rate, currency, method }: Terms): string {
-  return `Escrow ${describeTokens(chain, token, amount)}, to sell at ${priceOf(rate, currency)} ${currency} each by ${method}`;
+function summarise(chain: Chain, { token, amount, rate, currency, method, requestId }: Terms): string {
+  const buyers = requestId === ZERO_HASH ? "" : `, to those who have passed ${requestId}`;
+  return `Escrow ${describeTokens(chain, token, amount)}, to sell at ${priceOf(rate, currency)} ${currency} each by ${method}${buyers}`;
 }
 
 export const create = defineAction({

@@ -1,6 +1,8 @@
 import { ZeroAddress } from "ethers";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
+import { passAddress } from "../../credential/accounts.ts";
+import { fetchPass } from "../../credential/state.ts";
 import { defineAction, refusal } from "../../module.ts";
 import { nonceField } from "../../schema.ts";
 import { amountField } from "../../tokens/amount.ts";
@@ -23,13 +25,16 @@ import { evmStep, solanaStep } from "../step.ts";
 const RESERVE_GAS = 320_000n;
 
 /** The contract's checks are made here too, since a call that waits on an approval cannot be simulated. */
-async function orderFor(chain: Chain, orderId: string, amount: bigint): Promise<Order> {
+async function orderFor(chain: Chain, orderId: string, amount: bigint, from: string, buyer = from): Promise<Order> {
   const order = await fetchOrder(chain, orderId);
-  const { status, expiresAt, available, minFill } = order;
+  const { status, expiresAt, available, minFill, requestId } = order;
   if (status === "cancelled" || status === "filled") throw refusal(errors, "order_closed");
   if (expiresAt !== null && expiresAt <= (await chain.now())) throw refusal(errors, "order_expired");
   if (amount > BigInt(available)) throw refusal(errors, "insufficient_liquidity", { available });
   if (amount < BigInt(minFill) && amount !== BigInt(available)) throw refusal(errors, "below_min_fill", { minFill });
+  if (requestId && buyer !== from) throw refusal(errors, "not_buyer", { requestId });
+  if (requestId && !(await fetchPass(chain, requestId, buyer))?.hasPassed)
+    throw refusal(errors, "not_passed", { requestId, account: buyer });
   return order;
 }
 
@@ -62,7 +67,7 @@ export const reserve = defineAction({
   sponsorable: false,
 
   async evm(chain, { from, orderId, amount, buyer, nonce }) {
-    const order = await orderFor(chain, orderId, amount);
+    const order = await orderFor(chain, orderId, amount, from, buyer);
     if (buyer && [ZeroAddress, chain.contract("orderbook").address, order.token].includes(buyer))
       throw refusal(errors, "invalid_recipient", { buyer });
     const token = await resolveErc20(chain, order.token);
@@ -80,7 +85,7 @@ export const reserve = defineAction({
 
   async solana(chain, request) {
     const { from, orderId, amount, buyer, nonce } = request;
-    const order = await orderFor(chain, orderId, amount);
+    const order = await orderFor(chain, orderId, amount, from, buyer);
     if (buyer) await checkRecipient(chain, buyer, "buyer");
     const mint = await resolveMint(chain, order.token);
     checkWallet(mint, await inWallet(chain, mint, from), BigInt(order.bond));
@@ -90,6 +95,7 @@ export const reserve = defineAction({
       payer: from,
       reservation: reservationAddress(chain, reservationId),
       source: associatedAddress(mint, from),
+      pass: order.requestId ? passAddress(chain, order.requestId, buyer ?? from) : undefined,
     };
     const args = { reservationId, amount, buyer: buyer ?? from, nonce };
     return solanaStep(chain, summarise(chain, order, amount, buyer), ["reserve", accounts, args]);

@@ -14,8 +14,8 @@ import { checkCountable } from "../limits.ts";
 import { kindNumber, type Operation } from "../operation.ts";
 import { evmStep } from "../step.ts";
 
-/** The verifier's limit of public inputs, less the four that are not operations. */
-const MAX_OPERATIONS = 60;
+/** The verifier's limit of public inputs, less the five that are not operations. */
+const MAX_OPERATIONS = 59;
 
 interface Batch {
   rollupId: string;

@@ -1,3 +1,4 @@
+import { PublicKey, SystemProgram } from "@solana/web3.js";
 import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
 import { rentOf } from "../../chains/solana/prepare.ts";
 import { defineAction } from "../../module.ts";
@@ -14,15 +15,16 @@ import {
 import {
   associatedAddress,
   closeAccount,
-  createWithSeed,
   initializeAccount,
   TOKEN_ACCOUNT_SIZE,
+  TOKEN_PROGRAM,
 } from "../../tokens/spl.ts";
 import { checkWallet, inWallet } from "../../tokens/wallet.ts";
 import { opening, vaultAccounts } from "../accounts.ts";
 
 /** For a deposit that waits on its approval: a first one of a plain token takes under half. */
 const DEPOSIT_GAS = 300_000n;
+const WRAPPING_SEED = "proofrail-wrap";
 
 const summarise = (token: ResolvedToken, amount: bigint): string =>
   `Deposit ${describeAmount(token, amount)} into your vault`;
@@ -35,11 +37,17 @@ async function wrapping(
   amount: bigint,
 ): Promise<{ source: string } & Record<"before" | "after", SolanaStep["instructions"]>> {
   const rent = await rentOf(chain, [TOKEN_ACCOUNT_SIZE]);
-  const seed = crypto.randomUUID().replaceAll("-", "");
-  const { address: source, create } = await createWithSeed(owner, seed, TOKEN_ACCOUNT_SIZE, rent + amount);
+  const [basePubkey, programId] = [new PublicKey(owner), new PublicKey(TOKEN_PROGRAM)];
+  const accountPubkey = await PublicKey.createWithSeed(basePubkey, WRAPPING_SEED, programId);
+  const source = accountPubkey.toBase58();
+  // In two steps, since anyone can send lamports to the address first, and creating an account would then fail.
+  const create = [
+    SystemProgram.transfer({ fromPubkey: basePubkey, toPubkey: accountPubkey, lamports: rent + amount }),
+    SystemProgram.allocate({ accountPubkey, basePubkey, seed: WRAPPING_SEED, space: TOKEN_ACCOUNT_SIZE, programId }),
+  ];
   return {
     source,
-    before: [create, initializeAccount(mint, source, owner)],
+    before: [...create, initializeAccount(mint, source, owner)],
     after: [closeAccount(mint, source, owner)],
   };
 }

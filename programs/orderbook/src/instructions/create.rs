@@ -66,6 +66,7 @@ pub fn handle(ctx: Context<Create>, order_id: [u8; 32], terms: Terms, nonce: [u8
         folded: fold(&config.key, terms.payee.bytes, rail)?,
         escrow: escrow.key(),
         escrow_bump: ctx.bumps.escrow,
+        request_id: terms.request_id,
         method: terms.method.clone(),
     });
     pull(Transfer { from: source, to: escrow, token, token_program }, seller, terms.amount)?;

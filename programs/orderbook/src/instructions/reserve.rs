@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use credential::state::Pass;
 use proofrail_common::tokens::{associated_address, can_receive, Transfer};
 use proofrail_common::{now, word};
 use solana_keccak_hasher::hashv;
@@ -36,6 +37,8 @@ pub struct Reserve<'info> {
     pub source: Box<InterfaceAccount<'info, TokenAccount>>,
     pub token_program: Interface<'info, TokenInterface>,
     pub system_program: Program<'info, System>,
+    /// CHECK: the buyer's, for an order that names a request. `Pass::load` checks its owner, type, request and account.
+    pub pass: Option<UncheckedAccount<'info>>,
 }
 
 pub fn handle(
@@ -45,7 +48,8 @@ pub fn handle(
     buyer: Pubkey,
     nonce: [u8; 32],
 ) -> Result<()> {
-    let Reserve { payer, config, order, reservation, token, escrow, source, token_program, .. } = &mut *ctx.accounts;
+    let Reserve { payer, config, order, reservation, token, escrow, source, token_program, pass, .. } =
+        &mut *ctx.accounts;
     let (order_id, now) = (order.order_id, now()?);
     order.check_open()?;
     // A buyer has no say in the first part, so no grinding gives one reference on two deployments.
@@ -59,6 +63,12 @@ pub fn handle(
     require!(amount > 0, OrderbookError::ZeroAmount);
     require!(amount <= order.available(), OrderbookError::InsufficientLiquidity);
     require!(amount >= order.min_fill || amount == order.available(), OrderbookError::BelowMinFill);
+    if order.request_id != [0; 32] {
+        // Or anyone could trade in the name of one who has passed.
+        require_keys_eq!(payer.key(), buyer, OrderbookError::NotBuyer);
+        let has_passed = |pass: &UncheckedAccount| Pass::load(pass, &order.request_id, &buyer).is_ok();
+        require!(pass.as_ref().is_some_and(has_passed), OrderbookError::NotPassed);
+    }
 
     let fiat_amount = fiat_rounded_up(amount, order.rate, order.decimals)?;
     let pay_by = now + u64::from(order.payment_window);

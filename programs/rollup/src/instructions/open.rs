@@ -2,7 +2,7 @@ use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
 use proofrail_common::tokens::is_harmless;
 use proofrail_common::word;
-use proofrail_groth16::{fold_inputs, input_count, key_size};
+use proofrail_groth16::{fold_inputs, input_count, input_term, key_size};
 use verifier::state::{Uint256, VerificationKey};
 
 use crate::errors::RollupError;
@@ -46,7 +46,8 @@ pub fn handle(ctx: Context<Open>, rollup_id: [u8; 32], terms: Terms, nonce: [u8;
     require!(rollup_id == terms.rollup_id(&config.cluster_tag, operator.key, &nonce), RollupError::IdMismatch);
     require!(rollup.format == 0, RollupError::RollupExists);
 
-    let fixed = [(0, word(&[&rollup_id[..31]])), (1, terms.lock.bytes)];
+    let one = word(&[&[1]]);
+    let fixed = [(0, word(&[&rollup_id[..31]])), (1, terms.lock.bytes), (2, one)];
     let constant = fold_inputs(&key, &fixed).map_err(|_| RollupError::InvalidKey)?;
     let root = Uint256 { bytes: empty_root(terms.depth)? };
     rollup.set_inner(Instance {
@@ -71,6 +72,7 @@ pub fn handle(ctx: Context<Open>, rollup_id: [u8; 32], terms: Terms, nonce: [u8;
         lock: terms.lock,
         escrow: escrow.key(),
         escrow_bump: ctx.bumps.escrow,
+        sequence_term: input_term(&key, 2, one).map_err(|_| RollupError::InvalidKey)?,
         folded_key: [&key[..key_size(0) - constant.len()], &constant, &key[key_size(fixed.len())..]].concat(),
     });
     let event = RollupOpened { rollup_id, operator: operator.key(), terms, batch_size, root };

@@ -34,7 +34,7 @@ pub fn handle(
     }
     check(&rollup.folded_key, proof, &inputs)?;
 
-    (rollup.root, rollup.sequence) = (root, sequence);
+    rollup.advance(root)?;
     let event = BatchApplied { rollup_id: rollup.rollup_id, sequence, root, operations };
     emit_cpi!(event);
     Ok(())

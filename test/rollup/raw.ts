@@ -1,0 +1,22 @@
+// The rollup's calls, for `sendRaw`.
+import { tokenAccounts } from "../../sdk/rollup/accounts.ts";
+import { rollupIdOf } from "../../sdk/rollup/id.ts";
+import { TOKEN_PROGRAM } from "../../sdk/tokens/spl.ts";
+import { keyAddress } from "../../sdk/verifier/addresses.ts";
+
+const NONCE = `0x${"03".repeat(32)}`;
+
+/** The options are Solana's: the id to store it under, and the key and the mint whose accounts are passed. */
+export function rawOpen(operator, terms, options = {}) {
+  const { id, keyId = terms.keyId, token = { address: terms.token, program: TOKEN_PROGRAM } } = options;
+  return {
+    evm: (chain) => [chain.contract("rollup").call("open", terms, NONCE)],
+    solana(chain) {
+      const program = chain.program("rollup");
+      const rollupId = id ?? rollupIdOf(chain.deployment, { ...terms, from: operator, nonce: NONCE });
+      const more = { operator, config: program.derive("config"), storedKey: keyAddress(chain, keyId) };
+      const accounts = { ...tokenAccounts(chain, rollupId, token), ...more };
+      return [program.instruction("open", accounts, { rollupId, terms, nonce: NONCE })];
+    },
+  };
+}
