@@ -1,10 +1,15 @@
 import { type Command, Option } from "commander";
 import { z } from "zod";
 import { readJsonFile } from "../relayer/files.ts";
+import { toHex } from "../sdk/bytes.ts";
 import { RelayerClient } from "../sdk/client.ts";
 import { within } from "../sdk/errors.ts";
+import { FILE_TYPE } from "../sdk/groth16/fields.ts";
+import { gnarkWitness } from "../sdk/groth16/formats/gnark.ts";
+import { openSource } from "../sdk/groth16/formats/source.ts";
 import { parseJson } from "../sdk/json.ts";
 import { kebabCase, snakeCase } from "../sdk/spelling.ts";
+import { readProofFile } from "./proof-files.ts";
 
 export interface NetworkOptions extends Record<string, unknown> {
   network: string;
@@ -13,13 +18,14 @@ export interface NetworkOptions extends Record<string, unknown> {
 }
 
 /** An API key comes only from the environment: a flag would show in the list of processes. */
-export function relayerAt({ url }: NetworkOptions): RelayerClient {
+export function relayerAt({ url }: { url: string }): RelayerClient {
   return new RelayerClient(url, { token: process.env.PROOFRAIL_API_KEY?.trim() || undefined });
 }
 
 /**
  * Gives a command a flag for each field of an action or read, and returns what reads them back.
- * A field that is an object or a list takes a JSON file's path, or the JSON itself.
+ * A field that is an object or a list takes a JSON file's path, or the JSON itself. A key, a proof or
+ * public inputs take any tool's file.
  */
 export function addFieldOptions(
   command: Command,
@@ -31,24 +37,37 @@ export function addFieldOptions(
   const { properties = {}, required = [] } = z.toJSONSchema(z.object(shape), { io: "input" });
   const fields = Object.entries(properties as Record<string, { type?: unknown; description?: string }>).map(
     ([name, { type, description }]) => {
-      const isJson = type === "object" || type === "array";
-      const option = new Option(`--${kebabCase(name)} <${isJson ? "file" : "value"}>`, description);
+      const read =
+        `${type}` === `${FILE_TYPE}` ? readAnyFormat : type === "object" || type === "array" ? readJson : undefined;
+      const option = new Option(`--${kebabCase(name)} <${read ? "file" : "value"}>`, description);
       command.addOption(option.makeOptionMandatory(required.includes(name)));
-      return { name, isJson };
+      return { name, read };
     },
   );
   return (options) => {
     const given = fields.filter(({ name }) => options[name] !== undefined);
     return Object.fromEntries(
-      given.map(({ name, isJson }) => [name, isJson ? readJson(name, options[name] as string) : options[name]]),
+      given.map(({ name, read }) => [name, read ? read(name, options[name] as string) : options[name]]),
     );
   };
 }
 
-function readJson(name: string, text: string): unknown {
+/** A flag's value, which is JSON or the path of a JSON file. */
+export function readJson(name: string, text: string): unknown {
   return /^\s*[[{]/.test(text)
     ? within(`--${kebabCase(name)}`, () => parseJson(text))
     : readJsonFile(text, (json) => json);
+}
+
+/** The relayer recognises the format. This only brings the file into a form that JSON can carry. */
+function readAnyFormat(name: string, text: string): unknown {
+  const isInline = /^\s*([[{]|0x[\da-f]+\s*$)/i.test(text);
+  const { bytes, json } = isInline
+    ? within(`--${kebabCase(name)}`, () => openSource(text))
+    : readProofFile(text, openSource);
+  if (!bytes) return json;
+  // A whole gnark witness has secret values after the public ones, and those stay on this machine.
+  return gnarkWitness(bytes)[0]?.values ?? toHex(bytes);
 }
 
 /** The flags that a command cannot do without, with stand-in values. */

@@ -1,19 +1,8 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from "commander";
+import { CommanderError } from "commander";
+import { preferNativeProver } from "../relayer/prover/native.ts";
 import { ProofrailError } from "../sdk/errors.ts";
-import { addAttestor } from "./commands/attestor.ts";
-import { addDemo } from "./commands/demo.ts";
-import { addDev } from "./commands/dev.ts";
-import { addKeys } from "./commands/keys.ts";
-import { addProve } from "./commands/prove.ts";
-import { addRead } from "./commands/read.ts";
-import { addReindex } from "./commands/reindex.ts";
-import { addRollup } from "./commands/rollup.ts";
-import { addServe } from "./commands/serve.ts";
-import { addSetup } from "./commands/setup.ts";
-import { addTx } from "./commands/tx.ts";
-import { addVerifier } from "./commands/verifier.ts";
-import { addVerify } from "./commands/verify.ts";
+import { buildProgram } from "./program.ts";
 
 const UNUSABLE_INPUT = 2;
 /** Not 1, which `verify` gives to a proof that does not hold. */
@@ -23,17 +12,9 @@ const FAULT = 3;
 const { INIT_CWD, npm_lifecycle_event: script } = process.env;
 if (INIT_CWD && script === "proofrail") process.chdir(INIT_CWD);
 
-const program = new Command("proofrail")
-  .description("Zero-knowledge settlement on EVM and Solana.")
-  .addHelpText("after", "\nExample:\n  proofrail demo")
-  .configureOutput({ outputError: (text, write) => write(`${text.trim().replace(/\s*\n\s*/g, " ")}\n`) })
-  .exitOverride();
+preferNativeProver();
 
-// Commands load their work when they run, so that `--help` and `verify` start quickly.
-for (const add of [addDev, addDemo, addSetup, addProve, addVerify, addVerifier]) add(program);
-for (const add of [addServe, addKeys, addReindex, addAttestor, addRollup]) add(program);
-await addTx(program, process.argv.includes("tx"));
-await addRead(program, process.argv.includes("read"));
+const program = await buildProgram(process.argv);
 
 try {
   await program.parseAsync();

@@ -7,6 +7,7 @@ import type { Deployment } from "../sdk/manifest.ts";
 export interface KeyOptions {
   keyFile?: string;
   rpcUrl?: string;
+  manifest?: string;
 }
 
 export const KEY_FILE = [
@@ -15,7 +16,11 @@ export const KEY_FILE = [
 ] as const;
 export const SIGNER_NODE = [
   "--rpc-url <url>",
-  "the node that gives an EVM signer its nonce and fees (default: the relayer's public one)",
+  "the node that the relayer's transactions are checked against (default: the relayer's public one)",
+] as const;
+export const SIGNER_MANIFEST = [
+  "--manifest <file>",
+  "the deployment's, for the contracts' addresses (default: those that the relayer names)",
 ] as const;
 
 export function readSecret({ keyFile }: KeyOptions, whenMissing: string): string {
@@ -32,10 +37,4 @@ export async function walletOf(
 ): Promise<Wallet> {
   const { keyWallet } = await import("../sdk/chains/connect.ts");
   return within(keyFile ?? "PROOFRAIL_SECRET_KEY", () => keyWallet(deployment, rpcUrl, secret));
-}
-
-export function signerNode({ rpcUrl }: KeyOptions, network: { name: string; rpcUrl?: string }): string {
-  const url = rpcUrl ?? network.rpcUrl;
-  if (!url) throw failure("invalid_request", `${network.name} has no public RPC URL; give one with --rpc-url`);
-  return url;
 }

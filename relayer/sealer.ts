@@ -29,10 +29,10 @@ export class Sealer {
   }
 
   unseal(sealed: string, owner: string): string {
-    const [nonce, body, tag] = sealed
-      .split(".")
-      .slice(1)
-      .map((part) => Buffer.from(part, "base64")) as [Buffer, Buffer, Buffer];
+    const [format, ...parts] = sealed.split(".");
+    if (format !== FORMAT)
+      throw failure("unsupported_version", `it was sealed in format ${format}, and this version reads ${FORMAT}`);
+    const [nonce, body, tag] = parts.map((part) => Buffer.from(part, "base64")) as [Buffer, Buffer, Buffer];
     try {
       const decipher = createDecipheriv("aes-256-gcm", this.#cipherKey, nonce, { authTagLength: 16 });
       decipher.setAAD(Buffer.from(owner)).setAuthTag(tag);

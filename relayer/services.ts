@@ -1,9 +1,12 @@
 import { accessService } from "./access/service.ts";
+import { credentialService } from "./credential/service.ts";
 import { feedService } from "./feed/service.ts";
 import { jobService } from "./jobs/service.ts";
 import { orderbookService } from "./orderbook/service.ts";
+import { policyService } from "./policy/service.ts";
 import { proverService } from "./prover/service.ts";
 import { rollupService } from "./rollup/service.ts";
+import { callerRoute } from "./routes/caller.ts";
 import { moduleRoutes } from "./routes/modules.ts";
 import { networkRoutes } from "./routes/networks.ts";
 import { verifyRoute } from "./routes/proofs.ts";
@@ -14,6 +17,7 @@ import type { Role } from "./settings/roles.ts";
 import { relayRoutes } from "./sponsor/routes.ts";
 import { stateRootRoutes } from "./state-root/routes.ts";
 import { reconciliationService } from "./vault/service.ts";
+import { verifiersRoute } from "./verifiers/route.ts";
 import { deliveryService } from "./webhooks/delivery.ts";
 import { webhookRoutes } from "./webhooks/routes.ts";
 
@@ -22,10 +26,12 @@ export const services: [Service, ...Role[]][] = [
   [(context) => ({ routes: networkRoutes(context) }), "api"],
   [(context) => ({ routes: moduleRoutes(context) }), "api"],
   [({ networks }) => ({ routes: transactionRoutes(networks) }), "api"],
-  [() => ({ routes: [verifyRoute] }), "api"],
+  [() => ({ routes: [verifyRoute, verifiersRoute] }), "api"],
   [(context) => ({ routes: relayRoutes(context) }), "api"],
   [(context) => ({ routes: webhookRoutes(context) }), "api"],
   [accessService, "api"],
+  [({ database }) => ({ routes: [callerRoute(database)] }), "api"],
+  [credentialService, "api"],
   [orderbookService, "api"],
   [(context) => ({ routes: stateRootRoutes(context) }), "api"],
   [feedService, "api"],
@@ -33,6 +39,7 @@ export const services: [Service, ...Role[]][] = [
   [jobService, "api", "sender", "prover"],
   [senderService, "api", "sender"],
   [proverService, "api", "prover"],
+  [policyService, "api", "prover"],
   [rollupService, "api", "sender"],
   [deliveryService, "sender"],
 ];

@@ -1,4 +1,3 @@
-import { collectDefaultMetrics } from "prom-client";
 import type { Config } from "./config.ts";
 import { openContext, type RelayerContext } from "./context.ts";
 import type { Database } from "./database/database.ts";
@@ -6,6 +5,7 @@ import { createApp } from "./http/app.ts";
 import type { Listener } from "./http/listener.ts";
 import { Queue } from "./jobs/queue.ts";
 import { closeNetworks } from "./network.ts";
+import { addProcessMetrics } from "./process-metrics.ts";
 import { healthRoute } from "./routes/health.ts";
 import { Sealer } from "./sealer.ts";
 import type { RunningService } from "./service.ts";
@@ -18,7 +18,12 @@ export interface Relayer {
 }
 
 /** Serves the relayer on a port already taken, which it gives up if it cannot start. */
-export async function startRelayer(listener: Listener, config: Config, database: Database): Promise<Relayer> {
+export async function startRelayer(
+  listener: Listener,
+  config: Config,
+  database: Database,
+  policyCompiler?: URL,
+): Promise<Relayer> {
   const shared = await openContext(config, database).catch(async (error) => {
     await listener.close();
     throw error;
@@ -34,9 +39,9 @@ export async function startRelayer(listener: Listener, config: Config, database:
     await Promise.all([closeNetworks(networks), queue?.stop()]);
   };
   try {
-    collectDefaultMetrics({ register: registry });
+    addProcessMetrics(registry);
     queue = await Queue.open(database, log);
-    const context = { ...shared, queue, sealer: await Sealer.open(database, config.secret) };
+    const context = { ...shared, queue, sealer: await Sealer.open(database, config.secret), policyCompiler };
     for (const [service, ...roles] of services)
       if (roles.some((role) => config.roles.includes(role))) running.push(await service(context, listener));
     const routes = config.roles.includes("api") ? running.flatMap((service) => service.routes ?? []) : [];

@@ -1,8 +1,8 @@
 // Installs and builds what is missing. Plain JavaScript with no imports from packages: on a fresh clone it runs
 // on the machine's own Node, before anything is installed. Its output goes to standard error.
-import { spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -38,17 +38,35 @@ function step(label, stamp, files, action) {
   writeFileSync(join(root, stamp), digest);
 }
 
-/** @param {string} folder @returns {string[]} */
-function soliditySources(folder) {
+/** @param {string} folder @param {RegExp} kind @returns {string[]} */
+function sourcesIn(folder, kind) {
   const names = readdirSync(join(root, folder), { recursive: true, encoding: "utf8" });
   return names
-    .filter((name) => name.endsWith(".sol"))
+    .filter((name) => kind.test(name))
     .map((name) => join(folder, name))
     .sort();
 }
 
+// The `npm ci` below runs the `prepare` script, which is this file again.
+if (process.env.PROOFRAIL_BOOTSTRAP === root) process.exit();
+process.env.PROOFRAIL_BOOTSTRAP = root;
+
 const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
 if (major < 20 || (major === 20 && minor < 19)) fail(`Node 20.19 or later is needed; this is ${process.version}`);
+
+/** Beside the other steps, which use one core. Nothing depends on it: snarkjs proves where it is missing. */
+function buildProver() {
+  const npm = process.env.npm_execpath;
+  if (!npm || process.env.PROOFRAIL_PROVER === "snarkjs" || spawnSync("cargo", ["--version"]).status !== 0) return;
+  if (!existsSync(join(root, "prover/target/release/proofrail-prover")))
+    console.error("Building the native prover ...");
+  spawn(process.execPath, [npm, "run", "-s", "build:prover"], { cwd: root, stdio: "ignore" }).on("exit", (status) => {
+    if (status !== 0)
+      console.error("The native prover did not build, and is not needed. `npm run build:prover` says why.");
+  });
+}
+
+if (process.argv.includes("--prover")) buildProver();
 
 step("Installing packages (a minute or two)", "node_modules/.proofrail-stamp", ["package-lock.json"], () => {
   const npm = process.env.npm_execpath ?? fail("run this through npm, as in `npm start`");
@@ -69,15 +87,35 @@ step("Installing packages (a minute or two)", "node_modules/.proofrail-stamp", [
   run(process.execPath, major >= 24 ? install : underPinned);
 });
 
-const sources = ["contracts", "examples", "test/contracts"].flatMap(soliditySources);
+const node = join(root, "node_modules/node/bin/node");
+const sources = ["contracts", "examples", "test/contracts"].flatMap((folder) => sourcesIn(folder, /\.sol$/));
 step(
   "Compiling contracts",
   "artifacts/.proofrail-stamp",
   ["package-lock.json", "hardhat.config.ts", ...sources],
   () => {
-    const node = join(root, "node_modules/node/bin/node");
     // The compiler has a page of warnings about OpenZeppelin's sources.
     run(node, [join(root, "node_modules/.bin/hardhat"), "build", "--no-tests"], true);
     run(node, ["scripts/contracts/export-abis.ts"]);
   },
 );
+
+// After the contracts, whose ABIs are in the bundle.
+const bundled = ["web", "sdk"].flatMap((folder) => sourcesIn(folder, /\.(tsx?|json|css|html|svg)$/));
+step(
+  "Bundling the console",
+  "artifacts/console/.proofrail-stamp",
+  ["package-lock.json", "tsconfig.json", "scripts/bundle-console.ts", ...bundled],
+  () => run(node, ["scripts/bundle-console.ts"]),
+);
+
+if (process.argv.includes("--package")) {
+  const compiled = ["sdk", "relayer", "scripts", "cli", "examples", "types"].flatMap((it) =>
+    sourcesIn(it, /\.(ts|js|json)$/),
+  );
+  const settings = ["package-lock.json", "tsconfig.json", "tsconfig.package.json"];
+  step("Compiling the package", "dist/.proofrail-stamp", [...settings, ...compiled], () => {
+    rmSync(join(root, "dist"), { recursive: true, force: true });
+    run(node, [join(root, "node_modules/.bin/tsc"), "--project", "tsconfig.package.json"]);
+  });
+}

@@ -1,16 +1,7 @@
-import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
+import { join, resolve } from "node:path";
 
-const parent = dirname(dirname(fileURLToPath(import.meta.url)));
-
-/** The package's folder, whether this runs from the sources or from `dist/`. */
-export const PACKAGE_ROOT: string = existsSync(join(parent, "package.json")) ? parent : dirname(parent);
-
-export function packagePath(...parts: string[]): string {
-  return join(PACKAGE_ROOT, ...parts);
-}
+export { PACKAGE_ROOT, packagePath } from "../relayer/package-path.ts";
 
 /** Holds only what can be made again. */
 export function cacheDir(): string {

@@ -25,8 +25,33 @@ export const faucetSchema = z.object({
 });
 export type FaucetGrant = z.infer<typeof faucetSchema>;
 
-export const verdictSchema = z.object({ valid: z.boolean(), keyId: z.string(), reason: z.string().optional() });
+export const verdictSchema = z.object({
+  valid: z.boolean(),
+  keyId: z.string(),
+  reason: z.string().optional().describe("Why it is not valid"),
+  note: z.string().optional().describe("What recording a valid one takes"),
+});
 export type ProofVerdict = z.infer<typeof verdictSchema>;
+
+/** Clients sign no challenge without this line, so it cannot change. */
+export function signInStatement(network: string): string {
+  return `Sign in to the Proofrail relayer on ${network}. This moves no funds.`;
+}
+
+export const callerSchema = z.object({
+  id: z.string().describe("`anonymous`, `key:ID` or `wallet:NETWORK:ADDRESS`: the name by which others share with it"),
+  kind: z.enum(["anonymous", "key", "wallet"]),
+  scopes: z.array(z.string()),
+  namespaces: z.array(z.string()).describe("Those in which it alone may create policies"),
+});
+export type CallerInfo = z.infer<typeof callerSchema>;
 
 export const signInSchema = z.object({ token: z.string(), address: z.string(), expiresAt: z.iso.datetime() });
 export type SignIn = z.infer<typeof signInSchema>;
+
+export const verifiersSchema = z.object({
+  keyId: z.string(),
+  inputCount: z.int(),
+  files: z.array(z.object({ name: z.string(), base64: z.string() })),
+});
+export type GeneratedVerifiers = z.infer<typeof verifiersSchema>;

@@ -1,9 +1,10 @@
 import { PublicKey } from "@solana/web3.js";
-import { type Hex, keccak, toHex, toWords, ZERO_HASH } from "./bytes.ts";
+import { type Hex, toHex, toWords, ZERO_HASH } from "./bytes.ts";
 import { failure } from "./errors.ts";
+import { hashToField } from "./field.ts";
 import type { Deployment, Family } from "./manifest.ts";
 
-const DOMAIN = new TextEncoder().encode("proofrail/account/v1");
+const DOMAIN = "proofrail/account/v1";
 
 /**
  * A public input that ties a proof to one account at one contract on one chain:
@@ -17,7 +18,7 @@ export function accountBinding(
   account: string,
   context: Hex = ZERO_HASH,
 ): bigint {
-  return BigInt(keccak(DOMAIN, addressWords(family, chainId, contract, account), toWords([BigInt(context)]))) >> 8n;
+  return hashToField(DOMAIN, addressWords(family, chainId, contract, account), toWords([BigInt(context)]));
 }
 
 /** The chain and a module's contract, which open every id and message that must hold in one place only. */

@@ -1,41 +1,99 @@
-export type { FaucetGrant, NetworkInfo, ProofVerdict, SignIn } from "./api.ts";
+import "./buffer-global.ts";
+
+export type { CallerInfo, FaucetGrant, GeneratedVerifiers, NetworkInfo, ProofVerdict, SignIn } from "./api.ts";
 export { accountBinding } from "./binding.ts";
 export type { Hex } from "./bytes.ts";
 export type { Chain, Wallet } from "./chains/chain.ts";
 export { connect, keyWallet, secretKey } from "./chains/connect.ts";
 export { evmWallet } from "./chains/evm/wallet.ts";
+export type { Rpc } from "./chains/rpc.ts";
 export { type SentTransaction, sendAll, type WaitOptions, waitFor } from "./chains/send.ts";
+export { type StandardWallet, standardWallet } from "./chains/solana/standard-wallet.ts";
 export { solanaWallet } from "./chains/solana/wallet.ts";
 export type { ChainEvent, ParsedTransaction, PreparedTransaction, TransactionStatus } from "./chains/transactions.ts";
-export { NetworkClient, type Relayed, RelayerClient } from "./client.ts";
+export { askWallet } from "./chains/wallet-refusal.ts";
+export { checkPrepared } from "./check-prepared.ts";
+export { RelayerClient } from "./client.ts";
+export { evidenceAccounts, passAddress } from "./credential/accounts.ts";
+export { answerChallenge, answerRequest, type Draft, draftAnswer, type Holding } from "./credential/answer.ts";
+export type { Application, PublishedTemplate } from "./credential/applications.ts";
+export type { Challenge, ChallengeProof } from "./credential/challenge.ts";
+export type { Claims } from "./credential/claims.ts";
+export { CredentialClient } from "./credential/client.ts";
+export {
+  type Condition,
+  describeCondition,
+  OPERATOR_NAMES,
+  type OperatorName,
+  operandsField,
+} from "./credential/conditions.ts";
+export {
+  type Credential,
+  type Issuance,
+  issueCredential,
+  openCredential,
+  presentCredential,
+} from "./credential/credential.ts";
+export { secure as signDocument, signerOf } from "./credential/data-integrity.ts";
+export type { Answer } from "./credential/fields.ts";
+export { CredentialKey, type CredentialKeyFile } from "./credential/keys.ts";
+export { type CredentialRequest, describeRequest } from "./credential/request.ts";
+export { revocationOf } from "./credential/revocation.ts";
+export type { TemplateInput } from "./credential/template.ts";
+export type { Audit, Verification } from "./credential/verification.ts";
 export { ProofrailError } from "./errors.ts";
 export { FIELD_ORDER, randomSalt } from "./field.ts";
+export { type Diagnosis, diagnoseProof } from "./groth16/diagnose.ts";
+export { FORMATS, type Format } from "./groth16/formats/reading.ts";
 export { keyIdOf, readKey, type VerificationKey } from "./groth16/key.ts";
 export { encodeProof, type Proof, proofWords, readProof, readPublicInputs } from "./groth16/proof.ts";
+export { readStatement } from "./groth16/statement.ts";
 export { type Verdict, verifyProof } from "./groth16/verify.ts";
+export { fetchHealth, type Health } from "./health.ts";
 export { parseJson } from "./json.ts";
 export { type Deployment, type Family, type Manifest, readManifest } from "./manifest.ts";
 export type { ActionFields, ActionName, ReadFields, ReadName, ReadResult } from "./modules.ts";
+export { NetworkClient, type NetworkOptions, type Relayed, type SendOptions } from "./network-client.ts";
 export { AttestorClient, type AttestorInfo, type Evidence } from "./orderbook/attestor-client.ts";
 export { type Payee, payeeCommitment } from "./orderbook/payee.ts";
 export { checkPayee, type PaymentInstructions, paymentInstructions, sharePayee } from "./orderbook/payee-exchange.ts";
 export { type PaymentEvidence, paymentInput, provePayment } from "./orderbook/payment.ts";
 export { type Receipt, readReceipt } from "./orderbook/receipt.ts";
+export { payAtSandbox, SANDBOX_METHOD } from "./orderbook/sandbox.ts";
 export type { Order, Reservation } from "./orderbook/shapes.ts";
+export { finalStatusOf } from "./orderbook/state.ts";
 export { prepareAction, runRead } from "./perform.ts";
+export { answerPolicyRequest, type PolicyAnswering } from "./policy/answer.ts";
+export type { CompiledPolicy, CredentialStatus, IssuedCredential, Share, StoredPolicy } from "./policy/api.ts";
+export { type DownloadedPolicy, PolicyClient } from "./policy/client.ts";
+export { type Evaluation, evaluatePolicy } from "./policy/evaluate.ts";
+export { explainPolicy } from "./policy/explain.ts";
+export type { Fault } from "./policy/faults.ts";
+export type { Policy } from "./policy/format.ts";
+export { type JwtVerdict, jwtHashOf, parseJwt, verifyPolicyCredential } from "./policy/jwt.ts";
+export type { Audience, PolicyProof } from "./policy/proof.ts";
+export { type PolicyEvidence, provePolicy } from "./policy/prove.ts";
+export { checkPolicyRequest } from "./policy/request.ts";
+export type { PolicySummary } from "./policy/summary.ts";
+export { policyHashOf, readPolicy, validatePolicy } from "./policy/validate.ts";
+export { readValues } from "./policy/values.ts";
+export { type PolicyVerdict, verifyPolicyProof } from "./policy/verify.ts";
 export { type CircuitFiles, type CircuitManifest, readCircuitManifest } from "./proving/manifest.ts";
-export { prove, releaseProver } from "./proving/prove.ts";
+export { type ProofResult, type ProofStage, type ProveOptions, prove, releaseProver } from "./proving/prove.ts";
 export type { Job, JobOptions } from "./relay/jobs.ts";
 export type { Offer, TypedData } from "./relay/sponsorship.ts";
 export { type AccountOptions, type Payment, RollupAccount } from "./rollup/account.ts";
-export { batchInput } from "./rollup/batch.ts";
 export { lockOf } from "./rollup/keys.ts";
 export { leaveRollup } from "./rollup/leave.ts";
-export { Replica } from "./rollup/replica.ts";
 export type { OperationStatus, Rollup } from "./rollup/shapes.ts";
-export { AccountTree } from "./rollup/tree.ts";
-export { type Journal, journalRoot, journalStep } from "./state-root/journal.ts";
-export { commitMessage, rotationMessage, signAsValidator, trackDomain } from "./state-root/messages.ts";
+export {
+  commitMessage,
+  rotationMessage,
+  signAsValidator,
+  trackDomain,
+  validatorAddress,
+} from "./state-root/messages.ts";
 export type { Track } from "./state-root/state.ts";
+export { tokenBalance } from "./tokens/balance.ts";
 export { statementIdOf } from "./verifier/fields.ts";
 export { thresholdCommitment } from "./verifier/threshold.ts";

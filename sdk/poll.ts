@@ -1,5 +1,8 @@
 import { ProofrailError } from "./errors.ts";
 
+/** Those that say nothing of what is waited for. */
+export const PASSING_FAULTS = ["relayer_unavailable", "database_unavailable", "node_unavailable", "rate_limited"];
+
 /**
  * Asks, less and less often, until there is an answer or the time is up.
  * @param passing The codes of errors that are no verdict.

@@ -52,10 +52,21 @@ export const nonceField: z.ZodPipe<
   z.ZodTransform<Hex, Hex | undefined>
 > = bytes32("Tells apart two that are alike; by default, random")
   .optional()
-  .transform((nonce) => nonce ?? toHex(randomBytes(32)));
+  .transform((nonce) => nonce ?? randomNonce());
+
+export function randomNonce(): Hex {
+  return toHex(randomBytes(32));
+}
 
 /** In answers: an integer of any size, in decimal. */
 export const decimal: z.ZodString = z.string().regex(/^\d+$/);
+
+/** For a signed document, whose numbers are kept as text. */
+export function decimalBelow(limit: bigint): z.ZodString {
+  return z
+    .string()
+    .refine((text) => /^\d{1,78}$/.test(text) && BigInt(text) < limit, `expected a decimal below ${limit}`);
+}
 
 /** Up to the year 5138. Anything later is a time in milliseconds, which would make a grant last for ever. */
 const MAX_TIME = 10n ** 11n;

@@ -9,32 +9,32 @@ export function addDemo(program: Command): void {
   addCommand(
     program,
     "demo [module]",
-    "Tell a module's story on both chains, with each transaction's cost",
+    "Tell a module's story on both chains, with each transaction's cost; or that of `health` or `credit`",
     "demo verifier",
   )
     .option("--url <url>", "a running relayer (default: start a stack for the demo alone)")
     .action(async (module: string | undefined, options: { url?: string; json?: boolean }) => {
-      const { chooseStories, tellStories } = await import("../../scripts/demo/run.ts");
-      const stories = chooseStories(module);
+      const { chooseDemos, tellStories } = await import("../../scripts/demo/run.ts");
+      const demos = chooseDemos(module);
       const steps: Line[] = [];
       const onBeat = (line: Line): void => {
         if (!options.json) print(line, steps.at(-1));
         steps.push(line);
       };
-      if (options.url !== undefined) await tellStories(options.url, stories, onBeat);
+      if (options.url !== undefined) await tellStories(options.url, demos, onBeat);
       else
         await onOwnStack(
-          stories.map(([name]) => name),
-          (url) => tellStories(url, stories, onBeat),
+          demos.flatMap(({ circuits }) => circuits),
+          (url) => tellStories(url, demos, onBeat),
         );
       if (options.json) printResult(options, { steps }, []);
     });
 }
 
-async function onOwnStack(modules: string[], run: (url: string) => Promise<void>): Promise<void> {
+async function onOwnStack(circuits: string[], run: (url: string) => Promise<void>): Promise<void> {
   const { startScratchStack } = await import("../../scripts/dev/scratch-stack.ts");
   const stopped = interrupted().then(() => true);
-  const stack = await startScratchStack({ onProgress: printProgress, skipsRollup: !modules.includes("rollup") });
+  const stack = await startScratchStack({ onProgress: printProgress, largeCircuits: [...new Set(circuits)] });
   const wasStopped = await Promise.race([run(stack.url), stopped]).finally(stack.stop);
   if (wasStopped) process.exit(130);
 }

@@ -1,13 +1,17 @@
 import type { Command } from "commander";
 import type { Stack } from "../../scripts/dev/stack.ts";
+import { failure } from "../../sdk/errors.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { loadRelayerConfig, portOption, type RelayerOptions } from "../relayer-options.ts";
+import { repeated } from "../repeated.ts";
 import { interrupted } from "../signals.ts";
 
 interface Options extends RelayerOptions {
   dataDir: string;
   evmPort?: number;
   solanaPort?: number;
+  keys?: string[];
+  ptau?: string[];
   json?: boolean;
 }
 
@@ -20,7 +24,20 @@ export function addDev(program: Command): void {
       portOption("--solana-port <port>", "the Solana node's; its websocket takes the next (default: 8899 if free)"),
     )
     .option("--config <file>", "the relayer's settings")
+    .option(
+      "--keys <dir>",
+      "deploy a circuit with the keys in this folder, such as a ceremony's; may be repeated",
+      repeated,
+    )
+    .option(
+      "--ptau <file>",
+      "a Powers of Tau file to verify a ceremony in --keys with (default: where this machine last saw it); may be repeated",
+      repeated,
+    )
     .action(async (options: Options) => {
+      if (options.ptau && !options.keys) {
+        throw failure("invalid_request", "--ptau: only verifies a ceremony's keys; give their folder with --keys");
+      }
       const config = await loadRelayerConfig(options);
       const { startStack } = await import("../../scripts/dev/stack.ts");
       const stack = await startStack({ ...options, config, onProgress: printProgress });
@@ -55,6 +72,7 @@ function announce(options: Options, { url, dataDir, networks, attestor, bank }: 
     "These accounts are funded, and their secrets are public: use them on the local chains only.",
     `Data is kept in ${dataDir}`,
     "",
+    `Open the console at ${url}/`,
     `Proofrail is ready at ${url} (try the API at ${url}/docs). Ctrl-C stops it.`,
   ]);
 }

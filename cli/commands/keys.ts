@@ -5,6 +5,7 @@ import type { ApiKey } from "../../relayer/access/api-keys.ts";
 import { SCOPES } from "../../relayer/access/scopes.ts";
 import type { Config } from "../../relayer/config.ts";
 import type { Database } from "../../relayer/database/database.ts";
+import { giveNamespace } from "../../relayer/policy/namespaces.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
 import { listOption, loadRelayerConfig } from "../relayer-options.ts";
@@ -19,7 +20,7 @@ interface Options {
 type Keys = typeof import("../../relayer/access/api-keys.ts");
 
 export function addKeys(program: Command): void {
-  const example = "keys create --name shop --scopes relay,prove --budget evm-local=1000000000000000000";
+  const example = "keys create --name shop --scopes relay,prove --budget sepolia=1000000000000000000";
   const keys = program.command("keys").description("Manage the API keys of a relayer's database");
   keys.addHelpText("after", `\nExample:\n  proofrail ${example}`);
   const add = (name: string, description: string, usage: string): Command =>
@@ -36,15 +37,24 @@ export function addKeys(program: Command): void {
       "wei or lamports a day that it may have sponsored; repeat for each network",
       (it, all: string[] = []) => [...all, it],
     )
-    .action((options: Options & Pick<ApiKey, "name" | "scopes" | "perMinute"> & { budget?: string[] }) =>
-      withKeys(options, async ({ createApiKey }, database, config) => {
-        const made = await createApiKey(database, {
-          ...options,
-          budgets: await readBudgets(options.budget ?? [], config),
-        });
-        console.error(`${describe(made)}\nThe key is shown only this once:`);
-        printResult(options, made, [made.key]);
-      }),
+    .option(
+      "--namespace <name>",
+      "give it this namespace of policies, whoever has it now; repeat for each",
+      readNamespace,
+    )
+    .action(
+      (
+        options: Options & Pick<ApiKey, "name" | "scopes" | "perMinute"> & { budget?: string[]; namespace?: string[] },
+      ) =>
+        withKeys(options, async ({ createApiKey }, database, config) => {
+          const made = await createApiKey(database, {
+            ...options,
+            budgets: await readBudgets(options.budget ?? [], config),
+          });
+          for (const name of options.namespace ?? []) await giveNamespace(database, name, `key:${made.id}`);
+          console.error(`${describe(made)}\nThe key is shown only this once:`);
+          printResult(options, made, [made.key]);
+        }),
     );
   add("list", "List the keys, with what each has spent today", "keys list").action((options: Options) =>
     withKeys(options, async ({ listApiKeys }, database) => {
@@ -98,6 +108,11 @@ async function readBudgets(given: string[], { networks }: Config): Promise<Recor
 function readName(text: string): string {
   if (/^[^\p{C}]{1,100}$/u.test(text) && text.trim() !== "") return text;
   throw new InvalidArgumentError("Expected 1 to 100 characters, on one line.");
+}
+
+function readNamespace(text: string, earlier: string[] = []): string[] {
+  if (/^[A-Za-z\d][\w-]{0,125}$/.test(text)) return [...earlier, text];
+  throw new InvalidArgumentError("Expected the first name of a policy's id, such as acme.");
 }
 
 function readCount(text: string): number {

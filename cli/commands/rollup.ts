@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { addCommand } from "../output.ts";
 import type { ChainOptions } from "../rollup/from-chain.ts";
 import type { PaymentOptions } from "../rollup/payments.ts";
-import { KEY_FILE, SIGNER_NODE } from "../signing-key.ts";
+import { KEY_FILE, SIGNER_MANIFEST, SIGNER_NODE } from "../signing-key.ts";
 
 const NODE = "--manifest .proofrail/deployments/evm-local.json --rpc-url http://127.0.0.1:8545";
 
@@ -31,7 +31,9 @@ export function addRollup(program: Command): void {
       .option("--rpc-url <url>", "your own node, for --manifest")
       .option("--accept-unfinalized", "with --manifest, also pay an account that a reorg could still give to another")
       .option("--wait", "until it is final");
-  throughRelayer("deposit", "Deposit, and the first time open the wallet's account").option(...SIGNER_NODE);
+  throughRelayer("deposit", "Deposit, and the first time open the wallet's account")
+    .option(...SIGNER_NODE)
+    .option(...SIGNER_MANIFEST);
   signed(throughRelayer("transfer", "Sign a transfer, and give it to the sequencer", "--to ADDRESS ")).requiredOption(
     "--to <address>",
     "an owner with an account in the rollup",

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Database } from "../../relayer/database/database.ts";
 import { ROLES, type Role } from "../../relayer/settings/roles.ts";
+import { POLICY_COMPILER } from "../../scripts/policy/compiler.ts";
 import { failure } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
 import { listOption, loadRelayerConfig, portOption, type RelayerOptions } from "../relayer-options.ts";
@@ -19,7 +20,8 @@ export function addServe(program: Command): void {
     .action(async (options: RelayerOptions & { dataDir: string; role?: Role[]; json?: boolean }) => {
       const config = await loadRelayerConfig(options);
       config.roles = options.role ?? config.roles;
-      if (config.networks.length + config.prover.circuits.length === 0)
+      // A prover with no circuits of its own still has the database's policies.
+      if (config.networks.length + config.prover.circuits.length === 0 && `${config.roles}` !== "prover")
         throw failure("invalid_config", `${options.config}: networks: list at least one`);
       const [{ listen }, { startRelayer }, { openStorage }] = await Promise.all([
         import("../../relayer/http/listener.ts"),
@@ -30,7 +32,7 @@ export function addServe(program: Command): void {
       let database: Database | undefined;
       try {
         database = await openStorage(config, options.dataDir);
-        const relayer = await startRelayer(listener, config, database);
+        const relayer = await startRelayer(listener, config, database, POLICY_COMPILER);
         const stopped = interrupted();
         printResult(options, { url: listener.url }, [`Proofrail is ready at ${listener.url}`]);
         await stopped;

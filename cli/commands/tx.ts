@@ -5,7 +5,7 @@ import { stringifyJson } from "../../sdk/json.ts";
 import type { ActionName } from "../../sdk/modules.ts";
 import type { NetworkOptions } from "../field-options.ts";
 import { addCommand, describeSent, formatCost, printProgress, printResult } from "../output.ts";
-import { KEY_FILE, type KeyOptions, readSecret, SIGNER_NODE, signerNode, walletOf } from "../signing-key.ts";
+import { KEY_FILE, type KeyOptions, readSecret, SIGNER_MANIFEST, SIGNER_NODE } from "../signing-key.ts";
 
 type Sent = { transactions: SentTransaction[] } & Record<string, unknown>;
 
@@ -32,7 +32,8 @@ export async function addTx(program: Command, isWanted: boolean): Promise<void> 
     const command = addCommand(tx, name, action.description, `tx ${name} ${exampleOf(shape)} --key-file wallet.key`)
       .option("--from <address>", "only prepare, for this sender, and print the unsigned transactions")
       .option(...KEY_FILE)
-      .option(...SIGNER_NODE);
+      .option(...SIGNER_NODE)
+      .option(...SIGNER_MANIFEST);
     if (action.sponsorable)
       command.addOption(new Option("--relay", "have the relayer pay, and wait for its job").conflicts("from"));
     const readFields = addFieldOptions(command, shape);
@@ -46,18 +47,17 @@ export async function addTx(program: Command, isWanted: boolean): Promise<void> 
 }
 
 async function run(name: ActionName, fields: Record<string, unknown>, options: Options): Promise<void> {
-  const client = (await import("../field-options.ts")).relayerAt(options).network(options.network);
   const { from, keyFile } = options;
   if (from !== undefined) {
     if (keyFile !== undefined)
       throw failure("invalid_request", "give --from to prepare or --key-file to send, not both");
-    const prepared = await client.prepare(name, { ...fields, from } as never);
+    const relayer = (await import("../field-options.ts")).relayerAt(options);
+    const prepared = await relayer.network(options.network).prepare(name, { ...fields, from } as never);
     return printResult(options, prepared, [stringifyJson(prepared, 2)]);
   }
 
   const secret = readSecret(options, "give --from to prepare, or --key-file or PROOFRAIL_SECRET_KEY to send");
-  const info = await client.info();
-  const wallet = await walletOf(options, info, signerNode(options, info), secret);
+  const { client, wallet } = await (await import("../signer.ts")).signerAt(options, secret);
   const { transactions, ...result } = (await client.send(wallet, name, fields as never)) as Sent;
   printResult(options, { ...result, transactions }, [
     ...transactions.map(describeSent),
@@ -73,14 +73,10 @@ async function relay(
   isSigned: boolean,
 ): Promise<void> {
   const relayer = (await import("../field-options.ts")).relayerAt(options);
-  const client = relayer.network(options.network);
   const secret = isSigned && readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
-  // Signing an authorization asks no node, so the URL is never called.
-  const wallet = secret && (await walletOf(options, await client.info(), relayer.url, secret));
-  const job = await client.relay(
-    name,
-    (wallet ? await client.authorize(wallet, name, fields as never) : fields) as never,
-  );
+  const signer = secret && (await (await import("../signer.ts")).signerAt(options, secret));
+  const request = signer ? await signer.client.authorize(signer.wallet, name, fields as never) : fields;
+  const job = await relayer.network(options.network).relay(name, request as never);
   printProgress(`Waiting for the job ${job.id}`);
   const result = await relayer.waitForJob<SentTransaction>(job.id);
   const { hash, block: _, cost, events: __, ...own } = result;

@@ -8,7 +8,8 @@ import { RollupAccount } from "../../sdk/rollup/account.ts";
 import { parseFields } from "../../sdk/schema.ts";
 import { type NetworkOptions, relayerAt } from "../field-options.ts";
 import { describeSent, printProgress, printResult } from "../output.ts";
-import { type KeyOptions, readSecret, signerNode, walletOf } from "../signing-key.ts";
+import { signerAt } from "../signer.ts";
+import { type KeyOptions, readSecret, walletOf } from "../signing-key.ts";
 
 export interface PaymentOptions extends NetworkOptions, KeyOptions {
   amount: string;
@@ -16,7 +17,6 @@ export interface PaymentOptions extends NetworkOptions, KeyOptions {
   fee?: string;
   nonce?: string;
   wait?: boolean;
-  manifest?: string;
   acceptUnfinalized?: boolean;
 }
 
@@ -36,17 +36,16 @@ export async function pay(
 ): Promise<void> {
   const { amount, to, fee, nonce, url, acceptUnfinalized } = options;
   const secret = readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
-  const client = relayerAt(options).network(options.network);
-  const info = await client.info();
-  // Signing an operation asks no node, so that URL is never called.
-  const wallet = await walletOf(options, info, kind === "deposit" ? signerNode(options, info) : url, secret);
-  const chain = kind === "deposit" ? undefined : ownChain(options);
-  const account = await RollupAccount.connect(client, wallet, rollupId, { chain, acceptUnfinalized });
   if (kind === "deposit") {
-    const sent = await account.deposit(amount);
+    const { client, wallet } = await signerAt(options, secret);
+    const sent = await (await RollupAccount.connect(client, wallet, rollupId)).deposit(amount);
     return printResult(options, sent, sent.transactions.map(describeSent));
   }
 
+  const [client, chain] = [relayerAt(options).network(options.network), ownChain(options)];
+  // Signing an operation asks no node, so that URL is never called.
+  const wallet = await walletOf(options, await client.info(), url, secret);
+  const account = await RollupAccount.connect(client, wallet, rollupId, { chain, acceptUnfinalized });
   if (to !== undefined && !chain)
     printProgress("Taking the relayer's word for the recipient's account; --manifest and --rpc-url would check it");
   const signed = await account.sign(kind, { amount, to, fee, nonce });

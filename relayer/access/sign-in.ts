@@ -2,7 +2,7 @@
 // none: a text with another domain, nonce or time is simply not a challenge.
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
-import { type SignIn, signInSchema } from "../../sdk/api.ts";
+import { type SignIn, signInSchema, signInStatement } from "../../sdk/api.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import { anyAddress } from "../../sdk/module.ts";
 import { parseFields } from "../../sdk/schema.ts";
@@ -49,7 +49,7 @@ export function signInRoutes({ config, database, networks }: Context, ownUrl: st
       `${new URL(origin).host} wants you to sign in with your ${account} account:`,
       address,
       "",
-      `Sign in to the Proofrail relayer on ${manifest.name}. This moves no funds.`,
+      signInStatement(manifest.name),
       "",
       `URI: ${origin}`,
       "Version: 1",

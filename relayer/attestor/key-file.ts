@@ -1,10 +1,9 @@
-import { randomBytes, randomUUID } from "node:crypto";
-import { existsSync, linkSync, rmSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
 import { z } from "zod";
-import { failure } from "../../sdk/errors.ts";
 import { checkFormatVersion } from "../../sdk/format-version.ts";
 import { parseFields } from "../../sdk/schema.ts";
-import { describeFileError, readJsonFile, writeJsonFile } from "../files.ts";
+import { readJsonFile, writeSecretOnce } from "../files.ts";
 
 const KEY_VERSION = 1;
 
@@ -16,18 +15,7 @@ const keySchema = z.object({
 /** Makes the file if there is none. Orders name the key, so a file that is there is never replaced. */
 export function provideAttestorKey(path: string): { secret: Uint8Array; isNew: boolean } {
   const isNew = !existsSync(path);
-  if (isNew) {
-    const draft = `${path}.${randomUUID()}.new`;
-    writeJsonFile(draft, { formatVersion: KEY_VERSION, attestorSecret: randomBytes(32).toString("hex") }, 0o600);
-    try {
-      // Unlike a rename, it fails if another process was first.
-      linkSync(draft, path);
-    } catch (error) {
-      if (!existsSync(path)) throw failure("unwritable_file", `${path}: ${describeFileError(error)}`);
-    } finally {
-      rmSync(draft);
-    }
-  }
+  if (isNew) writeSecretOnce(path, { formatVersion: KEY_VERSION, attestorSecret: randomBytes(32).toString("hex") });
   return { secret: readJsonFile(path, readKeyFile), isNew };
 }
 

@@ -6,10 +6,19 @@ import { failure } from "../../sdk/errors.ts";
 import { describeFileError } from "../files.ts";
 import { type Database, readInt8, type Sql } from "./database.ts";
 
+// PGlite's own make a string for each byte, which holds the process for seconds on a proving key.
+const readBytea = (text: string): Uint8Array => Buffer.from(text.slice(2), "hex");
+const writeBytea = (bytes: Uint8Array): string => `\\x${Buffer.from(bytes).toString("hex")}`;
+
+const CODECS = {
+  parsers: { [types.INT8]: readInt8, [types.BYTEA]: readBytea },
+  serializers: { [types.BYTEA]: writeBytea },
+};
+
 /** PostgreSQL inside this process. PGlite takes no lock, so the caller must hold the folder. */
 export async function openPglite(folder: string): Promise<Database> {
   await provideFolder(folder, initialise);
-  const pglite = await PGlite.create(folder, { parsers: { [types.INT8]: readInt8 } }).catch(() => {
+  const pglite = await PGlite.create(folder, CODECS).catch(() => {
     throw failure("unreadable_file", `${folder}: not a database that this version can open; move it away`);
   });
   return {

@@ -13,7 +13,10 @@ export function isThrottling(error: unknown): boolean {
   return httpStatus === 429 || code === 429 || THROTTLING.test(message);
 }
 
-/** Asks again, after longer and longer pauses, while the node throttles or `isMissing` its answer. */
+/** A Solana node that has not reached `minContextSlot`. */
+const isBehind = (error: unknown): boolean => error instanceof NodeFault && error.refusal?.code === -32016;
+
+/** Asks again, after longer and longer pauses, while the node throttles, is behind, or `isMissing` its answer. */
 export async function patiently<T>(
   ask: () => Promise<T>,
   signal: AbortSignal,
@@ -25,7 +28,7 @@ export async function patiently<T>(
       const answer = await ask();
       if (!isMissing(answer)) return answer;
     } catch (error) {
-      if (!isThrottling(error)) throw error;
+      if (!isThrottling(error) && !isBehind(error)) throw error;
     }
     await sleep(pause, undefined, { signal });
   }

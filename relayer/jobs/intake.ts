@@ -28,6 +28,8 @@ export interface Work {
   /** The caller id of the wallet that authorised it. */
   signer?: string;
   cost?: { budgets: Budget[]; amount: bigint };
+  /** Waiting jobs with the same one can share a transaction. */
+  batchKey?: string;
   retries?: Omit<JobInsert, "id">;
   /** In place of the queue, for a job that only one worker can do. */
   assign?(sql: Sql, id: string): Promise<unknown>;
@@ -48,7 +50,8 @@ export async function acceptJob(
   const { name, network = null, effect = null, maxQueued } = proposal;
   const header = headers["idempotency-key"];
   const key = header === undefined ? null : readIdempotencyKey(`${header}`);
-  const fingerprint = sealer.fingerprint(canonical([name, network, body]));
+  // It would let the operator test guesses at a private input, so a job has one only if a repeat can be found.
+  const fingerprint = key === null && effect === null ? "" : sealer.fingerprint(canonical([name, network, body]));
 
   async function earlier(sql: Sql): Promise<Job | undefined> {
     const [found] = await sql.query<JobRow & { is_keyed: boolean }>(
@@ -86,7 +89,7 @@ export async function acceptJob(
     throw error;
   }
 
-  const { payload, privateInput, signer = null, cost, retries, assign, alongside } = work;
+  const { payload, privateInput, signer = null, cost, batchKey = null, retries, assign, alongside } = work;
   const id = randomUUID();
   const sealed = privateInput === undefined ? null : sealer.seal(stringifyJson(privateInput), id);
   const job = await database.transaction(async (sql) => {
@@ -96,8 +99,8 @@ export async function acceptJob(
     await checkRoom(sql);
     if (cost && network) await reserve(sql, network, cost.budgets, cost.amount);
     const rows = await sql.query<JobRow>(
-      `insert into jobs (id, name, queue, network, caller, signer, idempotency_key, fingerprint, effect, payload, sealed_input, budgets, charged)
-       values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10::text::json, $11, $12::text[], $13::numeric) returning ${COLUMNS}`,
+      `insert into jobs (id, name, queue, network, caller, signer, idempotency_key, fingerprint, effect, payload, sealed_input, budgets, charged, batch_key)
+       values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10::text::json, $11, $12::text[], $13::numeric, $14) returning ${COLUMNS}`,
       [
         id,
         name,
@@ -112,6 +115,7 @@ export async function acceptJob(
         sealed,
         cost?.budgets.map((it) => it.id) ?? [],
         `${cost?.amount ?? 0}`,
+        batchKey,
       ],
     );
     await (assign ? assign(sql, id) : queue.push(sql, proposal.queue, [{ id, ...retries }]));

@@ -46,8 +46,13 @@ export class Queue {
   /** Takes ids off a queue for good, unless the transaction rolls back. */
   async pop(sql: Sql, name: string, count: number): Promise<string[]> {
     const ids = (await this.boss.fetch(name, { batchSize: count, db: inside(sql) })).map(({ id }) => id);
-    if (ids.length > 0) await this.boss.deleteJob(name, ids, { db: inside(sql) });
+    await this.remove(sql, name, ids);
     return ids;
+  }
+
+  /** As `pop`, for these ids, wherever they stand. One that is not there is no error. */
+  async remove(sql: Sql, name: string, ids: string[]): Promise<void> {
+    if (ids.length > 0) await this.boss.deleteJob(name, ids, { db: inside(sql) });
   }
 
   /** Wakes this process's workers. Those of others find the job when they next look. */

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { listOf } from "../../sdk/api.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { cursorField, limitField } from "../../sdk/paging.ts";
+import { cursorField, limitField, pageOf } from "../../sdk/paging.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
 import { parseFields } from "../../sdk/schema.ts";
 import { requireCredentials } from "../access/caller.ts";
@@ -31,7 +31,10 @@ export function jobRoutes({ database, networks }: Context): Route[] {
         // So that a client which saw it succeed then reads its own write.
         const { hash, block, events } = (row.result ?? {}) as { hash?: string; block: number; events: unknown[] };
         if (hash && events.length > 0 && Date.now() - row.updated_at.getTime() < 30 * INDEX_WAIT_MS)
-          await networks.get(`${row.network}`)?.indexer.catchUpWith(hash, block, INDEX_WAIT_MS);
+          await networks
+            .get(`${row.network}`)
+            ?.indexer.catchUpWith(hash, block, INDEX_WAIT_MS)
+            .catch(() => {});
         return toJob(row);
       },
     },
@@ -53,10 +56,8 @@ export function jobRoutes({ database, networks }: Context): Route[] {
           `select ${COLUMNS} from jobs where id in (${page("caller")} union ${page("signer")}) order by place desc limit $3`,
           [caller.id, cursor, limit + 1],
         );
-        return {
-          items: rows.slice(0, limit).map(toJob),
-          nextCursor: rows.length > limit ? `${rows[limit - 1]?.place}` : null,
-        };
+        const { items, nextCursor } = pageOf(rows, limit, ({ place }) => `${place}`);
+        return { items: items.map(toJob), nextCursor };
       },
     },
   ];

@@ -58,8 +58,9 @@ export async function sweepJobs({ database, config }: Context): Promise<boolean>
   // What a key that is long gone had taken and never signed. The new term shuts out a holder that wakes.
   await database.query(
     `with gone as (update fee_keys set term = term + 1, holder = '' where held_until < now() - make_interval(hours => $1) returning *)
-     delete from sends using gone, jobs
-     where (sends.network, fee_key) = (gone.network, gone.address) and jobs.id = job and jobs.status = 'queued'`,
+     delete from sends using gone
+     where (sends.network, fee_key) = (gone.network, gone.address) and job in (
+       select coalesce(batch, job) from sends join jobs on jobs.id = job where jobs.status = 'queued')`,
     [maxWaitHours],
   );
   return database.transaction(async (sql) => {

@@ -74,7 +74,7 @@ export function payeeRoutes({ database, networks, sealer }: RelayerContext): Rou
         if (reservation.status !== "live") throw refusal(errors, "reservation_ended");
         const text = "select sealed from payees where (network, order_id) = ($1, $2)";
         const [row] = await database.query<{ sealed: string }>(text, [manifest.name, order.orderId]);
-        if (!row) throw refusal(errors, "payee_unknown");
+        if (!row) throw refusal(errors, "unknown_payee");
         const payee: unknown = JSON.parse(sealer.unseal(row.sealed, `payee ${order.orderId}`));
         return { order, reservation, payee, canPay: (await chain.now()) <= reservation.payBy };
       },

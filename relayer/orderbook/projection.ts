@@ -21,7 +21,7 @@ type Transition = Record<"apply" | "undo", Change>;
 
 const TERMS = [
   ...["token", "amount", "currency", "rate", "method", "minFill"],
-  ...["bond", "paymentWindow", "expiresAt", "payee", "attestor"],
+  ...["bond", "paymentWindow", "expiresAt", "payee", "attestor", "requestId"],
 ] as (keyof Terms)[];
 
 /**
@@ -53,8 +53,9 @@ const TRANSITIONS: Record<string, Transition> = {
     apply: (sql, { network, id }, { orderId, seller, decimals, terms }) =>
       sql.query(
         `insert into orders (network, order_id, event, seller, decimals, token, amount, currency, rate, method,
-           min_fill, bond, payment_window, expires_at, payee, attestor)
-         values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16) on conflict do nothing`,
+           min_fill, bond, payment_window, expires_at, payee, attestor, request_id)
+         values ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17)
+         on conflict do nothing`,
         [network, orderId, id, seller, decimals, ...TERMS.map((name) => terms[name])],
       ),
     undo: (sql, { network, id }, { orderId }) =>

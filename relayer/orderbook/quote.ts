@@ -1,3 +1,4 @@
+import { ZERO_HASH } from "../../sdk/bytes.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
 import { errors } from "../../sdk/orderbook/errors.ts";
 import type * as reads from "../../sdk/orderbook/indexed-reads.ts";
@@ -21,6 +22,7 @@ export const quote: Answer<typeof reads.quote> = async (sql, network, fields, ch
       [`status in ('open', 'partially-filled') and ${HAS_PAYEE}`],
       ["attestor = any (?::text[])", fields.attestor],
       ["method = any (?::text[])", fields.method],
+      ["request_id = any (?::text[])", [ZERO_HASH, ...(fields.passed ?? [])]],
       ["(expires_at = 0 or expires_at > ?)", now],
       ["payment_window >= ?::bigint", fields.minWindow],
       ["bond <= ?", `${maxBond}`],

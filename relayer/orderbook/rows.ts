@@ -10,7 +10,7 @@ export const HAS_PAYEE = "exists (select from payees p where (p.network, p.order
 export const SELECT_ORDERS = `
   select order_id as "orderId", event, seller, token, decimals, amount, currency, rate, method, min_fill as "minFill",
     bond, payment_window as "paymentWindow", expires_at as "expiresAt", payee, attestor, filled, reserved,
-    is_cancelled as "isCancelled", ${HAS_PAYEE} as "hasPayee"
+    request_id as "requestId", is_cancelled as "isCancelled", ${HAS_PAYEE} as "hasPayee"
   from orders o`;
 
 export function listedOrder(row: OrderRow): Order & { hasPayee: boolean } {

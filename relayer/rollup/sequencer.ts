@@ -7,9 +7,9 @@ import { AccountTree } from "../../sdk/rollup/tree.ts";
 import type { Caller } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import { acceptJob } from "../jobs/intake.ts";
+import { RETRIES } from "../jobs/worker.ts";
 import { findNetwork, type Network } from "../network.ts";
 import { type Circuit, findCircuit } from "../prover/circuits.ts";
-import { RETRIES } from "../prover/worker.ts";
 import { sponsoring } from "../sponsor/intake.ts";
 import { type AccountRow, type Backlog, loadBacklog, readAccount, settledBlock } from "./backlog.ts";
 import { type Flight, type Post, PostLost, saveFlight, sealedFor } from "./post.ts";
@@ -79,9 +79,10 @@ export class Sequencer {
     if (!tree) return this.#fail(post, null, "the index's accounts do not add up to its root; if this lasts, reindex");
     const { manifest, queue } = findCircuit(this.#circuits, backlog.keyId);
     const secret = BigInt(sealer.unseal(post.sealedSecret, sealedFor(post)));
-    const input = batchInput(tree, { rollupId: post.rollupId, batchSize }, secret, lines);
+    const sequence = backlog.sequence + 1;
+    const input = batchInput(tree, { rollupId: post.rollupId, batchSize, sequence }, secret, lines);
     const sealed = {
-      sequence: backlog.sequence + 1,
+      sequence,
       oldRoot: `${input.oldRoot}`,
       newRoot: `${input.newRoot}`,
       operations: lines.map(listed),

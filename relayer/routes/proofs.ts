@@ -1,14 +1,15 @@
 import { z } from "zod";
 import { type ProofVerdict, verdictSchema } from "../../sdk/api.ts";
 import { failure } from "../../sdk/errors.ts";
-import { keyField, proofField, publicInputsField } from "../../sdk/groth16/fields.ts";
-import { keyIdOf } from "../../sdk/groth16/key.ts";
-import { verifyProof } from "../../sdk/groth16/verify.ts";
+import { diagnoseProof } from "../../sdk/groth16/diagnose.ts";
+import { keyField, statementFields } from "../../sdk/groth16/fields.ts";
+import { inputCount, keyIdOf } from "../../sdk/groth16/key.ts";
+import { chooseStatement, NO_INPUTS, needsInputs } from "../../sdk/groth16/statement.ts";
 import { parseFields } from "../../sdk/schema.ts";
 import { MAX_PUBLIC_INPUTS } from "../../sdk/verifier/errors.ts";
 import type { Route } from "../http/route.ts";
 
-const input = z.strictObject({ key: keyField, proof: proofField, publicInputs: publicInputsField });
+const input = z.strictObject({ key: keyField, ...statementFields });
 
 export const verifyRoute: Route = {
   method: "post",
@@ -19,12 +20,13 @@ export const verifyRoute: Route = {
   input,
   output: verdictSchema,
   handle({ body }): ProofVerdict {
-    const { key, proof, publicInputs } = parseFields(input, body);
+    const { key, ...readings } = parseFields(input, body);
     // Each input costs a multiplication on the thread that serves every request.
-    if (publicInputs.length > MAX_PUBLIC_INPUTS) {
-      const message = `publicInputs: this route takes at most ${MAX_PUBLIC_INPUTS}; \`proofrail verify\` takes more`;
+    if (inputCount(key) > MAX_PUBLIC_INPUTS) {
+      const message = `key: this route takes at most ${MAX_PUBLIC_INPUTS} public inputs; \`proofrail verify\` takes more`;
       throw failure("too_many_inputs", message);
     }
-    return { ...verifyProof(key, proof, publicInputs), keyId: keyIdOf(key) };
+    if (inputCount(key) === 0 && needsInputs(readings.proof)) readings.publicInputs ??= NO_INPUTS;
+    return { ...diagnoseProof(key, chooseStatement(readings)), keyId: keyIdOf(key) };
   },
 };

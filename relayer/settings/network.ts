@@ -5,6 +5,7 @@ import { isRecord } from "../../sdk/json.ts";
 import { type Manifest, readManifest } from "../../sdk/manifest.ts";
 import { parsedBy } from "../../sdk/schema.ts";
 import { amountField } from "../../sdk/tokens/amount.ts";
+import { MAX_BATCH } from "../../sdk/verifier/errors.ts";
 import { readJsonFile } from "../files.ts";
 import { type Environment, httpUrl, readSecret, seconds, secretField } from "./fields.ts";
 
@@ -34,6 +35,9 @@ export function senderSchema(folder: string, environment: Environment) {
       .default("finalized"),
     maxInFlight: z.int().min(1).max(200).default(16),
     maxGas: z.int().min(21_000).max(16_777_216).default(1_500_000),
+    /** Records of one key in one transaction. With 1, each goes alone. */
+    maxBatch: z.int().min(1).max(MAX_BATCH).default(16),
+    batchSeconds: seconds(1, 0),
     maxQueued: z.int().min(1).max(1_000_000).default(10_000),
     pollSeconds: seconds(1, 0.01),
     resendSeconds: seconds(3),

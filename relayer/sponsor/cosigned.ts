@@ -1,5 +1,6 @@
 // Whether a transaction that a user has signed is the one that the relayer built. The fee key's signature would
 // authorise every instruction in it, so this is all that stands between a caller and that key's funds.
+
 import { ed25519 } from "@noble/curves/ed25519.js";
 import {
   ComputeBudgetProgram,
@@ -7,10 +8,10 @@ import {
   TransactionMessage,
   type VersionedTransaction,
 } from "@solana/web3.js";
+import { MEMO_PROGRAM } from "../../sdk/chains/solana/parse.ts";
 import { MAX_COMPUTE_UNITS } from "../../sdk/chains/solana/prepare.ts";
 import { failure } from "../../sdk/errors.ts";
 
-export const MEMO_PROGRAM = "MemoSq4gqABAXKb96qnH8TysNcWxMyWCqXgDLGmfcHr";
 /** Lighthouse, whose assertions wallets add to guard their user's accounts. */
 export const GUARD_PROGRAM = "L2TExMFKdjpN9kozasaurPirfHy9P8sbXoAN1qA3S95";
 

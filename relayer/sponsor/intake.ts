@@ -1,6 +1,7 @@
 // From a request to a job for a fee key.
 
 import { z } from "zod";
+import type { Hex } from "../../sdk/bytes.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { failure } from "../../sdk/errors.ts";
 import type { Action } from "../../sdk/module.ts";
@@ -11,6 +12,7 @@ import type { RelayerContext } from "../context.ts";
 import type { Budget } from "../jobs/budgets.ts";
 import type { Proposal, Work } from "../jobs/intake.ts";
 import { findNetwork } from "../network.ts";
+import type { Batchable } from "../sender/batch/batchable.ts";
 import { relayQueue } from "../sender/book.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { evmSponsor } from "./evm.ts";
@@ -51,8 +53,11 @@ export function sponsoring(context: RelayerContext, network: string, caller: Cal
       const action = actions.get(name) as Action;
       const fields = parseFields(z.strictObject(action.input(chain.address)), raw);
       const { cost, payload } = await sponsor.byProof(name, action, fields, raw);
+      const batchable: Batchable | undefined =
+        name === "verifier/record" ? { keyId: fields.keyId as Hex, record: raw } : undefined;
       return {
-        payload: { ...payload, result: await action.result?.of(fields as never, chain) },
+        payload: { ...payload, batchable, result: await action.result?.of(fields as never, chain) },
+        batchKey: batchable?.keyId,
         cost: { budgets, amount: cost },
       };
     },

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
-import { readTransaction } from "../../sdk/chains/solana/parse.ts";
+import { MEMO_PROGRAM, readTransaction } from "../../sdk/chains/solana/parse.ts";
 import { MAX_COMPUTE_UNITS, prepare, simulateBytes } from "../../sdk/chains/solana/prepare.ts";
 import { BLOCKHASH_LIFE, CONFIRMED } from "../../sdk/chains/solana/submit.ts";
 import type { PreparedSolana } from "../../sdk/chains/transactions.ts";
@@ -12,7 +12,7 @@ import type { Sql } from "../database/database.ts";
 import { mostCost, onlyStep, pricing, type SolanaPayload } from "../sender/solana-build.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { sha256 } from "../sha256.ts";
-import { checkInstructions, checkSigners, MEMO_PROGRAM } from "./cosigned.ts";
+import { checkInstructions, checkSigners } from "./cosigned.ts";
 import type { Sponsor } from "./sponsor.ts";
 
 /** A key whose sender has been gone for longer is unlikely to sign before a blockhash expires. */

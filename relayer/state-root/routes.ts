@@ -17,7 +17,7 @@ import { sponsoring } from "../sponsor/intake.ts";
 import { gather } from "./quorum.ts";
 import { checkStep, isValidatorOf, vote } from "./validator.ts";
 
-const pathFields = z.object({ track: trackIdField });
+const pathFields = z.object({ trackId: trackIdField });
 
 export function stateRootRoutes(context: RelayerContext): Route[] {
   const { key } = context.config.validator;
@@ -34,7 +34,7 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
     },
     {
       ...shared,
-      path: "/v1/{network}/state-root/{track}/sign",
+      path: "/v1/{network}/state-root/{trackId}/sign",
       operationId: "signRoot",
       summary: "As a validator: check a step's proof and sign it. No other step with that number is ever signed",
       scope: "validate",
@@ -43,7 +43,7 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
       async handle({ params, body }) {
         const { chain } = findNetwork(context.networks, `${params.network}`);
         const step = parseFields(signRequestSchema, body);
-        const track = await fetchTrack(chain, parseFields(pathFields, params).track);
+        const track = await fetchTrack(chain, parseFields(pathFields, params).trackId);
         if (!isValidatorOf(track, key)) throw refusal(errors, "not_validating");
         const signature = await vote(context.database, key, track, await checkStep(chain, track, step));
         return { validator: validatorAddress(key), signature };
@@ -51,7 +51,7 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
     },
     {
       ...shared,
-      path: "/v1/{network}/state-root/{track}/commit",
+      path: "/v1/{network}/state-root/{trackId}/commit",
       operationId: "commitRoot",
       summary: "Check a step's proof, and send it, or the validators' signatures, which needs the scope `validate` too",
       scope: "relay",
@@ -62,7 +62,7 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
         const network = `${params.network}`;
         const { chain, proposal, byProof } = sponsoring(context, network, caller);
         const [trackId, { signatures, ...given }] = [
-          parseFields(pathFields, params).track,
+          parseFields(pathFields, params).trackId,
           parseFields(commitRequestSchema, body),
         ];
         const track = await fetchTrack(chain, trackId);

@@ -53,7 +53,7 @@ export function webhookRoutes({ config, database, networks, sealer }: RelayerCon
         return database.transaction(async (sql) => {
           await sql.query(`select pg_advisory_xact_lock(${LOCK}, 0)`, []);
           if ((await sql.query("select from webhooks where caller = $1", [owner])).length >= MAX_WEBHOOKS)
-            throw failure("too_large", `a caller may have at most ${MAX_WEBHOOKS} webhooks`);
+            throw failure("limit_reached", `a caller may have at most ${MAX_WEBHOOKS} webhooks`);
           const [made] = await sql.query<object>(
             `insert into webhooks (id, caller, url, sealed_secret, filters, position)
              values ($1, $2, $3, $4, $5::text::json, $6) returning ${COLUMNS}`,

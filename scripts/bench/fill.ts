@@ -4,8 +4,8 @@ import { randomSalt } from "../../sdk/field.ts";
 import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
 import { payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { provePayment } from "../../sdk/orderbook/payment.ts";
+import { payAtSandbox } from "../../sdk/orderbook/sandbox.ts";
 import type { Stack } from "../dev/stack.ts";
-import { payAtSandbox } from "../sandbox/pay.ts";
 import type { Figures } from "./figure.ts";
 
 const FILLS = 9;

@@ -9,9 +9,12 @@ import { loadCircuit } from "../circuits/load.ts";
 import { startScratchStack } from "../dev/scratch-stack.ts";
 import type { Stack } from "../dev/stack.ts";
 import { packagePath } from "../paths.ts";
+import { measureSubmit, PRIVADO } from "./credential.ts";
 import { measureDeposit } from "./deposit.ts";
-import type { Figures } from "./figure.ts";
+import type { Figure, Figures } from "./figure.ts";
 import { measureFill } from "./fill.ts";
+import { measureNativeProver } from "./native.ts";
+import { measurePolicyCompile } from "./policy.ts";
 import { findPostgres, type Postgres } from "./postgres.ts";
 import { measureWarmProof } from "./prove.ts";
 import { measureReads } from "./reads.ts";
@@ -22,13 +25,17 @@ import { measureRollup, measureRollupCircuit } from "./rollup.ts";
 import { evmOf } from "./serve.ts";
 import { measureSetup } from "./setup.ts";
 import { measureQueueMemory, measureSponsored } from "./sponsored.ts";
+import { measureBatches } from "./verify-batch.ts";
 import { measureEvmVerify } from "./verify-evm.ts";
 import { measureSolanaVerify } from "./verify-solana.ts";
 
+// The figures are of the prover that everyone has.
+process.env.PROOFRAIL_PROVER = "snarkjs";
+
 const log = (line: string): void => console.error(`${line} ...`);
 
-async function onStack(measure: (stack: Stack) => Promise<Figures>): Promise<Figures> {
-  const stack = await startScratchStack();
+async function onStack(measure: (stack: Stack) => Promise<Figures>, ...largeCircuits: string[]): Promise<Figures> {
+  const stack = await startScratchStack({ largeCircuits });
   return measure(stack).finally(stack.stop);
 }
 
@@ -38,6 +45,13 @@ function onPostgres(measure: (stack: Stack, postgres: Postgres) => Promise<Figur
     if (postgres) return onStack((stack) => measure(stack, postgres)).finally(postgres.stop);
     log("Skipping it, and keeping its last figure: install PostgreSQL, or set BENCH_DATABASE_URL");
     return {};
+  };
+}
+
+async function countConstraints(name: string, baseline?: Pick<Figure, "baseline" | "baselineName">): Promise<Figures> {
+  const { constraints: value } = (await loadCircuit(`circuits/${name}.circom`)).manifest;
+  return {
+    [`circuit.${name}`]: { value, unit: "constraints", ...baseline, method: "As circom counts them with `--O2`." },
   };
 }
 
@@ -54,23 +68,22 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
       };
     }),
   "verify.solana": async () => ({ "verify.solana": measureSolanaVerify() }),
+  "verify.batch": () => onStack(measureBatches),
   "verifier.record": () =>
     onStack(async (stack) => measureRecord(stack, await loadCircuit("circuits/threshold.circom"))),
   "vault.deposit": () => onStack(measureDeposit),
   "orderbook.fill": () => onStack(measureFill),
-  "circuit.payment": async () => ({
-    "circuit.payment": {
-      value: (await loadCircuit("circuits/payment.circom")).manifest.constraints,
-      unit: "constraints",
-      method: "As circom counts them with `--O2`.",
-    },
-  }),
+  "circuit.payment": () => countConstraints("payment"),
+  "circuit.credential": () => countConstraints("credential", PRIVADO.constraints),
+  "credential.submit": () => onStack(measureSubmit, "credential"),
   "circuit.rollup": measureRollupCircuit,
   rollup: () => onStack((stack) => measureRollup(stack, log)),
   "relayer.reads": onPostgres((stack, postgres) => measureReads(stack, postgres, log)),
   "relayer.sponsored": onPostgres(measureSponsored),
   "relayer.memory": onPostgres(measureQueueMemory),
   "prove.warm": onPostgres(measureWarmProof),
+  "prove.native": () => measureNativeProver(log),
+  "policy.compile": async () => ({ "policy.compile": measurePolicyCompile() }),
   "start.again": async () => {
     const dataDir = mkdtempSync(join(tmpdir(), "proofrail-bench-"));
     return { "start.again": await measureRestart(dataDir).finally(() => rmSync(dataDir, { recursive: true })) };

@@ -50,9 +50,9 @@ export async function batchCosts(
   let sequence = 0;
   async function apply(what: string, all: Line[]): Promise<void> {
     for (let lines = all.splice(0, batchSize); lines.length > 0; lines = all.splice(0, batchSize)) {
-      const input = batchInput(tree, { rollupId, batchSize }, secret, lines);
+      const input = batchInput(tree, { rollupId, batchSize, sequence: ++sequence }, secret, lines);
       const operations = lines.map(({ kind, account, to, amount, fee }) => ({ kind, account, to, amount, fee }));
-      const fields = { rollupId, sequence: ++sequence, newRoot: input.newRoot, operations };
+      const fields = { rollupId, sequence, newRoot: input.newRoot, operations };
       const sent = await client.send(operator, "rollup/submit", { ...fields, proof: await prover.prove(input) });
       batches[what] = Math.max(batches[what] ?? 0, sent.transactions[0]?.cost?.units ?? Number.NaN);
     }

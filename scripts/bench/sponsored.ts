@@ -13,13 +13,14 @@ const USUAL_QUEUE = 1000;
 /** How many of a full queue's jobs are sent before its memory is read. */
 const DRAINED = 500;
 
-const senderOn = (stack: Stack): object => ({
+const senderOn = (stack: Stack, more: object = {}): object => ({
   sender: {
     feeKeys: [evmOf(stack).accounts.feeKeys[0]?.secretKey],
     feeCap: 10 ** 11,
     dailyBudget: UNBOUNDED,
     confirmations: 1,
     pollSeconds: 0.05,
+    ...more,
   },
 });
 
@@ -61,19 +62,28 @@ export async function measureSponsored(stack: Stack, postgres: Postgres): Promis
       for (const { call } of calls) sent.push(await bare.sendTransaction(call));
       for (const transaction of sent) await transaction.wait();
     });
-    const [calls, databaseUrl] = [await make(WARM_UP + CALLS), await postgres.create()];
-    const value = await withServe(stack, databaseUrl, senderOn(stack), async (url) => {
-      const customer = await customerOf(url, databaseUrl, name);
-      return rateOf(calls, (some, total) => post(customer, name, some).then(() => customer.succeeded(total)));
-    });
+    async function relayed(settings?: object): Promise<number> {
+      const [calls, databaseUrl] = [await make(WARM_UP + CALLS), await postgres.create()];
+      return withServe(stack, databaseUrl, senderOn(stack, settings), async (url) => {
+        const customer = await customerOf(url, databaseUrl, name);
+        return rateOf(calls, (some, total) => post(customer, name, some).then(() => customer.succeeded(total)));
+      });
+    }
+    const value = await relayed({ maxBatch: 1 });
     const method =
       make === records
         ? `${CALLS} ${what}, on the local EVM chain, after ${WARM_UP} more as a warm-up. From the first request until the WebSocket ` +
           `has told of the last success, with ${CLIENTS} requests at a time under an API key. One \`proofrail serve\` process ` +
-          `has all four roles, one fee key, one confirmation and PostgreSQL ${postgres.version}. The baseline has one key ` +
+          `has all four roles, one fee key, one confirmation, no batching, so that it sends the baseline's calls, and PostgreSQL ${postgres.version}. The baseline has one key ` +
           "under ethers' `NonceManager`, awaits `sendTransaction` for each ready-made call, and then awaits the receipts."
         : `The same with ${what}.`;
     figures[figure] = { value, unit: "a second", baseline, baselineName: "a bare ethers loop", method };
+    if (make === records)
+      figures[`${figure}.batched`] = {
+        ...figures[figure],
+        value: await relayed(),
+        method: `As \`${figure}\`, with the default batching. That saves gas, and costs the node more simulations.`,
+      };
   }
   return figures;
 }

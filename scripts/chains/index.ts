@@ -14,6 +14,8 @@ export interface LocalChainsOptions {
   solanaPort?: number;
   /** How long a Solana slot lasts; 400 by default. */
   slotMs?: number;
+  /** The folder will not be opened again, so the EVM chain is spared its saves, which each rewrite all of it. */
+  isScratch?: boolean;
   /** Installed at every start, under the upgradeable loader. `path` names a `.so` file. */
   programs: { id: string; path: string; upgradeAuthority: string }[];
 }
@@ -28,12 +30,12 @@ export interface LocalChains {
 }
 
 export async function startLocalChains(options: LocalChainsOptions): Promise<LocalChains> {
-  const { evmPort, solanaPort, slotMs = 400, programs } = options;
+  const { evmPort, solanaPort, slotMs = 400, isScratch, programs } = options;
   if (!Number.isInteger(slotMs) || slotMs < 1 || slotMs > 60_000) {
     throw failure("invalid_config", `slotMs must be a whole number from 1 to 60000, not ${quote(slotMs)}`);
   }
   const dataDir = resolve(options.dataDir);
-  const evm: EvmSettings = { folder: join(dataDir, "evm"), port: evmPort };
+  const evm: EvmSettings = { folder: join(dataDir, "evm"), port: evmPort, isScratch };
   const solana: SolanaSettings = { folder: join(dataDir, "solana"), port: solanaPort, slotMs, programs };
 
   // The chains of a parent that was just killed hold their ports until they have saved.

@@ -27,8 +27,6 @@ const paymentSchema = z.strictObject({
   at: timeField("When it was made").optional(),
 });
 
-export type SandboxOrder = z.input<typeof paymentSchema>;
-
 interface Stored {
   token: string;
   payment: { id: string; status: string } & Record<string, unknown>;

@@ -9,8 +9,8 @@ import { provideAttestorKey } from "../../relayer/attestor/key-file.ts";
 import { readProvider } from "../../relayer/attestor/provider.ts";
 import { writeJsonFile } from "../../relayer/files.ts";
 import { listen } from "../../relayer/http/listener.ts";
+import { SANDBOX_METHOD } from "../../sdk/orderbook/sandbox.ts";
 import { NOTICE, sandboxBank } from "./bank.ts";
-import { SANDBOX_METHOD } from "./pay.ts";
 
 const HOST = "127.0.0.1";
 const YEAR_MS = 365 * 86_400_000;

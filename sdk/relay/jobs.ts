@@ -6,7 +6,7 @@ const time = z.iso.datetime();
 
 export const jobSchema = z.object({
   id: z.uuid(),
-  name: z.string().describe("`proof`, or the relayed action, such as `verifier/record`"),
+  name: z.string().describe("`proof`, `policy`, `policy-proof`, or the relayed action, such as `verifier/record`"),
   network: z.string().nullable(),
   status: z.enum(["queued", "running", "succeeded", "failed"]),
   createdAt: time,

@@ -10,7 +10,7 @@ export const FINALITY_DEPTH = 2;
 const STATES_KEPT = 64;
 
 const FLAGS = [
-  ...["--host", LOOPBACK, "--chain-id", "31337", "--hardfork", "osaka", "--enable-tx-gas-limit"],
+  ...["--host", LOOPBACK, "--hardfork", "osaka", "--enable-tx-gas-limit"],
   ...["--slots-in-an-epoch", `${FINALITY_DEPTH / 2}`, "--prune-history", `${STATES_KEPT}`, "--color", "never"],
 ];
 
@@ -21,8 +21,9 @@ export interface Anvil {
   kill(): Promise<void>;
 }
 
-export async function spawnAnvil(port: number, flags: string[]): Promise<Anvil> {
-  const child = spawn(anvilBinary(), ["--port", `${port}`, ...FLAGS, ...flags], { stdio: ["ignore", "pipe", "pipe"] });
+export async function spawnAnvil(port: number, flags: string[], chainId = 31_337): Promise<Anvil> {
+  const args = ["--port", `${port}`, "--chain-id", `${chainId}`, ...FLAGS, ...flags];
+  const child = spawn(anvilBinary(), args, { stdio: ["ignore", "pipe", "pipe"] });
   process.once("exit", () => child.kill("SIGKILL"));
 
   let stderr = "";

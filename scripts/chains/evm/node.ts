@@ -7,7 +7,9 @@ import type { ChainSettings, RunningChain } from "../serve-chain.ts";
 import { type Anvil, FINALITY_DEPTH, spawnAnvil } from "./anvil.ts";
 import { readState, writeState } from "./saved-state.ts";
 
-export type EvmSettings = ChainSettings;
+export interface EvmSettings extends ChainSettings {
+  isScratch?: boolean;
+}
 
 interface Block {
   hash: string;
@@ -46,7 +48,7 @@ export async function startEvmNode(settings: EvmSettings): Promise<RunningChain>
     let nextSave = 0;
     while (!stopping.signal.aborted) {
       const head = await block(anvil, "latest");
-      if (head.hash !== saved && performance.now() >= nextSave) {
+      if (!settings.isScratch && head.hash !== saved && performance.now() >= nextSave) {
         const began = performance.now();
         if (await save(false)) saved = head.hash;
         nextSave = performance.now() + Math.max(MIN_SAVE_GAP_MS, SAVE_GAP_FACTOR * (performance.now() - began));
@@ -68,7 +70,7 @@ export async function startEvmNode(settings: EvmSettings): Promise<RunningChain>
       stopping.abort();
       await upkeep;
       // The quick save comes first, so that nothing is lost if the slow one is cut short.
-      for (const withHistory of [false, true]) {
+      for (const withHistory of settings.isScratch ? [] : [false, true]) {
         do {
           await anvil.call("evm_setIntervalMining", 0);
         } while (!(await save(withHistory)));

@@ -1,0 +1,47 @@
+import { Command } from "commander";
+import { addAttestor } from "./commands/attestor.ts";
+import { addCeremony } from "./commands/ceremony.ts";
+import { addCredential } from "./commands/credential.ts";
+import { addDemo } from "./commands/demo.ts";
+import { addDeploy } from "./commands/deploy.ts";
+import { addDev } from "./commands/dev.ts";
+import { addKeys } from "./commands/keys.ts";
+import { addMcp } from "./commands/mcp.ts";
+import { addPolicy } from "./commands/policy.ts";
+import { addProve } from "./commands/prove.ts";
+import { addRead } from "./commands/read.ts";
+import { addReindex } from "./commands/reindex.ts";
+import { addRollup } from "./commands/rollup.ts";
+import { addServe } from "./commands/serve.ts";
+import { addSetup } from "./commands/setup.ts";
+import { addTx } from "./commands/tx.ts";
+import { addVerifier } from "./commands/verifier.ts";
+import { addVerify } from "./commands/verify.ts";
+
+/** @param words Of the command line. `tx` and `read` get their subcommands only if they are among them. */
+export async function buildProgram(words: readonly string[]): Promise<Command> {
+  const program = new Command("proofrail")
+    .description("Zero-knowledge settlement on EVM and Solana.")
+    .addHelpText("after", "\nExample:\n  proofrail demo")
+    .configureOutput({ outputError: (text, write) => write(`${text.trim().replace(/\s*\n\s*/g, " ")}\n`) })
+    .exitOverride();
+
+  // Commands load their work when they run, so that `--help` and `verify` start quickly.
+  for (const add of [addDev, addDemo, addSetup, addCeremony, addProve, addVerify, addVerifier]) add(program);
+  for (const add of [
+    addDeploy,
+    addServe,
+    addKeys,
+    addReindex,
+    addAttestor,
+    addRollup,
+    addCredential,
+    addPolicy,
+    addMcp,
+  ])
+    add(program);
+  await addTx(program, words.includes("tx"));
+  await addRead(program, words.includes("read"));
+
+  return program;
+}
