@@ -1,9 +1,9 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { payAtSandbox } from "../../scripts/sandbox/pay.ts";
 import { startSandbox } from "../../scripts/sandbox/start.ts";
 import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
+import { payAtSandbox } from "../../sdk/orderbook/sandbox.ts";
 import { PROVIDER, REFERENCE } from "../relayer/attestor/samples.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
 import { atEnd } from "../support/hooks.ts";

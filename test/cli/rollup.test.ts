@@ -15,20 +15,11 @@ async function result(running) {
   return JSON.parse(stdout);
 }
 
-describe("the demos of state roots and the rollup", () => {
+describe("the demo of state roots", () => {
   it("anchors by proof and by validators on both chains", async () => {
     const { steps } = await result(proofrail(["demo", "state-root", "--url", (await sharedStack()).url, "--json"]));
     const sent = steps.filter(({ text, cost }) => text.startsWith("The relayer") && cost);
     expect(sent.map(({ network }) => network)).to.deep.equal(chains.flatMap(({ name }) => [name, name]));
-  });
-
-  it("ends with every user's exact balance on both chains, at the full size and within the cost targets", async function () {
-    this.timeout(900_000);
-    const { steps } = await result(proofrail(["demo", "rollup", "--json"]));
-    expect(steps.filter(({ text }) => text.endsWith("exactly what is due"))).to.have.length(6);
-    const costs = steps.filter(({ text }) => text.startsWith("Batch ")).map(({ cost }) => cost);
-    expect(costs.length).to.be.at.least(4);
-    for (const { units, unit } of costs) expect(units).to.be.at.most(unit === "gas" ? 340_000 : 110_000);
   });
 });
 

@@ -6,8 +6,10 @@ import { z } from "zod";
 import { loadConfig } from "../../relayer/config.ts";
 import { listen } from "../../relayer/http/listener.ts";
 import { startRelayer } from "../../relayer/start.ts";
+import { solidityVerifier } from "../../relayer/verifiers/solidity.ts";
 import { FIELD_ORDER } from "../../sdk/field.ts";
-import { keyIdOf } from "../../sdk/groth16/key.ts";
+import { keyIdOf, readKey } from "../../sdk/groth16/key.ts";
+import { fetchHealth } from "../../sdk/health.ts";
 import { actions, reads } from "../../sdk/modules.ts";
 import { evm, solana } from "../support/chains.ts";
 import { testDatabase } from "../support/database.ts";
@@ -63,9 +65,9 @@ describe("the relayer's HTTP frame", () => {
         tokens: manifest.tokens,
       });
     }
-    expect((await at("/metrics")).body).to.include(
-      'proofrail_http_request_duration_seconds_count{method="GET",route="/v1/networks",status="200"}',
-    );
+    expect((await at("/metrics")).body)
+      .to.include('proofrail_http_request_duration_seconds_count{method="GET",route="/v1/networks",status="200"}')
+      .and.to.match(/^process_resident_memory_bytes [1-9]/m);
   });
 
   it("checks a proof off chain, with its inputs in decimal, in hex or unquoted", async () => {
@@ -130,7 +132,7 @@ describe("the relayer's HTTP frame", () => {
     expect(paths).to.include.keys([...actions.keys()].map((name) => `/v1/{network}/tx/${name}`));
     expect(paths).to.include.keys([...reads].map(([name, { path }]) => `/v1/{network}/${name.split("/")[0]}/${path}`));
     const { schema } = paths["/v1/{network}/tx/verifier/record"].post.requestBody.content["application/json"];
-    expect(schema.required).to.deep.equal(["from", "keyId", "proof", "publicInputs"]);
+    expect(schema.required).to.deep.equal(["from", "keyId", "proof"]);
 
     const conforms = (path, method, body) =>
       z.fromJSONSchema(paths[path][method].responses[200].content["application/json"].schema).parse(body);
@@ -155,6 +157,33 @@ describe("the relayer's HTTP frame", () => {
     const url = await ownRelayer();
     await expectError(http(`${url}/v1/evm-local/faucet`, { address: evm.stranger().address }), 403, "faucet_disabled");
     expect((await http(`${url}/v1/networks`)).body.items[0]).not.to.have.property("rpcUrl");
+  });
+
+  it("serves the console under a policy that names only public hosts, and never a URL's path", async () => {
+    const url = await ownRelayer({ publicRpcUrl: "http://127.0.0.1:1/s3cret" });
+    for (const path of ["/", "/console/main.js", "/console/prover.js"]) {
+      const { status, headers } = await http(url + path);
+      expect(status).to.equal(200);
+      expect(headers.get("content-security-policy").split("; ")).to.include.members([
+        "default-src 'none'",
+        "script-src 'self' 'wasm-unsafe-eval'",
+        "connect-src 'self' http://127.0.0.1:1",
+        "frame-ancestors 'none'",
+      ]);
+    }
+    await expectError(http(`${url}/console/.proofrail-stamp`), 404, "not_found");
+  });
+
+  it("generates a key's verifiers, and refuses what is no key with invalid_key", async () => {
+    const { keyId, inputCount, files } = (await at("/v1/verifiers", { key })).body;
+    expect([keyId, inputCount]).to.deep.equal([keyIdOf(points), 1]);
+    expect(files.map(({ name }) => name)).to.deep.equal([
+      "Groth16Verifier.sol",
+      "groth16_verifier.rs",
+      "key-account.bin",
+    ]);
+    expect(atob(files[0].base64)).to.equal(solidityVerifier(readKey(key)));
+    await expectError(at("/v1/verifiers", { key: valid.proof }), 400, "invalid_key");
   });
 
   it("limits the faucet by the hour, and says when it is empty", async () => {
@@ -186,6 +215,7 @@ describe("the relayer's HTTP frame", () => {
     const [read, health] = [await http(`${url}/v1/evm-local/verifier/names/threshold`), await http(`${url}/health`)];
     await expectError(read, 503, "node_unavailable", /evm-local/);
     expect([health.status, health.body.networks["evm-local"].status]).to.deep.equal([503, "down"]);
+    expect((await fetchHealth({ url })).status).to.equal("down");
     expect(JSON.stringify([read.body, health.body])).not.to.include("s3cret");
   });
 });

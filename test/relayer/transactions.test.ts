@@ -152,8 +152,10 @@ for (const on of chains) {
         const height = await on.chain.rpc("getBlockHeight", { commitment: "confirmed" });
         on.chain.submitted.set(lost, height + 100_000);
         expect(await on.chain.status(lost)).to.include({ status: "pending" });
-        on.chain.submitted.set(lost, -1);
+        on.chain.submitted.set(lost, (await on.chain.rpc("getBlockHeight", { commitment: "finalized" })) - 1);
         expect((await on.chain.status(lost)).error.code).to.equal("transaction_expired");
+        on.chain.submitted.set(lost, height - 1000);
+        await refused(on.chain.status(lost), "unknown_transaction");
       });
     }
   });

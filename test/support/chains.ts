@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { startScratchStack } from "../../scripts/dev/scratch-stack.ts";
+import { scratchConfig, startScratchStack } from "../../scripts/dev/scratch-stack.ts";
 import { packagePath } from "../../scripts/paths.ts";
 import { connect, keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
@@ -10,8 +10,14 @@ import { examplePrograms } from "../examples/programs.ts";
 import { atEnd } from "./hooks.ts";
 
 export const RECORD_READER = "DXUpiHDkMyQToEX1xQeqV3oUGJHb5eEDfGqZnmLw3edd";
+export const CREDENTIAL_READER = "MMEpbCD2cgikfaAgiUXX1oyBGPwigEsRos38C4JrHY6";
 
 const programs = [
+  {
+    id: CREDENTIAL_READER,
+    path: packagePath("test/programs/bin/credential_reader.so"),
+    upgradeAuthority: CREDENTIAL_READER,
+  },
   { id: RECORD_READER, path: packagePath("test/programs/bin/record_reader.so"), upgradeAuthority: RECORD_READER },
   ...examplePrograms,
 ];
@@ -20,7 +26,10 @@ let shared;
 
 /** One stack serves every test file. Tests stay apart by using new wallets, keys and names. */
 export function sharedStack() {
-  shared ??= startScratchStack({ slotMs: 40, programs }).then((stack) => {
+  // It idles for most of a run, and a test that waits on the index hurries it.
+  const indexer = { pollMs: 1000 };
+  const options = { slotMs: 40, programs, largeCircuits: ["credential"] };
+  shared ??= startScratchStack({ ...options, config: { ...scratchConfig(), indexer } }).then((stack) => {
     atEnd(stack.stop);
     atEnd(releaseProver);
     return stack;

@@ -8,13 +8,19 @@ import { expect } from "chai";
 import { packagePath } from "../../scripts/paths.ts";
 import { atEnd } from "./hooks.ts";
 
+/** The machine's own, which npm runs on. Scripts run on the pinned one. */
+export const OWN_NODE = process.env.npm_node_execpath ?? process.execPath;
+
+/** As `npm run proofrail` starts it. */
+export const CLI = [process.execPath, "--conditions=proofrail-source", packagePath("cli/main.ts")];
+
 export function scratchDir() {
   const dir = mkdtempSync(join(tmpdir(), "proofrail-test-"));
   atEnd(() => rmSync(dir, { recursive: true, force: true }));
   return dir;
 }
 
-function launch(args, { cwd, env, command = [process.execPath, packagePath("cli/main.ts")] } = {}) {
+export function launch(args, { cwd, env, command = CLI } = {}) {
   const child = spawn(command[0], [...command.slice(1), ...args], {
     cwd,
     env: { ...process.env, ...env },

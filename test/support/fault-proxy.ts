@@ -1,6 +1,17 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, request as httpRequest } from "node:http";
+import { json } from "node:stream/consumers";
 import { atEnd } from "./hooks.ts";
+
+/** Not by `fetch`, which costs several times as much, and tests send tens of thousands of these. */
+function post(url, body) {
+  return new Promise((resolve, reject) => {
+    const options = { method: "POST", headers: { "content-type": "application/json" } };
+    httpRequest(url, options, (response) => resolve(json(response)))
+      .on("error", reject)
+      .end(JSON.stringify(body));
+  });
+}
 
 /**
  * Stands on loopback in front of a real node. `faults[method]` gets the parameters and `forward`, which asks the node,
@@ -12,10 +23,7 @@ export async function faultProxy(nodeUrl, faults = {}) {
     try {
       const call = JSON.parse(Buffer.concat(await request.toArray()));
       calls.push(call);
-      const forward = async (params = call.params) => {
-        const body = JSON.stringify({ ...call, params });
-        return (await fetch(nodeUrl, { method: "POST", headers: { "content-type": "application/json" }, body })).json();
-      };
+      const forward = (params = call.params) => post(nodeUrl, { ...call, params });
       const { status, ...answer } = await (faults[call.method]?.(call.params, forward) ?? forward());
       response.writeHead(status ?? 200);
       if (status && !answer.error) response.end();

@@ -1,7 +1,10 @@
+import { preferNativeProver } from "../../relayer/prover/native.ts";
 import { packagePath } from "../../scripts/paths.ts";
 
 // Tests start hundreds of processes, and this halves the time that each takes to load.
 process.env.NODE_COMPILE_CACHE ??= packagePath("node_modules/.cache/node");
+
+preferNativeProver();
 
 const cleanups = [];
 

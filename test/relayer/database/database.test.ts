@@ -27,6 +27,12 @@ describe(`storage on ${isPostgres ? "PostgreSQL" : "PGlite"}`, () => {
     ]);
   });
 
+  it("gives back bytes as they were stored, from a view into more of them", async () => {
+    const bytes = Uint8Array.from({ length: 258 }, (_, i) => i).subarray(1, 257);
+    const [row] = await database.query("select $1::bytea a, $2::bytea b, null::bytea c", [bytes, new Uint8Array()]);
+    expect(row).to.deep.equal({ a: Buffer.from(bytes), b: Buffer.of(), c: null });
+  });
+
   it("keeps nothing of a transaction or a migration that fails", async () => {
     const failing = database.transaction(async (sql) => {
       await sql.query("create table half ()");

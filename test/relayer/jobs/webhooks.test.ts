@@ -12,10 +12,11 @@ import { useRig } from "../sender/rig.ts";
 describe("webhooks", () => {
   const rig = useRig("evm-local");
   let server, origin, received, respond;
-  const start = (more) =>
+  /** A delivery that times out is made again, and so would be counted twice. */
+  const start = ({ timeoutSeconds = 60, ...more } = {}) =>
     rig.start({
       ...more,
-      config: { webhooks: { allow: [`${origin}/hooks`], timeoutSeconds: 0.5, retrySeconds: 0.05 }, ...more?.config },
+      config: { webhooks: { allow: [`${origin}/hooks`], timeoutSeconds, retrySeconds: 0.05 }, ...more.config },
     });
   const at = (path) => received.filter(({ url }) => url === `/hooks/${path}`);
   const told = (path) =>
@@ -76,7 +77,7 @@ describe("webhooks", () => {
   });
 
   it("retries in order and under one id, across a restart, while other destinations go on", async () => {
-    const first = await start();
+    const first = await start({ timeoutSeconds: 8 });
     const shop = await caller(first);
     respond = (response, { url }) =>
       url.endsWith("fine") ? response.end() : at("down").length === 1 || response.writeHead(500).end();
@@ -136,7 +137,7 @@ describe("webhooks", () => {
     const it = await start();
     const [shop, rival] = [await caller(it), await caller(it)];
     const made = await Promise.allSettled(Array.from({ length: 12 }, () => shop.hook("a")));
-    expect(made.flatMap(({ reason }) => reason?.code ?? [])).to.deep.equal(["too_large", "too_large"]);
+    expect(made.flatMap(({ reason }) => reason?.code ?? [])).to.deep.equal(["limit_reached", "limit_reached"]);
     const [{ id }] = await shop.hooks();
     const remove = ({ client }) => client.request(`/v1/webhooks/${id}`, undefined, { method: "DELETE" });
     await refused(remove(rival), "unknown_webhook");

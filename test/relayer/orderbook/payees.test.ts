@@ -30,7 +30,7 @@ for (const on of chains) {
       for (const changes of [{ account: "XX99" }, { name: "Eve" }, { salt: `${BigInt(offer.payee.salt) + 1n}` }])
         await refused(share(changes), "payee_mismatch");
       await refused(sharePayee(on.client, newNonce(), offer.payee), "unknown_order");
-      await refused(ask(asBob), "payee_unknown");
+      await refused(ask(asBob), "unknown_payee");
       await share();
       expect((await stored())[0].sealed).not.to.contain("3456 7890");
     });

@@ -35,7 +35,7 @@ for (const name of ["evm-local", "solana-local"]) {
       async function restart() {
         await server?.signal("SIGKILL");
         server = await startServer(["serve", "--config", config, "--data-dir", dataDir], { env });
-        return new RelayerClient(server.url).network(name);
+        return new RelayerClient(server.url).network(name, { node: rig.rpcUrl });
       }
 
       const rollup = await open(await restart());

@@ -1,7 +1,9 @@
 import { expect } from "chai";
+import { connect } from "../../../sdk/chains/connect.ts";
 import { RollupAccount } from "../../../sdk/rollup/account.ts";
 import { Books, newHolder, SECRET } from "../../rollup/books.ts";
 import { forgeableKey, Rig, soundKey } from "../../rollup/rig.ts";
+import { faultProxy } from "../../support/fault-proxy.ts";
 import { refused } from "../../support/refusal.ts";
 import { eventually, settings } from "../feed/client.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
@@ -46,17 +48,30 @@ for (const name of ["evm-local", "solana-local"]) {
     });
 
     it("signs for a recipient, by its own node, only once no reorg can change its number", async () => {
-      const { rollup, alice, bob } = await withTwo();
+      const rollup = await open((await start({ roles: NO_PROVER })).network);
+      const [alice, bob] = [await rollup.join(100), { wallet: await rig.funded() }];
+      // The local chains finalize within a second or two, so this node keeps to its first answer about what is final.
+      const answers = new Map();
+      const holding = (params, forward) => {
+        const question = JSON.stringify(params);
+        if (!question.includes('"finalized"')) return forward();
+        if (!answers.has(question)) answers.set(question, forward());
+        return answers.get(question);
+      };
+      const node = await faultProxy(rig.rpcUrl, { eth_call: holding, getAccountInfo: holding });
       const sign = async (to, options) => {
         const account = await RollupAccount.connect(rollup.via, alice.wallet, rollup.rollupId, {
-          chain: rig.chain,
+          chain: connect(rig.manifest, node.url),
           ...options,
         });
         return (await account.sign("transfer", { to: to.wallet.address, amount: 1 })).to;
       };
       await refused(sign(bob), "unknown_recipient");
+      await (await rollup.account(bob)).deposit(20);
+      await refused(sign(bob), "unknown_recipient");
       expect([await sign(alice), await sign(bob, { acceptUnfinalized: true })]).to.deep.equal([0, 1]);
       await rollup.finalize();
+      answers.clear();
       expect(await sign(bob)).to.equal(1);
     });
 

@@ -20,7 +20,7 @@ class Sequenced {
   }
 
   account({ wallet }) {
-    return RollupAccount.connect(this.via, wallet, this.rollupId);
+    return RollupAccount.connect(this.via, wallet, this.rollupId, { acceptUnfinalized: true });
   }
 
   async join(amount) {
@@ -89,6 +89,7 @@ export function useSequencer(name) {
     const defaults = settings();
     const config = {
       roles,
+      indexer: defaults.indexer,
       prover: { ...defaults.prover, circuits: [(await smallCircuit()).folder], ...prover },
       sequencer: { ...defaults.sequencer, sealSeconds: 0, ...sequencer },
     };

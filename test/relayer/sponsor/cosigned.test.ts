@@ -7,8 +7,8 @@ import {
   VersionedTransaction,
 } from "@solana/web3.js";
 import { expect } from "chai";
-import { checkInstructions, GUARD_PROGRAM, MEMO_PROGRAM } from "../../../relayer/sponsor/cosigned.ts";
-import { readTransaction } from "../../../sdk/chains/solana/parse.ts";
+import { checkInstructions, GUARD_PROGRAM } from "../../../relayer/sponsor/cosigned.ts";
+import { MEMO_PROGRAM, readTransaction } from "../../../sdk/chains/solana/parse.ts";
 import { RelayerClient } from "../../../sdk/client.ts";
 import { solana } from "../../support/chains.ts";
 import { http } from "../../support/http.ts";

@@ -84,11 +84,12 @@ for (const on of chains) {
     it("withdraws and transfers for an owner who has no gas", async () => {
       const [alice, bob] = [await penniless(1000), on.stranger()];
       await gasless(alice, "transfer", { amount: 300, to: bob.address });
-      const { events } = await gasless(alice, "withdraw", { amount: 200 });
+      const { events, hash } = await gasless(alice, "withdraw", { amount: 200 });
       expect(events.at(-1).fields).to.include({ actor: alice.address, amount: "200" });
       await vaults.expect(alice, 500);
       await vaults.expect(bob, 300);
       expect([await vaults.inWallet(alice), await on.chain.balance(alice.address)]).to.deep.equal([200n, 0n]);
+      await on.client.confirm(hash);
       expect((await on.client.read("vault/balances", { owner: alice.address })).items[0].total).to.equal("500");
     });
 

@@ -1,0 +1,101 @@
+// What was written against a release, or stored by it, must keep working. Never edit a release's fixtures.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
+import { expect } from "chai";
+import { migrations } from "../../relayer/database/migrations/index.ts";
+import { openPglite } from "../../relayer/database/pglite.ts";
+import { openPostgres } from "../../relayer/database/postgres.ts";
+import { listen } from "../../relayer/http/listener.ts";
+import { startRelayer } from "../../relayer/start.ts";
+import { packagePath } from "../../scripts/paths.ts";
+import { POLICY_COMPILER } from "../../scripts/policy/compiler.ts";
+import { connect } from "../../sdk/chains/connect.ts";
+import { RelayerClient } from "../../sdk/client.ts";
+import { openCredential } from "../../sdk/credential/credential.ts";
+import { CredentialKey } from "../../sdk/credential/keys.ts";
+import { stringifyJson } from "../../sdk/json.ts";
+import { readManifest } from "../../sdk/manifest.ts";
+import { modules } from "../../sdk/modules.ts";
+import { PolicyClient } from "../../sdk/policy/client.ts";
+import { provePolicy } from "../../sdk/policy/prove.ts";
+import { CLAIMS } from "../credential/office.ts";
+import { settings } from "../relayer/feed/client.ts";
+import { INPUTS, RESULT } from "../relayer/policy/rig.ts";
+import { sharedStack } from "../support/chains.ts";
+import { testDatabase, testStorage } from "../support/database.ts";
+import { restore, rowsOf } from "./dump.ts";
+import { abiLines, idlLines, nameLines, openApiLines } from "./surface.ts";
+
+const FIXTURES = packagePath("test/fixtures");
+
+function expectKept(before: string[], now: string[]): void {
+  expect(before).not.to.be.empty;
+  expect([...new Set(before).difference(new Set(now))], "what is gone or changed").to.deep.equal([]);
+}
+
+for (const version of readdirSync(FIXTURES).filter((name) => /^\d/.test(name))) {
+  const read = (name) => JSON.parse(readFileSync(join(FIXTURES, version, `${name}.json`), "utf8"));
+  const unpack = (name) => JSON.parse(`${gunzipSync(readFileSync(join(FIXTURES, version, `${name}.json.gz`)))}`);
+
+  describe(`what ${version} promised`, () => {
+    it("holds for its exports, error codes and commands", async () => expectKept(read("names"), await nameLines()));
+
+    it("holds for its ABIs, and for its IDLs with their signers and layouts", () => {
+      for (const { name, abi, idl } of unpack("modules")) {
+        expectKept(abiLines(abi), abiLines(modules[name].abi));
+        expectKept(idlLines(idl), idlLines(modules[name].idl));
+      }
+    });
+
+    it("holds for its routes", async () => {
+      const now = await new RelayerClient((await sharedStack()).url).request("/openapi.json");
+      expectKept(openApiLines(unpack("openapi")), openApiLines(now));
+    });
+
+    it("holds for its manifests and Solana accounts", () => {
+      for (const name of ["evm-local", "solana-local"]) expect(readManifest(read(name))).to.containSubset(read(name));
+      const chain = connect(readManifest(read("solana-local")), () => expect.fail("no node is needed"));
+      for (const { module, type, data, fields } of read("accounts")) {
+        const decoded = chain.program(module).decodeAccount(type, Buffer.from(data, "base64"));
+        expect(JSON.parse(stringifyJson(decoded)), `${module} ${type}`).to.deep.include(fields);
+      }
+    });
+
+    it("holds for its credentials and their keys", () => {
+      const { credential, issuerKey, holderKey } = read("credential");
+      expect(openCredential(credential).claims).to.containSubset(CLAIMS);
+      expect(CredentialKey.fromFile(issuerKey).did).to.equal(credential.issuer);
+      expect(JSON.stringify(credential)).to.include(CredentialKey.fromFile(holderKey).holder.holderKey);
+    });
+
+    it("holds for its database: every row, an API key, a policy's keys and what was sealed", async () => {
+      const [stored, storage, { token, policyHash, jwt, answers }] = [
+        unpack("database"),
+        await testStorage(),
+        read("caller"),
+      ];
+      expect(migrations.slice(0, stored.migrations.length), "released migrations").to.deep.equal(stored.migrations);
+      const { databaseUrl } = storage;
+      const old = databaseUrl ? openPostgres(databaseUrl) : await openPglite(join(storage.dataDir, "database"));
+      await old.query("drop schema public cascade; create schema public");
+      await restore(old, stored).finally(old.close);
+
+      const [database, listener] = [await testDatabase(storage), await listen("127.0.0.1", 0)];
+      for (const table of stored.tables) expect(await rowsOf(database, table), table.name).to.deep.equal(table.rows);
+      const running = await startRelayer(listener, settings({ roles: ["api"] }), database, POLICY_COMPILER);
+      try {
+        const relayer = new RelayerClient(listener.url, { token });
+        for (const [path, answer] of Object.entries(answers))
+          expect(await relayer.request(path), path).to.containSubset(answer);
+        const policies = new PolicyClient(relayer);
+        expect(await policies.verifyCredential(jwt)).to.include({ valid: true });
+        const [{ policy, circuit }, audience] = [await policies.download(policyHash), await policies.ownAudience()];
+        const { proof } = await provePolicy(policy, circuit, { ...audience, inputs: INPUTS });
+        expect(await policies.verify({ policy: policyHash, proof, audience })).to.deep.include(RESULT);
+      } finally {
+        await running.stop().then(database.close);
+      }
+    });
+  });
+}

@@ -1,0 +1,80 @@
+// npm run record-release: keeps this version's interfaces, and samples of what it stores, in test/fixtures/VERSION.
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { createApiKey } from "../../relayer/access/api-keys.ts";
+import { SCOPES } from "../../relayer/access/scopes.ts";
+import { writeJsonFile } from "../../relayer/files.ts";
+import { packagePath } from "../../scripts/paths.ts";
+import { sendAll } from "../../sdk/chains/send.ts";
+import { RelayerClient } from "../../sdk/client.ts";
+import { CredentialKey } from "../../sdk/credential/keys.ts";
+import { stringifyJson } from "../../sdk/json.ts";
+import { modules } from "../../sdk/modules.ts";
+import { PolicyClient } from "../../sdk/policy/client.ts";
+import { holdingFrom } from "../credential/office.ts";
+import { INPUTS, loanIn } from "../relayer/policy/rig.ts";
+import { chains, sharedStack, solana } from "../support/chains.ts";
+import { mochaGlobalTeardown } from "../support/hooks.ts";
+import { trapdoorKey } from "../support/trapdoor.ts";
+import { dump } from "./dump.ts";
+import { nameLines } from "./surface.ts";
+import { tour } from "./tour.ts";
+
+const folder = packagePath(`test/fixtures/${JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version}`);
+mkdirSync(folder, { recursive: true });
+const keep = (name, value) => writeJsonFile(join(folder, `${name}.json`), value);
+const keepPacked = (name, value) => writeFileSync(join(folder, `${name}.json.gz`), gzipSync(JSON.stringify(value)));
+
+const { url, dataDir, context } = await sharedStack();
+for (const on of chains) {
+  await on.open();
+  await tour(on);
+  cpSync(join(dataDir, "deployments", `${on.name}.json`), join(folder, `${on.name}.json`));
+}
+
+// An upload that is cut short leaves its buffer.
+const uploader = await solana.actor();
+const upload = await solana.client.prepare("verifier/register", { from: uploader.address, key: trapdoorKey(12).key });
+await sendAll(solana.client, uploader, upload.transactions.slice(0, 1));
+
+const accounts = [];
+for (const [module, { idl }] of Object.entries(modules)) {
+  const program = solana.chain.program(module);
+  const options = { encoding: "base64", commitment: "confirmed" };
+  const found = await solana.chain.rpc("getProgramAccounts", program.address, options);
+  for (const { name: type, discriminator } of idl.accounts) {
+    const stored = found.map(({ account }) => Buffer.from(account.data[0], "base64"));
+    const data = stored.find((it) => it.subarray(0, 8).equals(Buffer.from(discriminator)));
+    if (!data) throw new Error(`the tour leaves no ${type} of ${module}`);
+    const fields = JSON.parse(stringifyJson(program.decodeAccount(type, data)));
+    accounts.push({ module, type, data: data.toString("base64"), fields });
+  }
+}
+keep("accounts", accounts);
+
+const issuerKey = new CredentialKey();
+const { credential, key } = holdingFrom(issuerKey);
+keep("credential", { credential, issuerKey: issuerKey.toFile(), holderKey: key.toFile() });
+
+const terms = { name: "shop", scopes: SCOPES, perMinute: 600, budgets: {} };
+const { id, key: token } = await createApiKey(context.database, terms);
+const relayer = new RelayerClient(url, { token });
+const policies = new PolicyClient(relayer);
+const lasting = loanIn("shop", { validity: { ttl: "P10Y" } });
+const { policyHash } = await relayer.waitForJob(await policies.compile(lasting));
+const proof = await relayer.waitForJob(await policies.prove({ policy: policyHash, inputs: INPUTS }));
+const { jwt } = await policies.issue({ proof });
+const { shareId } = await policies.share({ proof, verifier: `key:${id}`, days: 3650 });
+const paths = ["/v1/whoami", `/v1/policies/${policyHash}`, `/v1/policies/shares/${shareId}`, "/.well-known/jwks.json"];
+const answers = Object.fromEntries(await Promise.all(paths.map(async (it) => [it, await relayer.request(it)])));
+keep("caller", { token, policyHash, jwt, answers });
+keepPacked("database", await dump(context.database));
+
+keepPacked("openapi", await relayer.request("/openapi.json"));
+keepPacked(
+  "modules",
+  Object.entries(modules).map(([name, { abi, idl }]) => ({ name, abi, idl })),
+);
+keep("names", await nameLines());
+await mochaGlobalTeardown();
