@@ -1,4 +1,4 @@
-// The main file of a proving process. It keeps each circuit and snarkjs' threads warm, and proves one input at a time.
+// The main file of a proving process. It keeps each circuit and the prover warm, and proves one input at a time.
 import { failure, ProofrailError } from "../../sdk/errors.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { type ProofResult, prove } from "../../sdk/proving/prove.ts";

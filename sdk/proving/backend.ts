@@ -1,11 +1,27 @@
+import { type KeyPoints, type VerificationKey, writeKey } from "../groth16/key.ts";
+import { readProof } from "../groth16/proof.ts";
+import { verifyProof } from "../groth16/verify.ts";
+
 /** snarkjs' `proof.json`, from a .zkey file and a .wtns file. Nothing, where this prover cannot make it. */
 export type Backend = (zkey: Uint8Array, witness: Uint8Array) => Promise<object | undefined>;
 
 /** A faster prover than snarkjs, if this process has one. `prove` verifies what it gives. */
 export const backend: { preferred?: Backend } = {};
 
+/** snarkjs keeps its pool of threads in a global, from its first proof on. */
+export function snarkjsThreads(): { terminate(): Promise<void> } | null | undefined {
+  return (globalThis as { curve_bn128?: { terminate(): Promise<void> } | null }).curve_bn128;
+}
+
 /** By the preferred prover, or else by snarkjs. The proof is not verified. */
 export async function proveWitness(zkey: Uint8Array, witness: Uint8Array): Promise<object> {
-  const { groth16 } = await import("snarkjs");
-  return (await backend.preferred?.(zkey, witness)) ?? (await groth16.prove(zkey, witness)).proof;
+  const proof = await backend.preferred?.(zkey, witness);
+  return proof ?? (await (await import("snarkjs")).groth16.prove(zkey, witness)).proof;
+}
+
+/** snarkjs verifies faster, but starting its threads takes as long as ten of the SDK's own checks. */
+export async function proofHolds(key: KeyPoints, publicSignals: string[], proof: object): Promise<boolean> {
+  if (snarkjsThreads()) return (await import("snarkjs")).groth16.verify(writeKey(key), publicSignals, proof);
+  // The pairing throws for a point of the key that is outside its group.
+  return verifyProof(key as VerificationKey, readProof(proof), publicSignals.map(BigInt)).valid;
 }

@@ -1,7 +1,7 @@
 import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { failure } from "../errors.ts";
-import { keyIdOf, writeKey } from "../groth16/key.ts";
-import { proveWitness } from "./backend.ts";
+import { keyIdOf } from "../groth16/key.ts";
+import { proofHolds, proveWitness, snarkjsThreads } from "./backend.ts";
 import { readCircuitInput } from "./input.ts";
 import type { CircuitFiles } from "./manifest.ts";
 import { readSections } from "./sections.ts";
@@ -53,15 +53,15 @@ export async function prove(
     onStage?.("witness");
     const witness = await computeWitness({ wasm, definitions: manifest.definitions }, signals);
     onStage?.("proof");
-    const { groth16 } = await import("snarkjs");
     const publicSignals = publicValues(witness, key.ic.length - 1);
     if (publicInputs && publicInputs.join() !== publicSignals.join())
       throw mismatch("the witness generator has changed a public input");
+    const blameFiles = (error: Error): Promise<never> => Promise.reject(mismatch(error.message));
     const proof = await proveWitness(zkey, witness)
-      .catch((error: Error) => Promise.reject(mismatch(error.message)))
+      .catch(blameFiles)
       .finally(() => witness.fill(0));
     onStage?.("check");
-    if (!(await groth16.verify(writeKey(key), publicSignals, proof))) throw mismatch("the proof does not verify");
+    if (!(await proofHolds(key, publicSignals, proof).catch(blameFiles))) throw mismatch("the proof does not verify");
     return { proof, publicInputs: publicSignals };
   });
 }
@@ -74,6 +74,5 @@ function publicValues(witness: Uint8Array, count: number): string[] {
 
 /** Ends snarkjs' threads, which keep Node alive, after the proofs already asked for. A later proof starts them again. */
 export function releaseProver(): Promise<void> {
-  const shared = globalThis as { curve_bn128?: { terminate(): Promise<void> } | null };
-  return inTurn(async () => shared.curve_bn128?.terminate());
+  return inTurn(async () => snarkjsThreads()?.terminate());
 }

@@ -1,14 +1,11 @@
-import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { WitnessCalculatorBuilder } from "circom_runtime";
 import { forEachTerm, readR1cs } from "../../scripts/circuits/r1cs.ts";
 import { collectSources, copyName } from "../../scripts/circuits/sources.ts";
 import { FIELD_ORDER } from "../../sdk/field.ts";
-
-const COMPILER = createRequire(import.meta.url).resolve("circom2/cli.js");
+import { circom } from "./circom.ts";
 
 export const reduce = (value: bigint) => ((value % FIELD_ORDER) + FIELD_ORDER) % FIELD_ORDER;
 
@@ -68,10 +65,7 @@ export async function openForge(circuitPath: string, dir: string, edit?: string 
   for (const [index, text] of texts.entries()) {
     writeFileSync(join(dir, copyName(index)), without ? text.replace(without, instead) : text);
   }
-  const flags = ["--O2", "--r1cs", "--wasm", "--sym"];
-  // A small circuit is done before the engine's own optimising of the compiler has paid for itself.
-  const engine = texts.join("").length < 100_000 ? ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"] : [];
-  execFileSync(process.execPath, [...engine, COMPILER, copyName(0), ...flags], { cwd: dir, stdio: "pipe" });
+  await circom(dir, [copyName(0), "--O2", "--r1cs", "--wasm", "--sym"]);
 
   const r1cs = readFileSync(join(dir, "0.r1cs"));
   const forge = await forgeOf({ r1cs, wasm: readFileSync(join(dir, "0_js", "0.wasm")) });

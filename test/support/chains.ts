@@ -5,7 +5,6 @@ import { connect, keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client.ts";
-import { releaseProver } from "../../sdk/proving/prove.ts";
 import { examplePrograms } from "../examples/programs.ts";
 import { atEnd } from "./hooks.ts";
 
@@ -31,7 +30,6 @@ export function sharedStack() {
   const options = { slotMs: 40, programs, largeCircuits: ["credential"] };
   shared ??= startScratchStack({ ...options, config: { ...scratchConfig(), indexer } }).then((stack) => {
     atEnd(stack.stop);
-    atEnd(releaseProver);
     return stack;
   });
   return shared;

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
@@ -11,8 +11,10 @@ import { atEnd } from "./hooks.ts";
 /** The machine's own, which npm runs on. Scripts run on the pinned one. */
 export const OWN_NODE = process.env.npm_node_execpath ?? process.execPath;
 
-/** As `npm run proofrail` starts it. */
-export const CLI = [process.execPath, "--conditions=proofrail-source", packagePath("cli/main.ts")];
+const { "node-option": options } = JSON.parse(readFileSync(packagePath(".mocharc.json"), "utf8"));
+
+/** As `npm run proofrail` starts it, but with the engine tuned as it is for the tests themselves. */
+export const CLI = [process.execPath, ...options.map((it) => `--${it}`), packagePath("cli/main.ts")];
 
 export function scratchDir() {
   const dir = mkdtempSync(join(tmpdir(), "proofrail-test-"));

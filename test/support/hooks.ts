@@ -1,12 +1,14 @@
 import { preferNativeProver } from "../../relayer/prover/native.ts";
 import { packagePath } from "../../scripts/paths.ts";
+import { releaseProver } from "../../sdk/proving/prove.ts";
 
 // Tests start hundreds of processes, and this halves the time that each takes to load.
 process.env.NODE_COMPILE_CACHE ??= packagePath("node_modules/.cache/node");
 
 preferNativeProver();
 
-const cleanups = [];
+// snarkjs' threads would keep the run from ending.
+const cleanups = [releaseProver];
 
 /** For what several test files share. Runs once, after the last test. */
 export function atEnd(cleanup) {

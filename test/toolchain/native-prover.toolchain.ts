@@ -5,13 +5,14 @@ import { proveNatively } from "../../relayer/prover/native.ts";
 import { loadCircuit } from "../../scripts/circuits/load.ts";
 import { PACKAGE_ROOT } from "../../scripts/paths.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
-import { backend } from "../../sdk/proving/backend.ts";
+import { backend, snarkjsThreads } from "../../sdk/proving/backend.ts";
 import { readCircuitInput } from "../../sdk/proving/input.ts";
 import { prove, releaseProver } from "../../sdk/proving/prove.ts";
 import { readSections } from "../../sdk/proving/sections.ts";
 import { computeWitness } from "../../sdk/proving/witness.ts";
 import { keyInZkey, ZKEY } from "../../sdk/proving/zkey.ts";
 import { chains } from "../support/chains.ts";
+import { refused } from "../support/refusal.ts";
 
 const INPUT = { value: 7, salt: 12_345, threshold: 5, account: 99 };
 
@@ -64,6 +65,17 @@ describe("the native prover", () => {
       [[other, witness], /^the key has \d+ wires, and the witness \d+$/],
     ])
       expect(await proveNatively(...files).catch((error) => error.message)).to.match(message);
+  });
+
+  it("has its proof verified without starting snarkjs, and a damaged key's refused", async () => {
+    await releaseProver();
+    backend.preferred = proveNatively;
+    expect((await prove(circuit, INPUT)).publicInputs).to.deep.equal(reference.publicSignals);
+    const zkey = Uint8Array.from(circuit.zkey);
+    const points = readSections(zkey, "zkey").get(ZKEY.h);
+    points.copyWithin(0, 64, 128);
+    await refused(prove({ ...circuit, zkey }, INPUT), "invalid_circuit", /the proof does not verify/);
+    expect(snarkjsThreads()).to.not.exist;
   });
 
   it("leaves the proof to snarkjs where it fails", async () => {
