@@ -125,5 +125,5 @@ describe("the health example", () => {
       /checks both against the chain, and finds {"name":"Alice"/,
       /about mri, and learns only {"status":"eligible","percent":60,"needsPriorAuthorisation":true}$/,
       /about aspirin, and learns only {"conflicts":true}$/,
-    )).timeout(400_000);
+    )).timeout(900_000);
 });

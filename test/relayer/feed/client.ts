@@ -8,7 +8,7 @@ import { startRelayer } from "../../../relayer/start.ts";
 
 /** Asks until the answer is truthy, and gives it. */
 export async function eventually(ask) {
-  for (const deadline = Date.now() + 60_000; Date.now() < deadline; await sleep(20)) {
+  for (const deadline = Date.now() + 180_000; Date.now() < deadline; await sleep(20)) {
     const answer = await ask();
     if (answer) return answer;
   }

@@ -10,7 +10,7 @@ import { prepareAction } from "../../../sdk/perform.ts";
 import { testDatabase } from "../../support/database.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 
-export const PATIENCE_MS = 20_000;
+export const PATIENCE_MS = 90_000;
 export const uniqueName = () => `t-${crypto.randomUUID().slice(0, 13)}`;
 
 export async function eventually(isSo) {

@@ -17,8 +17,7 @@ for (const name of ["evm-local", "solana-local"]) {
     let server;
     after(() => server?.signal("SIGKILL"));
 
-    it("loses no operation that it accepted, whether it dies before the proof or after", async function () {
-      this.timeout(300_000);
+    it("loses no operation that it accepted, whether it dies before the proof or after", async () => {
       const { dataDir, env } = await testStorage();
       const [config, manifest] = [join(dataDir, "relayer.json"), join(dataDir, "manifest.json")];
       writeJsonFile(manifest, { ...rig.manifest, circuits: {} });

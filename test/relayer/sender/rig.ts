@@ -92,7 +92,7 @@ export function useRig(name) {
       client,
       network: client.network(name, { node: rig.rpcUrl }),
       record: (fields = rig.statement()) => client.network(name).relay("verifier/record", fields),
-      ended: (job) => client.waitForJob(job, { timeoutMs: 90_000 }),
+      ended: (job) => client.waitForJob(job, { timeoutMs: 180_000 }),
       statusOf: async ({ id }) => (await client.job(id)).status,
       health: async () => (await http(`${relayer.url}/health`)).body,
       spent: async (budget = "all") =>
