@@ -7,6 +7,10 @@ const TIMEOUT_MS = 20_000;
 const NODE_FAULTS = [429, -32005, -32011, -32016, -32019];
 /** The operator's key for the node is wrong, or its quota is used up. */
 const NOT_ADMITTED = [401, 402, 403];
+/** These run on one block's state, which a node lacks while it is behind or reorganising. That is no verdict on them. */
+const ON_STATE = /^eth_(call|estimateGas|getBalance|getCode|getTransactionCount)$/;
+/** As anvil, geth, Besu and reth begin to say so. A revert's message begins otherwise, whatever its reason. */
+const NO_SUCH_BLOCK = /^(BlockOutOfRangeError|(header|block) not found|unknown block)/i;
 
 /** A node's refusal of a request that reached it. */
 export class RpcError extends Error {
@@ -72,7 +76,8 @@ export function jsonRpc(url: string, network: string): Rpc {
       const isFault =
         NODE_FAULTS.includes(error.code) ||
         NOT_ADMITTED.includes(response.status) ||
-        /indexing is in progress/.test(error.message);
+        /indexing is in progress/.test(error.message) ||
+        (ON_STATE.test(method) && NO_SUCH_BLOCK.test(error.message));
       if (!isFault) throw error;
       throw unavailable(`cannot serve ${method} now (error ${error.code})`, response.status, error);
     }

@@ -35,6 +35,19 @@ describe("the SDK, on a pool of nodes", () => {
     expect(await chain.status(hash)).to.include({ status: "pending" });
   });
 
+  it("blames an EVM node that lacks a call's block, and not the transaction", async () => {
+    const { chain, faults, signed } = await behindProxy(evm);
+    const ahead = `0x${((await chain.head()) + 1000).toString(16)}`;
+    await refused(chain.rpc("eth_call", { to: evm.manifest.contracts.vault }, ahead), "node_unavailable");
+    const answering = (message) => () => ({ error: { code: -32000, message } });
+    for (const message of ["header not found", "Block not found", "unknown block number"]) {
+      faults.eth_call = answering(message);
+      await refused(chain.submit(signed), "node_unavailable", /cannot serve eth_call now/);
+    }
+    faults.eth_call = answering("execution reverted: block not found");
+    await refused(chain.submit(signed), "transaction_failed");
+  });
+
   it("waits through an error of a wallet's own node", async () => {
     const { chain, signed } = await behindProxy(evm);
     let left = 2;
