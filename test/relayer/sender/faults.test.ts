@@ -20,6 +20,8 @@ const JOBS = Number(process.env.JOBS ?? 20);
 /** PGlite belongs to one process. */
 const RELAYERS = isPostgres ? 2 : 1;
 const MIN_KILLS = 2;
+/** How long a relayer takes to start on a machine that is not busy. */
+const USUAL_START_MS = 3000;
 const PACE = {
   confirmations: 1,
   pollSeconds: 0.1,
@@ -105,17 +107,19 @@ describe("sponsored jobs under faults", () => {
     });
     // A start fails when its first request to a node is the one that is dropped.
     const serve = () =>
-      eventually(() =>
-        startServer(["serve", "--config", config, "--data-dir", dataDir], { env }).catch((error) =>
-          /node_unavailable/.test(error.message) ? undefined : Promise.reject(error),
-        ),
-      );
+      eventually(() => {
+        const began = performance.now();
+        return startServer(["serve", "--config", config, "--data-dir", dataDir], { env })
+          .catch((error) => (/node_unavailable/.test(error.message) ? undefined : Promise.reject(error)))
+          .finally(() => (state.slowness = Math.max(1, (performance.now() - began) / USUAL_START_MS)));
+      });
     for (let i = 0; i < RELAYERS; i++) servers.push(await serve());
 
     state.isOn = true;
     const [killing, choosing] = [draws(SEED, "kills"), draws(SEED, "clients")];
     async function killNowAndThen() {
-      while (await sleep(2000 + killing() * 5000).then(() => state.isOn)) {
+      // A busy machine gets longer lives, or none would finish anything before its users' blockhashes expire.
+      while (await sleep((2000 + killing() * 5000) * state.slowness).then(() => state.isOn)) {
         const place = Math.floor(killing() * RELAYERS);
         const [victim] = servers.splice(place, 1, undefined);
         await victim.signal("SIGKILL");
@@ -139,7 +143,8 @@ describe("sponsored jobs under faults", () => {
         await sleep(100);
       }
     }
-    async function submit({ name, rpcUrl, statement, owner, payee, token }, i) {
+    async function submit(side, i) {
+      const { name, rpcUrl, statement, owner, payee, token } = side;
       const action = ["verifier/record", "vault/transfer", "verifier/record", "vault/withdraw"][i % 4];
       const fields =
         i % 2
@@ -147,7 +152,11 @@ describe("sponsored jobs under faults", () => {
               client.network(name, { node: rpcUrl }).authorize(owner, action, { token, amount: i, to: payee.address }),
             )
           : statement();
-      return ask((client) => client.network(name).relay(action, fields, { idempotencyKey: `${name}-${i}` }));
+      const relay = (client) => client.network(name).relay(action, fields, { idempotencyKey: `${name}-${i}` });
+      // After a long outage, the owner signs again.
+      return ask(relay).catch((error) =>
+        error.code === "transaction_expired" ? submit(side, i) : Promise.reject(error),
+      );
     }
     async function submitAll(side) {
       const submitted = [];
