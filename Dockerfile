@@ -9,6 +9,9 @@ COPY --from=build /tmp/proofrail-*.tgz /tmp/
 RUN npm install --global --ignore-scripts /tmp/proofrail-*.tgz && rm /tmp/proofrail-*.tgz && npm cache clean --force
 USER node
 WORKDIR /home/node
+# Unless PROOFRAIL_SECRET is set, this holds the secret that seals the database.
+RUN mkdir .proofrail
+VOLUME /home/node/.proofrail
 ENV PROOFRAIL_HOST=0.0.0.0
 EXPOSE 3000
 ENTRYPOINT ["proofrail"]

@@ -12,6 +12,7 @@ services:
     volumes:
       - ./proofrail.config.json:/home/node/proofrail.config.json:ro
       - ./deployments:/home/node/deployments:ro
+      - secret:/home/node/.proofrail
     depends_on:
       database:
         condition: service_healthy
@@ -31,3 +32,4 @@ services:
 
 volumes:
   database:
+  secret:

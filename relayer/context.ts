@@ -4,7 +4,7 @@ import type { Config } from "./config.ts";
 import type { Database } from "./database/database.ts";
 import type { Queue } from "./jobs/queue.ts";
 import { type Networks, openNetworks } from "./network.ts";
-import type { Sealer } from "./sealer.ts";
+import type { Sealer } from "./secret/sealer.ts";
 
 /** What the parts of a relayer share. */
 export interface Context {

@@ -2,15 +2,17 @@ import { randomUUID } from "node:crypto";
 import {
   closeSync,
   existsSync,
+  fsyncSync,
   linkSync,
   mkdirSync,
   openSync,
+  readdirSync,
   readSync,
   renameSync,
   rmSync,
   writeFileSync,
 } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { failure, within } from "../sdk/errors.ts";
 import { stringifyJson } from "../sdk/json.ts";
 import { parseSavedJson } from "../sdk/saved-json.ts";
@@ -60,14 +62,40 @@ export function readJsonFile<T>(path: string, read: (json: unknown) => T): T {
   return within(path, () => read(parseSavedJson(bytes)));
 }
 
+/** Waits until a file's content, or a folder's list of names, is on the disk. */
+function syncPath(path: string): void {
+  const file = openSync(path, "r");
+  try {
+    fsyncSync(file);
+  } catch (error) {
+    // Some systems cannot sync a folder, or what is open only for reading.
+    if (!["EINVAL", "EPERM"].includes(`${(error as NodeJS.ErrnoException).code}`)) throw error;
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** A folder, all that is in it, and its own name. */
+export function syncTree(folder: string): void {
+  for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) syncPath(join(folder, name));
+  for (const path of [folder, dirname(folder)]) syncPath(path);
+}
+
+/** With those above it, so that a power cut takes none of them away. */
+export function makeFolder(path: string): void {
+  const first = mkdirSync(resolve(path), { recursive: true });
+  for (let made = resolve(path); first && made.startsWith(first); made = dirname(made)) syncPath(dirname(made));
+}
+
 /** Replaces a file whole or not at all, and makes its folder. */
 export function writeFileAtomically(path: string, content: string | Uint8Array, mode = 0o644): void {
   const draft = `${path}.${randomUUID()}.tmp`;
   try {
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     try {
       writeFileSync(draft, content, { mode, flush: true });
       renameSync(draft, path);
+      syncPath(dirname(path));
     } finally {
       rmSync(draft, { force: true });
     }
@@ -87,6 +115,7 @@ export function writeSecretOnce(path: string, value: unknown): void {
   try {
     // Unlike a rename, it fails if another process was first.
     linkSync(draft, path);
+    syncPath(dirname(path));
   } catch (error) {
     if (!existsSync(path)) throw failure("unwritable_file", `${path}: ${describeFileError(error)}`);
   } finally {

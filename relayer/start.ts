@@ -1,15 +1,17 @@
 import type { Config } from "./config.ts";
 import { openContext, type RelayerContext } from "./context.ts";
-import type { Database } from "./database/database.ts";
+import type { Storage } from "./database/database.ts";
 import { createApp } from "./http/app.ts";
 import type { Listener } from "./http/listener.ts";
 import { Queue } from "./jobs/queue.ts";
 import { closeNetworks } from "./network.ts";
 import { addProcessMetrics } from "./process-metrics.ts";
 import { healthRoute } from "./routes/health.ts";
-import { Sealer } from "./sealer.ts";
+import { openSealer } from "./secret/open.ts";
 import type { RunningService } from "./service.ts";
 import { services } from "./services.ts";
+
+const NEW_SECRET = "no `secret` is set, so the database is sealed with a new one in this file; keep it, and back it up";
 
 export interface Relayer {
   context: RelayerContext;
@@ -21,7 +23,7 @@ export interface Relayer {
 export async function startRelayer(
   listener: Listener,
   config: Config,
-  database: Database,
+  database: Storage,
   policyCompiler?: URL,
 ): Promise<Relayer> {
   const shared = await openContext(config, database).catch(async (error) => {
@@ -40,8 +42,12 @@ export async function startRelayer(
   };
   try {
     addProcessMetrics(registry);
+    const sealer = await openSealer(database, config.secret, () =>
+      // Beside PGlite's own folder it is kept as a matter of course.
+      log[config.databaseUrl ? "warn" : "debug"]({ file: database.secretFile }, NEW_SECRET),
+    );
     queue = await Queue.open(database, log);
-    const context = { ...shared, queue, sealer: await Sealer.open(database, config.secret), policyCompiler };
+    const context = { ...shared, queue, sealer, policyCompiler };
     for (const [service, ...roles] of services)
       if (roles.some((role) => config.roles.includes(role))) running.push(await service(context, listener));
     const routes = config.roles.includes("api") ? running.flatMap((service) => service.routes ?? []) : [];

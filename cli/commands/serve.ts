@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { Database } from "../../relayer/database/database.ts";
+import type { Storage } from "../../relayer/database/database.ts";
 import { ROLES, type Role } from "../../relayer/settings/roles.ts";
 import { POLICY_COMPILER } from "../../scripts/policy/compiler.ts";
 import { failure } from "../../sdk/errors.ts";
@@ -16,7 +16,7 @@ export function addServe(program: Command): void {
     .option("--config <file>", "the relayer's settings", SERVE_CONFIG)
     .addOption(listOption("--role <roles>", "what this process does; by default, all", ROLES))
     .addOption(portOption("--port <port>", "the relayer's port (default: 3000)"))
-    .option("--data-dir <dir>", "where the database is kept, unless DATABASE_URL is set", SERVE_DATA_DIR)
+    .option("--data-dir <dir>", "holds the database and its secret, unless the settings give them", SERVE_DATA_DIR)
     .action(async (options: RelayerOptions & { dataDir: string; role?: Role[]; json?: boolean }) => {
       const config = await loadRelayerConfig(options);
       config.roles = options.role ?? config.roles;
@@ -29,7 +29,7 @@ export function addServe(program: Command): void {
         import("../../scripts/dev/storage.ts"),
       ]);
       const listener = await listen(config.host, config.port);
-      let database: Database | undefined;
+      let database: Storage | undefined;
       try {
         database = await openStorage(config, options.dataDir);
         const relayer = await startRelayer(listener, config, database, POLICY_COMPILER);

@@ -9,7 +9,7 @@ import { pageOf } from "../../sdk/paging.ts";
 import type { RelayerContext } from "../context.ts";
 import { where } from "../database/conditions.ts";
 import type { Sql } from "../database/database.ts";
-import type { Sealer } from "../sealer.ts";
+import type { Sealer } from "../secret/sealer.ts";
 import type { Handlers } from "./messages.ts";
 import { loadTemplate } from "./templates.ts";
 

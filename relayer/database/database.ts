@@ -16,6 +16,11 @@ export interface Database extends Sql {
   close(): Promise<void>;
 }
 
+/** A relayer's database, with the file that holds its secret unless the operator sets one. */
+export interface Storage extends Database {
+  secretFile: string;
+}
+
 /** Rounding would be silent, so an int8 that a number cannot hold is an error. Amounts belong in numeric. */
 export function readInt8(text: string): number {
   const value = Number(text);

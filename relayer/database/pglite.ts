@@ -3,8 +3,9 @@ import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { PGlite, type Transaction, types } from "@electric-sql/pglite";
 import { fromPglite } from "pg-boss";
 import { failure } from "../../sdk/errors.ts";
-import { describeFileError } from "../files.ts";
+import { describeFileError, syncTree } from "../files.ts";
 import { type Database, readInt8, type Sql } from "./database.ts";
+import { syncedFolder } from "./synced-folder.ts";
 
 // PGlite's own make a string for each byte, which holds the process for seconds on a proving key.
 const readBytea = (text: string): Uint8Array => Buffer.from(text.slice(2), "hex");
@@ -18,7 +19,8 @@ const CODECS = {
 /** PostgreSQL inside this process. PGlite takes no lock, so the caller must hold the folder. */
 export async function openPglite(folder: string): Promise<Database> {
   await provideFolder(folder, initialise);
-  const pglite = await PGlite.create(folder, CODECS).catch(() => {
+  const open = async (): Promise<PGlite> => PGlite.create({ ...CODECS, ...syncedFolder(folder) });
+  const pglite = await open().catch(() => {
     throw failure("unreadable_file", `${folder}: not a database that this version can open; move it away`);
   });
   return {
@@ -43,6 +45,7 @@ export async function provideFolder(folder: string, fill: (draft: string) => Pro
   try {
     mkdirSync(draft, { recursive: true });
     await fill(draft);
+    syncTree(draft);
     renameSync(draft, folder);
   } catch (error) {
     if (existsSync(draft)) rmSync(draft, { recursive: true });

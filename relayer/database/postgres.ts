@@ -1,7 +1,11 @@
 import pg from "pg";
 import { failure } from "../../sdk/errors.ts";
+import { poll } from "../../sdk/poll.ts";
 import { type Database, readInt8, type Sql } from "./database.ts";
 
+const APPLICATION = "proofrail";
+/** For the server to notice that a relayer has just gone. */
+const LEAVING_MS = 2000;
 const MAX_PREPARED = 500;
 const TYPE = { int8: 20, textArray: 1009, int8Array: 1016, numericArray: 1231 };
 /** SQLSTATE classes that are about the server or the login, whatever was asked. */
@@ -18,7 +22,7 @@ export function openPostgres(url: string): Database {
   const pool = new pg.Pool({
     connectionString: url,
     types,
-    application_name: "proofrail",
+    application_name: APPLICATION,
     keepAlive: true,
     // A new connection costs the server a process, and a burst of requests would wait for several at once.
     idleTimeoutMillis: 600_000,
@@ -79,4 +83,12 @@ export function openPostgres(url: string): Database {
     },
     close: async () => (pool.ending ? undefined : pool.end()),
   };
+}
+
+/** Throws if another relayer is connected. The caller must have made its own queries one at a time. */
+export async function refuseIfShared(sql: Sql): Promise<void> {
+  const others = `select from pg_stat_activity
+    where datname = current_database() and application_name = '${APPLICATION}' and pid <> pg_backend_pid()`;
+  if (await poll(LEAVING_MS, [], async () => (await sql.query(others)).length === 0)) return;
+  throw failure("data_dir_in_use", "a relayer is running on this database; stop every one first");
 }

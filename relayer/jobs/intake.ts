@@ -51,7 +51,7 @@ export async function acceptJob(
   const header = headers["idempotency-key"];
   const key = header === undefined ? null : readIdempotencyKey(`${header}`);
   // It would let the operator test guesses at a private input, so a job has one only if a repeat can be found.
-  const fingerprint = key === null && effect === null ? "" : sealer.fingerprint(canonical([name, network, body]));
+  const fingerprints = key === null && effect === null ? [""] : sealer.fingerprints(canonical([name, network, body]));
 
   async function earlier(sql: Sql): Promise<Job | undefined> {
     const [found] = await sql.query<JobRow & { is_keyed: boolean }>(
@@ -60,7 +60,7 @@ export async function acceptJob(
       [caller.id, key, effect],
     );
     if (!found) return undefined;
-    if (found.caller === caller.id && found.fingerprint === fingerprint) return toJob(found);
+    if (found.caller === caller.id && fingerprints.includes(found.fingerprint)) return toJob(found);
     if (found.is_keyed) throw failure("idempotency_conflict", "this Idempotency-Key was used for a different request");
     throw failure("duplicate_job", "another job does, or has done, the same");
   }
@@ -109,7 +109,7 @@ export async function acceptJob(
         caller.id,
         signer,
         key,
-        fingerprint,
+        fingerprints[0],
         effect,
         payload ? stringifyJson(payload) : null,
         sealed,

@@ -8,7 +8,7 @@ import { orderIdField, reservationIdField } from "../../sdk/orderbook/fields.ts"
 import { payeeSchema } from "../../sdk/orderbook/payee.ts";
 import { checkPayee } from "../../sdk/orderbook/payee-exchange.ts";
 import { orderSchema, reservationSchema } from "../../sdk/orderbook/shapes.ts";
-import { fetchOrder, fetchReservation } from "../../sdk/orderbook/state.ts";
+import { fetchOrder, fetchReservation, finalStatusOf } from "../../sdk/orderbook/state.ts";
 import { decimal, parseFields } from "../../sdk/schema.ts";
 import { walletId } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
@@ -63,7 +63,7 @@ export function payeeRoutes({ database, networks, sealer }: RelayerContext): Rou
         order: orderSchema,
         reservation: reservationSchema,
         payee: z.object({ account: z.string(), name: z.string(), salt: decimal }),
-        canPay: z.boolean().describe("False after payBy: a payment made now would be lost"),
+        canPay: z.boolean().describe("False until the reservation is final, and after payBy: a payment could be lost"),
       }),
       async handle({ params, caller }) {
         const { chain, manifest } = findNetwork(networks, `${params.network}`);
@@ -76,7 +76,8 @@ export function payeeRoutes({ database, networks, sealer }: RelayerContext): Rou
         const [row] = await database.query<{ sealed: string }>(text, [manifest.name, order.orderId]);
         if (!row) throw refusal(errors, "unknown_payee");
         const payee: unknown = JSON.parse(sealer.unseal(row.sealed, `payee ${order.orderId}`));
-        return { order, reservation, payee, canPay: (await chain.now()) <= reservation.payBy };
+        const [now, finalStatus] = await Promise.all([chain.now(), finalStatusOf(chain, reservation.reservationId)]);
+        return { order, reservation, payee, canPay: finalStatus === "live" && now <= reservation.payBy };
       },
     },
   ];

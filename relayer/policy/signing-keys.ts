@@ -1,6 +1,5 @@
 // The P-256 keys that sign policy credentials. The first is made when it is needed, and all relayers of a database use it.
 import type { JWK } from "jose";
-import { ProofrailError } from "../../sdk/errors.ts";
 import { JWT_HEADER } from "../../sdk/policy/jwt.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
@@ -10,15 +9,12 @@ export async function publicKeys(sql: Sql): Promise<{ keys: JWK[] }> {
   return { keys: rows.map((row) => JSON.parse(row.public_jwk)) };
 }
 
-/** After a change of `secret` none opens, so a new one is made. The others stay listed, for what they signed. */
+/** After a secret was lost none opens, so a new one is made. The others stay listed, for what they signed. */
 async function signingKey({ database, sealer }: RelayerContext): Promise<JWK> {
   const text = "select kid, sealed from policy_signing_keys order by position";
   for (const { kid, sealed } of await database.query<{ kid: string; sealed: string }>(text)) {
-    try {
-      return JSON.parse(sealer.unseal(sealed, kid));
-    } catch (error) {
-      if (!(error instanceof ProofrailError)) throw error;
-    }
+    const key = sealer.tryUnseal(sealed, kid);
+    if (key !== undefined) return JSON.parse(key);
   }
   const { calculateJwkThumbprint, exportJWK, generateKeyPair } = await import("jose");
   const { d, ...point } = await exportJWK((await generateKeyPair(JWT_HEADER.alg, { extractable: true })).privateKey);

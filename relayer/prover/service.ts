@@ -37,8 +37,6 @@ export const proverService: Service = async (context) => {
   const { config, queue } = context;
   const circuits = loadCircuits(context);
   for (const circuit of circuits) await queue.provide(circuit.queue);
-  if (config.databaseUrl && !config.secret && circuits.length > 0)
-    context.log.warn("no `secret` is set, so private inputs could be recovered from the database's backups");
   const count = config.roles.includes("prover") && circuits.length > 0 ? config.prover.processes : 0;
   const workers = Array.from({ length: count }, () => new JobWorker(context, prover(context, circuits)));
   return {

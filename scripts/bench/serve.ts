@@ -18,6 +18,9 @@ export function evmOf({ networks }: Stack): Stack["networks"][number] {
   return networks.find(({ family }) => family === "evm") as Stack["networks"][number];
 }
 
+/** One for the run, since its relayers share a database. */
+const SECRET = randomUUID();
+
 /** Runs `work` against a `proofrail serve` process on the stack's EVM chain. */
 export async function withServe<T>(
   stack: Stack,
@@ -28,7 +31,7 @@ export async function withServe<T>(
   const [{ name, rpcUrl }, config] = [evmOf(stack), join(stack.dataDir, "bench.json")];
   writeJsonFile(config, {
     logLevel: "warn",
-    secret: randomUUID(),
+    secret: SECRET,
     limits: { getsPerMinute: 10 ** 9 },
     reconciliation: { intervalSeconds: 86_400 },
     networks: [{ manifest: `deployments/${name}.json`, rpcUrl, ...network }],

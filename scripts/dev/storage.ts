@@ -1,20 +1,21 @@
-import { mkdirSync, realpathSync } from "node:fs";
-import { join } from "node:path";
+import { realpathSync } from "node:fs";
+import { join, resolve } from "node:path";
 import type { Config } from "../../relayer/config.ts";
-import type { Database } from "../../relayer/database/database.ts";
+import type { Storage } from "../../relayer/database/database.ts";
 import { openDatabase } from "../../relayer/database/open.ts";
-import { describeFileError } from "../../relayer/files.ts";
+import { describeFileError, makeFolder } from "../../relayer/files.ts";
 import { failure } from "../../sdk/errors.ts";
 import { claimFolder } from "../chains/folder-claim.ts";
 
 /** PostgreSQL if the settings name one. Otherwise PGlite in the data folder, held against other processes. */
-export async function openStorage({ databaseUrl }: Pick<Config, "databaseUrl">, dataDir: string): Promise<Database> {
-  if (databaseUrl) return openDatabase({ url: databaseUrl });
+export async function openStorage({ databaseUrl }: Pick<Config, "databaseUrl">, dataDir: string): Promise<Storage> {
+  const secretFile = resolve(dataDir, "secret.json");
+  if (databaseUrl) return { ...(await openDatabase({ url: databaseUrl })), secretFile };
   const folder = join(openDataDir(dataDir), "database");
   const claim = await claimFolder(folder, 500);
   try {
     const database = await openDatabase({ folder });
-    return { ...database, close: () => database.close().finally(claim.release) };
+    return { ...database, secretFile, close: () => database.close().finally(claim.release) };
   } catch (error) {
     await claim.release();
     throw error;
@@ -24,7 +25,7 @@ export async function openStorage({ databaseUrl }: Pick<Config, "databaseUrl">, 
 /** Makes the folder, and gives the one name that every path to it has. */
 export function openDataDir(path: string): string {
   try {
-    mkdirSync(path, { recursive: true });
+    makeFolder(path);
     return realpathSync(path);
   } catch (error) {
     throw failure("unwritable_file", `${path}: ${describeFileError(error)}`);

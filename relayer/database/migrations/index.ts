@@ -9,6 +9,7 @@ import { rollup } from "./008-rollup.ts";
 import { batches } from "./009-batches.ts";
 import { credentials } from "./010-credentials.ts";
 import { policies } from "./011-policies.ts";
+import { keyring } from "./012-keyring.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
 export const migrations: readonly string[] = [
@@ -23,4 +24,5 @@ export const migrations: readonly string[] = [
   batches,
   credentials,
   policies,
+  keyring,
 ];

@@ -1,0 +1,29 @@
+// Where the secret is kept if the operator sets none: beside the database, and never in it.
+import { existsSync } from "node:fs";
+import { z } from "zod";
+import { checkFormatVersion } from "../../sdk/format-version.ts";
+import { parseFields } from "../../sdk/schema.ts";
+import { readJsonFile, writeJsonFile } from "../files.ts";
+
+const FILE_VERSION = 1;
+
+const fileSchema = z.object({
+  formatVersion: z.literal(FILE_VERSION),
+  secret: z.string().min(32, "expected at least 32 characters"),
+  /** They open older backups, and a database whose rotation was cut short. */
+  earlier: z.array(z.string()).default([]),
+});
+
+/** The newest first. None, if there is no such file. */
+export function readSecrets(path: string): string[] {
+  if (!existsSync(path)) return [];
+  return readJsonFile(path, (json) => {
+    checkFormatVersion(json, "the secret's file", FILE_VERSION);
+    const { secret, earlier } = parseFields(fileSchema, json, "invalid_config");
+    return [secret, ...earlier];
+  });
+}
+
+export function writeSecrets(path: string, [secret, ...earlier]: string[]): void {
+  writeJsonFile(path, { formatVersion: FILE_VERSION, secret, earlier }, 0o600);
+}
