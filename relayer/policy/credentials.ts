@@ -1,4 +1,5 @@
 // A proof's result as a VC-JWT, for a verifier that would rather check a signature. It then trusts this relayer.
+
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import type { Hex } from "../../sdk/bytes.ts";
@@ -21,6 +22,7 @@ import {
   type PolicySubject,
   parseJwt,
 } from "../../sdk/policy/jwt.ts";
+import { readPolicyProof } from "../../sdk/policy/proof.ts";
 import { parseFields } from "../../sdk/schema.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import { ANONYMOUS, requireScope } from "../access/caller.ts";
@@ -29,6 +31,7 @@ import type { Route, RouteRequest } from "../http/route.ts";
 import { findNetwork } from "../network.ts";
 import { judgeOwn, type OwnProof } from "./judge.ts";
 import { publicKeys, signJwt } from "./signing-keys.ts";
+import { endingOf, type IssuedRow, type Standing } from "./standing.ts";
 
 const PATH = "/v1/policies/credentials";
 /** In seconds. The credential may have expired since the proof was made. */
@@ -75,11 +78,14 @@ export function credentialRoutes(context: RelayerContext, ownUrl: string, domain
       throw explained("stale_proof", `a proof about a credential must be issued within ${MAX_PROOF_AGE} s`);
     const statement = statementIdOf(own.keyId as Hex, publicInputs.map(BigInt));
     const signed = await signJwt(context, payloadOf(issuer, own, caller.id, subject));
+    const { issuer: voucher, keyId, revision } = readPolicyProof(proof).answer;
+    const standing: Standing | null = network ? { network, issuer: voucher, keyId, revision } : null;
+    const row = [jwtHashOf(signed), statement, own.stored.hash, caller.id, sealer.seal(signed, statement)];
     const [kept] = (await database.query(
-      `insert into policy_credentials (hash, statement, policy, caller, sealed, expires_at)
-       values ($1, $2, $3, $4, $5, to_timestamp($6))
+      `insert into policy_credentials (hash, statement, policy, caller, sealed, expires_at, standing)
+       values ($1, $2, $3, $4, $5, to_timestamp($6), $7::text::json)
        on conflict (statement) do update set statement = $2 returning hash, sealed, revoked_at is not null as is_revoked`,
-      [jwtHashOf(signed), statement, own.stored.hash, caller.id, sealer.seal(signed, statement), expiresAt],
+      [...row, expiresAt, standing && JSON.stringify(standing)],
     )) as [{ hash: string; sealed: string; is_revoked: boolean }];
     if (kept.is_revoked) throw explained("credential_revoked", "the credential of this proof has been revoked");
     const jwt = sealer.unseal(kept.sealed, statement);
@@ -90,8 +96,10 @@ export function credentialRoutes(context: RelayerContext, ownUrl: string, domain
 
   async function statusOf({ params }: RouteRequest): Promise<CredentialStatus> {
     const { hash } = parseFields(byHash, params);
-    const text = `select ${STATUS} from policy_credentials where hash = $1`;
-    return (await database.query<CredentialStatus>(text, [hash]))[0] ?? { hash, status: "unknown", revokedAt: null };
+    const text = `select ${STATUS}, policy, statement, sealed, standing from policy_credentials where hash = $1`;
+    const [row] = await database.query<CredentialStatus & IssuedRow>(text, [hash]);
+    const { status = "unknown", revokedAt = null } = row ?? {};
+    return { hash, status, revokedAt, ...(row?.status === "active" && (await endingOf(context, row))) };
   }
 
   async function revoke({ params, caller }: RouteRequest): Promise<CredentialStatus> {
@@ -125,7 +133,7 @@ export function credentialRoutes(context: RelayerContext, ownUrl: string, domain
       ...single,
       method: "get",
       operationId: "getPolicyCredentialStatus",
-      summary: "Whether a VC-JWT is revoked, by its hash",
+      summary: "Whether a VC-JWT, or the credential behind it, is revoked",
       scope: null,
       handle: statusOf,
     },

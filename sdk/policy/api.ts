@@ -133,6 +133,7 @@ export type IssuedCredential = z.infer<typeof issuedSchema>;
 export const credentialStatusSchema = z.object({
   hash: z.string(),
   status: z.enum(["active", "revoked", "expired", "unknown"]).describe("Rely only on one that is active"),
-  revokedAt: z.iso.datetime().nullable(),
+  revokedAt: z.iso.datetime().nullable().describe("When it was revoked at this relayer"),
+  reason: z.string().optional().describe("Where it has ended with the credential behind it"),
 });
 export type CredentialStatus = z.infer<typeof credentialStatusSchema>;

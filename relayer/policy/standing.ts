@@ -1,0 +1,76 @@
+// Whether the credential behind a VC-JWT still counts. A proof does not show which credential it is of, so the token
+// ends with the revocation root that the proof was made under, as the proof itself does.
+import type { Chain } from "../../sdk/chains/chain.ts";
+import { CLOCK_DRIFT, fetchIssuer, fetchRevocations, type Issuer, rootAt } from "../../sdk/credential/state.ts";
+import { type PolicySubject, parseJwt } from "../../sdk/policy/jwt.ts";
+import type { RelayerContext } from "../context.ts";
+import { findPolicy } from "./store.ts";
+
+/** What a proof about a credential was made under. */
+export interface Standing {
+  network: string;
+  issuer: string;
+  keyId: string;
+  revision: number;
+}
+
+export interface IssuedRow {
+  policy: string;
+  statement: string;
+  sealed: string;
+  standing: Standing | null;
+}
+
+export type Ending = { status: "revoked" | "unknown"; reason: string };
+
+const RETIRED: Ending = { status: "revoked", reason: "the credential's issuer has retired its key" };
+const REVOKED: Ending = {
+  status: "revoked",
+  reason: "the credential's issuer has revoked one since, which may be this one; a new proof gives a new token",
+};
+const UNKNOWN: Ending = { status: "unknown", reason: "this relayer can no longer follow the credential's issuer" };
+
+/** Nothing, while it counts, or if the policy has no credential. */
+export async function endingOf(context: RelayerContext, row: IssuedRow): Promise<Ending | undefined> {
+  const { credential } = (await findPolicy(context.database, row.policy)).policy;
+  if (!credential) return undefined;
+  const known = row.standing ?? namedInToken(context, row);
+  const chain = known && context.networks.get(known.network)?.chain;
+  if (!known || !chain) return UNKNOWN;
+
+  const [issuer, { maxRootAge }] = [await fetchIssuer(chain, known.issuer), credential];
+  const { isRetired, revision } =
+    "revision" in known
+      ? { isRetired: !issuer.keys.some(({ keyId }) => keyId === known.keyId), revision: known.revision }
+      : await worstSince(context, chain, issuer, known.provedAt - CLOCK_DRIFT, maxRootAge);
+  if (isRetired) return RETIRED;
+  return (await rootAt(chain, issuer, revision, { maxRootAge, now: await chain.now() })) ? undefined : REVOKED;
+}
+
+/** A row of version 0.1.0 has no standing, and its token names only the issuer and the time. */
+function namedInToken(
+  { sealer }: RelayerContext,
+  { sealed, statement }: IssuedRow,
+): { network: string; issuer: string; provedAt: number } | undefined {
+  const jwt = sealer.tryUnseal(sealed, statement);
+  const subject = jwt === undefined ? undefined : (parseJwt(jwt).payload.credentialSubject as PolicySubject);
+  return subject?.vouchedBy && { ...subject.vouchedBy, provedAt: Date.parse(subject.provedAt) / 1000 };
+}
+
+/** For a proof that was checked at this time or later: the oldest root that it could have, and any retired key. */
+async function worstSince(
+  { database }: RelayerContext,
+  chain: Chain,
+  issuer: Issuer,
+  time: number,
+  maxRootAge: number,
+): Promise<{ isRetired: boolean; revision: number }> {
+  const revocations = await fetchRevocations(chain, issuer, 0, issuer.revision);
+  const retirements = await database.query(
+    `select from events where network = $1 and module = 'credential' and name = 'KeyRetired'
+       and fields ->> 'issuer' = $2 and time >= $3 limit 1`,
+    [chain.deployment.name, issuer.issuer, time],
+  );
+  const oldest = revocations.find(({ revokedAt }) => revokedAt + maxRootAge > time);
+  return { isRetired: retirements.length > 0, revision: oldest?.revision ?? issuer.revision };
+}
