@@ -10,6 +10,8 @@ export type Family = z.infer<typeof familySchema>;
 export const tokenSchema = z.object({ symbol: z.string(), address: z.string(), decimals: z.int().min(0).max(255) });
 export type Token = z.infer<typeof tokenSchema>;
 
+const circuitKeySchema = z.object({ keyId: z.string(), setup: z.enum(["solo", "ceremony"]) });
+
 /** What it takes to talk to a deployment, given a node. */
 export const deploymentSchema = z.object({
   name: z.string().regex(/^[a-z\d][a-z\d-]{0,39}$/, "must be lower-case letters, digits and dashes"),
@@ -17,6 +19,12 @@ export const deploymentSchema = z.object({
   chainId: z.string().describe("The EVM chain id in decimal, or Solana's genesis hash"),
   contracts: z.record(z.string(), z.string()).describe("Each deployed module's contract or program"),
   tokens: z.array(tokenSchema),
+  circuits: z.record(z.string(), circuitKeySchema).optional().describe("The key of each module's circuit"),
+  policies: z
+    .record(z.string(), circuitKeySchema)
+    .optional()
+    .describe("By a policy's hash: its key, which the deployer has checked against it"),
+  isTestnet: z.boolean().optional().describe("The deployer's word that the chain holds nothing of value"),
 });
 export type Deployment = z.infer<typeof deploymentSchema>;
 
@@ -60,10 +68,7 @@ const manifestSchema = z.object({
   /** No event of the deployment is in an earlier block or slot. */
   startBlock: z.int().min(0),
   /** `folder` holds the proving key, and is relative to the manifest. */
-  circuits: z.record(
-    z.string(),
-    z.object({ keyId: z.string(), setup: z.enum(["solo", "ceremony"]), folder: z.string() }),
-  ),
+  circuits: z.record(z.string(), circuitKeySchema.extend({ folder: z.string() })),
   origin: originSchema.optional(),
 });
 export type Manifest = z.infer<typeof manifestSchema>;

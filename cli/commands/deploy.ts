@@ -31,13 +31,16 @@ export function addDeploy(program: Command): void {
     .option(...KEY_FILE)
     .option("--dir <dir>", "where the manifest and the proving keys are kept", "deployments")
     .addOption(listOption("--modules <names>", "by default, those of the last run, or all", Object.keys(MODULE_CODE)))
-    .option("--keys <dir>", "deploy a circuit with this folder's key; may be repeated", repeated)
+    .option("--keys <dir>", "deploy a circuit, or list a policy, with this folder's key; may be repeated", repeated)
     .option("--ptau <file>", "a Powers of Tau file, to verify those keys with; may be repeated", repeated)
     .option("--testnet", "this chain holds nothing of value, so solo keys and test tokens will do")
     .option("--test-token [minter]", "make the token tUSD, which this address may mint (default: the deployer)")
     .option("--wrapped-native <address>", "EVM: the wrapped coin, for the vault")
     .option("--upgrade", "Solana: replace the programs with this version's, and keep their accounts")
-    .option("--authority <address>", 'Solana: hand over the right to upgrade; "none" gives it up for ever')
+    .option(
+      "--authority <address>",
+      'Solana: hand over the right to upgrade; "none" gives it up for ever. A mainnet requires it',
+    )
     .option("--priority-fee <price>", "Solana: micro-lamports a compute unit, for the uploads", readPrice)
     .option("--dry-run", "list the steps and their cost, and change nothing")
     .addOption(new Option("--check", "compare the chain with the manifest: exit 1 if they differ").conflicts(CHANGES))

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { faucetSchema, listOf, type NetworkInfo, networkSchema } from "../../sdk/api.ts";
 import { failure } from "../../sdk/errors.ts";
+import { deploymentSchema } from "../../sdk/manifest.ts";
 import { anyAddress } from "../../sdk/module.ts";
 import { parseFields } from "../../sdk/schema.ts";
 import type { Context } from "../context.ts";
@@ -47,14 +48,9 @@ export function networkRoutes({ networks, database: sql }: Context): Route[] {
 }
 
 function describe({ manifest, publicRpcUrl, faucet, sender }: Network): NetworkInfo {
-  const { name, family, chainId, contracts, tokens } = manifest;
   return {
-    name,
-    family,
-    chainId,
+    ...deploymentSchema.parse(manifest),
     rpcUrl: publicRpcUrl,
-    contracts,
-    tokens,
     faucet: faucet !== undefined,
     relay: sender !== undefined,
   };

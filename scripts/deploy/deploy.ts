@@ -55,8 +55,8 @@ async function deployAt(site: Site, options: DeployOptions): Promise<DeployRepor
   const keys = await chooseKeys(site, modules, options);
   const plan = (builds: boolean): Promise<Step[]> =>
     chain.match({
-      evm: (evm) => planEvm(site, evm, modules, keys.missing, options),
-      solana: (solana) => planSolana(site, solana, modules, keys.missing, { ...options, builds }),
+      evm: (evm) => planEvm(site, evm, modules, keys, options),
+      solana: (solana) => planSolana(site, solana, modules, keys, { ...options, builds }),
     });
   const balance = await chain.balance(signer.address);
   const report = (steps: Step[]): DeployReport => ({

@@ -1,4 +1,5 @@
 // Which circuits a deployment needs, which keys they may have, and the steps that register them.
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
@@ -8,6 +9,7 @@ import type { Manifest } from "../../sdk/manifest.ts";
 import { isPublished } from "../ceremony/ptau/published.ts";
 import { circuitFolder, manifestsIn, packagedCircuits, provideCircuits, refuseReplacement } from "./circuits.ts";
 import { type GivenKey, readGivenKeys } from "./given-keys.ts";
+import { isPolicyFolder, isUnlisted, type PolicyKey, readPolicyKey } from "./policy-keys.ts";
 import { publishKey } from "./publish-key.ts";
 import { CIRCUIT_OF, type DeployOptions, type ModuleName } from "./request.ts";
 import type { Site, Step } from "./site.ts";
@@ -16,6 +18,8 @@ import { mainnetRefusal, type Target } from "./target.ts";
 export interface Keys {
   /** The circuits whose keys the chain lacks. */
   missing: string[];
+  /** The given keys of policies that the manifest lacks. */
+  policies: PolicyKey[];
   /** Puts their keys beside the manifest, and makes those that nobody gave. It can take minutes. */
   provide(): Promise<void>;
 }
@@ -25,7 +29,20 @@ export async function chooseKeys(site: Site, modules: ModuleName[], options: Dep
   const { folder, manifest, target, onProgress } = site;
   for (const each of manifestsIn(folder)) for (const name of Object.keys(each.circuits)) checkKept(folder, each, name);
   const sources = packagedCircuits(modules.flatMap((module) => CIRCUIT_OF[module] ?? []));
-  const given = await readGivenKeys(options.keys ?? [], sources, { ptau: options.ptau, onProgress });
+  const [reading, dirs] = [{ ptau: options.ptau, onProgress }, options.keys ?? []];
+  const given = await readGivenKeys(
+    dirs.filter((dir) => !isPolicyFolder(dir)),
+    sources,
+    reading,
+  );
+  const policies: PolicyKey[] = [];
+  for (const dir of dirs.filter(isPolicyFolder)) {
+    if (!modules.includes("verifier"))
+      throw failure("invalid_request", `${dir}: a policy's key needs the verifier module`);
+    const key = await readPolicyKey(dir, reading);
+    if (target.isMainnet) refuseUntrusted(target, key.manifest.name, [key]);
+    if (isUnlisted(site, key)) policies.push(key);
+  }
   for (const key of given) refuseReplacement(folder, key);
   let missing = Object.keys(sources).filter((name) => !manifest.circuits[name]);
 
@@ -35,12 +52,13 @@ export async function chooseKeys(site: Site, modules: ModuleName[], options: Dep
     missing = missing.filter((name) => name !== CIRCUIT_OF.verifier || isGiven(name));
     const lying = missing.filter((name) => !isGiven(name) && isThere(site, name));
     // A folder's own word for its setup is not enough here.
-    const dirs = lying.map((name) => join(folder, circuitFolder(name)));
-    given.push(...(await readGivenKeys(dirs, sources, { ptau: options.ptau, onProgress })));
+    const kept = lying.map((name) => join(folder, circuitFolder(name)));
+    given.push(...(await readGivenKeys(kept, sources, reading)));
     for (const name of missing) refuseUntrusted(target, name, given);
   }
   return {
     missing,
+    policies,
     provide: async () => void (await provideCircuits(folder, packagedCircuits(missing), given, onProgress)),
   };
 }

@@ -34,24 +34,3 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
     rpcUrl: "https://api.devnet.solana.com",
   },
 };
-
-/** The presets; anvil and Hardhat; a development geth; Solana's testnet. Any other chain may hold money. */
-export const TEST_CHAINS: readonly string[] = [
-  ...Object.values(PRESETS).map(({ chainId }) => chainId),
-  ...["31337", "1337", "4uhcVJyU9pJkvQyS88uRDiswHXSCkY3zQawwpjk2NsNY"],
-];
-
-/** No flag makes a testnet of these. */
-export const MAINNETS: Readonly<Record<string, string>> = {
-  1: "Ethereum",
-  10: "OP Mainnet",
-  56: "BNB Smart Chain",
-  100: "Gnosis",
-  137: "Polygon",
-  8453: "Base",
-  42161: "Arbitrum One",
-  43114: "Avalanche",
-  59144: "Linea",
-  534352: "Scroll",
-  "5eykt4UsFv8P8NJdTREpY1vzqKqZKvdpKuc147dw2N9d": "Solana",
-};

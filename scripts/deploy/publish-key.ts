@@ -6,13 +6,17 @@ import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { fetchName } from "../../sdk/verifier/state.ts";
 
+export async function registerKey(chain: Chain, wallet: Wallet, { zkey }: CircuitFiles): Promise<void> {
+  const fields = { from: wallet.address, key: writeKey(keyInZkey(zkey)) };
+  await sendAll(chain, wallet, (await prepareAction(chain, "verifier/register", fields)).transactions);
+}
+
 /** Registers a circuit's key, and points the circuit's name at it. Gives false if the name is another account's. */
 export async function publishKey(chain: Chain, wallet: Wallet, name: string, files: CircuitFiles): Promise<boolean> {
   const [from, { keyId }] = [wallet.address, files.manifest];
   const found = await fetchName(chain, name);
   if (found?.keyId === keyId) return found.owner === from;
-  const registration = await prepareAction(chain, "verifier/register", { from, key: writeKey(keyInZkey(files.zkey)) });
-  await sendAll(chain, wallet, registration.transactions);
+  await registerKey(chain, wallet, files);
   const entry = await fetchName(chain, name);
   if (entry && entry.owner !== from) return false;
   await sendAll(chain, wallet, (await prepareAction(chain, "verifier/set-name", { from, name, keyId })).transactions);

@@ -71,7 +71,7 @@ export async function openSite(
       "invalid_config",
       `${manifestPath(folder, name)}: is not from proofrail deploy; choose another --dir`,
     );
-  const manifest = { ...saved, origin: saved.origin };
+  const manifest = { ...saved, ...(!target.isMainnet && { isTestnet: true }), origin: saved.origin };
   return {
     target,
     folder,

@@ -1,9 +1,10 @@
 import { connect } from "../../sdk/chains/connect.ts";
 import { RpcError } from "../../sdk/chains/rpc.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
+import { isMainnet, MAINNETS } from "../../sdk/mainnets.ts";
 import { deploymentSchema, type Family, familySchema } from "../../sdk/manifest.ts";
 import { parseFields } from "../../sdk/schema.ts";
-import { MAINNETS, PRESETS, type Preset, TEST_CHAINS } from "./networks.ts";
+import { PRESETS, type Preset } from "./networks.ts";
 
 /** A node that has answered, and the chain that it is of. */
 export interface Target extends Preset {
@@ -35,7 +36,7 @@ export async function findTarget({ network: name, testnet, ...options }: TargetO
     throw failure("wrong_network", `${name} is the chain ${preset.chainId}, and this node is of ${quote(chainId)}`);
   if (testnet && Object.hasOwn(MAINNETS, chainId))
     throw failure("wrong_network", `--testnet: this node is of ${MAINNETS[chainId]}, which is a mainnet`);
-  return { ...preset, name, rpcUrl, family, chainId, isMainnet: !testnet && !TEST_CHAINS.includes(chainId) };
+  return { ...preset, name, rpcUrl, family, chainId, isMainnet: isMainnet({ chainId, isTestnet: testnet }) };
 }
 
 async function identify(name: string, rpcUrl: string): Promise<{ family: Family; chainId: string }> {

@@ -41,6 +41,7 @@ export async function deployLocally(
     ...earlier,
     contracts: { ...earlier.contracts },
     tokens,
+    isTestnet: true,
     circuits: Object.fromEntries(keys),
   };
   const provide = async (module: keyof typeof MODULE_CODE, ...args: (string | Artifact)[]): Promise<string> => {

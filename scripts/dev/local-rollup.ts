@@ -4,7 +4,7 @@ import { startSequencing } from "../../relayer/rollup/routes.ts";
 import { ZERO_HASH } from "../../sdk/bytes.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
-import type { ProofrailError } from "../../sdk/errors.ts";
+import { ignoring } from "../../sdk/errors.ts";
 import type { Manifest } from "../../sdk/manifest.ts";
 import { prepareAction } from "../../sdk/perform.ts";
 import { rollupIdOf } from "../../sdk/rollup/id.ts";
@@ -13,12 +13,6 @@ import type { LocalNetwork } from "./local-network.ts";
 
 /** As public as the local chains' keys. */
 const SECRET = 1n;
-
-function unless(code: string): (error: ProofrailError) => undefined {
-  return (error) => {
-    if (error.code !== code) throw error;
-  };
-}
 
 /** A rollup for the test token, which the relayer sequences. Gives its id, which is the same at every start. */
 export async function provideRollup(
@@ -30,12 +24,12 @@ export async function provideRollup(
   const [chain, deployer] = [connect(manifest, rpcUrl), keyWallet(manifest, rpcUrl, accounts.deployer.secretKey)];
   const terms = { token, keyId, lock: lockOf(SECRET), minDeposit: 1n, delay: 86_400, depth: 20 };
   const request = { ...terms, from: deployer.address, nonce: ZERO_HASH };
-  const opening = await prepareAction(chain, "rollup/open", request).catch(unless("rollup_exists"));
+  const opening = await prepareAction(chain, "rollup/open", request).catch(ignoring("rollup_exists"));
   await sendAll(chain, deployer, opening?.transactions ?? []);
 
   const place = { network: name, rollupId: rollupIdOf(manifest, request) };
   await startSequencing(context, loadCircuits(context), place, { secret: SECRET, minFee: 0n }).catch(
-    unless("rollup_frozen"),
+    ignoring("rollup_frozen"),
   );
   return place.rollupId;
 }

@@ -105,7 +105,9 @@ export async function startStack(options: StackOptions): Promise<Stack> {
 
     const sandbox = await startSandbox(dataDir, (stop) => started.push(stop));
     const pollMs = config.indexer.pollMs ?? (config.networks.length === 0 ? LOCAL_POLL_MS : undefined);
-    const { anonymous = [...SCOPES], origins = LOCAL_PAGES } = config.access;
+    // Every scope is open only while all that can be spent is the local chains' own.
+    const isLocalOnly = config.networks.every(({ sender }) => !sender);
+    const { anonymous = isLocalOnly ? [...SCOPES] : undefined, origins = LOCAL_PAGES } = config.access;
     const { trustedIssuers, trustsAnyIssuer = trustedIssuers.length === 0 } = config.credentials;
     const settings = {
       ...config,

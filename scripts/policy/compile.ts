@@ -20,16 +20,22 @@ export async function compilePolicy(
   options: SetupOptions = {},
 ): Promise<{ policy: Policy; manifest: CircuitManifest; verifiers: string[] }> {
   const policy = readPolicy(json);
-  const source = policySource(policy);
   // Apart, so that a folder with another policy's keys is refused before anything in it changes.
-  const scratch = mkdtempSync(join(tmpdir(), "proofrail-policy-"));
-  writeFileSync(join(scratch, POLICY_SOURCES.circuit), source);
-  const manifest = await setupCircuit(join(scratch, POLICY_SOURCES.circuit), outDir, options).finally(() =>
-    rmSync(scratch, { recursive: true }),
-  );
-  writeFileAtomically(join(outDir, POLICY_SOURCES.circuit), source);
+  const manifest = await withPolicySource(policy, (source) => setupCircuit(source, outDir, options));
+  writeFileAtomically(join(outDir, POLICY_SOURCES.circuit), policySource(policy));
   writeFileAtomically(join(outDir, POLICY_SOURCES.policy), `${stringify(json, null, 2)}\n`);
   return { policy, manifest, verifiers: writeVerifiers(keyIn(outDir), outDir).files };
+}
+
+/** @param use Gets the path of the policy's circuit, in a folder that lasts as long as it does. */
+export async function withPolicySource<T>(policy: Policy, use: (source: string) => Promise<T>): Promise<T> {
+  const scratch = mkdtempSync(join(tmpdir(), "proofrail-policy-"));
+  try {
+    writeFileSync(join(scratch, POLICY_SOURCES.circuit), policySource(policy));
+    return await use(join(scratch, POLICY_SOURCES.circuit));
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
 }
 
 export const policyIn = (dir: string): Policy => readJsonFile(join(dir, POLICY_SOURCES.policy), readPolicy);

@@ -7,7 +7,8 @@ import { failure, within } from "../../../sdk/errors.ts";
 import { parseFields } from "../../../sdk/schema.ts";
 import { type Artifact, POSEIDON, readArtifact } from "../../contracts/artifact.ts";
 import { MODULE_CODE } from "../../contracts/catalogue.ts";
-import { keyStep } from "../keys.ts";
+import { type Keys, keyStep } from "../keys.ts";
+import { policyKeyStep } from "../policy-keys.ts";
 import { CIRCUIT_OF, type DeployOptions, heldKeyId, KEY_HOLDERS, type ModuleName } from "../request.ts";
 import type { Site, Step } from "../site.ts";
 import { mainnetRefusal } from "../target.ts";
@@ -26,7 +27,7 @@ export async function planEvm(
   site: Site,
   chain: EvmChain,
   modules: ModuleName[],
-  missingKeys: string[],
+  keys: Keys,
   options: DeployOptions,
 ): Promise<Step[]> {
   const { manifest, signer } = site;
@@ -80,11 +81,10 @@ export async function planEvm(
     "state-root": () => [manifest.contracts.verifier],
     rollup: () => [manifest.contracts.verifier, poseidon],
   };
+  const keyCost = async (): Promise<bigint> => GAS.key * scale * maxFeePerGas + (await dataFeeOf(chain, KEY_CALLS));
   for (const module of modules) {
-    const circuit = missingKeys.find((name) => name === CIRCUIT_OF[module]);
-    const key = circuit
-      ? [keyStep(site, circuit, GAS.key * scale * maxFeePerGas + (await dataFeeOf(chain, KEY_CALLS)))]
-      : [];
+    const circuit = keys.missing.find((name) => name === CIRCUIT_OF[module]);
+    const key = circuit ? [keyStep(site, circuit, await keyCost())] : [];
     if (module !== "verifier") steps.push(...key);
     if (!manifest.contracts[module]) {
       if (module === "vault") wrapped ??= await findWrapped(site, chain, options);
@@ -109,6 +109,7 @@ export async function planEvm(
     }
     if (module === "verifier") steps.push(...key);
   }
+  for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
   return steps;
 }
 

@@ -2,15 +2,17 @@ import { PublicKey } from "@solana/web3.js";
 import { walletOf } from "../../../relayer/sender/signing.ts";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { rentOf } from "../../../sdk/chains/solana/prepare.ts";
-import { failure, within } from "../../../sdk/errors.ts";
+import { within } from "../../../sdk/errors.ts";
 import { parseFields } from "../../../sdk/schema.ts";
 import { initializeMint, MINT_SIZE, TOKEN_PROGRAM, WRAPPED_SOL } from "../../../sdk/tokens/spl.ts";
 import { MODULE_CODE } from "../../contracts/catalogue.ts";
 import { buildWithIds, findCompilers, type OwnProgram } from "../../programs/own-ids.ts";
-import { keyStep } from "../keys.ts";
+import { type Keys, keyStep } from "../keys.ts";
+import { policyKeyStep } from "../policy-keys.ts";
 import { CIRCUIT_OF, type DeployOptions, heldKeyId, type ModuleName } from "../request.ts";
 import type { Site, Step } from "../site.ts";
 import { addToken, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
+import { readAuthority, toHandOver } from "./authority.ts";
 import { initializeModule } from "./initialize.ts";
 import { Payer, seededAddress } from "./payer.ts";
 import { authorityStep, feesOf, findSlot, installStep, reclaimStep, type Slot } from "./programs.ts";
@@ -24,24 +26,26 @@ export async function planSolana(
   site: Site,
   chain: SolanaChain,
   modules: ModuleName[],
-  missingKeys: string[],
+  keys: Keys,
   options: DeployOptions & { builds: boolean },
 ): Promise<Step[]> {
   const { manifest, signer, onProgress } = site;
   const payer = new Payer(chain, signer, options.priorityFee ?? 0);
-  const successor = readAuthority(chain, options.authority);
+  const successor = await readAuthority(site, chain, options.authority);
   const slots: Slot[] = [];
   for (const module of Object.keys(MODULE_CODE) as ModuleName[])
     slots.push({ ...(await findSlot(site, payer, module)), successor });
   const ids = Object.fromEntries(slots.map(({ module, address }) => [module, address]));
   const installs = ({ module, deployed }: Slot): boolean =>
     modules.includes(module) && (!deployed || options.upgrade === true);
+  const chosen = slots.filter(({ module }) => modules.includes(module));
+  const handedOver = toHandOver(site, chosen, successor, options);
   if (slots.some(installs) && !options.dryRun) findCompilers();
 
   const steps: (Step | undefined)[] = [];
   for (const slot of slots) if (!installs(slot)) steps.push(await reclaimStep(slot));
   if (wantsTestToken(site, options)) steps.push(await testTokenStep(site, payer, options));
-  const chosen = slots.filter(({ module }) => modules.includes(module));
+  const keyCost = async (): Promise<bigint> => (await rentOf(chain, KEY_ACCOUNTS)) + feesOf(payer, 4);
   for (const slot of chosen) {
     const { module } = slot;
     if (installs(slot)) {
@@ -50,23 +54,15 @@ export async function planSolana(
       const step = await installStep(slot, build);
       steps.push(step ?? (await reclaimStep(slot)));
     }
-    const circuit = missingKeys.find((name) => name === CIRCUIT_OF[module]);
-    const key = circuit ? keyStep(site, circuit, (await rentOf(chain, KEY_ACCOUNTS)) + feesOf(payer, 4)) : undefined;
+    const circuit = keys.missing.find((name) => name === CIRCUIT_OF[module]);
+    const key = circuit ? keyStep(site, circuit, await keyCost()) : undefined;
     const opening = manifest.contracts[module] ? undefined : await openingStep(slot);
     steps.push(...(module === "verifier" ? [opening, key] : [key, opening]));
   }
-  // Last, since only a program's authority can set it up. It cannot be undone, so it spares a module that is not named.
-  const named = chosen.filter(({ module }) => options.modules?.includes(module) ?? true);
-  if (successor !== undefined) steps.push(...named.map((slot) => authorityStep(slot, successor)));
+  for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
+  // Last, since only a program's authority can set it up.
+  if (successor !== undefined) steps.push(...handedOver.map((slot) => authorityStep(slot, successor)));
   return steps.filter((step) => step !== undefined);
-}
-
-function readAuthority(chain: SolanaChain, given: string | undefined): string | null | undefined {
-  if (given === undefined) return undefined;
-  if (given === "none") return null;
-  const address = within("--authority", () => parseFields(chain.address, given));
-  if (address !== `${PublicKey.default}`) return address;
-  throw failure("invalid_address", "--authority: nobody can sign for this address; to give it up, say none");
 }
 
 /** A module enters the manifest's `contracts` only once it can be used. */
