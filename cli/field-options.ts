@@ -39,7 +39,8 @@ export function addFieldOptions(
     ([name, { type, description }]) => {
       const read =
         `${type}` === `${FILE_TYPE}` ? readAnyFormat : type === "object" || type === "array" ? readJson : undefined;
-      const option = new Option(`--${kebabCase(name)} <${read ? "file" : "value"}>`, description);
+      const argument = type === "boolean" ? "" : ` <${read ? "file" : "value"}>`;
+      const option = new Option(`--${kebabCase(name)}${argument}`, description);
       command.addOption(option.makeOptionMandatory(required.includes(name)));
       return { name, read };
     },

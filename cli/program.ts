@@ -12,6 +12,7 @@ import { addProve } from "./commands/prove.ts";
 import { addRead } from "./commands/read.ts";
 import { addReindex } from "./commands/reindex.ts";
 import { addRollup } from "./commands/rollup.ts";
+import { addSecret } from "./commands/secret.ts";
 import { addServe } from "./commands/serve.ts";
 import { addSetup } from "./commands/setup.ts";
 import { addTx } from "./commands/tx.ts";
@@ -32,6 +33,7 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
     addDeploy,
     addServe,
     addKeys,
+    addSecret,
     addReindex,
     addAttestor,
     addRollup,

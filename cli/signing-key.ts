@@ -16,11 +16,11 @@ export const KEY_FILE = [
 ] as const;
 export const SIGNER_NODE = [
   "--rpc-url <url>",
-  "the node that the relayer's transactions are checked against (default: the relayer's public one)",
+  "a node of your own, to check the relayer by (required unless the relayer is on loopback)",
 ] as const;
 export const SIGNER_MANIFEST = [
   "--manifest <file>",
-  "the deployment's, for the contracts' addresses (default: those that the relayer names)",
+  "the deployment's, for its addresses and keys (required unless the relayer is on loopback)",
 ] as const;
 
 export function readSecret({ keyFile }: KeyOptions, whenMissing: string): string {

@@ -1,6 +1,7 @@
 // Builds an action again, against the signer's own node, so that nothing is signed on a relayer's word.
 
-import { withHex } from "./bytes.ts";
+import type { z } from "zod";
+import { type Hex, withHex } from "./bytes.ts";
 import type { Chain } from "./chains/chain.ts";
 import { matchEvm, matchEvmOffer } from "./chains/evm/match.ts";
 import { matchSolana, matchSolanaOffer, payerOf } from "./chains/solana/match.ts";
@@ -46,12 +47,16 @@ export async function checkPrepared<Name extends ActionName>(
   return { transactions, ...(await action.result?.of(request, chain)) } as PreparedAction<Name>;
 }
 
-/** The same for what a relayer offers to pay for. */
+/**
+ * The same for what a relayer offers to pay for.
+ * @param nonce On EVM it takes the place of the relayer's.
+ */
 export async function checkOffer<Name extends ActionName>(
   chain: Chain,
   name: Name,
   fields: Request<Name>,
   offer: Offer,
+  nonce: Hex = randomNonce(),
 ): Promise<Offer> {
   const { action, request } = readRequest(chain, name, fields);
   const [given, { sponsorable }] = [offerSchema.safeParse(offer).data, action];
@@ -60,7 +65,7 @@ export async function checkOffer<Name extends ActionName>(
   return chain.match<Promise<Offer>>({
     async evm(evm) {
       const [call, steps] = await Promise.all([sponsorable.evm(evm, request), action.evm(evm, request)]);
-      return matchEvmOffer(evm, request.from, given, call, steps[0]?.summary ?? name);
+      return matchEvmOffer(evm, { signer: request.from, nonce }, given, call, steps[0]?.summary ?? name);
     },
     async solana(solana) {
       const payer = payerOf(given);
@@ -73,9 +78,12 @@ export async function checkOffer<Name extends ActionName>(
   });
 }
 
-function readRequest(chain: Chain, name: string, fields: object): { action: Action; request: { from: string } } {
+export function readRequest(chain: Chain, name: string, fields: object): { action: Action; request: { from: string } } {
   const action = find(actions, "action", name);
-  // As the relayer reads them, after their trip as JSON.
-  const sent = parseJson(stringifyJson(withHex(fields)));
-  return { action, request: parseFields(actionSchema(action, chain.address), sent) };
+  return { action, request: readAsSent(actionSchema(action, chain.address), fields) };
+}
+
+/** As the relayer reads them, after their trip as JSON. */
+export function readAsSent<T>(schema: z.ZodType<T>, fields: object): T {
+  return parseFields(schema, parseJson(stringifyJson(withHex(fields))));
 }

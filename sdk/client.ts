@@ -1,17 +1,22 @@
 import type { CallerInfo, NetworkInfo, ProofVerdict } from "./api.ts";
 import { withHex } from "./bytes.ts";
+import type { TransactionStatus } from "./chains/transactions.ts";
 import { COMMON_ERRORS, type CommonErrorCode, failure, ProofrailError, quote } from "./errors.ts";
 import type { Format } from "./groth16/formats/reading.ts";
 import { NetworkClient, type NetworkOptions } from "./network-client.ts";
+import { ownWrites } from "./own-writes.ts";
 import { PASSING_FAULTS, poll } from "./poll.ts";
 import { type CircuitFiles, readCircuitManifest } from "./proving/manifest.ts";
 import type { ProofResult } from "./proving/prove.ts";
 import { type Job, type JobOptions, readIdempotencyKey } from "./relay/jobs.ts";
+import { watchOf } from "./relay/outcome.ts";
 import { Service } from "./service.ts";
 
 /** A relayer, over HTTP. Its refusals are thrown as `ProofrailError`s. */
 export class RelayerClient {
   readonly url: string;
+  /** Only a relayer on this machine is believed about addresses, nodes, attestors and proving files. */
+  readonly isLoopback: boolean;
   readonly #headers: Record<string, string>;
   readonly #service: Service;
 
@@ -22,6 +27,7 @@ export class RelayerClient {
     this.#headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
     this.#service = new Service("relayer", url);
     this.url = this.#service.url;
+    this.isLoopback = this.#service.isLoopback;
   }
 
   network(name: string, options?: NetworkOptions): NetworkClient {
@@ -62,7 +68,7 @@ export class RelayerClient {
     if (manifest.keyId !== keyId.toLowerCase())
       throw failure("invalid_circuit", `asked for the key ${quote(keyId)}, the relayer gave ${manifest.keyId}`);
     const [wasm, zkey] = await Promise.all([download("wasm"), download("zkey")]);
-    return { manifest, wasm, zkey };
+    return { manifest, wasm, zkey, ...(!this.isLoopback && { untrustedSource: this.url }) };
   }
 
   /** Has the relayer prove. It then sees the private input: `prove` keeps that on this machine. */
@@ -77,17 +83,31 @@ export class RelayerClient {
     return this.request(`/v1/jobs/${encodeURIComponent(id)}`);
   }
 
-  /** Gives the job's result, or throws its error. */
+  /** Gives the job's result, or throws its error. What a client with a `node` relayed must also show on that node. */
   async waitForJob<Result>(job: Job<Result> | string, { timeoutMs = 1_800_000 } = {}): Promise<Result> {
     const id = typeof job === "string" ? job : job.id;
+    const watch = watchOf(id);
+    try {
+      const { network, result } = await this.#succeeded<Result & TransactionStatus>(id, timeoutMs);
+      await watch?.check(result.hash, timeoutMs);
+      if (network) ownWrites(this, network).note(result);
+      watch?.accepted();
+      return result;
+    } catch (error) {
+      watch?.failed();
+      throw error;
+    }
+  }
+
+  async #succeeded<Result>(id: string, timeoutMs: number): Promise<{ network: string | null; result: Result }> {
     const ended = await poll(timeoutMs, PASSING_FAULTS, async () => {
-      const { result, error } = await this.job<Result>(id);
-      return result || error ? { result, error } : undefined;
+      const job = await this.job<Result>(id);
+      return job.result || job.error ? job : undefined;
     });
     if (!ended) throw failure("timeout", `the job ${id} did not end within ${timeoutMs / 1000} s; it goes on`, { id });
     if (ended.error)
       throw new ProofrailError(ended.error, Math.max(COMMON_ERRORS[ended.error.code as CommonErrorCode] ?? 0, 422));
-    return ended.result as Result;
+    return { network: ended.network, result: ended.result as Result };
   }
 
   download(path: string): Promise<Uint8Array> {

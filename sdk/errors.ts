@@ -28,6 +28,9 @@ export const COMMON_ERRORS = {
   attestor_unavailable: 503,
   needs_relayer: 400,
   needs_node: 400,
+  needs_manifest: 400,
+  needs_attestor: 400,
+  needs_public_inputs: 400,
   invalid_key: 400,
   forgeable_key: 400,
   unsupported_protocol: 400,
@@ -71,6 +74,7 @@ export const COMMON_ERRORS = {
   destination_not_allowed: 403,
   budget_exceeded: 402,
   duplicate_job: 409,
+  already_paid: 409,
   limit_reached: 409,
   idempotency_conflict: 422,
   queue_full: 429,
@@ -98,6 +102,7 @@ export const COMMON_ERRORS = {
   unexpected_transaction: 422,
   wallet_refused: 403,
   wallet_failed: 422,
+  unsuitable_wallet: 422,
   internal_error: 500,
   job_expired: 503,
   outcome_unknown: 503,
@@ -143,6 +148,13 @@ export class ProofrailError extends Error {
 
 export function failure(code: CommonErrorCode, message: string, details?: unknown): ProofrailError {
   return new ProofrailError({ code, message, details }, COMMON_ERRORS[code]);
+}
+
+/** For `catch`: gives nothing in place of an error with one of these codes. */
+export function ignoring(...codes: string[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!(error instanceof ProofrailError && codes.includes(error.code))) throw error;
+  };
 }
 
 /** Runs `read`, and puts the name of the file or field that it reads in front of its error. */

@@ -50,14 +50,27 @@ export { encodeProof, type Proof, proofWords, readProof, readPublicInputs } from
 export { readStatement } from "./groth16/statement.ts";
 export { type Verdict, verifyProof } from "./groth16/verify.ts";
 export { fetchHealth, type Health } from "./health.ts";
+export type { Journal } from "./journal.ts";
 export { parseJson } from "./json.ts";
 export { type Deployment, type Family, type Manifest, readManifest } from "./manifest.ts";
 export type { ActionFields, ActionName, ReadFields, ReadName, ReadResult } from "./modules.ts";
 export { NetworkClient, type NetworkOptions, type Relayed, type SendOptions } from "./network-client.ts";
 export { AttestorClient, type AttestorInfo, type Evidence } from "./orderbook/attestor-client.ts";
 export { type Payee, payeeCommitment } from "./orderbook/payee.ts";
-export { checkPayee, type PaymentInstructions, paymentInstructions, sharePayee } from "./orderbook/payee-exchange.ts";
-export { type PaymentEvidence, paymentInput, provePayment } from "./orderbook/payment.ts";
+export {
+  checkPayee,
+  lastTimeToPay,
+  type PaymentInstructions,
+  paymentInstructions,
+  sharePayee,
+} from "./orderbook/payee-exchange.ts";
+export {
+  draftPayment,
+  type PaymentDraft,
+  type PaymentEvidence,
+  paymentInput,
+  provePayment,
+} from "./orderbook/payment.ts";
 export { type Receipt, readReceipt } from "./orderbook/receipt.ts";
 export { payAtSandbox, SANDBOX_METHOD } from "./orderbook/sandbox.ts";
 export type { Order, Reservation } from "./orderbook/shapes.ts";

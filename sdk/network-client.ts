@@ -2,14 +2,14 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { type FaucetGrant, type NetworkInfo, type SignIn, signInStatement } from "./api.ts";
 import { toHex } from "./bytes.ts";
 import type { Chain, Wallet } from "./chains/chain.ts";
-import { connect } from "./chains/connect.ts";
 import type { Rpc } from "./chains/rpc.ts";
 import { type Gateway, type SentTransaction, sendAll, type WaitOptions, waitFor } from "./chains/send.ts";
 import type { ParsedTransaction, PreparedTransaction, TransactionStatus } from "./chains/transactions.ts";
-import { checkOffer, checkPrepared, withNonce } from "./check-prepared.ts";
+import { checkOffer, checkPrepared, readRequest, withNonce } from "./check-prepared.ts";
 import type { RelayerClient } from "./client.ts";
 import { failure, ProofrailError, quote } from "./errors.ts";
 import { keyIdOf } from "./groth16/key.ts";
+import { type Journal, usualJournal } from "./journal.ts";
 import type { Deployment } from "./manifest.ts";
 import {
   type ActionFields,
@@ -21,24 +21,35 @@ import {
   type ReadResult,
   reads,
 } from "./modules.ts";
+import { type Depth, type OwnWrites, ownWrites } from "./own-writes.ts";
 import { find, runRead } from "./perform.ts";
 import type { CircuitFiles } from "./proving/manifest.ts";
 import { keyInZkey } from "./proving/zkey.ts";
+import { Attempts } from "./relay/authorizations.ts";
 import type { Job, JobOptions } from "./relay/jobs.ts";
+import { watchJob, watchOver } from "./relay/outcome.ts";
 import type { Offer } from "./relay/sponsorship.ts";
 import { parseFields } from "./schema.ts";
 import { type CommitRequest, trackIdField } from "./state-root/fields.ts";
+import { trustedChain } from "./trusted-chain.ts";
 
 /** The result of a job that sent a transaction. */
 export type Relayed<Name> = ActionResult<Name> & Pick<TransactionStatus, "hash" | "block" | "cost" | "events">;
 
-/** With both, a relayer is trusted for nothing that is signed. */
+/** Unless the relayer is on loopback, nothing is signed without both `deployment` and `node`. */
 export interface NetworkOptions {
-  /** A node's URL, or a function that makes the calls. By default, the public one that the relayer names. */
+  /** A node's URL, or a function that makes the calls. On loopback, by default the one that the relayer names. */
   node?: string | Rpc;
-  /** The manifest, for the contracts' and tokens' addresses. By default, those that the relayer names. */
+  /** The manifest, for the addresses and the keys. On loopback, by default what the relayer says of it. */
   deployment?: Deployment;
+  /** Keeps payments whose outcome is in doubt. By default, a page's `localStorage`, or else this process's memory. */
+  journal?: Journal;
+  /** Has the relayer answer every `read`, on its word, to spare a node that throttles or refuses searches. */
+  readsFromRelayer?: boolean;
 }
+
+/** For the relayer to show a write: `send` then returns all the same, and a read fails. */
+const CATCH_UP_MS = { send: 5000, read: 30_000 };
 
 export interface SendOptions {
   /** Asked before anything is signed, with a line for each transaction. False ends in `wallet_refused`. */
@@ -65,41 +76,37 @@ async function askFirst(approve: SendOptions["approve"], steps: { summary: strin
 /** One network of a relayer. */
 export class NetworkClient implements Gateway {
   readonly name: string;
-  readonly #relayer: RelayerClient;
+  readonly relayer: RelayerClient;
+  readonly journal: Journal;
   readonly #options: NetworkOptions;
+  readonly #writes: OwnWrites;
   #chain: Chain | undefined;
 
   constructor(relayer: RelayerClient, name: string, options: NetworkOptions = {}) {
-    this.#relayer = relayer;
-    this.#options = options;
     this.name = name;
+    this.relayer = relayer;
+    this.journal = options.journal ?? usualJournal();
+    this.#options = options;
+    this.#writes = ownWrites(relayer, name);
   }
 
   /** The view of the chain against which the relayer's answers are checked. */
   async chain(): Promise<Chain> {
-    if (this.#chain) return this.#chain;
-    const { deployment, node } = this.#options;
-    const info: Deployment & { rpcUrl?: string } = deployment && node ? deployment : await this.info();
-    const source = node ?? info.rpcUrl;
-    if (!source) throw failure("needs_node", `${this.name} has no public RPC URL; give a node to check the relayer by`);
-    const chain = connect(deployment ?? info, source);
-    const [found, wanted] = [await chain.identity(), chain.deployment.chainId];
-    if (found !== wanted)
-      throw failure("wrong_network", `the node is of chain ${found}, and ${this.name} is ${wanted}`);
-    this.#chain = chain;
-    return chain;
+    this.#chain ??= await trustedChain(this, this.#options);
+    return this.#chain;
   }
 
-  /** The same, if this client was given a `node`. */
+  /** The same, if it is by a node that this client was given. */
   async ownChain(): Promise<Chain | undefined> {
-    return this.#options.node === undefined ? undefined : this.chain();
+    const { node, deployment } = this.#options;
+    return node && (deployment || this.relayer.isLoopback) ? this.chain() : undefined;
   }
 
   /** Downloads a circuit's proving files, and checks that their key is one that the chain has registered. */
   async circuit(keyId: string): Promise<CircuitFiles> {
     const [onChain, files] = await Promise.all([
       runRead(await this.chain(), "verifier/key", { keyId }),
-      this.#relayer.circuit(keyId),
+      this.relayer.circuit(keyId),
     ]);
     if (keyIdOf(keyInZkey(files.zkey)) !== onChain.keyId)
       throw failure("invalid_circuit", `the relayer's proving key is not for the key ${onChain.keyId} on ${this.name}`);
@@ -109,7 +116,7 @@ export class NetworkClient implements Gateway {
   }
 
   async info(): Promise<NetworkInfo> {
-    const all = await this.#relayer.networks();
+    const all = await this.relayer.networks();
     const found = all.find(({ name }) => name === this.name);
     if (found) return found;
     throw failure(
@@ -122,11 +129,22 @@ export class NetworkClient implements Gateway {
     return this.request("faucet", { address });
   }
 
-  prepare<Name extends ActionName>(
+  /** For a wallet elsewhere. The answer is checked, unless it is from a relayer on loopback and no node was given. */
+  async prepare<Name extends ActionName>(
     action: Name,
     fields: ActionFields<Name> & { from: string },
   ): Promise<PreparedAction<Name>> {
-    return this.request(`tx/${action}`, fields);
+    const isBelieved = this.relayer.isLoopback && !this.#options.node && !this.#options.deployment;
+    return isBelieved ? this.request(`tx/${action}`, fields) : this.#checked(await this.chain(), action, fields);
+  }
+
+  #checked<Name extends ActionName>(
+    chain: Chain,
+    action: Name,
+    fields: ActionFields<Name> & { from: string },
+  ): Promise<PreparedAction<Name>> {
+    const request = withNonce(chain, action, fields);
+    return twice(async () => checkPrepared(chain, action, request, await this.request(`tx/${action}`, request)));
   }
 
   /** Prepares, checks that the relayer built what was asked for, signs, sends and waits until confirmed. */
@@ -137,30 +155,40 @@ export class NetworkClient implements Gateway {
     { approve, onSent }: SendOptions = {},
   ): Promise<ActionResult<Name> & { transactions: SentTransaction[] }> {
     const chain = await this.chain();
-    const request = withNonce(chain, action, { ...(fields as ActionFields<Name> & object), from: wallet.address });
-    const prepared = await twice(async () =>
-      checkPrepared(chain, action, request, await this.prepare(action, request)),
-    );
+    const request = { ...(fields as ActionFields<Name> & object), from: wallet.address };
+    const prepared = await this.#checked(chain, action, request);
     await askFirst(approve, prepared.transactions);
-    // A relayer could land a transaction and call it expired, and so have it signed twice.
-    const gateway = this.#options.node ? chain : this;
-    const transactions = await sendAll(gateway, wallet, prepared.transactions, onSent);
-    // Its answer waits for the index, so that a read which follows sees the effect.
-    const last = transactions.at(-1);
-    if (last && gateway !== this) await this.status(last.hash).catch(() => undefined);
+    // Through the node: a relayer could land a transaction and call it expired, and so have it signed twice.
+    const transactions = await sendAll(chain, wallet, prepared.transactions, (sent) => {
+      this.#writes.note(sent, chain);
+      onSent?.(sent);
+    });
+    // It has landed, so no fault of the relayer may make it look as if it had failed.
+    await this.#catchUp("index", CATCH_UP_MS.send).catch(() => undefined);
     return { ...prepared, transactions };
   }
 
   /** Has the relayer pay for an action that a proof authorises, or one with its `authorization` among the fields. */
-  relay<Name extends ActionName>(
+  async relay<Name extends ActionName>(
     action: Name,
     fields: ActionFields<Name> & { from?: string; authorization?: object },
     options?: JobOptions,
   ): Promise<Job<Relayed<Name>>> {
-    return this.request(`relay/${action}`, fields, options);
+    const chain = await this.ownChain();
+    const watch = chain && (await watchOver(chain, this.journal, action, fields));
+    const job = await this.request<Job<Relayed<Name>>>(`relay/${action}`, fields, options).catch((error) => {
+      watch?.failed();
+      throw error;
+    });
+    if (watch) watchJob(job.id, watch);
+    watch?.accepted();
+    return job;
   }
 
-  /** Checks the relayer's offer, has the wallet sign it, and gives the fields to `relay`, as often as a retry needs. */
+  /**
+   * Checks the relayer's offer, has the wallet sign it, and gives the fields to `relay`. After a failure, the same
+   * fields give an authorization that cannot be paid beside the first.
+   */
   async authorize<Name extends ActionName>(
     wallet: Wallet,
     action: Name,
@@ -169,8 +197,15 @@ export class NetworkClient implements Gateway {
   ): Promise<ActionFields<Name> & { from: string; authorization: object }> {
     const chain = await this.chain();
     const request = withNonce(chain, action, { ...(fields as ActionFields<Name> & object), from: wallet.address });
+    const earlier = await new Attempts(
+      chain,
+      this.journal,
+      action,
+      readRequest(chain, action, request).request,
+    ).reuse();
+    if (earlier.transaction) return { ...request, authorization: { transaction: earlier.transaction } };
     const offered = (): Promise<Offer> => this.request(`relay/${action}/prepare`, request);
-    const offer = await twice(async () => checkOffer(chain, action, request, await offered()));
+    const offer = await twice(async () => checkOffer(chain, action, request, await offered(), earlier.nonce));
     await askFirst(approve, [offer]);
     if ("transaction" in offer) return { ...request, authorization: { transaction: await wallet.sign(offer) } };
     if (!wallet.signTypedData) throw failure("invalid_request", "this wallet cannot sign EIP-712 typed data");
@@ -188,7 +223,7 @@ export class NetworkClient implements Gateway {
     if (!wallet.signMessage) throw failure("invalid_request", "this wallet cannot sign a message");
     const { message } = await this.request<{ message: string }>("auth/challenge", { address: wallet.address });
     // Or a relayer could pass on another site's challenge, and sign in there as this wallet.
-    const hosts = [new URL(this.#relayer.url).host, globalThis.location?.host ?? []].flat();
+    const hosts = [new URL(this.relayer.url).host, globalThis.location?.host ?? []].flat();
     const [first = "", , , statement] = message.split("\n");
     if (statement !== signInStatement(this.name))
       throw failure("invalid_challenge", "the challenge is not a Proofrail relayer's");
@@ -197,17 +232,26 @@ export class NetworkClient implements Gateway {
     return this.request("auth/sign-in", { message, signature: await wallet.signMessage(message) });
   }
 
-  read<Name extends ReadName>(name: Name, fields: ReadFields<Name>): Promise<ReadResult<Name>> {
+  /** Asks this client's own node where a node can answer, and otherwise the relayer. Either shows what was sent. */
+  async read<Name extends ReadName>(name: Name, fields: ReadFields<Name>): Promise<ReadResult<Name>> {
+    const { run, path: pattern } = find(reads, "read", name);
+    const chain = run && !this.#options.readsFromRelayer ? await this.ownChain() : undefined;
+    if (chain) return runRead(chain, name, fields);
     const given = Object.entries(fields as object).filter(([, value]) => value !== undefined);
     const query = new URLSearchParams(given.map(([field, value]) => [field, `${value}`]));
-    const path = find(reads, "read", name).path.replace(/\{(\w+)\}/g, (_, field: string) => {
+    const path = pattern.replace(/\{(\w+)\}/g, (_, field: string) => {
       const value = query.get(field);
       // A URL swallows these, and the request would reach another route.
       if (!value || /^\.\.?$/.test(value)) throw failure("invalid_request", `${field}: is required`);
       query.delete(field);
       return encodeURIComponent(value);
     });
+    await this.#catchUp(run ? "node" : "index", CATCH_UP_MS.read);
     return this.request(`${name.split("/")[0]}/${path}${query.size > 0 ? `?${query}` : ""}`);
+  }
+
+  #catchUp(depth: Depth, timeoutMs: number): Promise<void> {
+    return this.#writes.waitFor(this, depth, timeoutMs);
   }
 
   async submit(transaction: string): Promise<string> {
@@ -227,12 +271,16 @@ export class NetworkClient implements Gateway {
     return this.request("tx/confirm", { hash });
   }
 
-  waitFor(hash: string, options?: WaitOptions): Promise<TransactionStatus> {
-    return waitFor(this, hash, options);
+  /** Asks this client's own node, if it has one. */
+  async waitFor(hash: string, options?: WaitOptions): Promise<TransactionStatus> {
+    const chain = await this.ownChain();
+    const status = await waitFor(chain ?? this, hash, options);
+    this.#writes.note(status, chain);
+    return status;
   }
 
   /** As `RelayerClient.request`, below `/v1/{network}/`. */
   request<T>(path: string, body?: object, options?: JobOptions): Promise<T> {
-    return this.#relayer.request(`/v1/${encodeURIComponent(this.name)}/${path}`, body, options);
+    return this.relayer.request(`/v1/${encodeURIComponent(this.name)}/${path}`, body, options);
   }
 }

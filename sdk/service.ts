@@ -3,6 +3,7 @@ import { failure, ProofrailError, quote } from "./errors.ts";
 import { isRecord, stringifyJson } from "./json.ts";
 
 const TIMEOUT_MS = 180_000;
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 type Kind = "relayer" | "attestor" | "provider";
 
@@ -17,6 +18,8 @@ export interface ServiceRequest {
 /** One of Proofrail's HTTP servers. Its refusals are thrown as `ProofrailError`s. */
 export class Service {
   readonly url: string;
+  /** Whether it is on this machine. */
+  readonly isLoopback: boolean;
   readonly #kind: Kind;
 
   constructor(kind: Kind, url: string) {
@@ -24,6 +27,7 @@ export class Service {
       throw failure("invalid_request", `expected the ${kind}'s http or https URL, got ${quote(url)}`);
     this.#kind = kind;
     this.url = url.replace(/\/+$/, "");
+    this.isLoopback = LOOPBACK.test(new URL(url).hostname);
   }
 
   async json<T>(path: string, request: ServiceRequest = {}): Promise<T> {

@@ -8,14 +8,8 @@ import type { Database } from "../../relayer/database/database.ts";
 import { giveNamespace } from "../../relayer/policy/namespaces.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
-import { listOption, loadRelayerConfig } from "../relayer-options.ts";
-import { SERVE_CONFIG, SERVE_DATA_DIR } from "./serve.ts";
-
-interface Options {
-  config?: string;
-  dataDir: string;
-  json?: boolean;
-}
+import { listOption } from "../relayer-options.ts";
+import { addStoredOptions, loadServeConfig, type StoredOptions as Options } from "../stored.ts";
 
 type Keys = typeof import("../../relayer/access/api-keys.ts");
 
@@ -24,9 +18,7 @@ export function addKeys(program: Command): void {
   const keys = program.command("keys").description("Manage the API keys of a relayer's database");
   keys.addHelpText("after", `\nExample:\n  proofrail ${example}`);
   const add = (name: string, description: string, usage: string): Command =>
-    addCommand(keys, name, description, usage)
-      .option("--config <file>", `the settings of \`serve\` (default: ${SERVE_CONFIG}, if it is there)`)
-      .option("--data-dir <dir>", "where the database is kept, unless DATABASE_URL is set", SERVE_DATA_DIR);
+    addStoredOptions(addCommand(keys, name, description, usage));
 
   add("create", "Make a key, and print it this once", example)
     .requiredOption("--name <name>", "whose it is", readName)
@@ -76,9 +68,7 @@ async function withKeys(
   options: Options,
   work: (keys: Keys, database: Database, config: Config) => Promise<void>,
 ): Promise<void> {
-  const config = await loadRelayerConfig({
-    config: options.config ?? (existsSync(SERVE_CONFIG) ? SERVE_CONFIG : undefined),
-  });
+  const config = await loadServeConfig(options);
   const [keys, { openStorage }] = await Promise.all([
     import("../../relayer/access/api-keys.ts"),
     import("../../scripts/dev/storage.ts"),

@@ -9,19 +9,22 @@ export async function addRead(program: Command, isWanted: boolean): Promise<void
   const parent = program.command("read").description("Read a module's state through a relayer");
   parent.addHelpText("after", "\nExample:\n  proofrail read verifier/name --network solana-local --name threshold");
   if (!isWanted) return;
-  const [{ reads }, { anyAddress }, { addFieldOptions, exampleOf, relayerAt }] = await Promise.all([
+  const [{ reads }, { anyAddress }, { addFieldOptions, exampleOf }, { clientAt }] = await Promise.all([
     import("../../sdk/modules.ts"),
     import("../../sdk/module.ts"),
     import("../field-options.ts"),
+    import("../signer.ts"),
   ]);
   for (const [name, read] of reads) {
     const shape = read.input(anyAddress);
     const command = addCommand(parent, name, read.description, `read ${name} ${exampleOf(shape)}`);
+    if (read.run)
+      command
+        .option("--rpc-url <url>", "ask this node, and not the relayer")
+        .option("--manifest <file>", "the deployment's, for --rpc-url");
     const readFields = addFieldOptions(command, shape);
     command.action(async (options: NetworkOptions) => {
-      const answer = await relayerAt(options)
-        .network(options.network)
-        .read(name as ReadName, readFields(options) as never);
+      const answer = await clientAt(options).read(name as ReadName, readFields(options) as never);
       printResult(options, answer, [stringifyJson(answer, 2)]);
     });
   }

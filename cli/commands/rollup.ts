@@ -19,6 +19,8 @@ export function addRollup(program: Command): void {
       .requiredOption("--network <name>", "such as evm-local or solana-local")
       .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", "http://127.0.0.1:3000")
       .option(...KEY_FILE)
+      .option(...SIGNER_NODE)
+      .option(...SIGNER_MANIFEST)
       .action(async (id: string, options: PaymentOptions) =>
         (await import("../rollup/payments.ts")).pay(name, id, options),
       );
@@ -26,14 +28,12 @@ export function addRollup(program: Command): void {
   const signed = (command: Command): Command =>
     command
       .option("--fee <amount>", "for the operator", "0")
-      .option("--nonce <number>", "with the same one, running this again cannot pay twice (default: the next)")
-      .option("--manifest <file>", "the deployment's, to look the recipient up without trusting the relayer")
-      .option("--rpc-url <url>", "your own node, for --manifest")
-      .option("--accept-unfinalized", "with --manifest, also pay an account that a reorg could still give to another")
-      .option("--wait", "until it is final");
+      .option("--nonce <number>", "sign with this one (default: that of a try which failed, or else the next)")
+      .option("--accept-unfinalized", "also pay an account that a reorg could still give to another")
+      .option("--wait", "until the node shows it as final");
   throughRelayer("deposit", "Deposit, and the first time open the wallet's account")
-    .option(...SIGNER_NODE)
-    .option(...SIGNER_MANIFEST);
+    .option("--key-id <id>", "a circuit's key that you trust with the deposit (default: the manifest's)")
+    .option("--depth <number>", "that circuit's depth (default: 20)");
   signed(throughRelayer("transfer", "Sign a transfer, and give it to the sequencer", "--to ADDRESS ")).requiredOption(
     "--to <address>",
     "an owner with an account in the rollup",

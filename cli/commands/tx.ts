@@ -51,8 +51,8 @@ async function run(name: ActionName, fields: Record<string, unknown>, options: O
   if (from !== undefined) {
     if (keyFile !== undefined)
       throw failure("invalid_request", "give --from to prepare or --key-file to send, not both");
-    const relayer = (await import("../field-options.ts")).relayerAt(options);
-    const prepared = await relayer.network(options.network).prepare(name, { ...fields, from } as never);
+    const client = (await import("../signer.ts")).clientAt(options, { isChecked: true });
+    const prepared = await client.prepare(name, { ...fields, from } as never);
     return printResult(options, prepared, [stringifyJson(prepared, 2)]);
   }
 
@@ -72,13 +72,14 @@ async function relay(
   options: Options,
   isSigned: boolean,
 ): Promise<void> {
-  const relayer = (await import("../field-options.ts")).relayerAt(options);
+  const { clientAt, signerAt } = await import("../signer.ts");
   const secret = isSigned && readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
-  const signer = secret && (await (await import("../signer.ts")).signerAt(options, secret));
-  const request = signer ? await signer.client.authorize(signer.wallet, name, fields as never) : fields;
-  const job = await relayer.network(options.network).relay(name, request as never);
+  const signer = secret ? await signerAt(options, secret) : undefined;
+  const client = signer?.client ?? clientAt(options);
+  const request = signer ? await client.authorize(signer.wallet, name, fields as never) : fields;
+  const job = await client.relay(name, request as never);
   printProgress(`Waiting for the job ${job.id}`);
-  const result = await relayer.waitForJob<SentTransaction>(job.id);
+  const result = await client.relayer.waitForJob<SentTransaction>(job.id);
   const { hash, block: _, cost, events: __, ...own } = result;
   printResult(options, result, [
     `The relayer sent it  [${formatCost(cost)}]\n  ${hash}`,

@@ -1,15 +1,24 @@
 // A tool for each action, which prepares its transactions for a wallet elsewhere.
+
 import { z } from "zod";
 import type { RelayerClient } from "../../sdk/client.ts";
 import { deploymentSchema } from "../../sdk/manifest.ts";
 import { actionSchema, anyAddress } from "../../sdk/module.ts";
 import { type ActionName, actions } from "../../sdk/modules.ts";
 import { parseFields } from "../../sdk/schema.ts";
+import { clientAt } from "../signer.ts";
 import { defineTool, type Tool } from "./tool.ts";
+
+export interface OwnView {
+  name: string;
+  manifest: string;
+  rpcUrl: string;
+}
 
 const onNetwork = z.looseObject({ network: deploymentSchema.shape.name.describe("From `list_networks`") });
 
-export function chainTools(relayer: RelayerClient): Record<string, Tool> {
+/** @param views A manifest and a node for some networks, by which what the relayer prepares is checked. */
+export function chainTools(relayer: RelayerClient, views: OwnView[]): Record<string, Tool> {
   const preparing = [...actions].map(([name, action]): [string, Tool] => [
     `prepare_${name.replace(/\W/g, "_")}`,
     {
@@ -18,7 +27,8 @@ export function chainTools(relayer: RelayerClient): Record<string, Tool> {
       // The relayer checks the other fields, in its chain's spelling.
       run(args) {
         const { network, ...fields } = parseFields(onNetwork, args);
-        return relayer.network(network).prepare(name as ActionName, fields as never);
+        const options = { ...views.find(({ name }) => name === network), url: relayer.url, network };
+        return clientAt(options, { isChecked: true }).prepare(name as ActionName, fields as never);
       },
     },
   ]);

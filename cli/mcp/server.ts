@@ -1,4 +1,4 @@
-// The Model Context Protocol, on standard input and output. It holds no wallet's key and no holder's, and reads no file.
+// The Model Context Protocol, on standard input and output. It holds no wallet's key and no holder's, and no tool names a file.
 import { type CallToolResult, McpServer, type StandardSchemaWithJSON } from "@modelcontextprotocol/server";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
 import { readJsonFile } from "../../relayer/files.ts";
@@ -6,7 +6,7 @@ import { packagePath } from "../../scripts/paths.ts";
 import type { RelayerClient } from "../../sdk/client.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
 import { parseJson, stringifyJson } from "../../sdk/json.ts";
-import { chainTools } from "./chain-tools.ts";
+import { chainTools, type OwnView } from "./chain-tools.ts";
 import { credentialTools } from "./credential-tools.ts";
 import { policyTools } from "./policy-tools.ts";
 import type { Tool } from "./tool.ts";
@@ -20,8 +20,11 @@ const INSTRUCTIONS = [
   "No tool signs or sends a transaction.",
 ].join(" ");
 
-export function serveTools(relayer: RelayerClient | undefined): void {
-  const tools = { ...credentialTools(relayer), ...(relayer && { ...policyTools(relayer), ...chainTools(relayer) }) };
+export function serveTools(relayer: RelayerClient | undefined, views: OwnView[]): void {
+  const tools = {
+    ...credentialTools(relayer),
+    ...(relayer && { ...policyTools(relayer), ...chainTools(relayer, views) }),
+  };
   const { version } = readJsonFile(packagePath("package.json"), (json) => json as { version: string });
   serveStdio(() => {
     const server = new McpServer({ name: "proofrail", version }, { instructions: INSTRUCTIONS });

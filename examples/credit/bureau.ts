@@ -16,24 +16,36 @@ export interface BureauSettings {
   registries: { network: string; issuer: string }[];
   /** The DIDs of those who may post. */
   lenders: string[];
-  /** A file of the signed events, one on each line, for one process at a time. */
+  /** A file of the signed events, one on each line, for one process at a time. Answers are noted beside it. */
   journal: string;
+}
+
+function readLines(path: string): unknown[] {
+  if (!existsSync(path)) return [];
+  const stored = readFileSync(path);
+  // A line that a crash cut short was never acknowledged.
+  const whole = stored.subarray(0, stored.lastIndexOf("\n") + 1);
+  truncateSync(path, whole.length);
+  return `${whole}`.split("\n").flatMap((line) => (line ? [JSON.parse(line)] : []));
+}
+
+function appendLine(path: string, value: unknown): void {
+  appendFileSync(path, `${JSON.stringify(value)}\n`, { flush: true, mode: 0o600 });
 }
 
 export class Bureau {
   readonly #settings: BureauSettings;
   readonly #events = new Map<string, Posted>();
-  /** When each application that this process answered was signed. A credential has the score in the clear. */
+  /** When each application that has been answered was signed. A credential has the score in the clear. */
   readonly #answered = new Map<string, number>();
 
   constructor(settings: BureauSettings) {
     this.#settings = settings;
-    if (!existsSync(settings.journal)) return;
-    const stored = readFileSync(settings.journal);
-    // A line that a crash cut short was never acknowledged.
-    const whole = stored.subarray(0, stored.lastIndexOf("\n") + 1);
-    truncateSync(settings.journal, whole.length);
-    for (const line of `${whole}`.split("\n").filter(Boolean)) this.#events.set(...this.#read(JSON.parse(line)));
+    for (const line of readLines(settings.journal)) this.#events.set(...this.#read(line));
+    for (const line of readLines(`${settings.journal}.answered`)) {
+      const { id, signedAt } = line as { id: string; signedAt: number };
+      this.#answered.set(id, signedAt);
+    }
   }
 
   /** Says whether the event is new. The same one again is no error, and is not counted. */
@@ -44,7 +56,7 @@ export class Bureau {
     const earlier = this.#events.get(id);
     if (earlier && !isDeepStrictEqual(earlier, event)) throw new Error("the lender has another event with this id");
     if (earlier) return false;
-    appendFileSync(this.#settings.journal, `${JSON.stringify(signed)}\n`, { flush: true, mode: 0o600 });
+    appendLine(this.#settings.journal, signed);
     this.#events.set(id, event);
     return true;
   }
@@ -66,6 +78,7 @@ export class Bureau {
   #answerOnce(id: string, signedAt: number): void {
     for (const [other, at] of this.#answered) if (Date.now() - at > DRIFT_SECONDS * 1000) this.#answered.delete(other);
     if (this.#answered.has(id)) throw new Error("the application has been answered");
+    appendLine(`${this.#settings.journal}.answered`, { formatVersion: 1, id, signedAt });
     this.#answered.set(id, signedAt);
   }
 

@@ -70,7 +70,9 @@ export class Indexer {
   }
 
   /** The same for a transaction with events. The cursor would not do: it may still be on a branch that lost. */
-  catchUpWith(hash: string, block: number, timeoutMs: number): Promise<boolean> {
+  async catchUpWith(hash: string, block: number, timeoutMs: number): Promise<boolean> {
+    // It throws if no relayer keeps this index, which no wait would mend.
+    await this.cursor();
     return this.#until(() => this.#store.events.holds(this.#database, hash, block), timeoutMs);
   }
 

@@ -104,8 +104,9 @@ export class IndexStore {
 
   async #read(sql: Sql, text: string): Promise<Position> {
     const [row] = await sql.query<Position & { origin: string }>(text, [this.#network]);
+    if (!row) throw failure("index_unavailable", `no relayer with the role indexer has run for ${this.#network}`);
     // Were each to rebuild it, two relayers with different manifests would never stop.
-    if (row?.origin !== this.#origin)
+    if (row.origin !== this.#origin)
       throw failure(
         "index_unavailable",
         `a relayer with another manifest has taken over the index of ${this.#network}`,

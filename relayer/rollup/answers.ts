@@ -4,12 +4,12 @@ import { errors } from "../../sdk/rollup/errors.ts";
 import { NOT_OPEN } from "../../sdk/rollup/ledger.ts";
 import { type LoggedOperation, readLogged } from "../../sdk/rollup/operation.ts";
 import type * as reads from "../../sdk/rollup/reads.ts";
-import { termsSchema } from "../../sdk/rollup/shapes.ts";
+import { listed, termsSchema } from "../../sdk/rollup/shapes.ts";
 import { fetchRollup } from "../../sdk/rollup/state.ts";
 import { type Answer, NEWEST } from "../indexer/answer.ts";
 import { checkCurrent, loadBacklog, settledBlock } from "./backlog.ts";
 import { OF_ROLLUP } from "./projection.ts";
-import { listed, statusOf } from "./status.ts";
+import { statusOf } from "./status.ts";
 
 const list: Answer<typeof reads.list> = async (sql, network, { sequenced, cursor = NEWEST, limit }) => {
   const rows = await sql.query<{ event: number; terms: object }>(

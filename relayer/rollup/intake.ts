@@ -6,13 +6,13 @@ import { refusal } from "../../sdk/module.ts";
 import { errors } from "../../sdk/rollup/errors.ts";
 import { accountKeyOf } from "../../sdk/rollup/keys.ts";
 import { operationMessage, type SignedOperation } from "../../sdk/rollup/operation.ts";
-import type { OperationStatus } from "../../sdk/rollup/shapes.ts";
+import { listed, type OperationStatus } from "../../sdk/rollup/shapes.ts";
 import { fetchRollup } from "../../sdk/rollup/state.ts";
 import type { Context } from "../context.ts";
 import { findNetwork } from "../network.ts";
 import { checkCurrent, loadBacklog, obstacleTo, type Place, settledBlock } from "./backlog.ts";
 import { OF_ROLLUP } from "./projection.ts";
-import { listed, statusOf } from "./status.ts";
+import { statusOf } from "./status.ts";
 
 const RETRY_AFTER_SECONDS = 10;
 

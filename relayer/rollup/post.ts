@@ -1,8 +1,9 @@
 // The `sequencers` table: which relayer sequences each rollup, and how far its batch has come.
+
+import type { ListedOperation } from "../../sdk/rollup/shapes.ts";
 import type { Sql } from "../database/database.ts";
 import type { Place } from "./backlog.ts";
 import { OF_ROLLUP } from "./projection.ts";
-import type { ListedOperation } from "./status.ts";
 
 const MAX_BACK_OFF_SECONDS = 60;
 /** The fault may be the holder's own, such as its node, so after these any other relayer may take over. */

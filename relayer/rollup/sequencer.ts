@@ -3,6 +3,7 @@ import { readCircuitInput } from "../../sdk/proving/input.ts";
 import type { Job } from "../../sdk/relay/jobs.ts";
 import { fitsTransaction } from "../../sdk/rollup/actions/submit.ts";
 import { batchInput } from "../../sdk/rollup/batch.ts";
+import { listed } from "../../sdk/rollup/shapes.ts";
 import { AccountTree } from "../../sdk/rollup/tree.ts";
 import type { Caller } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
@@ -14,7 +15,6 @@ import { sponsoring } from "../sponsor/intake.ts";
 import { type AccountRow, type Backlog, loadBacklog, readAccount, settledBlock } from "./backlog.ts";
 import { type Flight, type Post, PostLost, saveFlight, sealedFor } from "./post.ts";
 import { OF_ROLLUP } from "./projection.ts";
-import { listed } from "./status.ts";
 
 /** Its jobs are no one else's to read, and count against the relayer's daily budget alone. */
 const CALLER: Caller = { id: "sequencer", kind: "anonymous", scopes: [] };

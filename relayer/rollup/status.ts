@@ -1,11 +1,9 @@
-import { type LoggedOperation, type Operation, readLogged } from "../../sdk/rollup/operation.ts";
-import type { OperationStatus } from "../../sdk/rollup/shapes.ts";
+import { type LoggedOperation, readLogged } from "../../sdk/rollup/operation.ts";
+import { type ListedOperation, listed, type OperationStatus } from "../../sdk/rollup/shapes.ts";
 import type { Sql } from "../database/database.ts";
 import type { Place } from "./backlog.ts";
 import type { Flight } from "./post.ts";
 import { OF_ROLLUP } from "./projection.ts";
-
-export type ListedOperation = Pick<OperationStatus, keyof Operation>;
 
 interface Row {
   signed: ListedOperation | null;
@@ -15,10 +13,6 @@ interface Row {
   hash: string | null;
   flight: Flight | null;
   isFrozen: boolean;
-}
-
-export function listed({ kind, account, to, amount, fee }: Operation | ListedOperation): ListedOperation {
-  return { kind, account, to, amount: `${amount}`, fee: `${fee}` };
 }
 
 /** What the chain has under this nonce or, failing that, what was accepted for it. */

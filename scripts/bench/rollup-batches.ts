@@ -44,7 +44,7 @@ export async function batchCosts(
   const { keyId } = await client.send(operator, "verifier/register", { key });
   const terms = { token: "tUSD", keyId, lock: lockOf(secret), minDeposit: 1 };
   const { rollupId } = await client.send(operator, "rollup/open", terms);
-  const users = await Promise.all(wallets.map((it) => RollupAccount.connect(client, it, rollupId)));
+  const users = await Promise.all(wallets.map((it) => RollupAccount.connect(client, it, rollupId, { keyId })));
 
   const batches: BatchCosts["batches"] = {};
   let sequence = 0;

@@ -27,12 +27,11 @@ export const orderbookStory: Story = async (stage) => {
 
   async function reserve(name: string, buyer: Wallet, amount: bigint): Promise<PaymentInstructions> {
     const { reservationId } = await stage.show(client.send(buyer, "orderbook/reserve", { orderId, amount }));
-    const signedIn = new RelayerClient(relayer.url, await client.signIn(buyer)).network(client.name);
-    const instructions = await paymentInstructions(signedIn, reservationId);
-    await attestor.checkPayable(instructions);
+    const signedIn = stage.networkOf(new RelayerClient(relayer.url, await client.signIn(buyer)));
+    const instructions = await paymentInstructions(signedIn, reservationId, { attestor });
     const { toPay, currency, reference } = instructions.reservation;
     stage.say(
-      `${name} signs in, and is told to pay ${toPay} ${currency} to ${instructions.payee.account}, memo ${reference}`,
+      `${name} signs in and, once the reservation is final, is told to pay ${toPay} ${currency} to ${instructions.payee.account}, memo ${reference}`,
     );
     return instructions;
   }

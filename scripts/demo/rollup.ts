@@ -32,7 +32,8 @@ export const rollupStory: Story = async (stage) => {
   const { client, info } = stage;
   const chain = connect(info, info.rpcUrl);
   const [token, secret] = [lookUp(chain, "tUSD").address, randomSalt()];
-  const { keyId } = await client.read("verifier/name", { name: "rollup" });
+  const keyId = info.circuits?.rollup?.keyId;
+  if (!keyId) throw failure("unknown_circuit", `${info.name} has no key for the rollup's circuit`);
   const olga = await stage.actor("Olga, the operator,");
   const terms = { token, keyId, lock: lockOf(secret), minDeposit: tUSD(1), delay: DELAY_SECONDS };
   const { rollupId } = await stage.show(client.send(olga, "rollup/open", terms));

@@ -18,7 +18,7 @@ export interface Beat {
   cost?: SentTransaction["cost"];
 }
 
-/** What a story is told on: one network, reached only through the relayer's HTTP API. */
+/** What a story is told on: one network, as a relayer describes it. */
 export class Stage {
   readonly info: NetworkInfo & { rpcUrl: string };
   readonly client: NetworkClient;
@@ -27,9 +27,14 @@ export class Stage {
 
   constructor(info: Stage["info"], relayer: RelayerClient, onBeat: (beat: Beat) => void) {
     this.info = info;
-    this.client = relayer.network(info.name);
+    this.client = this.networkOf(relayer);
     this.relayer = relayer;
     this.#onBeat = onBeat;
+  }
+
+  /** Its wallets hold only what this relayer's faucet gave them, so the relayer's word will do. */
+  networkOf(relayer: RelayerClient): NetworkClient {
+    return relayer.network(this.info.name, { deployment: this.info, node: this.info.rpcUrl, readsFromRelayer: true });
   }
 
   say(text: string): void {

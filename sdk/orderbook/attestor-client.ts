@@ -34,16 +34,13 @@ export type Evidence =
   | { method: string; lookUp: { token: string; params: Record<string, string> } }
   | { method: string; presentation: unknown };
 
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
-
 /** An attestor, over HTTP. */
 export class AttestorClient {
   readonly #service: Service;
 
   constructor(url: string) {
     this.#service = new Service("attestor", url);
-    const { protocol, hostname } = new URL(url);
-    if (protocol !== "https:" && !LOOPBACK.test(hostname))
+    if (new URL(url).protocol !== "https:" && !this.#service.isLoopback)
       throw failure("invalid_request", "an attestor is sent bank tokens, so its URL must be https, or on this machine");
   }
 
@@ -51,8 +48,8 @@ export class AttestorClient {
     return this.#service.json("/v1/attestor", { timeoutMs: 10_000 });
   }
 
-  /** Call before paying. Throws if no receipt of this attestor's could prove a payment that the bank accepts. */
-  async checkPayable({ order, payee }: { order: Order; payee: Payee }): Promise<void> {
+  /** Gives the order's method. Throws if no receipt of this attestor's could prove a payment that the bank accepts. */
+  async checkPayable({ order, payee }: { order: Order; payee: Payee }): Promise<AttestorInfo["methods"][number]> {
     const { id, methods } = await this.info();
     if (id !== order.attestor) throw refusal(errors, "wrong_attestor");
     const provider = methods.find(({ method }) => method === order.method);
@@ -61,6 +58,7 @@ export class AttestorClient {
     if (!new RegExp(`^(?:${accountPattern})$`, "i").test(foldAccount(payee.account)))
       throw refusal(errors, "unprovable_payee", { accountPattern });
     if (order.paymentWindow < settleSeconds) throw refusal(errors, "window_too_short", { settleSeconds });
+    return provider;
   }
 
   /** The attestor sees the payment and, in a look-up, the token. */

@@ -47,7 +47,11 @@ export const errors = {
     "the provider would not report the account as it is written, so no payment to it can be proved",
   ],
   window_too_short: [422, "a payment by this method may still be pending when the reservation lapses"],
-  too_late_to_pay: [409, "the reservation's payBy has passed, and a payment made now would be lost"],
+  not_final: [409, "the reservation is not final yet, and a reorg could take it back; do not pay, and ask again"],
+  too_late_to_pay: [
+    409,
+    "too little time is left to pay and for the bank to settle, so a payment made now could be lost",
+  ],
   wrong_attestor: [422, "the receipt is not signed by the order's attestor"],
   wrong_payee: [422, "the payment went to another account"],
   wrong_method: [422, "the payment was made by another method"],

@@ -1,13 +1,21 @@
 // A payee's details go from the seller to the buyer through a relayer, and never on chain.
+
 import type { Chain } from "../chains/chain.ts";
+import type { RelayerClient } from "../client.ts";
+import { failure, ignoring } from "../errors.ts";
 import { refusal } from "../module.ts";
 import type { NetworkClient } from "../network-client.ts";
+import { PASSING_FAULTS, poll } from "../poll.ts";
 import { parseFields } from "../schema.ts";
+import { AttestorClient } from "./attestor-client.ts";
 import { errors } from "./errors.ts";
 import { orderIdField, reservationIdField } from "./fields.ts";
 import { type Payee, payeeCommitment } from "./payee.ts";
 import type { Order, Reservation } from "./shapes.ts";
-import { fetchReservation } from "./state.ts";
+import { fetchReservation, finalStatusOf } from "./state.ts";
+
+/** The least that a buyer needs, from being told where to pay until the bank has the order. */
+const PAYING_SECONDS = 60;
 
 export interface PaymentInstructions {
   order: Order;
@@ -21,27 +29,63 @@ export async function sharePayee(client: NetworkClient, orderId: string, payee: 
 }
 
 export interface InstructionOptions {
-  /** Your own node; by default, the client's `node`. Without one, the relayer is trusted with where the money goes. */
+  /** The order's, at a URL that you trust. A relayer on loopback suggests it by default. */
+  attestor?: AttestorClient;
+  /** The deployment at your own node; by default, the client's. */
   chain?: Chain;
-  /** To prove a payment that was made, which needs the payee after `payBy` too. */
+  /** For the reservation to become final; by default, an hour. */
+  timeoutMs?: number;
+  /** To prove a payment that was made. The answer is then no advice to pay: only the payee is checked. */
   hasPaid?: boolean;
 }
 
-/** For a live reservation's buyer. @param client Must carry the buyer's sign-in token. */
+/**
+ * For a live reservation's buyer. It waits until the reservation is final, and says where to pay only if a payment made
+ * now could be proved.
+ * @param client Must carry the buyer's sign-in token.
+ */
 export async function paymentInstructions(
   client: NetworkClient,
   reservationId: string,
-  { chain: given, hasPaid = false }: InstructionOptions = {},
+  { attestor: given, chain: own, timeoutMs = 3_600_000, hasPaid = false }: InstructionOptions = {},
 ): Promise<PaymentInstructions> {
   const id = parseFields(reservationIdField, reservationId);
-  const chain = given ?? (await client.ownChain());
-  const answer = await client.request<PaymentInstructions & { canPay: boolean }>(`orderbook/reservations/${id}/payee`);
-  const { order, reservation } = chain ? await fetchReservation(chain, id) : answer;
-  checkPayee(order, answer.payee);
-  if (reservation.status !== "live") throw refusal(errors, "reservation_ended");
-  const canPay = chain ? (await chain.now()) <= reservation.payBy : answer.canPay;
-  if (!canPay && !hasPaid) throw refusal(errors, "too_late_to_pay");
-  return { order, reservation, payee: answer.payee };
+  const chain = own ?? (await client.chain());
+  const { payee } = await client.request<PaymentInstructions>(`orderbook/reservations/${id}/payee`);
+  async function readDeal(): Promise<PaymentInstructions> {
+    const { order, reservation } = await fetchReservation(chain, id);
+    checkPayee(order, payee);
+    if (reservation.status !== "live") throw refusal(errors, "reservation_ended");
+    return { order, reservation, payee };
+  }
+  const first = await readDeal();
+  if (hasPaid) return first;
+
+  const attestor = given ?? (await suggestedAttestor(client.relayer, first.order));
+  // A reorg could take the reservation back, or move its window.
+  if (!(await poll(timeoutMs, PASSING_FAULTS, () => finalStatusOf(chain, id)))) throw refusal(errors, "not_final");
+  const deal = await readDeal();
+  const { settleSeconds } = await attestor.checkPayable(deal);
+  if ((await chain.now()) + PAYING_SECONDS > lastTimeToPay(deal.reservation, settleSeconds))
+    throw refusal(errors, "too_late_to_pay");
+  return deal;
+}
+
+/** In Unix seconds. A payment that is still pending at the deadline cannot be proved. */
+export function lastTimeToPay({ payBy, deadline }: Reservation, settleSeconds: number): number {
+  return Math.min(payBy, deadline - settleSeconds);
+}
+
+/** Any server can claim an attestor's id, and call every account provable. */
+async function suggestedAttestor(relayer: RelayerClient, order: Order): Promise<AttestorClient> {
+  for (const url of relayer.isLoopback ? await relayer.attestors() : []) {
+    const attestor = new AttestorClient(url);
+    if ((await attestor.info().catch(ignoring("attestor_unavailable")))?.id === order.attestor) return attestor;
+  }
+  throw failure(
+    "needs_attestor",
+    `name the order's attestor, ${order.attestor}, by a URL that you trust: write paymentInstructions(client, reservationId, { attestor: new AttestorClient(url) })`,
+  );
 }
 
 export function checkPayee(order: Pick<Order, "payee">, payee: Payee): void {

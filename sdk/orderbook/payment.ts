@@ -1,5 +1,7 @@
+import { poseidon3 } from "poseidon-lite/poseidon3";
 import { isSigned } from "../eddsa.ts";
 import { failure } from "../errors.ts";
+import { domainTag } from "../field.ts";
 import { refusal } from "../module.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
 import { type ProveOptions, prove } from "../proving/prove.ts";
@@ -9,11 +11,22 @@ import { attestorIdOf, claimOf, railOf } from "./rail.ts";
 import { type Receipt, readReceipt, receiptHash, signerOf } from "./receipt.ts";
 import type { Order, Reservation } from "./shapes.ts";
 
+const NULLIFIER_DOMAIN = domainTag("proofrail/payment-nullifier/v1");
+
 export interface PaymentEvidence {
   order: Order;
   reservation: Reservation;
   payee: Payee;
   receipt: Receipt;
+}
+
+export interface PaymentDraft {
+  /** For `prove`. It holds the receipt and the seller's account. */
+  input: object;
+  /** For `prove`'s option of that name. */
+  publicInputs: string[];
+  /** With the proof, the fields of `orderbook/fill`. */
+  fill: { reservationId: string; nullifier: string };
 }
 
 /** Makes the fields of `orderbook/fill`, on this machine. */
@@ -22,8 +35,19 @@ export async function provePayment(
   evidence: PaymentEvidence,
   options?: ProveOptions,
 ): Promise<{ reservationId: string; proof: object; nullifier: string }> {
-  const { proof, publicInputs } = await prove(circuit, paymentInput(evidence), options);
-  return { reservationId: evidence.reservation.reservationId, proof, nullifier: publicInputs[0] as string };
+  const { input, publicInputs, fill } = draftPayment(evidence);
+  return { ...fill, proof: (await prove(circuit, input, { ...options, publicInputs })).proof };
+}
+
+/** All of `provePayment` but the proof, for one who proves in a worker. */
+export function draftPayment(evidence: PaymentEvidence): PaymentDraft {
+  const [input, { order, reservation, receipt }] = [paymentInput(evidence), evidence];
+  const nullifier = `${poseidon3([NULLIFIER_DOMAIN, BigInt(order.attestor), BigInt(receipt.payment)])}`;
+  return {
+    input,
+    publicInputs: [nullifier, order.payee, `${railOf(order)}`, `${claimOf(reservation)}`],
+    fill: { reservationId: reservation.reservationId, nullifier },
+  };
 }
 
 /** The `payment` circuit's input. Where no proof could hold, the error says what is wrong with the payment. */

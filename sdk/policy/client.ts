@@ -75,8 +75,7 @@ export class PolicyClient {
   }
 
   /**
-   * Ask by its hash, and the relayer cannot give another policy in its place. You trust it for the circuit's files: a
-   * crafted proving key can make a proof leak its inputs.
+   * Ask by its hash, and the relayer cannot give another policy in its place.
    * @param expected.keyId From your own records, or from a request on chain.
    */
   async download(name: string, expected: { keyId?: string } = {}): Promise<DownloadedPolicy> {
@@ -143,8 +142,9 @@ export class PolicyClient {
   async verifyCredential(jwt: string): Promise<JwtVerdict> {
     const verdict = await verifyPolicyCredential(jwt, await this.#relayer.request("/.well-known/jwks.json"));
     if (!verdict.valid) return verdict;
-    const { status } = await this.status(verdict.hash);
-    return status === "active" ? verdict : { valid: false, hash: verdict.hash, reason: `its status is ${status}` };
+    const { status, reason } = await this.status(verdict.hash);
+    if (status === "active") return verdict;
+    return { valid: false, hash: verdict.hash, reason: `its status is ${status}${reason ? `: ${reason}` : ""}` };
   }
 
   #request<T>(path: string, body?: object, options?: JobOptions & { method?: "DELETE" }): Promise<T> {

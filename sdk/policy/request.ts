@@ -1,17 +1,20 @@
 // What a policy asks at the gate.
+
 import { ZERO_HASH } from "../bytes.ts";
 import type { Chain } from "../chains/chain.ts";
 import { errors, explained } from "../credential/errors.ts";
 import type { CredentialRequest, PolicyTerms } from "../credential/request.ts";
 import { failure } from "../errors.ts";
 import { stringifyJson } from "../json.ts";
+import { isMainnet } from "../mainnets.ts";
+import type { Deployment } from "../manifest.ts";
 import { refusal } from "../module.ts";
 import type { Policy } from "./format.ts";
 import { issuersOn } from "./proof.ts";
 import { describeSummary, summaryOf } from "./summary.ts";
 import { policyHashOf } from "./validate.ts";
 
-interface Asked {
+export interface Asked {
   policy: Policy;
   keyId: string;
   scope?: string;
@@ -27,6 +30,16 @@ export function termsOf({ policy, keyId, scope }: Asked, chain: Chain): PolicyTe
     throw failure("invalid_request", "scope: counts a credential's uses, and the policy has no credential");
   const ages = { maxProofAge: ttlSeconds, maxRootAge: credential?.maxRootAge ?? 0 };
   return { policy: summaryOf(policy), keyId, scope, issuers, ...ages };
+}
+
+/** Whoever made a solo key could pass any request under it. Only the manifest can say that a key is not one. */
+export function checkPolicyKey(deployment: Deployment, { policy, keyId }: Pick<PolicyTerms, "policy" | "keyId">): void {
+  const listed = deployment.policies?.[policy.hash];
+  if (!isMainnet(deployment) || (listed?.keyId === keyId && listed.setup === "ceremony")) return;
+  throw failure(
+    "mainnet_refused",
+    `${deployment.name} is a mainnet, and so takes no solo key; give the ceremony of ${policy.id} to proofrail deploy --keys, which lists it in the manifest`,
+  );
 }
 
 /**

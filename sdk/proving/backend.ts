@@ -1,6 +1,6 @@
 import { type KeyPoints, type VerificationKey, writeKey } from "../groth16/key.ts";
-import { readProof } from "../groth16/proof.ts";
-import { verifyProof } from "../groth16/verify.ts";
+import { type Proof, writeProof } from "../groth16/proof.ts";
+import { proofDefect, verifyProof } from "../groth16/verify.ts";
 
 /** snarkjs' `proof.json`, from a .zkey file and a .wtns file. Nothing, where this prover cannot make it. */
 export type Backend = (zkey: Uint8Array, witness: Uint8Array) => Promise<object | undefined>;
@@ -20,8 +20,10 @@ export async function proveWitness(zkey: Uint8Array, witness: Uint8Array): Promi
 }
 
 /** snarkjs verifies faster, but starting its threads takes as long as ten of the SDK's own checks. */
-export async function proofHolds(key: KeyPoints, publicSignals: string[], proof: object): Promise<boolean> {
-  if (snarkjsThreads()) return (await import("snarkjs")).groth16.verify(writeKey(key), publicSignals, proof);
+export async function proofHolds(key: KeyPoints, publicSignals: string[], proof: Proof): Promise<boolean> {
   // The pairing throws for a point of the key that is outside its group.
-  return verifyProof(key as VerificationKey, readProof(proof), publicSignals.map(BigInt)).valid;
+  if (!snarkjsThreads()) return verifyProof(key as VerificationKey, proof, publicSignals.map(BigInt)).valid;
+  // snarkjs does not look at B's subgroup, and a part of B outside it could carry a secret.
+  if (proofDefect(proof)) return false;
+  return (await import("snarkjs")).groth16.verify(writeKey(key), publicSignals, writeProof(proof));
 }

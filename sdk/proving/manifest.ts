@@ -51,6 +51,8 @@ export interface CircuitFiles {
   manifest: CircuitManifest;
   wasm: Uint8Array;
   zkey: Uint8Array;
+  /** The URL of the relayer that served them, unless it is on this machine. */
+  untrustedSource?: string;
 }
 
 const hash = z.custom<Hex>((value) => typeof value === "string" && /^0x[\da-f]{64}$/.test(value), "expected a hash");

@@ -1,6 +1,9 @@
 import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { failure } from "../errors.ts";
 import { keyIdOf } from "../groth16/key.ts";
+import { isInfinity } from "../groth16/points.ts";
+import { readProof, writeProof } from "../groth16/proof.ts";
+import { rerandomise } from "../groth16/rerandomise.ts";
 import { proofHolds, proveWitness, snarkjsThreads } from "./backend.ts";
 import { readCircuitInput } from "./input.ts";
 import type { CircuitFiles } from "./manifest.ts";
@@ -20,7 +23,7 @@ export type ProofStage = "witness" | "proof" | "check";
 export interface ProveOptions {
   /** Called as each stage begins. */
   onStage?(stage: ProofStage): void;
-  /** Those that the proof must have. A witness generator from another could otherwise hide a secret in one. */
+  /** Those that the proof must have. Files from another's relayer need them: they could hide a secret in one. */
   publicInputs?: string[];
 }
 
@@ -36,13 +39,21 @@ function inTurn<T>(work: () => Promise<T>): Promise<T> {
   return result;
 }
 
-/** Proves `input`, and checks the proof before returning it. In Node, call `releaseProver` when done. */
+/**
+ * Proves `input`, draws the proof's randomness again, and checks it before returning it. So no proving key can put a
+ * secret into it. In Node, call `releaseProver` when done.
+ */
 export async function prove(
   circuit: CircuitFiles,
   input: unknown,
   { onStage, publicInputs }: ProveOptions = {},
 ): Promise<ProofResult> {
-  const { manifest, wasm, zkey } = circuit;
+  const { manifest, wasm, zkey, untrustedSource } = circuit;
+  if (untrustedSource && !publicInputs)
+    throw failure(
+      "needs_public_inputs",
+      `the files from ${untrustedSource} could put a secret among the public inputs, so name those: prove(circuit, input, { publicInputs })`,
+    );
   const signals = readCircuitInput(manifest.inputs, input);
   const mismatch = (cause: string): Error =>
     failure("invalid_circuit", `the files of ${manifest.name} are damaged or from different setups: ${cause}`);
@@ -58,11 +69,13 @@ export async function prove(
       throw mismatch("the witness generator has changed a public input");
     const blameFiles = (error: Error): Promise<never> => Promise.reject(mismatch(error.message));
     const proof = await proveWitness(zkey, witness)
+      .then((made) => rerandomise(readProof(made), key.delta))
       .catch(blameFiles)
       .finally(() => witness.fill(0));
     onStage?.("check");
-    if (!(await proofHolds(key, publicSignals, proof).catch(blameFiles))) throw mismatch("the proof does not verify");
-    return { proof, publicInputs: publicSignals };
+    if (isInfinity(proof.a) || !(await proofHolds(key, publicSignals, proof).catch(blameFiles)))
+      throw mismatch("the proof does not verify");
+    return { proof: writeProof(proof), publicInputs: publicSignals };
   });
 }
 

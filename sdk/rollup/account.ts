@@ -2,21 +2,26 @@ import { z } from "zod";
 import type { Chain, Wallet } from "../chains/chain.ts";
 import type { SentTransaction } from "../chains/send.ts";
 import { publicKeyOf, sign } from "../eddsa.ts";
-import { failure, ProofrailError } from "../errors.ts";
+import { failure, within } from "../errors.ts";
 import { refusal } from "../module.ts";
 import type { NetworkClient, SendOptions } from "../network-client.ts";
 import { runRead } from "../perform.ts";
 import { PASSING_FAULTS, poll } from "../poll.ts";
 import { parseFields } from "../schema.ts";
 import { amountField } from "../tokens/amount.ts";
+import { Attempts, isSamePayment } from "./attempts.ts";
 import { errors } from "./errors.ts";
-import { accountNonceField, balanceField, feeField, rollupIdField } from "./fields.ts";
+import { accountNonceField, balanceField, feeField, rollupIdField, signedOperationSchema } from "./fields.ts";
+import type { Landed, Place } from "./history.ts";
 import { accountKeyOf, deriveSecret } from "./keys.ts";
 import { operationMessage, type SignedOperation } from "./operation.ts";
-import type { Member, OperationStatus } from "./shapes.ts";
+import { listed, type Member, type OperationStatus } from "./shapes.ts";
 import { fetchMember } from "./state.ts";
 
-const TERMS = ["kind", "to", "amount", "fee"] as const;
+/** Enough for Solana and the local chains to finalize a recipient's first deposit. */
+const RECIPIENT_WAIT_MS = 20_000;
+/** The relayer may yet list a batch, and a reorg may have moved one. */
+const UNSETTLED = [...PASSING_FAULTS, "index_unavailable", "incomplete_history"];
 
 const paymentSchema = z.strictObject({
   to: z.string().optional(),
@@ -29,9 +34,13 @@ const paymentSchema = z.strictObject({
 export type Payment = z.input<typeof paymentSchema>;
 
 export interface AccountOptions {
-  /** Your own node; by default, the client's `node`. Without one, the relayer is trusted to say which account is a recipient's. */
+  /** The deployment at your own node; by default, the client's. */
   chain?: Chain;
-  /** With `chain`: also pay someone whose account is not yet finalized. A reorg could give its number to another. */
+  /** A circuit's key that you trust with your deposits, in place of the manifest's. */
+  keyId?: string;
+  /** That circuit's depth; by default, 20. */
+  depth?: number | string;
+  /** Also pay someone whose account is not yet finalized. A reorg could give its number to another. */
   acceptUnfinalized?: boolean;
 }
 
@@ -41,26 +50,27 @@ export class RollupAccount {
   /** What the chain knows the key by. */
   readonly key: bigint;
   readonly #client: NetworkClient;
+  readonly #chain: Chain;
   readonly #wallet: Wallet;
   readonly #secret: Uint8Array;
   readonly #options: AccountOptions;
+  readonly #attempts: Attempts;
+  /** Past the last operation that this object had accepted. */
+  #leastNonce = 0;
+  #lastPayment: Promise<unknown> = Promise.resolve();
 
-  private constructor(
-    client: NetworkClient,
-    wallet: Wallet,
-    rollupId: string,
-    secret: Uint8Array,
-    options: AccountOptions,
-  ) {
-    this.rollupId = rollupId;
+  private constructor(place: Place, wallet: Wallet, secret: Uint8Array, options: AccountOptions) {
+    this.rollupId = place.rollupId;
     this.key = accountKeyOf(publicKeyOf(secret));
-    this.#client = client;
+    this.#client = place.client;
+    this.#chain = place.chain;
     this.#wallet = wallet;
     this.#secret = secret;
     this.#options = options;
+    this.#attempts = new Attempts(place, this.key);
   }
 
-  /** Has the wallet sign the text from which the key comes. */
+  /** Has the wallet sign the text from which the key comes: twice, until it has an account. */
   static async connect(
     client: NetworkClient,
     wallet: Wallet,
@@ -68,89 +78,97 @@ export class RollupAccount {
     options: AccountOptions = {},
   ): Promise<RollupAccount> {
     const id = parseFields(rollupIdField, rollupId);
-    const chain = options.chain ?? (await client.ownChain());
-    return new RollupAccount(client, wallet, id, await deriveSecret(wallet, id), { ...options, chain });
+    const chain = options.chain ?? (await client.chain());
+    const member = await fetchMember(chain, id, parseFields(chain.address, wallet.address));
+    const secret = await deriveSecret(wallet, id, member && BigInt(member.key));
+    return new RollupAccount({ client, chain, rollupId: id }, wallet, secret, options);
   }
 
-  /** Resolves once the relayer has seen it. It can be spent when it has the relayer's confirmations. */
-  async deposit(amount: Payment["amount"], options?: SendOptions): Promise<{ transactions: SentTransaction[] }> {
-    const fields = { rollupId: this.rollupId, amount, key: this.key };
-    const sent = await this.#client.send(this.#wallet, "rollup/deposit", fields, options);
-    await this.#client.confirm(sent.transactions.at(-1)?.hash as string);
-    return sent;
+  /** It can be spent when it has the relayer's confirmations. */
+  deposit(amount: Payment["amount"], options?: SendOptions): Promise<{ transactions: SentTransaction[] }> {
+    const [{ rollupId, key }, { keyId, depth }] = [this, this.#options];
+    return this.#client.send(this.#wallet, "rollup/deposit", { rollupId, amount, key, keyId, depth }, options);
   }
 
-  async transfer(payment: Payment & { to: string }): Promise<OperationStatus> {
-    return this.send(await this.sign("transfer", payment));
+  /** After a failure it is safe to call again: the two tries cannot both be paid. */
+  transfer(payment: Payment & { to: string }): Promise<OperationStatus> {
+    return this.#pay("transfer", payment);
   }
 
-  /** Once it is on chain, the recipient takes it with `rollup/claim`. */
-  async withdraw(payment: Payment): Promise<OperationStatus> {
-    return this.send(await this.sign("withdraw", payment));
+  /** The same. Once it is on chain, the recipient takes it with `rollup/claim`. */
+  withdraw(payment: Payment): Promise<OperationStatus> {
+    return this.#pay("withdraw", payment);
+  }
+
+  /** Payments take turns, since each needs the nonce after the last. */
+  #pay(kind: "transfer" | "withdraw", payment: Payment): Promise<OperationStatus> {
+    const paying = this.#lastPayment.then(async () => this.send(await this.sign(kind, payment)));
+    this.#lastPayment = paying.catch(() => undefined);
+    return paying;
   }
 
   async sign(kind: "transfer" | "withdraw", payment: Payment): Promise<SignedOperation> {
-    const [{ rollupId }, owner] = [this, this.#wallet.address];
-    const { to = owner, amount, fee, nonce: given } = parseFields(paymentSchema, payment);
-    const { account, key } = await this.#member(owner);
+    const [{ rollupId }, owner] = [this, parseFields(this.#chain.address, this.#wallet.address)];
+    const { to = owner, nonce: given, ...sums } = parseFields(paymentSchema, payment);
+    const { account, key } = await runRead(this.#chain, "rollup/member", { rollupId, owner });
     if (BigInt(key) !== this.key) throw refusal(errors, "wrong_account_key");
-    // A false number for the sender cannot spend its balance, so paying oneself takes nobody's word.
-    const recipient = isSameAddress(to, owner) ? account : await this.#recipient(to);
-    const nonce = given ?? (await this.#client.read("rollup/balance", { rollupId, owner })).nextNonce;
-    const operation = { kind, account, to: recipient, amount, fee, nonce };
+    const payee = within("to", () => parseFields(this.#chain.address, to));
+    const terms = { kind, account, to: payee === owner ? account : await this.#recipient(payee), ...sums };
+    const chosen = given === undefined ? await this.#attempts.nonceFor(terms) : { nonce: given };
+    const operation = { ...terms, ...(chosen ?? { nonce: await this.#newNonce(owner) }) };
     const signature = sign(this.#secret, operationMessage(rollupId, operation));
     return { ...operation, publicKey: publicKeyOf(this.#secret), signature };
   }
 
-  /** The same operation again gives its status, so this is safe to retry. A second `transfer` would pay twice. */
-  send(operation: SignedOperation): Promise<OperationStatus> {
-    return this.#client.request(`rollup/${this.rollupId}/operations`, operation);
+  /** A false one can only hold this operation up: no other try of it is outstanding. */
+  async #newNonce(owner: string): Promise<number> {
+    const { nextNonce } = await this.#client.read("rollup/balance", { rollupId: this.rollupId, owner });
+    return Math.max(parseFields(accountNonceField, nextNonce), this.#leastNonce);
   }
 
-  /** Throws `nonce_used` if another operation takes its nonce. */
+  /** The same operation again gives its status. That is the relayer's word, so it is never `final`. */
+  async send(operation: SignedOperation): Promise<OperationStatus> {
+    const signed = parseFields(signedOperationSchema, operation);
+    await this.#attempts.begin(signed);
+    const said = await this.#client.request<OperationStatus>(`rollup/${this.rollupId}/operations`, signed);
+    this.#attempts.accept(signed);
+    this.#leastNonce = signed.nonce + 1;
+    return {
+      ...said,
+      ...listed(signed),
+      nonce: signed.nonce,
+      status: said.status === "final" ? "proved" : said.status,
+    };
+  }
+
+  /** Until the node shows it in a finalized block. Throws `nonce_used` if it shows another payment under its nonce. */
   async waitUntilFinal(
     operation: OperationStatus | SignedOperation,
     { timeoutMs = 3_600_000 } = {},
   ): Promise<OperationStatus> {
     const { account, nonce } = operation;
-    const ended = await poll(timeoutMs, PASSING_FAULTS, async () => {
-      const now = await this.#client.read("rollup/operation", { rollupId: this.rollupId, account, nonce });
-      if (TERMS.some((name) => `${now[name]}` !== `${operation[name]}`)) throw refusal(errors, "nonce_used");
-      if (now.status === "dropped") throw refusal(errors, "rollup_frozen");
-      return now.status === "final" ? now : undefined;
+    let landed: Landed | undefined;
+    const final = await poll(timeoutMs, UNSETTLED, async () => {
+      if (landed && landed.block > (await this.#chain.finalized())) return undefined;
+      landed = await this.#attempts.landedAt(account, nonce);
+      return landed?.isFinal ? landed : undefined;
     });
-    if (ended) return ended;
-    throw failure("timeout", `the operation was not final within ${timeoutMs / 1000} s; it goes on`, {
-      account,
-      nonce,
-    });
-  }
-
-  #member(owner: string): Promise<Member> {
-    const [{ chain }, fields] = [this.#options, { rollupId: this.rollupId, owner }];
-    return chain ? runRead(chain, "rollup/member", fields) : this.#client.read("rollup/member", fields);
+    if (!final) {
+      const message = `the node did not show the operation as final within ${timeoutMs / 1000} s; it may still be paid`;
+      throw failure("timeout", message, { account, nonce });
+    }
+    if (!isSamePayment(final, operation)) throw refusal(errors, "nonce_used");
+    this.#attempts.accept(operation);
+    return { ...listed(final), nonce, status: "final", sequence: final.sequence, hash: final.hash };
   }
 
   /** A signature names the recipient by number, and numbers follow the order of opening, so that must be settled. */
   async #recipient(owner: string): Promise<number> {
-    const [{ rollupId }, { chain, acceptUnfinalized }] = [this, this.#options];
-    try {
-      if (!chain) {
-        const { account, isOpen } = await this.#client.read("rollup/balance", { rollupId, owner });
-        if (isOpen) return account;
-      } else {
-        const finalized = !acceptUnfinalized;
-        const found = await fetchMember(chain, rollupId, parseFields(chain.address, owner), { finalized });
-        if (found) return found.account;
-      }
-    } catch (error) {
-      if (!(error instanceof ProofrailError && error.code === "unknown_account")) throw error;
-    }
-    throw refusal(errors, "unknown_recipient");
+    const find = (finalized: boolean): Promise<Member | undefined> =>
+      fetchMember(this.#chain, this.rollupId, owner, { finalized });
+    let found = await find(false);
+    if (found && !this.#options.acceptUnfinalized) found = await poll(RECIPIENT_WAIT_MS, [], () => find(true));
+    if (!found) throw refusal(errors, "unknown_recipient");
+    return found.account;
   }
-}
-
-/** Only EVM addresses have more than one spelling. */
-function isSameAddress(a: string, b: string): boolean {
-  return a.startsWith("0x") ? a.toLowerCase() === b.toLowerCase() : a === b;
 }

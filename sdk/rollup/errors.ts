@@ -38,6 +38,14 @@ export const errors = {
   id_mismatch: [400, "the id is not the hash of the arguments; is the program set up for another cluster?"],
   not_upgrade_authority: [403, "only the program's upgrade authority initialises it"],
   // The SDK's and the sequencer's own.
+  untrusted_rollup: [
+    422,
+    "the rollup's key or depth is not the manifest's, and whoever made that key could take the deposit; if you trust them, give its keyId and depth",
+  ],
+  nonce_undecided: [
+    409,
+    "an earlier try may still be paid; try again once the operation with its nonce is final, or give a nonce",
+  ],
   invalid_signature: [403, "the signature is not this key's, for this operation in this rollup"],
   wrong_account_key: [403, "this is not the key that the account was opened with"],
   unknown_recipient: [404, "the recipient has no account in this rollup, or its first deposit is not settled"],

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { decimal } from "../schema.ts";
-import { KINDS } from "./operation.ts";
+import { KINDS, type Operation } from "./operation.ts";
 
 export const termsSchema = z.object({
   rollupId: z.string(),
@@ -45,6 +45,12 @@ export const listedOperationSchema = z.object({
   amount: decimal,
   fee: decimal,
 });
+
+export type ListedOperation = z.infer<typeof listedOperationSchema>;
+
+export function listed({ kind, account, to, amount, fee }: Operation | ListedOperation): ListedOperation {
+  return { kind, account, to, amount: `${amount}`, fee: `${fee}` };
+}
 
 export const operationStatusSchema = listedOperationSchema.extend({
   nonce: z.int(),

@@ -53,18 +53,19 @@ export async function opening(
  */
 export async function receiving(
   chain: SolanaChain,
-  { payer, owner, to }: Accounts<"payer" | "owner" | "to">,
+  { payer, owner, to, toProgram }: Accounts<"payer" | "owner" | "to"> & { toProgram?: boolean },
   mint: ResolvedMint,
   isSponsored = false,
 ): Promise<{
   before: TransactionInstruction[];
   creates: number[];
   accounts: Accounts<"toVault" | "toTokens">;
-  note: string;
+  /** The recipient, for a summary, with any rent that it costs. */
+  described: string;
 }> {
   // The program would refuse this as one account passed twice, with an error of Anchor's.
   if (to === owner) throw refusal(errors, "invalid_recipient", { to });
-  await checkRecipient(chain, to);
+  const recipient = await checkRecipient(chain, to, { mint, toProgram });
   const { vault: toVault, tokens: toTokens } = vaultAccounts(chain, to, mint);
   const before = isSponsored ? [open(chain, payer, to, mint)] : await opening(chain, payer, to, mint);
   const note = before.length > 0 && !isSponsored ? ", and pay the rent that opens it" : "";
@@ -72,7 +73,7 @@ export async function receiving(
     before,
     creates: before.length > 0 ? [VAULT_SIZE, TOKEN_ACCOUNT_SIZE] : [],
     accounts: { toVault, toTokens },
-    note,
+    described: recipient + note,
   };
 }
 

@@ -40,7 +40,9 @@ export const record = defineRead({
   path: "records/{statementId}",
   input: (address) => ({
     statementId: bytes32("The statement's id: the Keccak-256 of the key's id and the public inputs"),
-    recorder: address.optional().describe("Whose record; by default, the first's"),
+    recorder: address
+      .optional()
+      .describe("Whose record. By default the first's, without its document and CID: anyone can copy a proof"),
   }),
   output: z.object({
     statementId: z.string(),
@@ -53,7 +55,12 @@ export const record = defineRead({
     const recorder = asked ?? (await fetchStatement(chain, statementId))?.firstRecorder;
     const found = recorder && (await fetchRecord(chain, statementId, recorder));
     if (!recorder || !found) throw refusal(errors, "unknown_record", { statementId });
-    const documentHash = found.documentHash === ZERO_HASH ? null : found.documentHash;
-    return { statementId, recorder, recordedAt: Number(found.recordedAt), documentHash, cid: found.cid || null };
+    const record = { statementId, recorder, recordedAt: Number(found.recordedAt), documentHash: null, cid: null };
+    if (!asked) return record;
+    return {
+      ...record,
+      documentHash: found.documentHash === ZERO_HASH ? null : found.documentHash,
+      cid: found.cid || null,
+    };
   },
 });

@@ -1,5 +1,7 @@
 // Compares what a relayer prepared with a step that was built here, and gives what to sign.
+
 import { isHexString, TypedDataEncoder } from "ethers";
+import type { Hex } from "../../bytes.ts";
 import { type Offer, type SignedCall, type TypedData, typedDataOf } from "../../relay/sponsorship.ts";
 import type { PreparedEvm, PreparedTransaction } from "../transactions.ts";
 import { unexpected } from "../unexpected.ts";
@@ -21,18 +23,18 @@ export function matchEvm(chain: EvmChain, given: PreparedTransaction, step: EvmS
 
 export async function matchEvmOffer(
   chain: EvmChain,
-  signer: string,
+  { signer, nonce }: { signer: string; nonce: Hex },
   given: Offer,
   call: SignedCall,
   summary: string,
 ): Promise<Offer> {
   if (!("typedData" in given) || !isHexString(given.nonce, 32) || !/^\d{1,18}$/.test(given.deadline))
     throw unexpected("it is not typed data with a nonce and a deadline");
-  const { nonce, deadline } = given;
+  const { deadline } = given;
   if (Number(deadline) > (await chain.now()) + MAX_OFFER_SECONDS) throw unexpected("its deadline is over a day away");
-  const typedData = typedDataOf(chain, call, { signer, nonce, deadline: BigInt(deadline) });
-  if (digest(given.typedData) !== digest(typedData)) throw unexpected(`"${summary}" has other typed data`);
-  return { summary, typedData, nonce, deadline };
+  const under = (nonce: Hex): TypedData => typedDataOf(chain, call, { signer, nonce, deadline: BigInt(deadline) });
+  if (digest(given.typedData) !== digest(under(given.nonce))) throw unexpected(`"${summary}" has other typed data`);
+  return { summary, typedData: under(nonce), nonce, deadline };
 }
 
 function digest({ domain, types, message }: TypedData): string {

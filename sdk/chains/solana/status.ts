@@ -9,7 +9,7 @@ import { BLOCKHASH_LIFE, CONFIRMED, lookUp } from "./submit.ts";
 export interface LandedTransaction {
   slot: number;
   blockTime: number | null;
-  transaction: { message: { accountKeys: string[] } };
+  transaction: { signatures: string[]; message: { accountKeys: string[] } };
   meta: {
     err: unknown;
     fee: number;

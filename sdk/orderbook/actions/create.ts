@@ -4,6 +4,7 @@ import type { Chain } from "../../chains/chain.ts";
 import { fetchRequest } from "../../credential/state.ts";
 import { failure } from "../../errors.ts";
 import { defineAction, refusal } from "../../module.ts";
+import { checkPolicyKey } from "../../policy/request.ts";
 import { bytes32, durationField, fieldElement, nonceField, timeField } from "../../schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { askToken, spending } from "../../tokens/erc20.ts";
@@ -51,7 +52,8 @@ async function termsOf(chain: Chain, request: z.output<z.ZodObject<typeof shape>
   if (isNative) throw failure("unsupported_token", "token: an order sells a token; wrap the coin, and name its token");
   const { requestId = ZERO_HASH } = request;
   // The contracts would take any id, and nobody could then buy.
-  if (requestId !== ZERO_HASH) await fetchRequest(chain, requestId);
+  const gate = requestId === ZERO_HASH ? undefined : await fetchRequest(chain, requestId);
+  if (gate && "policy" in gate) checkPolicyKey(chain.deployment, gate);
   return { token, amount, currency, rate, method, minFill, bond, paymentWindow, expiresAt, payee, attestor, requestId };
 }
 

@@ -24,7 +24,12 @@ export const fill = defineAction({
     proof: proofField,
     nullifier: fieldElement("The proof's first public input"),
   }),
-  sponsorable: { by: "proof", effect: ({ reservationId }) => `orderbook ${reservationId}` },
+  sponsorable: {
+    by: "proof",
+    effect: ({ reservationId }) => `orderbook ${reservationId}`,
+    isDone: async (chain, { reservationId }) =>
+      (await fetchReservation(chain, reservationId)).reservation.status === "filled",
+  },
 
   async evm(chain, { reservationId, proof, nullifier }) {
     const { order, reservation } = await fetchReservation(chain, reservationId);

@@ -7,7 +7,7 @@ import { defineAction, refusal } from "../../module.ts";
 import { nonceField } from "../../schema.ts";
 import { amountField } from "../../tokens/amount.ts";
 import { spending } from "../../tokens/erc20.ts";
-import { checkRecipient } from "../../tokens/recipients.ts";
+import { checkRecipient, describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { describeTokens, resolveErc20, resolveMint } from "../../tokens/resolve.ts";
 import { associatedAddress } from "../../tokens/spl.ts";
 import { checkWallet, inWallet } from "../../tokens/wallet.ts";
@@ -55,6 +55,7 @@ export const reserve = defineAction({
     orderId: orderIdField,
     amount: amountField("How much to buy"),
     buyer: address.describe("Who gets the tokens and the bond; by default, `from`").optional(),
+    toProgram: toProgramField,
     nonce: nonceField,
   }),
   result: {
@@ -73,7 +74,7 @@ export const reserve = defineAction({
     const token = await resolveErc20(chain, order.token);
     const steps = evmStep(
       chain,
-      summarise(chain, order, amount, buyer),
+      summarise(chain, order, amount, buyer && (await describeRecipient(chain, buyer, order.token))),
       "reserve",
       orderId,
       amount,
@@ -84,10 +85,10 @@ export const reserve = defineAction({
   },
 
   async solana(chain, request) {
-    const { from, orderId, amount, buyer, nonce } = request;
+    const { from, orderId, amount, buyer, nonce, toProgram } = request;
     const order = await orderFor(chain, orderId, amount, from, buyer);
-    if (buyer) await checkRecipient(chain, buyer, "buyer");
     const mint = await resolveMint(chain, order.token);
+    const recipient = buyer && (await checkRecipient(chain, buyer, { field: "buyer", mint, toProgram }));
     checkWallet(mint, await inWallet(chain, mint, from), BigInt(order.bond));
     const reservationId = reservationIdOf(chain.deployment, request);
     const accounts = {
@@ -98,6 +99,6 @@ export const reserve = defineAction({
       pass: order.requestId ? passAddress(chain, order.requestId, buyer ?? from) : undefined,
     };
     const args = { reservationId, amount, buyer: buyer ?? from, nonce };
-    return solanaStep(chain, summarise(chain, order, amount, buyer), ["reserve", accounts, args]);
+    return solanaStep(chain, summarise(chain, order, amount, recipient), ["reserve", accounts, args]);
   },
 });

@@ -4,7 +4,7 @@ import { defineAction } from "../../module.ts";
 import { parsedBy } from "../../schema.ts";
 import { keyIdField } from "../../verifier/fields.ts";
 import type { Policy } from "../format.ts";
-import { termsOf } from "../request.ts";
+import { type Asked, checkPolicyKey, termsOf } from "../request.ts";
 import { readPolicy } from "../validate.ts";
 
 export const setRequest = defineAction({
@@ -14,5 +14,9 @@ export const setRequest = defineAction({
     keyId: keyIdField.describe("The key that the policy was compiled to, once `verifier/register` has it"),
     scope: scopeField,
   }),
-  ...settingRequest(termsOf),
+  ...settingRequest((asked: Asked, chain) => {
+    const terms = termsOf(asked, chain);
+    checkPolicyKey(chain.deployment, terms);
+    return terms;
+  }),
 });

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import { defineAction, refusal } from "../../module.ts";
-import { unsignedField } from "../../schema.ts";
+import { bytes32, integerField, unsignedField } from "../../schema.ts";
 import { amountField } from "../../tokens/amount.ts";
 import { spending } from "../../tokens/erc20.ts";
 import { describeTokens, resolveErc20, resolveMint } from "../../tokens/resolve.ts";
@@ -10,7 +10,8 @@ import { checkWallet, inWallet } from "../../tokens/wallet.ts";
 import { memberAccounts, tokenAccounts } from "../accounts.ts";
 import { errors } from "../errors.ts";
 import { rollupIdField } from "../fields.ts";
-import { checkCountable } from "../limits.ts";
+import { checkCountable, PACKAGED_DEPTH } from "../limits.ts";
+import type { Rollup } from "../shapes.ts";
 import { fetchMember, fetchRollup } from "../state.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
@@ -21,15 +22,27 @@ const shape = {
   rollupId: rollupIdField,
   amount: amountField("How much"),
   key: unsignedField("The account's key, from `RollupAccount`. A first deposit needs it", 208).optional(),
+  keyId: bytes32(
+    "The circuit's key that you trust; by default, the manifest's. Its maker could take the deposit",
+  ).optional(),
+  depth: integerField(`That circuit's depth; by default, ${PACKAGED_DEPTH}`, 0, 255).optional(),
 };
 
+type Request = z.output<z.ZodObject<typeof shape>> & { from: string };
+
+/** Anyone may open a rollup, with a key whose proofs they can forge. */
+function checkCircuit({ deployment }: Chain, rollup: Rollup, request: Request): void {
+  const { keyId = deployment.circuits?.rollup?.keyId, depth = PACKAGED_DEPTH } = request;
+  if (rollup.keyId !== keyId || rollup.depth !== depth)
+    throw refusal(errors, "untrusted_rollup", { keyId: rollup.keyId, depth: rollup.depth });
+}
+
 /** The contract's checks are made here too, since a call that waits on an approval cannot be simulated. */
-async function plan(
-  chain: Chain,
-  { rollupId, amount, key, from }: z.output<z.ZodObject<typeof shape>> & { from: string },
-): Promise<{ token: string; isFirst: boolean; summary: string }> {
+async function plan(chain: Chain, request: Request): Promise<{ token: string; isFirst: boolean; summary: string }> {
+  const { rollupId, amount, key, from } = request;
   checkCountable(chain, amount);
   const [rollup, member] = await Promise.all([fetchRollup(chain, rollupId), fetchMember(chain, rollupId, from)]);
+  checkCircuit(chain, rollup, request);
   if (rollup.isFrozen) throw refusal(errors, "rollup_frozen");
   if (!member && !key) throw refusal(errors, "invalid_account_key");
   if (!member && rollup.accounts >= 2 ** rollup.depth) throw refusal(errors, "rollup_full");

@@ -10,13 +10,13 @@ import { describeTokens, resolveMint, resolveToken, tokenField } from "../../tok
 import { keyAddress } from "../../verifier/addresses.ts";
 import { tokenAccounts } from "../accounts.ts";
 import { rollupIdOf } from "../id.ts";
-import { checkCountable } from "../limits.ts";
+import { checkCountable, PACKAGED_DEPTH } from "../limits.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 const shape = {
   token: tokenField.describe("A token's address, or the symbol of one that the network lists"),
   keyId: bytes32("The registered key of the circuit `Rollup(size, depth)`"),
-  depth: integerField("The circuit's depth; by default, 20", 0, 255).default(20),
+  depth: integerField(`The circuit's depth; by default, ${PACKAGED_DEPTH}`, 0, 255).default(PACKAGED_DEPTH),
   lock: fieldElement("From `lockOf(secret)`. Only who has the secret can prove batches"),
   minDeposit: amountField("The least deposit, which is also what an account costs to open"),
   delay: durationField("Seconds that an entry may wait before anyone can freeze it; by default, a week").default(

@@ -1,5 +1,5 @@
 import { type AddressSchema, defineAction } from "../../module.ts";
-import { checkKeepsAssociated, checkRecipient } from "../../tokens/recipients.ts";
+import { checkKeepsAssociated, checkRecipient, describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { resolveMint } from "../../tokens/resolve.ts";
 import { destinationOf } from "../../tokens/wallet.ts";
 import { memberAccounts, tokenAccounts } from "../accounts.ts";
@@ -14,12 +14,18 @@ function payout(name: "claim" | "collect", what: string, description: string) {
     input: (address: AddressSchema) => ({
       rollupId: rollupIdField,
       to: address.optional().describe("By default, the sender"),
+      toProgram: toProgramField,
     }),
     sponsorable: false,
-    evm: async (chain, { rollupId, from, to = from }) => evmStep(chain, summarise(rollupId, to), name, rollupId, to),
-    async solana(chain, { rollupId, from, to = from }) {
+    async evm(chain, { rollupId, from, to = from }) {
+      const recipient =
+        to === from ? to : await describeRecipient(chain, to, (await fetchRollup(chain, rollupId)).token);
+      return evmStep(chain, summarise(rollupId, recipient), name, rollupId, to);
+    },
+    async solana(chain, { rollupId, from, to = from, toProgram }) {
       const mint = await resolveMint(chain, (await fetchRollup(chain, rollupId)).token);
-      await Promise.all([checkRecipient(chain, to), checkKeepsAssociated(chain, to, mint)]);
+      const recipient = await checkRecipient(chain, to, { mint, toProgram });
+      await checkKeepsAssociated(chain, to, mint);
       const { destination, before } = await destinationOf(chain, mint, to, from);
       const accounts = {
         ...memberAccounts(chain, rollupId, from),
@@ -27,7 +33,7 @@ function payout(name: "claim" | "collect", what: string, description: string) {
         signer: from,
         destination,
       };
-      return solanaStep(chain, summarise(rollupId, to), [name, accounts], { before });
+      return solanaStep(chain, summarise(rollupId, recipient), [name, accounts], { before });
     },
   });
 }

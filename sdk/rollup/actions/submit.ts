@@ -12,6 +12,7 @@ import { findMember, rollupAddress } from "../accounts.ts";
 import { batchField, operationSchema, rollupIdField } from "../fields.ts";
 import { checkCountable } from "../limits.ts";
 import { kindNumber, type Operation } from "../operation.ts";
+import { fetchRollup } from "../state.ts";
 import { evmStep } from "../step.ts";
 
 /** The verifier's limit of public inputs, less the five that are not operations. */
@@ -77,6 +78,7 @@ export const submit = defineAction({
   sponsorable: {
     by: "proof",
     effect: ({ rollupId, sequence, newRoot }) => `rollup ${rollupId} ${sequence} ${newRoot}`,
+    isDone: async (chain, { rollupId, sequence }) => (await fetchRollup(chain, rollupId)).sequence >= sequence,
   },
 
   evm: async (chain, it) =>

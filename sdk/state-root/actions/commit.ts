@@ -1,13 +1,15 @@
 import { concat } from "ethers";
 import { type Hex, ZERO_HASH } from "../../bytes.ts";
+import type { Chain } from "../../chains/chain.ts";
 import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
 import { stepsOf } from "../../chains/steps.ts";
+import { ignoring } from "../../errors.ts";
 import { proofField } from "../../groth16/fields.ts";
 import { proofWords } from "../../groth16/proof.ts";
 import { defineAction } from "../../module.ts";
 import { keyAddress } from "../../verifier/addresses.ts";
 import { signaturesField, stepFields, trackIdField } from "../fields.ts";
-import { fetchTrack, trackAccounts } from "../state.ts";
+import { fetchCommit, fetchTrack, trackAccounts } from "../state.ts";
 
 const { evmStep, solanaStep } = stepsOf("state-root");
 const COMMIT_SIZE = 121;
@@ -22,6 +24,10 @@ const summarise = ({ trackId, sequence, newRoot }: Advance): string =>
   `Make ${newRoot} root number ${sequence} of the track ${trackId}`;
 
 export const effect = ({ trackId, sequence }: Omit<Advance, "newRoot">): string => `state-root ${trackId} ${sequence}`;
+
+async function isDone(chain: Chain, { trackId, sequence, newRoot }: Advance): Promise<boolean> {
+  return (await fetchCommit(chain, trackId, sequence).catch(ignoring("unknown_commit")))?.root === `${newRoot}`;
+}
 
 async function advance(
   chain: SolanaChain,
@@ -40,7 +46,7 @@ async function advance(
 export const commit = defineAction({
   description: "Advance a track by proof",
   input: () => ({ trackId: trackIdField, ...stepFields, proof: proofField }),
-  sponsorable: { by: "proof", effect },
+  sponsorable: { by: "proof", effect, isDone },
   evm: async (chain, it) =>
     evmStep(chain, summarise(it), "commit", it.trackId, it.sequence, it.newRoot, it.data, proofWords(it.proof)),
   solana: (chain, it) => advance(chain, "commit", it, { proof: proofWords(it.proof) }),
@@ -49,7 +55,7 @@ export const commit = defineAction({
 export const commitSigned = defineAction({
   description: "Advance a track by its validators' signatures",
   input: () => ({ trackId: trackIdField, ...stepFields, signatures: signaturesField }),
-  sponsorable: { by: "proof", effect },
+  sponsorable: { by: "proof", effect, isDone },
   evm: async (chain, it) =>
     evmStep(chain, summarise(it), "commitSigned", it.trackId, it.sequence, it.newRoot, it.data, concat(it.signatures)),
   solana: (chain, it) => advance(chain, "commitSigned", it, { signatures: concat(it.signatures) }),

@@ -1,7 +1,9 @@
 // What an operator does, where it is a key. A contract or a program makes the same calls itself.
+
 import { type AddressSchema, defineAction } from "../../module.ts";
 import { describeTime, timeField } from "../../schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
+import { describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
 import { lockAccounts, receiving, vaultAccounts } from "../accounts.ts";
 import { lockIdField } from "../fields.ts";
@@ -58,14 +60,18 @@ export const unlock = defineAction({
 
 export const settle = defineAction({
   description: "As its operator, move all or part of a lock to another vault, before its deadline",
-  input: (address) => ({ ...shared(address), to: address.describe("The owner of the vault that gets it") }),
+  input: (address) => ({
+    ...shared(address),
+    to: address.describe("The owner of the vault that gets it"),
+    toProgram: toProgramField,
+  }),
   sponsorable: false,
 
   async evm(chain, { owner, lockId, amount, to, ...request }) {
     const token = await resolveErc20(chain, request.token);
     return evmStep(
       chain,
-      `Settle ${funds(token, amount, owner)} to that of ${to}`,
+      `Settle ${funds(token, amount, owner)} to that of ${await describeRecipient(chain, to, token.address)}`,
       "settle",
       owner,
       token.address,
@@ -75,12 +81,12 @@ export const settle = defineAction({
     );
   },
 
-  async solana(chain, { from: operator, owner, token, lockId, amount, to }) {
+  async solana(chain, { from: operator, owner, token, lockId, amount, to, toProgram }) {
     checkAmountFits(chain, amount);
     const mint = await resolveMint(chain, token);
-    const other = await receiving(chain, { payer: operator, owner, to }, mint);
+    const other = await receiving(chain, { payer: operator, owner, to, toProgram }, mint);
     const own = { ...vaultAccounts(chain, owner, mint), ...lockAccounts(chain, { owner, operator, lockId }, mint) };
-    const summary = `Settle ${funds(mint, amount, owner)} to that of ${to}${other.note}`;
+    const summary = `Settle ${funds(mint, amount, owner)} to that of ${other.described}`;
     return solanaStep(
       chain,
       summary,

@@ -1,5 +1,6 @@
 import { defineAction } from "../../module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
+import { describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
 import { actorAccounts, receiving, vaultAccounts } from "../accounts.ts";
 import { evmStep, signedCall, solanaStep } from "../step.ts";
@@ -14,6 +15,7 @@ export const transfer = defineAction({
     token: tokenField,
     amount: amountField("How much"),
     to: address.describe("The owner of the vault that gets them"),
+    toProgram: toProgramField,
     owner: address.describe("Whose vault, where `from` is a session key").optional(),
   }),
   sponsorable: {
@@ -25,17 +27,18 @@ export const transfer = defineAction({
 
   async evm(chain, { from, amount, to, owner = from, ...request }) {
     const token = await resolveErc20(chain, request.token);
-    return evmStep(chain, summarise(token, amount, owner, to), "transfer", owner, token.address, amount, to);
+    const summary = summarise(token, amount, owner, await describeRecipient(chain, to, token.address));
+    return evmStep(chain, summary, "transfer", owner, token.address, amount, to);
   },
 
-  async solana(chain, { from, amount, to, owner = from, payer = from, token }) {
+  async solana(chain, { from, amount, to, owner = from, payer = from, token, toProgram }) {
     checkAmountFits(chain, amount);
     const mint = await resolveMint(chain, token);
-    const other = await receiving(chain, { payer, owner, to }, mint, payer !== from);
+    const other = await receiving(chain, { payer, owner, to, toProgram }, mint, payer !== from);
     const accounts = { ...actorAccounts(chain, owner, from), ...vaultAccounts(chain, owner, mint), ...other.accounts };
     return solanaStep(
       chain,
-      summarise(mint, amount, owner, to) + other.note,
+      summarise(mint, amount, owner, other.described),
       ["transfer", accounts, { amount }],
       other,
     );

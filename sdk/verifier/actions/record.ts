@@ -33,6 +33,10 @@ function statementOf(fields: EntryFields & { keyId: Hex }): Hex {
   return statementIdOf(fields.keyId, readEntry(fields).publicInputs);
 }
 
+async function isRecorded(chain: Chain, fields: EntryFields & { keyId: Hex }): Promise<boolean> {
+  return (await fetchStatement(chain, statementOf(fields))) !== undefined;
+}
+
 function summarise(keyId: Hex, publicInputs: bigint[]): string {
   return `Verify and record the statement ${shortId(statementIdOf(keyId, publicInputs))}, under the key ${shortId(keyId)}`;
 }
@@ -44,8 +48,9 @@ export const record = defineAction({
   sponsorable: {
     by: "proof",
     effect: statementOf,
+    isDone: isRecorded,
     async checkNew(chain, fields) {
-      if (await fetchStatement(chain, statementOf(fields))) throw refusal(errors, "already_recorded");
+      if (await isRecorded(chain, fields)) throw refusal(errors, "already_recorded");
     },
   },
 

@@ -1,0 +1,63 @@
+// An account's operations on chain. The relayer says where each batch is, and the user's node what is in it.
+import type { Chain } from "../chains/chain.ts";
+import { failure, ignoring } from "../errors.ts";
+import { refusal } from "../module.ts";
+import type { NetworkClient } from "../network-client.ts";
+import { errors } from "./errors.ts";
+import { needsSignature, type Operation, readLogged } from "./operation.ts";
+import type { BatchFields } from "./replica.ts";
+
+const PAGE = 100;
+
+export interface Landed extends Operation {
+  sequence: number;
+  hash: string;
+  block: number;
+  isFinal: boolean;
+}
+
+export interface Place {
+  client: NetworkClient;
+  chain: Chain;
+  rollupId: string;
+}
+
+/**
+ * The transfers and withdrawals of an account in the batches after `after`, up to `through`, in the order of their
+ * nonces. Batches are numbered, so a relayer cannot leave one out.
+ */
+export async function* landedOperations(
+  { client, chain, rollupId }: Place,
+  account: number,
+  { after, through }: { after: number; through: number },
+): AsyncGenerator<Landed> {
+  let hashes = new Map<number, string>();
+  for (let sequence = after + 1; sequence <= through; sequence++) {
+    if (!hashes.has(sequence)) {
+      const { items } = await client.read("rollup/batches", { rollupId, cursor: `${sequence + PAGE}`, limit: PAGE });
+      hashes = new Map(items.map((it) => [it.sequence, it.hash]));
+    }
+    const hash = hashes.get(sequence);
+    if (!hash) throw failure("index_unavailable", `the relayer does not list the rollup's batch ${sequence} yet`);
+    const sent = await chain.status(hash).catch(ignoring("unknown_transaction"));
+    const batch = sent?.events.find(
+      ({ module, name, fields }) =>
+        module === "rollup" && name === "BatchApplied" && fields.rollupId === rollupId && fields.sequence === sequence,
+    );
+    if (!sent || !batch) throw refusal(errors, "incomplete_history", { sequence, hash });
+    const place = { sequence, hash, block: sent.block as number, isFinal: sent.status === "finalized" };
+    for (const it of (batch.fields as unknown as BatchFields).operations.map(readLogged))
+      if (it.account === account && needsSignature(it)) yield { ...it, ...place };
+  }
+}
+
+/** The first that is wanted, after `skipped` such others. */
+export async function findLanded(
+  operations: AsyncIterable<Landed>,
+  skipped: number,
+  isWanted: (operation: Landed) => boolean = () => true,
+): Promise<Landed | undefined> {
+  let seen = 0;
+  for await (const it of operations) if (isWanted(it) && seen++ === skipped) return it;
+  return undefined;
+}
