@@ -1,6 +1,6 @@
 import { finalStatusOf, paymentInstructions } from "../../sdk/index.ts";
 import { circuitOf } from "../proving/circuit.ts";
-import { useQuery } from "../state/query.ts";
+import { nullOn, useQuery } from "../state/query.ts";
 import { useSession } from "../state/session.ts";
 import { Form } from "../ui/form.tsx";
 import { Pending } from "../ui/problem.tsx";
@@ -19,10 +19,11 @@ export function DetailsStep({ reservationId, rail, advance }: Props) {
   const { client } = session;
   const isFinal = useQuery(async () => (await finalStatusOf(await client.chain(), reservationId)) === "live", []);
   async function reveal(): Promise<void> {
-    const [signedIn, chain] = [session.networkOf(await session.signIn()), await client.chain()];
-    // One who paid in time needs these after `payBy` too. The next step says when it is too late to pay.
-    const deal = await paymentInstructions(signedIn, reservationId, { chain, hasPaid: true });
-    await requireRail(rail).attestor.checkPayable(deal);
+    const [signedIn, { attestor }] = [session.networkOf(await session.signIn()), requireRail(rail)];
+    const deal =
+      (await paymentInstructions(signedIn, reservationId, { attestor }).catch(nullOn("too_late_to_pay"))) ??
+      // One who paid in time still needs these. The next step says that it is too late to pay.
+      (await paymentInstructions(signedIn, reservationId, { hasPaid: true }));
     await circuitOf(client, "orderbook");
     advance({ deal });
   }

@@ -1,4 +1,4 @@
-import { type PaymentInstructions, payAtSandbox, runRead, SANDBOX_METHOD } from "../../sdk/index.ts";
+import { type Evidence, type PaymentInstructions, payAtSandbox, runRead, SANDBOX_METHOD } from "../../sdk/index.ts";
 import { useSession } from "../state/session.ts";
 import { InputError } from "../text/advice.ts";
 import { Facts } from "../ui/card.tsx";
@@ -6,7 +6,7 @@ import { Copy } from "../ui/copy.tsx";
 import { Form } from "../ui/form.tsx";
 import { type Rail, requireRail } from "./attestors.ts";
 import { EvidenceForm } from "./evidence-form.tsx";
-import type { Advance, Progress } from "./progress.ts";
+import { type Advance, namesIn, type Progress } from "./progress.ts";
 
 const TOO_LATE = "The time to pay is over. Do not pay now: that payment could not be proved, and would be lost.";
 
@@ -23,6 +23,13 @@ export function PayStep({ deal: { reservation, payee }, rail, isLate, progress, 
   const { reservationId, toPay, currency, reference, reservedAt, payBy } = reservation;
   const isSandbox = rail?.method === SANDBOX_METHOD;
 
+  /** A receipt outlasts a reload, which the evidence does not. If there is none yet, the next step asks again. */
+  async function takeEvidence(evidence: Evidence): Promise<void> {
+    advance({ paid: namesIn(evidence) });
+    const receipt = await rail?.attestor.receipt(evidence).catch(() => undefined);
+    advance(receipt ? { receipt } : { evidence });
+  }
+
   async function payAtTheSandbox(): Promise<string> {
     const chain = await client.chain();
     const [now, { status }] = await Promise.all([
@@ -32,7 +39,7 @@ export function PayStep({ deal: { reservation, payee }, rail, isLate, progress, 
     if (status !== "live" || now > payBy) throw new InputError(TOO_LATE);
     advance({ mayHavePaid: true });
     const order = { to: payee.account, amount: toPay, currency, memo: reference, at: Math.max(now, reservedAt) };
-    advance({ evidence: (await payAtSandbox(`${requireRail(rail).website}`, order)).evidence });
+    await takeEvidence((await payAtSandbox(`${requireRail(rail).website}`, order)).evidence);
     return `Paid ${toPay} ${currency} at the sandbox bank.`;
   }
 
@@ -57,7 +64,13 @@ export function PayStep({ deal: { reservation, payee }, rail, isLate, progress, 
             </p>
           </Form>
         )}
-        {rail && !isSandbox && !isLate && (
+        {progress.paid && !isSandbox && (
+          <p class="note">
+            You have paid already. This browser does not keep your bank's token, so give it again below. Do not pay
+            again.
+          </p>
+        )}
+        {rail && !isSandbox && !isLate && !progress.paid && (
           <p>
             Pay once, at <bdi>{rail.name}</bdi>, with the reference in the memo. This page cannot tell whether you
             already have.
@@ -66,7 +79,7 @@ export function PayStep({ deal: { reservation, payee }, rail, isLate, progress, 
         {rail && (
           <details open={!isSandbox}>
             <summary>I have paid</summary>
-            <EvidenceForm rail={rail} onEvidence={(evidence) => advance({ evidence })} />
+            <EvidenceForm rail={rail} paid={progress.paid} onEvidence={takeEvidence} />
           </details>
         )}
       </div>

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { type Evidence, type PaymentInstructions, paymentInput } from "../../sdk/index.ts";
+import { draftPayment, type Evidence, type PaymentInstructions } from "../../sdk/index.ts";
 import { circuitOf } from "../proving/circuit.ts";
 import { ProofProgress, type Stage } from "../proving/progress.tsx";
 import { proveInWorker } from "../proving/prove-in-worker.ts";
@@ -24,12 +24,12 @@ export function ProveStep({ deal, rail, progress, advance }: Props) {
     advance({ receipt, evidence: undefined });
     try {
       setStage("download");
-      const input = paymentInput({ ...deal, receipt });
-      const { proof, publicInputs } = await proveInWorker(
-        { circuit: await circuitOf(client, "orderbook"), input },
+      const { input, publicInputs, fill } = draftPayment({ ...deal, receipt });
+      const { proof } = await proveInWorker(
+        { circuit: await circuitOf(client, "orderbook"), input, publicInputs },
         setStage,
       );
-      advance({ fill: { reservationId: deal.reservation.reservationId, proof, nullifier: publicInputs[0] as string } });
+      advance({ fill: { ...fill, proof } });
     } finally {
       setStage(undefined);
     }
@@ -49,7 +49,7 @@ export function ProveStep({ deal, rail, progress, advance }: Props) {
         <details>
           <summary>Was it the wrong payment?</summary>
           <p class="note">This forgets the payment that you gave, so that you can give another. It refunds nothing.</p>
-          <button type="button" onClick={() => advance({ evidence: undefined, receipt: undefined })}>
+          <button type="button" onClick={() => advance({ evidence: undefined, paid: undefined, receipt: undefined })}>
             Go back to paying
           </button>
         </details>

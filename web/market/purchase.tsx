@@ -1,3 +1,4 @@
+import { lastTimeToPay } from "../../sdk/index.ts";
 import { localSeconds, useSeconds } from "../state/clock.ts";
 import { useQuery } from "../state/query.ts";
 import { useSession } from "../state/session.ts";
@@ -16,7 +17,7 @@ import { type Trade, tokensOf } from "./trades.tsx";
 /** One live reservation, from where it stands to the tokens. */
 export function Purchase({ trade, rails }: { trade: Trade; rails: Rail[] }) {
   const session = useSession();
-  const { reservationId, toPay, currency, payBy, deadline } = trade.reservation;
+  const { reservationId, toPay, currency, deadline } = trade.reservation;
   const [progress, advance] = useProgress(session.info, reservationId);
   // Deadlines go by the chain's clock, which may differ from this machine's.
   const skew = useQuery(async () => (await (await session.client.chain()).now()) - localSeconds(), []).data ?? 0;
@@ -24,8 +25,7 @@ export function Purchase({ trade, rails }: { trade: Trade; rails: Rail[] }) {
   const { deal, evidence, receipt, fill } = progress;
   const step: Step = fill ? "Collect" : deal && (evidence || receipt) ? "Prove" : "Pay";
   const rail = railFor(rails, trade.order);
-  // A payment that is still pending at the deadline cannot be proved.
-  const lastToPay = Math.min(payBy, deadline - (rail?.settleSeconds ?? 0));
+  const lastToPay = lastTimeToPay(trade.reservation, rail?.settleSeconds ?? 0);
   const shared = { progress, advance, rail, isLate: now > lastToPay };
   const [verb, due] = step === "Pay" && now <= lastToPay ? ["Pay", lastToPay] : ["Collect", deadline];
   const clock = (

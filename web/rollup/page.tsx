@@ -1,5 +1,4 @@
 import { useState } from "preact/hooks";
-import type { ReadResult } from "../../sdk/index.ts";
 import { useQuery } from "../state/query.ts";
 import { useSession } from "../state/session.ts";
 import { formatAmount, formatCount, shorten, unitOf } from "../text/amounts.ts";
@@ -9,9 +8,7 @@ import { Copy } from "../ui/copy.tsx";
 import { Pending } from "../ui/problem.tsx";
 import { Balance } from "./balance.tsx";
 import { Batches } from "./batches.tsx";
-import { Pay } from "./pay.tsx";
-
-type Terms = ReadResult<"rollup/list">["items"][number];
+import { Pay, type Terms } from "./pay.tsx";
 
 export function RollupPage() {
   const { info, client, wallet } = useSession();
@@ -47,7 +44,7 @@ export function RollupPage() {
           </Card>
         </div>
         <div class="stack side">
-          <Pay {...shared} />
+          <Pay terms={terms} unit={shared.unit} />
           <About terms={terms} />
         </div>
         <div class="stack">

@@ -1,5 +1,5 @@
-import { useRef, useState } from "preact/hooks";
-import { ProofrailError, RollupAccount } from "../../sdk/index.ts";
+import { useState } from "preact/hooks";
+import { ProofrailError, type ReadResult, RollupAccount } from "../../sdk/index.ts";
 import { isLocal } from "../state/local.ts";
 import { useSession } from "../state/session.ts";
 import { formatAmount, parseAmount, type Unit } from "../text/amounts.ts";
@@ -7,48 +7,38 @@ import { Card } from "../ui/card.tsx";
 import { Field, Form, type Typed } from "../ui/form.tsx";
 import { Modes } from "../ui/modes.tsx";
 
+export type Terms = ReadResult<"rollup/list">["items"][number];
+
 const MODES = ["Deposit", "Transfer", "Withdraw"] as const;
 
-type Operation = Awaited<ReturnType<RollupAccount["sign"]>>;
-
-export function Pay({ rollupId, unit }: { rollupId: string; unit: Unit }) {
+export function Pay({ terms: { rollupId, keyId, depth }, unit }: { terms: Terms; unit: Unit }) {
   const session = useSession();
   const { info, client } = session;
   const [mode, setMode] = useState<(typeof MODES)[number]>("Deposit");
   const [account, setAccount] = useState<RollupAccount>();
-  /** Signed, and never answered. Trying again sends these same bytes, since a second signature would pay twice. */
-  const unanswered = useRef(new Map<string, Operation>()).current;
 
   async function unlock(): Promise<void> {
-    const options = { chain: await client.chain(), acceptUnfinalized: isLocal(info) };
-    setAccount(await RollupAccount.connect(client, session.signer, rollupId, options));
+    setAccount(await RollupAccount.connect(client, session.signer, rollupId, { acceptUnfinalized: isLocal(info) }));
   }
 
   async function submit(from: RollupAccount, typed: Typed): Promise<string> {
     const amount = parseAmount("Amount", typed("Amount"), unit);
-    if (mode === "Deposit") return session.perform("rollup/deposit", { rollupId, amount, key: from.key });
+    // The relayer sequences it, so its circuit is one that the operator has chosen.
+    if (mode === "Deposit") return session.perform("rollup/deposit", { rollupId, amount, key: from.key, keyId, depth });
     const owner = session.signer.address;
     const [kind, to] =
       mode === "Transfer" ? (["transfer", typed("Recipient")] as const) : (["withdraw", owner] as const);
-    const key = [kind, info.family === "evm" ? to.toLowerCase() : to, amount].join();
-    const earlier = unanswered.get(key);
-    const fee = `${earlier?.fee ?? (await client.read("rollup/balance", { rollupId, owner })).minFee ?? 0}`;
+    const fee = (await client.read("rollup/balance", { rollupId, owner })).minFee ?? "0";
     const summary = `${mode} ${formatAmount(amount, unit)} to ${to}, for a fee of ${formatAmount(fee, unit)}`;
     await session.approve(
       [summary],
-      earlier
-        ? "Your last try at this got no answer. This sends that same one again, so it is paid once in all."
-        : "Your rollup key signs this here, with no prompt from your wallet. It cannot be taken back.",
+      "Your rollup key signs this here, with no prompt from your wallet. It cannot be taken back. If an earlier try at it failed, the two are paid once in all.",
     );
-    const operation = earlier ?? (await from.sign(kind, { to, amount, fee }));
-    unanswered.set(key, operation);
-    await from.send(operation).catch((error) => {
-      // Once a send has gone unanswered, only another operation under its nonce shows that it was not taken.
-      const isRefused = error instanceof ProofrailError && (earlier ? error.code === "nonce_used" : error.status < 500);
-      if (isRefused) unanswered.delete(key);
-      throw error;
+    await from[kind]({ to, amount, fee }).catch((error) => {
+      // The sequencer has lost operations that it took, as when its database is restored.
+      if (!(error instanceof ProofrailError && error.code === "nonce_gap")) throw error;
+      return from[kind]({ to, amount, fee, nonce: (error.details as { nextNonce: number }).nextNonce });
     });
-    unanswered.delete(key);
     return `Accepted: ${summary}. It is final once its batch is on chain.`;
   }
 
@@ -65,8 +55,8 @@ export function Pay({ rollupId, unit }: { rollupId: string; unit: Unit }) {
       ) : (
         <Form button="Unlock" onSubmit={unlock}>
           <p class="note">
-            Your wallet signs a message, from which your key for this rollup is made. The key is forgotten when you
-            leave this page.
+            Your wallet signs a message, from which your key for this rollup is made. The first time, it signs twice.
+            The key is forgotten when you leave this page.
           </p>
         </Form>
       )}

@@ -21,8 +21,21 @@ export function savedIds(kind: string, info: NetworkInfo): string[] {
   return Object.keys(localStorage).flatMap((key) => (key.startsWith(prefix) ? key.slice(prefix.length) : []));
 }
 
+/** On every network. @param change Gives nothing for a value that is to stay. */
+export function rewriteSaved<T>(kind: string, change: (value: T, id: string) => T | undefined): void {
+  for (const key of Object.keys(localStorage).filter((it) => it.startsWith(`proofrail/${kind}/`))) {
+    const kept = savedAt<T>(key);
+    const value = kept.load();
+    const changed = value && change(value, key.slice(key.lastIndexOf("/") + 1));
+    if (changed) kept.save(changed);
+  }
+}
+
 export function saved<T>(kind: string, info: NetworkInfo, id?: string): Saved<T> {
-  const key = keyOf(kind, info, id);
+  return savedAt(keyOf(kind, info, id));
+}
+
+function savedAt<T>(key: string): Saved<T> {
   function entry(): { formatVersion?: number; value?: T } {
     try {
       return JSON.parse(localStorage.getItem(key) ?? "") ?? {};

@@ -33,9 +33,10 @@ export class Session {
     this.client = this.networkOf(relayer);
   }
 
+  /** This code came from the relayer, so it passes on what the relayer says of the network. */
   networkOf(via: RelayerClient): NetworkClient {
-    const node = this.info.rpcUrl ? undefined : this.#connection?.node;
-    return via.network(this.info.name, { node, deployment: this.info });
+    const node = this.info.rpcUrl ?? this.#connection?.node;
+    return via.network(this.info.name, { node, deployment: this.info, readsFromRelayer: true });
   }
 
   get signer(): Wallet {
@@ -43,7 +44,7 @@ export class Session {
     throw new InputError("Connect a wallet first, with the button at the top of the page.");
   }
 
-  /** Shows the summaries, and once they are approved has the wallet sign. Resolves when the index shows the effect. */
+  /** Shows the summaries, and once they are approved has the wallet sign. */
   async send<Name extends ActionName>(action: Name, fields: ActionFields<Name>) {
     let [count, confirmed] = [0, 0];
     const tell = (): void => {
@@ -58,11 +59,7 @@ export class Session {
       return true;
     };
     const onSent = (): void => void (++confirmed < count && tell());
-    const sent = await this.client.send(this.signer, action, fields, { approve, onSent });
-    const last = sent.transactions.at(-1);
-    // It is on the chain by now, whether or not the index has caught up.
-    if (last) await this.client.confirm(last.hash).catch(() => undefined);
-    return sent;
+    return this.client.send(this.signer, action, fields, { approve, onSent });
   }
 
   /** `send`, for a task: gives the line that announces it. */
