@@ -7,6 +7,7 @@ import { useSequencer } from "../relayer/rollup/rig.ts";
 import { DELAY, Rig, soundKey } from "../rollup/rig.ts";
 import { chains, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { losingAnswers } from "../support/dishonest.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
 
 async function result(running) {
@@ -26,22 +27,26 @@ describe("the demo of state roots", () => {
 describe("proofrail rollup deposit, transfer and withdraw", () => {
   const { rig, start, open } = useSequencer("solana-local");
 
-  it("pay with a wallet's key, and with --nonce pay once however often they are run", async () => {
-    const [relayer, wallet] = [await start(), await rig.funded()];
+  it("pay with a wallet's key, and pay once when run again after a lost answer, or with the same --nonce", async () => {
+    const [relayer, wallet, cwd] = [await start(), await rig.funded(), scratchDir()];
     const rollup = await open(relayer.network);
-    const run = (verb, ...args) =>
-      proofrail(["rollup", verb, rollup.rollupId, ...args, "--url", relayer.url, "--network", rig.name, "--json"], {
+    const runAt = (url, verb, ...args) =>
+      proofrail(["rollup", verb, rollup.rollupId, ...args, "--url", url, "--network", rig.name, "--json"], {
+        cwd,
         env: { PROOFRAIL_SECRET_KEY: wallet.secret },
       });
-    await result(run("deposit", "--amount", "100", "--rpc-url", rig.rpcUrl));
+    const run = (verb, ...args) => runAt(relayer.url, verb, ...args, "--rpc-url", rig.rpcUrl);
+    expectUnusable(await run("deposit", "--amount", "100"), /untrusted_rollup/);
+    await result(run("deposit", "--amount", "100", "--key-id", rollup.pins.keyId, "--depth", `${rollup.pins.depth}`));
     expectUnusable(await run("transfer", "--amount", "1", "--to", rig.stranger().address), /unknown_recipient/);
     expectUnusable(await run("withdraw", "--amount", "1.5"), /amount/);
-    expectUnusable(await run("withdraw", "--amount", "1", "--rpc-url", rig.rpcUrl), /both --manifest and --rpc-url/);
-    const manifest = join(scratchDir(), "manifest.json");
-    writeJsonFile(manifest, rig.manifest);
-    const own = ["--manifest", manifest, "--rpc-url", rig.rpcUrl];
-    expectUnusable(await run("transfer", "--amount", "1", "--to", rig.stranger().address, ...own), /unknown_recipient/);
-    for (const flags of [own, ["--wait"]]) await result(run("withdraw", "--amount", "40", "--nonce", "0", ...flags));
+
+    writeJsonFile(join(cwd, "manifest.json"), rig.manifest);
+    const own = ["--amount", "40", "--manifest", "manifest.json", "--rpc-url", rig.rpcUrl];
+    const lost = await runAt(await losingAnswers(relayer.url, /\/operations$/), "withdraw", ...own);
+    expect(lost.stderr).to.match(/relayer_unavailable/);
+    for (const flags of [[], ["--nonce", "0", "--wait"]])
+      expect(await result(runAt(relayer.url, "withdraw", ...own, ...flags))).to.include({ nonce: 0 });
     await rollup.expectBalances(60);
   });
 });

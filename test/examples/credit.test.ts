@@ -67,7 +67,7 @@ describe("the credit example", () => {
       bureau.post(event());
       const application = signApplication(alice, key.did);
       const { validUntil } = bureau.issue(application, 5000);
-      expect(() => bureau.issue(application, 5000)).to.throw("has been answered");
+      for (const it of [bureau, open()]) expect(() => it.issue(application, 5000)).to.throw("has been answered");
       expect(Date.parse(validUntil) / 1000).to.equal(5000 + VALID_SECONDS);
       const swapped = { ...signApplication(alice, key.did), holderKey: thief.holder.holderKey };
       expect(() => bureau.issue(swapped, 5000)).to.throw("signature does not hold");

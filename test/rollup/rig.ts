@@ -47,8 +47,10 @@ export class Rig extends Books {
   }
 
   async send(wallet, action, fields) {
+    const { keyId, depth } = this.terms;
     const { transactions } = await this.on.client.send(wallet, `rollup/${action}`, {
       rollupId: this.rollupId,
+      ...(action === "deposit" && { keyId, depth }),
       ...fields,
     });
     return transactions.at(-1);

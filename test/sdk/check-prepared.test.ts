@@ -1,4 +1,5 @@
 // The real relayer's answers, changed on their way to the SDK as a dishonest relayer would change them.
+
 import {
   ComputeBudgetProgram,
   PublicKey,
@@ -12,15 +13,10 @@ import { sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client.ts";
 import { TOKEN_PROGRAM } from "../../sdk/tokens/spl.ts";
 import { chains, evm, solana } from "../support/chains.ts";
+import { dishonest } from "../support/dishonest.ts";
 import { refused } from "../support/refusal.ts";
 
-/** @param lie Gets the path, the body and the honest way to ask. */
-function lying(on, lie, options) {
-  const relayer = new RelayerClient(on.url);
-  const honest = relayer.request.bind(relayer);
-  relayer.request = (path, body) => lie(path, body, (changed = body) => honest(path, changed));
-  return relayer.network(on.name, options);
-}
+const lying = (on, lie, options) => dishonest(on.url, lie).network(on.name, options);
 
 const preparing = (on, change) =>
   lying(on, (path, body, ask) => (/\/(tx\/vault\/\w+|prepare)$/.test(path) ? change(body, ask) : ask()));

@@ -66,14 +66,21 @@ for (const on of chains) {
         [{ module: "verifier", name: "Recorded", fields: event }],
       ]);
 
-      const { recordedAt, ...record } = await on.client.read("verifier/record", { statementId });
+      const { recordedAt, ...record } = await on.client.read("verifier/record", {
+        statementId,
+        recorder: alice.address,
+      });
       expect(record).to.deep.equal({ statementId, recorder: alice.address, documentHash, cid: CID });
       expect(recordedAt).to.equal(await on.timeOf(transactions[0].block));
     });
 
     it("gives one who copies a proof a record of their own, which neither blocks nor alters the prover's", async () => {
       const { fields } = await newProof();
-      const { statementId } = await on.client.send(mallory, "verifier/record", { ...fields, cid: CID });
+      const { statementId } = await on.client.send(mallory, "verifier/record", {
+        ...fields,
+        cid: CID,
+        documentHash: `0x${"ee".repeat(32)}`,
+      });
       await refused(on.client.read("verifier/record", { statementId, recorder: alice.address }), "unknown_record");
       await on.client.send(alice, "verifier/record", { ...fields, documentHash });
       expect(await on.client.read("verifier/record", { statementId, recorder: alice.address })).to.include({
@@ -83,6 +90,7 @@ for (const on of chains) {
       expect(await on.client.read("verifier/record", { statementId })).to.include({
         recorder: mallory.address,
         documentHash: null,
+        cid: null,
       });
     });
 

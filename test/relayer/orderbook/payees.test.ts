@@ -22,7 +22,8 @@ for (const on of chains) {
       [asAlice, asBob] = [await signedIn(alice), await signedIn(bob)];
     });
     beforeEach(async () => {
-      offer = await market.offer(alice);
+      const { attestor, bank } = await sharedStack();
+      offer = await market.offer(alice, { attestor: attestor.id, method: bank.method });
       deal = await market.reserve(bob, offer);
     });
 

@@ -1,6 +1,7 @@
 import { expect } from "chai";
 import { connect } from "../../../sdk/chains/connect.ts";
 import { RollupAccount } from "../../../sdk/rollup/account.ts";
+import { fetchMember } from "../../../sdk/rollup/state.ts";
 import { Books, newHolder, SECRET } from "../../rollup/books.ts";
 import { forgeableKey, Rig, soundKey } from "../../rollup/rig.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
@@ -67,11 +68,12 @@ for (const name of ["evm-local", "solana-local"]) {
         return (await account.sign("transfer", { to: to.wallet.address, amount: 1 })).to;
       };
       await refused(sign(bob), "unknown_recipient");
+      await fetchMember(connect(rig.manifest, node.url), rollup.rollupId, bob.wallet.address, { finalized: true });
       await (await rollup.account(bob)).deposit(20);
       await refused(sign(bob), "unknown_recipient");
       expect([await sign(alice), await sign(bob, { acceptUnfinalized: true })]).to.deep.equal([0, 1]);
       await rollup.finalize();
-      answers.clear();
+      setTimeout(() => answers.clear(), 300);
       expect(await sign(bob)).to.equal(1);
     });
 
@@ -125,9 +127,15 @@ for (const name of ["evm-local", "solana-local"]) {
     it("reports what was pending as dropped once the rollup is frozen", async () => {
       const { network } = await start({ roles: NO_PROVER });
       const wallet = await rig.funded();
-      const { rollupId } = await Rig.open({ ...rig, client: rig.direct }, wallet, await soundKey(), { delay: 1 });
+      const { rollupId, terms } = await Rig.open({ ...rig, client: rig.direct }, wallet, await soundKey(), {
+        delay: 1,
+      });
       await network.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee: 0 });
-      const account = await RollupAccount.connect(network, wallet, rollupId, { chain: rig.chain });
+      const account = await RollupAccount.connect(network, wallet, rollupId, {
+        chain: rig.chain,
+        keyId: terms.keyId,
+        depth: terms.depth,
+      });
       await account.deposit(50);
       const accepted = await account.withdraw({ amount: 5 });
       await eventually(() =>

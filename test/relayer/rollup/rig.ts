@@ -14,13 +14,19 @@ export const NO_PROVER = ["api", "indexer", "sender"];
 class Sequenced {
   static async open(rig, via, minFee) {
     const [on, startBlock] = [{ ...rig, client: rig.direct }, await rig.chain.head()];
-    const { rollupId } = await Rig.open(on, await rig.funded(), await soundKey());
+    const { rollupId, terms } = await Rig.open(on, await rig.funded(), await soundKey());
     await via.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee });
-    return Object.assign(new Sequenced(), { rig, via, rollupId, startBlock });
+    return Object.assign(new Sequenced(), {
+      rig,
+      via,
+      rollupId,
+      startBlock,
+      pins: { keyId: terms.keyId, depth: terms.depth },
+    });
   }
 
-  account({ wallet }) {
-    return RollupAccount.connect(this.via, wallet, this.rollupId, { acceptUnfinalized: true });
+  account({ wallet }, via = this.via) {
+    return RollupAccount.connect(via, wallet, this.rollupId, { ...this.pins, acceptUnfinalized: true });
   }
 
   async join(amount) {

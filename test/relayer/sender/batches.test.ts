@@ -48,7 +48,7 @@ for (const name of ["evm-local", "solana-local"]) {
         const statementId = statementIdOf(keyId, publicInputs.map(BigInt));
         expect(results[i].statementId).to.equal(statementId);
         expect(results[i].events.map(({ fields }) => fields.statementId)).to.deep.equal([statementId]);
-        const stored = await rig.direct.read("verifier/record", { statementId });
+        const stored = await rig.direct.read("verifier/record", { statementId, recorder: key.address });
         expect(stored).to.include({ recorder: key.address, documentHash: i === 3 ? documentHash : null });
       }
       expect(await it.spent()).to.equal(before - (await rig.chain.balance(key.address)));

@@ -1,0 +1,88 @@
+import { expect } from "chai";
+import { connect } from "../../sdk/chains/connect.ts";
+import { RelayerClient } from "../../sdk/client.ts";
+import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
+import { payeeCommitment } from "../../sdk/orderbook/payee.ts";
+import { paymentInstructions, sharePayee } from "../../sdk/orderbook/payee-exchange.ts";
+import { chains, sharedStack } from "../support/chains.ts";
+import { asRemote } from "../support/dishonest.ts";
+import { faultProxy } from "../support/fault-proxy.ts";
+import { refused } from "../support/refusal.ts";
+import { Market, newPayee, UNIT, WINDOW } from "./market.ts";
+
+for (const on of chains) {
+  describe(`the advice to pay on ${on.name}`, () => {
+    const market = new Market(on);
+    let stack, seller, buyer, token, client;
+    async function reserved({ account, ...terms } = {}) {
+      const payee = { ...newPayee(), ...(account && { account }) };
+      const rail = { attestor: stack.attestor.id, method: stack.bank.method, payee: payeeCommitment(payee) };
+      const { orderId } = await market.offer(seller, { ...rail, ...terms });
+      await sharePayee(on.client, orderId, payee);
+      return market.reserve(buyer, { orderId, payee }, 10n * UNIT);
+    }
+    /** The sandbox's attestor, had its bank this delay. */
+    function slowAttestor(settleSeconds) {
+      const attestor = new AttestorClient(stack.attestor.url);
+      const honest = attestor.info.bind(attestor);
+      attestor.info = async () => {
+        const { methods, ...rest } = await honest();
+        return { ...rest, methods: methods.map((it) => ({ ...it, settleSeconds })) };
+      };
+      return attestor;
+    }
+    before(on.open);
+    before(async () => {
+      [stack, seller, buyer] = [await sharedStack(), await on.actor(), await on.actor()];
+      ({ token } = await on.client.signIn(buyer));
+      client = new RelayerClient(on.url, { token }).network(on.name);
+    });
+
+    it("waits until the reservation is final", async () => {
+      const { reservationId, payee } = await reserved();
+      let isHeld = true;
+      const holding = (nothing) => (params, forward) =>
+        isHeld && JSON.stringify(params).includes('"finalized"') ? { result: nothing } : forward();
+      const node = await faultProxy(on.rpcUrl, { eth_call: holding("0x"), getAccountInfo: holding({ value: null }) });
+      const chain = connect(on.manifest, node.url);
+      await refused(paymentInstructions(client, reservationId, { chain, timeoutMs: 200 }), "not_final");
+      setTimeout(() => {
+        isHeld = false;
+      }, 200);
+      expect((await paymentInstructions(client, reservationId, { chain })).payee).to.deep.equal(payee);
+      expect(isHeld).to.equal(false);
+    });
+
+    it("is not given for an account or a method that no receipt could prove", async () => {
+      for (const [changes, code] of [
+        [{ account: "alice@bank" }, "unprovable_payee"],
+        [{ method: "carrier-pigeon" }, "unknown_method"],
+      ])
+        await refused(paymentInstructions(client, (await reserved(changes)).reservationId), code);
+    });
+
+    it("is not given when the bank could not settle in time, or in the last minute", async () => {
+      const { reservationId, payee } = await reserved({ paymentWindow: 3 * WINDOW });
+      const ask = (options) => paymentInstructions(client, reservationId, options);
+      await refused(ask({ attestor: slowAttestor(4 * WINDOW) }), "window_too_short");
+      await on.advanceTime(2 * WINDOW);
+      await refused(ask({ attestor: slowAttestor(2 * WINDOW) }), "too_late_to_pay");
+      expect((await ask()).payee).to.deep.equal(payee);
+      await on.advanceTime(WINDOW - 59);
+      await refused(ask(), "too_late_to_pay");
+    });
+
+    it("takes no attestor on the word of a relayer elsewhere", async () => {
+      const { reservationId, payee } = await reserved();
+      const own = { deployment: on.manifest, node: on.rpcUrl };
+      const remote = new RelayerClient(asRemote(on.url), { token }).network(on.name, own);
+      await refused(
+        paymentInstructions(remote, reservationId),
+        "needs_attestor",
+        /attestor: new AttestorClient\(url\)/,
+      );
+      const attestor = new AttestorClient(stack.attestor.url);
+      expect((await paymentInstructions(remote, reservationId, { attestor })).payee).to.deep.equal(payee);
+    });
+  });
+}
