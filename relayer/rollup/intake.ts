@@ -38,7 +38,7 @@ export async function acceptOperation(
     const backlog = await loadBacklog(sql, place, settled, [it.account, it.to]);
     const known = await statusOf(sql, place, it, settled);
     if (known && known.status !== "dropped" && isDeepStrictEqual(listed(known), listed(it))) return known;
-    if (backlog.isFrozen) throw refusal(errors, "rollup_frozen");
+    if (backlog.isFrozen || onChain.isFrozen) throw refusal(errors, "rollup_frozen");
     if (!sequencer) throw refusal(errors, "no_sequencer");
     checkCurrent(backlog, onChain.sequence);
     // The sequencer may count it as settled, and have sealed it with the whole balance.

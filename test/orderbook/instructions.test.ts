@@ -21,13 +21,13 @@ for (const on of chains) {
       await sharePayee(on.client, orderId, payee);
       return market.reserve(buyer, { orderId, payee }, 10n * UNIT);
     }
-    /** The sandbox's attestor, had its bank this delay. */
-    function slowAttestor(settleSeconds) {
+    /** The sandbox's attestor, had its bank these terms. */
+    function attestorWith(terms) {
       const attestor = new AttestorClient(stack.attestor.url);
       const honest = attestor.info.bind(attestor);
       attestor.info = async () => {
         const { methods, ...rest } = await honest();
-        return { ...rest, methods: methods.map((it) => ({ ...it, settleSeconds })) };
+        return { ...rest, methods: methods.map((it) => ({ ...it, ...terms })) };
       };
       return attestor;
     }
@@ -54,19 +54,20 @@ for (const on of chains) {
     });
 
     it("is not given for an account or a method that no receipt could prove", async () => {
+      const attestor = attestorWith({ accountPattern: "[^@]+" });
       for (const [changes, code] of [
         [{ account: "alice@bank" }, "unprovable_payee"],
         [{ method: "carrier-pigeon" }, "unknown_method"],
       ])
-        await refused(paymentInstructions(client, (await reserved(changes)).reservationId), code);
+        await refused(paymentInstructions(client, (await reserved(changes)).reservationId, { attestor }), code);
     });
 
     it("is not given when the bank could not settle in time, or in the last minute", async () => {
       const { reservationId, payee } = await reserved({ paymentWindow: 3 * WINDOW });
       const ask = (options) => paymentInstructions(client, reservationId, options);
-      await refused(ask({ attestor: slowAttestor(4 * WINDOW) }), "window_too_short");
+      await refused(ask({ attestor: attestorWith({ settleSeconds: 4 * WINDOW }) }), "window_too_short");
       await on.advanceTime(2 * WINDOW);
-      await refused(ask({ attestor: slowAttestor(2 * WINDOW) }), "too_late_to_pay");
+      await refused(ask({ attestor: attestorWith({ settleSeconds: 2 * WINDOW }) }), "too_late_to_pay");
       expect((await ask()).payee).to.deep.equal(payee);
       await on.advanceTime(WINDOW - 59);
       await refused(ask(), "too_late_to_pay");

@@ -146,6 +146,8 @@ for (const name of ["evm-local", "solana-local"]) {
       );
       await refused(account.waitUntilFinal(accepted), "rollup_frozen");
       await refused(account.withdraw({ amount: 5 }), "rollup_frozen");
+      const place = { rollupId, account: accepted.account, nonce: accepted.nonce };
+      await eventually(async () => (await network.read("rollup/operation", place)).status === "dropped");
     });
   });
 }

@@ -1,4 +1,5 @@
 // A relayer that says one thing of a sponsored job, and does another.
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
 import { RelayerClient } from "../../../sdk/client.ts";
 import { chains, solana } from "../../support/chains.ts";
@@ -53,6 +54,8 @@ for (const on of chains) {
 
     it("is paid once when the relayer refuses it, keeps it, and sends it after the retry", async () => {
       const sendKept = await pocketed();
+      // A later second gives the retry another deadline.
+      await sleep(1_100);
       const { hash } = await honestly().withdraw();
       // On Solana the retry was the very same transaction.
       if (on === solana) expect(await sendKept()).to.include({ hash });
