@@ -21,7 +21,16 @@ class SyncingFs extends NodeFS {
         return 0;
       };
     };
-    return { emscriptenOpts: { ...emscriptenOpts, preRun: [...(emscriptenOpts.preRun ?? []), addFsync] } };
+    const preRun = [...(emscriptenOpts.preRun ?? []), addFsync];
+    return { emscriptenOpts: { ...emscriptenOpts, preRun, onAbort: () => this.#halt() } };
+  }
+
+  /** PostgreSQL aborts when it cannot write its log. PGlite would then spin for ever, deaf to signals. */
+  #halt(): never {
+    console.error(
+      `error: ${this.rootDir}: the database has stopped; its disk may be full or failing (unwritable_file)`,
+    );
+    process.exit(3);
   }
 }
 

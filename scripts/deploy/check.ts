@@ -36,6 +36,8 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
   }
   for (const name of Object.keys(manifest.circuits))
     checks.push([`the key of ${name}`, () => compareKey(chain, options.dir, manifest, name)]);
+  for (const [hash, { keyId }] of Object.entries(manifest.policies ?? {}))
+    checks.push([`the key of the policy ${hash}`, () => compareRegistered(chain, keyId)]);
   for (const { symbol, address } of manifest.tokens) checks.push([symbol, () => compareToken(chain, address)]);
 
   const findings: Finding[] = [];
@@ -70,9 +72,14 @@ async function compareCode(
   });
 }
 
+async function compareRegistered(chain: Chain, keyId: string): Promise<string | undefined> {
+  return (await fetchKey(chain, keyId as Hex)) ? undefined : `${keyId} is not registered`;
+}
+
 async function compareKey(chain: Chain, folder: string, manifest: Manifest, name: string): Promise<string | undefined> {
   const keyId = manifest.circuits[name]?.keyId as Hex;
-  if (!(await fetchKey(chain, keyId))) return `${keyId} is not registered`;
+  const unregistered = await compareRegistered(chain, keyId);
+  if (unregistered) return unregistered;
   for (const [module, fetchKeyId] of Object.entries(KEY_HOLDERS)) {
     const holdsIt = CIRCUIT_OF[module as ModuleName] === name && manifest.contracts[module];
     if (holdsIt && (await fetchKeyId(chain)) !== keyId) return `the ${module} module has another key`;

@@ -6,11 +6,14 @@ import { readJsonFile } from "../../relayer/files.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
 import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { PRESETS } from "../../scripts/deploy/networks.ts";
+import { compilePolicy } from "../../scripts/policy/compile.ts";
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import { gasLimitFor } from "../../sdk/chains/evm/prepare.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { prepareAction, runRead } from "../../sdk/perform.ts";
+import { policyHashOf } from "../../sdk/policy/validate.ts";
 import { mintTestToken } from "../../sdk/tokens/mint-test-token.ts";
+import { loan } from "../policy/policies.ts";
 import { expectUnusable, scratchDir } from "../support/cli.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
 import { refused } from "../support/refusal.ts";
@@ -201,6 +204,38 @@ describe("proofrail deploy, up to what needs a Solana compiler", () => {
       "Deploy the verifier contract",
       "Deploy the state-root contract",
     ]);
+  });
+
+  it("leaves no program on Solana's mainnet with the deployer", async () => {
+    const getGenesisHash = () => ({ result: "5eykt4UsFv8P8NJdTREpY1vzqKqZKvdpKuc147dw2N9d" });
+    const { url } = await faultProxy(chains.solanaUrl, { getGenesisHash });
+    const [one, heir] = [await newDeployer("solana", url), await newDeployer("solana", url, { funds: 0n })];
+    const plan = (authority) => one.deploy({ testnet: false, modules: ["state-root"], dryRun: true, authority });
+    for (const authority of [undefined, one.address])
+      await refused(plan(authority), "mainnet_refused", /give --authority/);
+    await refused(plan(heir.address), "invalid_address", /is new to the chain/);
+    await heir.fund(heir.address);
+    for (const authority of [heir.address, "none"]) {
+      const handovers = (await plan(authority)).steps.filter(({ summary }) => /^(Hand|Give up)/.test(summary));
+      expect(handovers.map(({ summary }) => summary.match(/verifier|state-root/)[0])).to.have.members([
+        "verifier",
+        "state-root",
+      ]);
+    }
+  });
+
+  it("lists a policy's key in the manifest, and on a mainnet no solo one", async () => {
+    const [one, dir] = [await deployer(), scratchDir()];
+    const { policy, manifest } = await compilePolicy(loan(), dir);
+    const options = { modules: ["verifier"], keys: [dir] };
+    await refused(
+      one.deploy({ ...options, rpcUrl: await posingAs(8453), testnet: false }),
+      "mainnet_refused",
+      /no solo key/,
+    );
+    await one.deploy(options);
+    expect(one.manifest().policies).to.deep.equal({ [policyHashOf(policy)]: { keyId: manifest.keyId, setup: "solo" } });
+    expect([await one.differences(), (await one.deploy(options)).steps]).to.deep.equal([[], []]);
   });
 
   it("holds a preset's node to its chain, and asks for any other network's URL", async () => {

@@ -1,15 +1,19 @@
 // Requests with a key of their own. Whoever made such a key can prove anything under it, as these tests do.
+
 import { expect } from "chai";
 import { ZeroAddress } from "ethers";
 import { ZERO_HASH } from "../../sdk/bytes.ts";
+import { connect } from "../../sdk/chains/connect.ts";
 import { nullifierAddress } from "../../sdk/credential/accounts.ts";
 import { publicInputsOf } from "../../sdk/credential/query.ts";
 import { answerBinding, requestScope, storeRequest } from "../../sdk/credential/request.ts";
+import { prepareAction } from "../../sdk/perform.ts";
 import { draftPolicyAnswer } from "../../sdk/policy/answer.ts";
 import { OFF_CHAIN, policyDigest, summaryOf } from "../../sdk/policy/summary.ts";
 import { readPolicy } from "../../sdk/policy/validate.ts";
 import { Office, TYPE } from "../credential/office.ts";
 import { setRawRequest, submitRaw } from "../credential/raw.ts";
+import { Market, newPayee } from "../orderbook/market.ts";
 import { chains, solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
@@ -46,6 +50,37 @@ for (const on of chains) {
       await refused(setRawRequest(on, bank, stored({ keyId: unknown })), "unknown_key");
       await refused(setRawRequest(on, bank, stored({ keyId: short })), "wrong_input_count");
     });
+
+    async function expectCeremonyOnly(...action) {
+      // An unknown chain with no solo key counts as one.
+      const mainnet = on === solana ? { isTestnet: false, circuits: {} } : { chainId: "8453" };
+      const [{ keyId }, other] = [maker, await newKey()];
+      const attempt = (listed) => {
+        const policies = listed && { [summaryOf(policy).hash]: listed };
+        return prepareAction(connect({ ...on.manifest, ...mainnet, policies }, on.rpcUrl), ...action);
+      };
+      for (const listed of [undefined, { keyId, setup: "solo" }, { keyId: other.keyId, setup: "ceremony" }])
+        await refused(attempt(listed), "mainnet_refused", /takes no solo key/);
+      expect((await attempt({ keyId, setup: "ceremony" })).transactions).not.to.be.empty;
+    }
+
+    it("is asked for on a mainnet only under the ceremony's key that the manifest lists", async () => {
+      await expectCeremonyOnly("policy/set-request", {
+        policy: loan(),
+        keyId: maker.keyId,
+        from: alice.address,
+      });
+    });
+
+    // A request's id covers its chain's, and only Solana's local chain has one that a mainnet could have.
+    if (on === solana)
+      it("guards an order on a mainnet only under that key", async () => {
+        const terms = new Market(on).terms(newPayee(), { requestId: await ask() });
+        await expectCeremonyOnly("orderbook/create", {
+          ...terms,
+          from: bank.address,
+        });
+      });
 
     it("needs an issuer on this network if it has a credential, and has a scope only then", async () => {
       const json = loan();

@@ -1,4 +1,5 @@
 // What was written against a release, or stored by it, must keep working. Never edit a release's fixtures.
+
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
@@ -20,10 +21,11 @@ import { modules } from "../../sdk/modules.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
 import { provePolicy } from "../../sdk/policy/prove.ts";
 import { CLAIMS } from "../credential/office.ts";
-import { settings } from "../relayer/feed/client.ts";
+import { relayerOn, settings } from "../relayer/feed/client.ts";
 import { INPUTS, RESULT } from "../relayer/policy/rig.ts";
 import { sharedStack } from "../support/chains.ts";
 import { testDatabase, testStorage } from "../support/database.ts";
+import { refused } from "../support/refusal.ts";
 import { restore, rowsOf } from "./dump.ts";
 import { abiLines, idlLines, nameLines, openApiLines } from "./surface.ts";
 
@@ -69,25 +71,35 @@ for (const version of readdirSync(FIXTURES).filter((name) => /^\d/.test(name))) 
       expect(JSON.stringify(credential)).to.include(CredentialKey.fromFile(holderKey).holder.holderKey);
     });
 
-    it("holds for its database: every row, an API key, a policy's keys and what was sealed", async () => {
-      const [stored, storage, { token, policyHash, jwt, answers }] = [
-        unpack("database"),
-        await testStorage(),
-        read("caller"),
-      ];
-      expect(migrations.slice(0, stored.migrations.length), "released migrations").to.deep.equal(stored.migrations);
+    async function restored(stored) {
+      const storage = await testStorage();
       const { databaseUrl } = storage;
       const old = databaseUrl ? openPostgres(databaseUrl) : await openPglite(join(storage.dataDir, "database"));
       await old.query("drop schema public cascade; create schema public");
       await restore(old, stored).finally(old.close);
+      return testDatabase(storage);
+    }
 
-      const [database, listener] = [await testDatabase(storage), await listen("127.0.0.1", 0)];
+    it("holds for a database that its operator's own secret sealed, which no other then opens", async () => {
+      const database = await restored(unpack("database"));
+      const [{ secret }] = await database.query("select secret from relayer_secret");
+      await database.query("update relayer_secret set secret = 'one that was never used'");
+      const start = async (given) => (await relayerOn(database, { roles: ["api"], secret: given })).stop();
+      for (const wrong of [undefined, "x".repeat(32)]) await refused(start(wrong), "invalid_config", /policy_shares/);
+      await start(secret).finally(database.close);
+    });
+
+    it("holds for its database: every row, an API key, a policy's keys and what was sealed", async () => {
+      const [stored, { token, policyHash, jwt, answers }] = [unpack("database"), read("caller")];
+      expect(migrations.slice(0, stored.migrations.length), "released migrations").to.deep.equal(stored.migrations);
+      const [database, listener] = [await restored(stored), await listen("127.0.0.1", 0)];
       for (const table of stored.tables) expect(await rowsOf(database, table), table.name).to.deep.equal(table.rows);
       const running = await startRelayer(listener, settings({ roles: ["api"] }), database, POLICY_COMPILER);
       try {
         const relayer = new RelayerClient(listener.url, { token });
         for (const [path, answer] of Object.entries(answers))
           expect(await relayer.request(path), path).to.containSubset(answer);
+        expect(await database.query("select from relayer_secret"), "the secret's old place").to.deep.equal([]);
         const policies = new PolicyClient(relayer);
         expect(await policies.verifyCredential(jwt)).to.include({ valid: true });
         const [{ policy, circuit }, audience] = [await policies.download(policyHash), await policies.ownAudience()];

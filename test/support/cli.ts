@@ -50,7 +50,7 @@ export async function startServer(args, options) {
     process.kill(-child.pid, name);
     return ended;
   };
-  return { ...announced, signal };
+  return { ...announced, signal, ended };
 }
 
 /** Exit 2, nothing on standard output, and one line of error with no stack. */

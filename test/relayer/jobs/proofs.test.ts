@@ -129,11 +129,9 @@ describe("proving jobs", () => {
     expect(await inputs()).to.deep.equal([]);
   });
 
-  it("names a prover whose secret is not the one that sealed the input", async () => {
-    const { client } = await start({ roles: ["api"], secret: "a".repeat(32) });
-    const job = await client.prove(request());
-    await start({ roles: ["prover"], secret: "b".repeat(32) });
-    await refused(client.waitForJob(job), "prover_failed", /another secret/);
+  it("starts no prover whose secret is not the one that seals the inputs", async () => {
+    await start({ roles: ["api"] });
+    await refused(start({ roles: ["prover"], secret: "b".repeat(32) }), "invalid_config", /does not open the database/);
   });
 
   it("erases the input of a job that no one takes, and later the job", async () => {
