@@ -57,19 +57,47 @@ describe("the console's market", function () {
       expect(await page.locator('img[src="/x"], b').count()).to.equal(0);
       expect(await page.evaluate(() => window.ran)).to.equal(undefined);
       await buyer.fitsAPhone(`pay-${name}`);
+      const paying = page.waitForResponse(
+        (it) => it.url().startsWith(on.stack.bank.url) && it.request().method() === "POST",
+      );
       await buyer.button("Pay at the sandbox bank").click();
       await buyer.shown(buyer.button("Prove the payment"));
+      const { token, id } = await (await paying).json();
+      const stored = () => page.evaluate(() => JSON.stringify([localStorage, sessionStorage, document.cookie]));
+      expect(await stored())
+        .to.include("XX00 SAND")
+        .and.not.include(token);
+      // Version 0.1.0 saved the evidence, and no receipt yet.
+      if (!isRelayed)
+        await page.evaluate(
+          (evidence) => {
+            const key = Object.keys(localStorage).find((it) => it.includes("purchase"));
+            const { deal } = JSON.parse(localStorage[key]).value;
+            localStorage[key] = JSON.stringify({ formatVersion: 1, value: { deal, evidence } });
+          },
+          { method: SANDBOX_METHOD, lookUp: { token, params: { id } } },
+        );
 
       // As if a seller had crowded it out of the list, with reservations in the buyer's name.
       await page.route(/reservations\?.*status=live/, (route) =>
         route.fulfill({ json: { items: [], nextCursor: null } }),
       );
       await page.reload();
+      await buyer.shown(buyer.button("Prove the payment"));
+      expect(await stored()).not.to.include(token);
+      await page.evaluate(() => {
+        const { postMessage } = Worker.prototype;
+        Worker.prototype.postMessage = function (...args) {
+          window.pinned = args[0].publicInputs;
+          postMessage.apply(this, args);
+        };
+      });
       const worker = page.waitForEvent("worker");
       await buyer.button("Prove the payment").click();
       expect((await worker).url()).to.match(/\/console\/prover\.js$/);
       await buyer.sees("Making the proof (3 of 4)");
       await buyer.shown(buyer.button("Collect tokens"));
+      expect(await page.evaluate(() => window.pinned), "the public inputs that the worker is held to").not.to.be.empty;
 
       if (isRelayed) await page.reload();
       const summaries = await buyer.approve(isRelayed ? "Let the relayer pay the fee" : "Collect tokens");

@@ -3,8 +3,10 @@ import { existsSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { expect } from "chai";
+import { scratchConfig, startScratchStack } from "../../scripts/dev/scratch-stack.ts";
 import { keyWallet } from "../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../sdk/client.ts";
+import { sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
 import "../support/database.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
@@ -73,6 +75,14 @@ describe("proofrail dev", () => {
       first.networks.map(({ contracts }) => contracts),
     );
     await third.signal("SIGINT");
+  });
+
+  it("lets a caller with no key only read, once it pays fees on a network that is not its own", async () => {
+    const [own] = (await sharedStack()).context.config.networks;
+    const networks = [{ ...own, faucet: undefined, manifest: { ...own.manifest, name: "elsewhere" } }];
+    const stack = await startScratchStack({ config: { ...scratchConfig(), roles: ["api"], networks } });
+    const { scopes } = await new RelayerClient(stack.url).whoami().finally(stack.stop);
+    expect(scopes).to.deep.equal(["read"]);
   });
 
   it("names a port that is in use, and changes nothing", async () => {

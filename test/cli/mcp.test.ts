@@ -1,10 +1,12 @@
+import { join } from "node:path";
 import { Client } from "@modelcontextprotocol/client";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import { expect } from "chai";
 import { actions } from "../../sdk/modules.ts";
 import { INPUTS, loanIn, openRig, RESULT } from "../relayer/policy/rig.ts";
-import { chains } from "../support/chains.ts";
+import { chains, evm, sharedStack, solana } from "../support/chains.ts";
 import { CLI } from "../support/cli.ts";
+import { asRemote } from "../support/dishonest.ts";
 import { http } from "../support/http.ts";
 
 describe("proofrail mcp, driven by the official client", () => {
@@ -85,6 +87,15 @@ describe("proofrail mcp, driven by the official client", () => {
       expect(transactions.at(-1).summary).to.match(/^Deposit /);
       expect(await agent.refusal("prepare_vault_deposit", { ...fields, amount: 2 ** 60 })).to.equal("invalid_number");
     }
+  });
+
+  it("prepares through a relayer elsewhere only for a network whose manifest and node it was given", async () => {
+    const manifest = join((await sharedStack()).dataDir, "deployments/evm-local.json");
+    const flags = ["--url", asRemote(evm.url), "--manifest", manifest, "--rpc-url", evm.rpcUrl];
+    const [{ call, refusal }, deposit] = [await connect(flags), "prepare_vault_deposit"];
+    const fields = async (on) => ({ network: on.name, from: (await on.actor()).address, token: "tUSD", amount: "5" });
+    expect((await call(deposit, await fields(evm))).transactions.at(-1).summary).to.match(/^Deposit /);
+    expect(await refusal(deposit, await fields(solana))).to.equal("needs_manifest");
   });
 
   it("gives a refusal its usual code, and does no more than its key may", async () => {
