@@ -7,7 +7,6 @@ import { type Deployment, readManifest } from "../sdk/manifest.ts";
 import type { NetworkClient } from "../sdk/network-client.ts";
 import { parseFields } from "../sdk/schema.ts";
 import { type NetworkOptions, relayerAt } from "./field-options.ts";
-import { fileJournal } from "./journal.ts";
 import { type KeyOptions, walletOf } from "./signing-key.ts";
 
 type Options = Pick<NetworkOptions, "url" | "network"> & KeyOptions;
@@ -32,7 +31,7 @@ function requireOwnView({ isLoopback, url }: RelayerClient, { network, rpcUrl, m
 export function clientAt(options: Options, { isChecked = false } = {}): NetworkClient {
   const relayer = relayerAt(options);
   if (isChecked || options.rpcUrl !== undefined || options.manifest !== undefined) requireOwnView(relayer, options);
-  return relayer.network(options.network, { ...given(options), journal: fileJournal });
+  return relayer.network(options.network, given(options));
 }
 
 /** A client that checks the relayer by the node and the manifest that the options give. */
@@ -44,7 +43,7 @@ export async function networkAt(
   const info = own.node && own.deployment ? undefined : await relayer.network(network).info();
   const [node, deployment] = [own.node ?? info?.rpcUrl, own.deployment ?? info];
   if (!node || !deployment) throw failure("needs_node", `${network} has no public RPC URL; give one with --rpc-url`);
-  return { client: relayer.network(network, { node, deployment, journal: fileJournal }), deployment, node };
+  return { client: relayer.network(network, { node, deployment }), deployment, node };
 }
 
 /** The same, with a wallet. */

@@ -79,35 +79,34 @@ export class RelayerClient {
     return this.request("/v1/proofs", fields, options);
   }
 
+  /** What a client with a `node` relayed has succeeded only once that node shows it. */
   job<Result>(id: string): Promise<Job<Result>> {
-    return this.request(`/v1/jobs/${encodeURIComponent(id)}`);
+    return this.#job(id);
   }
 
-  /** Gives the job's result, or throws its error. What a client with a `node` relayed must also show on that node. */
+  /** Gives the job's result, or throws its error. */
   async waitForJob<Result>(job: Job<Result> | string, { timeoutMs = 1_800_000 } = {}): Promise<Result> {
     const id = typeof job === "string" ? job : job.id;
-    const watch = watchOf(id);
     try {
-      const { network, result } = await this.#succeeded<Result & TransactionStatus>(id, timeoutMs);
-      await watch?.check(result.hash, timeoutMs);
-      if (network) ownWrites(this, network).note(result);
-      watch?.accepted();
-      return result;
+      const ended = await poll(timeoutMs, PASSING_FAULTS, async () => {
+        const now = await this.#job<Result>(id, timeoutMs);
+        return now.result || now.error ? now : undefined;
+      });
+      if (!ended)
+        throw failure("timeout", `the job ${id} did not end within ${timeoutMs / 1000} s; it goes on`, { id });
+      if (!ended.error) return ended.result as Result;
+      throw new ProofrailError(ended.error, Math.max(COMMON_ERRORS[ended.error.code as CommonErrorCode] ?? 0, 422));
     } catch (error) {
-      watch?.failed();
+      watchOf(id)?.failed();
       throw error;
     }
   }
 
-  async #succeeded<Result>(id: string, timeoutMs: number): Promise<{ network: string | null; result: Result }> {
-    const ended = await poll(timeoutMs, PASSING_FAULTS, async () => {
-      const job = await this.job<Result>(id);
-      return job.result || job.error ? job : undefined;
-    });
-    if (!ended) throw failure("timeout", `the job ${id} did not end within ${timeoutMs / 1000} s; it goes on`, { id });
-    if (ended.error)
-      throw new ProofrailError(ended.error, Math.max(COMMON_ERRORS[ended.error.code as CommonErrorCode] ?? 0, 422));
-    return { network: ended.network, result: ended.result as Result };
+  async #job<Result>(id: string, timeoutMs?: number): Promise<Job<Result>> {
+    const job = await this.request<Job<Result & TransactionStatus>>(`/v1/jobs/${encodeURIComponent(id)}`);
+    await watchOf(id)?.told(job, timeoutMs);
+    if (job.result && job.network) ownWrites(this, job.network).note(job.result);
+    return job;
   }
 
   download(path: string): Promise<Uint8Array> {

@@ -31,6 +31,7 @@ export const COMMON_ERRORS = {
   needs_manifest: 400,
   needs_attestor: 400,
   needs_public_inputs: 400,
+  needs_policy_hash: 400,
   invalid_key: 400,
   forgeable_key: 400,
   unsupported_protocol: 400,

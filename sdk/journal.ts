@@ -1,6 +1,8 @@
 // What was signed and may still be paid, though the caller was told that it failed. A retry looks here first.
+
 import { z } from "zod";
 import { within } from "./errors.ts";
+import { fileJournal } from "./file-journal.ts";
 import { checkFormatVersion } from "./format-version.ts";
 import { parseJson, stringifyJson } from "./json.ts";
 import { parseFields } from "./schema.ts";
@@ -14,18 +16,23 @@ export interface Journal {
   removeItem(key: string): void;
 }
 
-const remembered = new Map<string, string>();
+/** For payments that no later run will try again. */
+export function memoryJournal(): Journal {
+  const entries = new Map<string, string>();
+  return {
+    getItem: (key) => entries.get(key) ?? null,
+    setItem: (key, value) => void entries.set(key, value),
+    removeItem: (key) => void entries.delete(key),
+  };
+}
 
-const MEMORY: Journal = {
-  getItem: (key) => remembered.get(key) ?? null,
-  setItem: (key, value) => void remembered.set(key, value),
-  removeItem: (key) => void remembered.delete(key),
-};
+const MEMORY = memoryJournal();
 
-/** A page's `localStorage`, and elsewhere the memory of this process. */
+/** Files under Node, and in a page its `localStorage`. */
 export function usualJournal(): Journal {
+  if (typeof globalThis.process?.getBuiltinModule === "function") return fileJournal(globalThis.process);
   try {
-    return globalThis.window?.localStorage ?? MEMORY;
+    return globalThis.localStorage ?? MEMORY;
   } catch {
     // The page may not store anything.
     return MEMORY;

@@ -15,6 +15,7 @@ import {
   type ActionFields,
   type ActionName,
   type ActionResult,
+  actions,
   type PreparedAction,
   type ReadFields,
   type ReadName,
@@ -27,7 +28,7 @@ import type { CircuitFiles } from "./proving/manifest.ts";
 import { keyInZkey } from "./proving/zkey.ts";
 import { Attempts } from "./relay/authorizations.ts";
 import type { Job, JobOptions } from "./relay/jobs.ts";
-import { watchJob, watchOver } from "./relay/outcome.ts";
+import { watchOver } from "./relay/outcome.ts";
 import type { Offer } from "./relay/sponsorship.ts";
 import { parseFields } from "./schema.ts";
 import { type CommitRequest, trackIdField } from "./state-root/fields.ts";
@@ -42,7 +43,7 @@ export interface NetworkOptions {
   node?: string | Rpc;
   /** The manifest, for the addresses and the keys. On loopback, by default what the relayer says of it. */
   deployment?: Deployment;
-  /** Keeps payments whose outcome is in doubt. By default, a page's `localStorage`, or else this process's memory. */
+  /** Keeps payments whose outcome is in doubt. By default, files under Node, and a page's `localStorage`. */
   journal?: Journal;
   /** Has the relayer answer every `read`, on its word, to spare a node that throttles or refuses searches. */
   readsFromRelayer?: boolean;
@@ -135,16 +136,31 @@ export class NetworkClient implements Gateway {
     fields: ActionFields<Name> & { from: string },
   ): Promise<PreparedAction<Name>> {
     const isBelieved = this.relayer.isLoopback && !this.#options.node && !this.#options.deployment;
-    return isBelieved ? this.request(`tx/${action}`, fields) : this.#checked(await this.chain(), action, fields);
+    if (isBelieved) return this.request(`tx/${action}`, fields);
+    return (await this.#checked(await this.chain(), action, fields)).prepared;
   }
 
-  #checked<Name extends ActionName>(
+  /** It starts by ending a sponsored try that is in doubt. `onSent` is to be called once that is confirmed. */
+  async #checked<Name extends ActionName>(
     chain: Chain,
     action: Name,
     fields: ActionFields<Name> & { from: string },
-  ): Promise<PreparedAction<Name>> {
+  ): Promise<{ prepared: PreparedAction<Name>; onSent(): void }> {
     const request = withNonce(chain, action, fields);
-    return twice(async () => checkPrepared(chain, action, request, await this.request(`tx/${action}`, request)));
+    const attempts = this.#attemptsAt(chain, action, request);
+    const { transactions: first = [], nonce } = (await attempts?.end()) ?? {};
+    const built = await twice(async () =>
+      checkPrepared(chain, action, request, await this.request(`tx/${action}`, request)),
+    );
+    const prepared = { ...built, transactions: [...first, ...built.transactions] };
+    return { prepared, onSent: () => nonce && attempts?.forget({ nonce }) };
+  }
+
+  /** Nothing, unless a signature can authorise the action. */
+  #attemptsAt(chain: Chain, name: string, fields: object): Attempts | undefined {
+    const { sponsorable } = find(actions, "action", name);
+    const isSigned = sponsorable !== false && sponsorable.by === "signature";
+    return isSigned ? new Attempts(chain, this.journal, name, readRequest(chain, name, fields).request) : undefined;
   }
 
   /** Prepares, checks that the relayer built what was asked for, signs, sends and waits until confirmed. */
@@ -156,10 +172,11 @@ export class NetworkClient implements Gateway {
   ): Promise<ActionResult<Name> & { transactions: SentTransaction[] }> {
     const chain = await this.chain();
     const request = { ...(fields as ActionFields<Name> & object), from: wallet.address };
-    const prepared = await this.#checked(chain, action, request);
+    const { prepared, ...checked } = await this.#checked(chain, action, request);
     await askFirst(approve, prepared.transactions);
     // Through the node: a relayer could land a transaction and call it expired, and so have it signed twice.
     const transactions = await sendAll(chain, wallet, prepared.transactions, (sent) => {
+      checked.onSent();
       this.#writes.note(sent, chain);
       onSent?.(sent);
     });
@@ -176,13 +193,16 @@ export class NetworkClient implements Gateway {
   ): Promise<Job<Relayed<Name>>> {
     const chain = await this.ownChain();
     const watch = chain && (await watchOver(chain, this.journal, action, fields));
-    const job = await this.request<Job<Relayed<Name>>>(`relay/${action}`, fields, options).catch((error) => {
+    try {
+      const job = await this.request<Job<Relayed<Name>>>(`relay/${action}`, fields, options);
+      watch?.follow(job);
+      // A repeat is answered with its job, which may have ended.
+      await watch?.told(job);
+      return job;
+    } catch (error) {
       watch?.failed();
       throw error;
-    });
-    if (watch) watchJob(job.id, watch);
-    watch?.accepted();
-    return job;
+    }
   }
 
   /**
@@ -197,12 +217,7 @@ export class NetworkClient implements Gateway {
   ): Promise<ActionFields<Name> & { from: string; authorization: object }> {
     const chain = await this.chain();
     const request = withNonce(chain, action, { ...(fields as ActionFields<Name> & object), from: wallet.address });
-    const earlier = await new Attempts(
-      chain,
-      this.journal,
-      action,
-      readRequest(chain, action, request).request,
-    ).reuse();
+    const earlier = (await this.#attemptsAt(chain, action, request)?.reuse()) ?? {};
     if (earlier.transaction) return { ...request, authorization: { transaction: earlier.transaction } };
     const offered = (): Promise<Offer> => this.request(`relay/${action}/prepare`, request);
     const offer = await twice(async () => checkOffer(chain, action, request, await offered(), earlier.nonce));

@@ -61,7 +61,9 @@ export class Service {
     if (response.ok) return response;
     const answer: unknown = await response.json().catch(() => undefined);
     const error = errorSchema.safeParse(isRecord(answer) && answer.error);
-    throw error.success ? new ProofrailError(error.data, response.status) : this.#strange(response);
+    // Only the caller's own node can show that.
+    if (!error.success || error.data.code === "already_paid") throw this.#strange(response);
+    throw new ProofrailError(error.data, response.status);
   }
 
   #strange({ status }: Response): ProofrailError {

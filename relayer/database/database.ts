@@ -13,6 +13,8 @@ export interface Database extends Sql {
   transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
   /** pg-boss runs scripts with transactions of their own, so it has its own way in. */
   forQueue: { db: Db; backend: "postgres" | "pglite" };
+  /** Where the database's files are this process's own: removes the log of past writes. */
+  dropLog?(): Promise<void>;
   close(): Promise<void>;
 }
 

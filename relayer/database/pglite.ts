@@ -27,6 +27,9 @@ export async function openPglite(folder: string): Promise<Database> {
     ...sqlOn(pglite),
     transaction: (work) => pglite.transaction((transaction) => work(sqlOn(transaction))),
     forQueue: { db: fromPglite(pglite), backend: "pglite" },
+    async dropLog() {
+      for (const statement of ["select pg_switch_wal()", "checkpoint"]) await pglite.exec(statement);
+    },
     async close() {
       // Queries run in turn, so this one waits for those under way.
       if (!pglite.closed) await pglite.exec("select").finally(() => pglite.close());

@@ -39,6 +39,8 @@ export function syncedFolder(folder: string): Pick<PGliteOptions, "fs" | "startP
   // PostgreSQL syncs only what it changes, and the rest may have been written a moment ago.
   syncTree(folder);
   // Emscripten passes on fsync, but not fdatasync, which PostgreSQL would otherwise use for its log.
-  const startParams = [...PGlite.defaultStartParams.filter((it) => it !== "-F"), "-c", "wal_sync_method=fsync"];
+  // A file of the log that was kept for reuse would still hold what it had.
+  const settings = ["-c", "wal_sync_method=fsync", "-c", "wal_recycle=off"];
+  const startParams = [...PGlite.defaultStartParams.filter((it) => it !== "-F"), ...settings];
   return { fs: new SyncingFs(folder), startParams };
 }

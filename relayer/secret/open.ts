@@ -1,5 +1,8 @@
 // Which secret a database is sealed with: checked at each start, and changed only as a whole.
+
 import { randomBytes } from "node:crypto";
+import { existsSync } from "node:fs";
+import { dirname } from "node:path";
 import { failure } from "../../sdk/errors.ts";
 import type { Sql, Storage } from "../database/database.ts";
 import { type Resealed, resealAll } from "./columns.ts";
@@ -24,21 +27,38 @@ export interface Rotation {
  * @param configured The operator's `secret`. Without one, the file's.
  * @param onNewFile Told of a file that was made, which the operator must now keep.
  */
-export function openSealer(storage: Storage, configured: string | undefined, onNewFile: () => void): Promise<Sealer> {
-  return storage.transaction(async (sql) => {
+export async function openSealer(
+  storage: Storage,
+  configured: string | undefined,
+  onNewFile: () => void,
+): Promise<Sealer> {
+  const { sealer, resealed } = await storage.transaction(async (sql) => {
     const keyring = await lockKeyring(sql);
     const [secret, ...earlier] = configured === undefined ? readSecrets(storage.secretFile) : [configured];
     const opened = secret === undefined ? undefined : openKeyring(keyring, secret);
-    if (opened) return new Sealer(...opened);
+    if (opened) return { sealer: new Sealer(...opened), resealed: 0 };
 
     const next = secret ?? drawSecret();
-    const { sealer } = await sealWith(sql, keyring, [next, ...earlier], wrongSecret(storage, configured, secret));
+    const report = await sealWith(sql, keyring, [next, ...earlier], wrongSecret(storage, configured, secret));
     if (secret === undefined) {
+      if (report.resealed > 0) requireFolder(storage);
       writeSecrets(storage.secretFile, [next]);
       onNewFile();
     }
-    return sealer;
+    return report;
   });
+  // Version 0.1.0 wrote its secret there.
+  if (resealed > 0) await storage.dropLog?.();
+  return sealer;
+}
+
+/** On PostgreSQL, version 0.1.0 needed no disk of its own, so a folder that nobody made may go with its container. */
+function requireFolder({ secretFile }: Storage): void {
+  if (existsSync(dirname(secretFile))) return;
+  throw failure(
+    "invalid_config",
+    `the database's secret is to move out of it: set PROOFRAIL_SECRET to 32 or more random characters, or make the folder ${dirname(secretFile)} on a disk that lasts`,
+  );
 }
 
 /** Seals everything again, all or nothing. */

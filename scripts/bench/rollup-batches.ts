@@ -1,4 +1,5 @@
 // Real batches of each kind on a local chain, and the plain transfer that they are held against.
+
 import { createTransferInstruction } from "@solana/spl-token";
 import { PublicKey } from "@solana/web3.js";
 import { Interface } from "ethers";
@@ -7,6 +8,7 @@ import { connect, keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client.ts";
 import { randomSalt } from "../../sdk/field.ts";
+import { memoryJournal } from "../../sdk/journal.ts";
 import { RollupAccount } from "../../sdk/rollup/account.ts";
 import { batchInput } from "../../sdk/rollup/batch.ts";
 import { lockOf } from "../../sdk/rollup/keys.ts";
@@ -37,7 +39,7 @@ export async function batchCosts(
   { key, batchSize, everyKind }: { key: object; batchSize: number; everyKind: boolean },
 ): Promise<BatchCosts> {
   const { name, family, manifest, rpcUrl } = network;
-  const client = new RelayerClient(stack.url).network(name);
+  const client = new RelayerClient(stack.url).network(name, { journal: memoryJournal() });
   const wallets = Array.from({ length: USERS }, () => keyWallet(manifest, rpcUrl, secretKey(family)));
   for (const { address } of wallets) await client.faucet(address);
   const [operator, secret, tree] = [wallets[0] as Wallet, randomSalt(), new AccountTree(DEPTH, [])];

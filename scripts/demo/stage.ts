@@ -4,6 +4,7 @@ import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
 import type { RelayerClient } from "../../sdk/client.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
+import { memoryJournal } from "../../sdk/journal.ts";
 import type { ActionFields, ActionName } from "../../sdk/modules.ts";
 import type { NetworkClient } from "../../sdk/network-client.ts";
 import { type DownloadedPolicy, PolicyClient } from "../../sdk/policy/client.ts";
@@ -34,7 +35,8 @@ export class Stage {
 
   /** Its wallets hold only what this relayer's faucet gave them, so the relayer's word will do. */
   networkOf(relayer: RelayerClient): NetworkClient {
-    return relayer.network(this.info.name, { deployment: this.info, node: this.info.rpcUrl, readsFromRelayer: true });
+    const options = { deployment: this.info, node: this.info.rpcUrl, readsFromRelayer: true, journal: memoryJournal() };
+    return relayer.network(this.info.name, options);
   }
 
   say(text: string): void {

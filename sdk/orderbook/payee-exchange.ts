@@ -66,8 +66,9 @@ export async function paymentInstructions(
   if (!(await poll(timeoutMs, PASSING_FAULTS, () => finalStatusOf(chain, id)))) throw refusal(errors, "not_final");
   const deal = await readDeal();
   const { settleSeconds } = await attestor.checkPayable(deal);
-  if ((await chain.now()) + PAYING_SECONDS > lastTimeToPay(deal.reservation, settleSeconds))
-    throw refusal(errors, "too_late_to_pay");
+  // The bank goes by the real time, though the chain or its node may stand still.
+  const now = Math.max(await chain.now(), Date.now() / 1000);
+  if (now + PAYING_SECONDS > lastTimeToPay(deal.reservation, settleSeconds)) throw refusal(errors, "too_late_to_pay");
   return deal;
 }
 

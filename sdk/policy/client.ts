@@ -75,10 +75,16 @@ export class PolicyClient {
   }
 
   /**
-   * Ask by its hash, and the relayer cannot give another policy in its place.
+   * A relayer that is not on loopback is asked by the policy's hash, or held to a `keyId`. Under an id alone it could
+   * give a policy of its own, whose outputs show the inputs.
    * @param expected.keyId From your own records, or from a request on chain.
    */
   async download(name: string, expected: { keyId?: string } = {}): Promise<DownloadedPolicy> {
+    if (!this.#relayer.isLoopback && !expected.keyId && !/^0x[\da-f]{64}$/i.test(name))
+      throw failure(
+        "needs_policy_hash",
+        `${this.#relayer.url} is not on this machine, so name ${name} by its hash, or give its keyId`,
+      );
     const { policy: json, keyId } = await this.get(name);
     const policy = readPolicy(json);
     const hash = policyHashOf(policy);

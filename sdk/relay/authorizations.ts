@@ -1,4 +1,5 @@
 // Whoever was given an authorization can use it, whatever they then say. So only a node tells what became of one.
+
 import bs58 from "bs58";
 import { z } from "zod";
 import { type Hex, keccak } from "../bytes.ts";
@@ -7,6 +8,8 @@ import type { SolanaChain } from "../chains/solana/chain.ts";
 import { readTransaction } from "../chains/solana/parse.ts";
 import { fetchLanded } from "../chains/solana/status.ts";
 import { BLOCKHASH_LIFE, CONFIRMED } from "../chains/solana/submit.ts";
+import { stepsOf } from "../chains/steps.ts";
+import type { PreparedTransaction } from "../chains/transactions.ts";
 import { failure } from "../errors.ts";
 import { type Journal, type JournalEntry, journalEntry } from "../journal.ts";
 import { stringifyJson } from "../json.ts";
@@ -18,6 +21,10 @@ const FINALITY_WAIT_MS = 90_000;
 const LAG_SLOTS = 64;
 /** A transaction lands within its blockhash's life, which takes more slots than blocks where leaders skip theirs. */
 const LANDING_SLOTS = 4 * BLOCKHASH_LIFE;
+
+/** Twice a blockhash's life on a public cluster, with the time to finalize it. */
+const EXPIRY_WAIT_MS = 180_000;
+const [MAX_KEPT, MAX_UNDER_WAY] = [256, 10_000];
 
 const givenSchema = z.object({
   /** The newest block or slot before the relayer had it. */
@@ -34,51 +41,72 @@ export type Reuse = { nonce?: Hex; transaction?: string };
 
 type Outcome = Reuse | "used" | "expired" | "unknown";
 
-/** The attempts to have a relayer pay for one action with the same fields. */
+export const nameOf = ({ nonce, transaction }: Omit<Given, "since">): string => `${nonce ?? transaction}`;
+
+/** Those that this process gave out and has not seen fail. A like payment meanwhile is a second one. */
+const underWay = new Set<string>();
+
+/** The authorizations of one action with the same fields that a relayer has, and that were not seen to succeed. */
 export class Attempts {
   readonly #chain: Chain;
   readonly #action: string;
+  readonly #module: string;
   readonly #signer: string;
-  readonly #failed: JournalEntry<Given>;
+  readonly #entry: JournalEntry<Given[]>;
 
   /** @param request As parsed, so that a field's spelling makes no difference. */
   constructor(chain: Chain, journal: Journal, action: string, request: { from: string }) {
-    const id = keccak(new TextEncoder().encode(stringifyJson([chain.deployment.chainId, action, request])));
     this.#chain = chain;
     this.#action = action;
+    this.#module = action.split("/")[0] as string;
     this.#signer = request.from;
-    this.#failed = journalEntry(journal, `authorization/${id}`, givenSchema);
+    const { chainId, contracts } = chain.deployment;
+    const id = keccak(new TextEncoder().encode(stringifyJson([chainId, contracts[this.#module], action, request])));
+    this.#entry = journalEntry(journal, `authorization/${id}`, z.array(givenSchema));
   }
 
-  /** Call just before the relayer is given it. */
-  async describe({ nonce, transaction }: Reuse): Promise<Given> {
-    return this.#failedAs({ nonce, transaction }) ?? { since: await this.#chain.head(), nonce, transaction };
+  /** Call just before the relayer is given it: the process may end before any answer comes. */
+  async begin({ nonce, transaction }: Reuse): Promise<Given> {
+    const given = this.#keep({ since: await this.#chain.head(), nonce, transaction });
+    underWay.add(nameOf(given));
+    if (underWay.size > MAX_UNDER_WAY) underWay.delete(underWay.values().next().value as string);
+    return given;
   }
 
+  /** Even after it was seen to succeed: the caller may go by what it was told last. */
   noteFailure(given: Given): void {
-    this.#failed.save(given);
+    underWay.delete(nameOf(this.#keep(given)));
   }
 
-  forget(given: Given): void {
-    if (this.#failedAs(given)) this.#failed.erase();
+  #keep(given: Given): Given {
+    const all = this.#load();
+    const known = all.find((it) => nameOf(it) === nameOf(given));
+    if (!known) this.#entry.save([...all, given].slice(-MAX_KEPT));
+    return known ?? given;
   }
 
-  #failedAs({ nonce, transaction }: Omit<Given, "since">): Given | undefined {
-    const failed = this.#failed.load();
-    return failed && failed.nonce === nonce && failed.transaction === transaction ? failed : undefined;
+  forget(given: Omit<Given, "since">): void {
+    underWay.delete(nameOf(given));
+    const rest = this.#load().filter((it) => nameOf(it) !== nameOf(given));
+    if (rest.length > 0) this.#entry.save(rest);
+    else this.#entry.erase();
+  }
+
+  #load(): Given[] {
+    return this.#entry.load() ?? [];
   }
 
   /** Whether it has been used. @param hash Of the transaction that the relayer says used it. */
   isUsed({ nonce, transaction }: Given, hash: string): Promise<boolean> {
     return this.#chain.match({
-      evm: (evm) => evm.view(this.#action.split("/")[0] as string, "isNonceUsed", this.#signer, nonce),
+      evm: (evm) => evm.view(this.#module, "isNonceUsed", this.#signer, nonce),
       solana: (solana) => hasCosigned(solana, hash, `${transaction}`),
     });
   }
 
-  /** What a retry must use again, so that it and the attempt that failed cannot both be paid. */
+  /** What a retry must use again, so that it and the attempt in doubt cannot both be paid. */
   async reuse(): Promise<Reuse> {
-    const given = this.#failed.load();
+    const given = this.#load().find((it) => !underWay.has(nameOf(it)));
     if (!given) return {};
     const outcome = await this.#chain.match<Promise<Outcome>>({
       evm: async () => ((await this.isUsed(given, "")) ? "used" : { nonce: given.nonce as Hex }),
@@ -86,11 +114,32 @@ export class Attempts {
     });
     if (typeof outcome === "object") return outcome;
     this.forget(given);
-    if (outcome === "expired") return {};
-    const next = "Nothing was signed now; ask again only to pay once more";
-    if (outcome === "used")
-      throw failure("already_paid", `the last such ${this.#action} went through, though it seemed to fail. ${next}`);
-    throw failure("outcome_unknown", `the node no longer shows if the last such ${this.#action} went through. ${next}`);
+    if (outcome === "expired") return this.reuse();
+    const [last, next] = [`the last such ${this.#action}`, "Nothing was signed now; ask again only to pay once more"];
+    if (outcome === "unknown")
+      throw failure("outcome_unknown", `the node no longer shows if ${last} went through. ${next}`);
+    const unless = given.nonce ? ", unless you cancelled its nonce" : "";
+    throw failure("already_paid", `${last} went through, though it seemed to fail${unless}. ${next}`);
+  }
+
+  /**
+   * Before the signer pays for the action itself. On Solana this waits until the attempt in doubt has expired. On EVM
+   * it gives the transaction that cancels it, which must go first.
+   */
+  async end(): Promise<{ transactions: PreparedTransaction[]; nonce?: Hex }> {
+    const left = await poll(EXPIRY_WAIT_MS, [], async () => {
+      const it = await this.reuse();
+      return it.transaction ? undefined : it;
+    });
+    if (!left) throw failure("outcome_unknown", `the last such ${this.#action} may still be paid; ask again later`);
+    const { nonce } = left;
+    if (!nonce) return { transactions: [] };
+    const summary = "Cancel the earlier try at this, which a relayer could still send";
+    const transactions = await this.#chain.prepare(this.#signer, {
+      evm: async (evm) => stepsOf(this.#module).evmStep(evm, summary, "cancelAuthorization", nonce),
+      solana: async () => [],
+    });
+    return { transactions, nonce };
   }
 }
 

@@ -7,19 +7,61 @@ import type { Journal } from "../journal.ts";
 import { actions } from "../modules.ts";
 import { find } from "../perform.ts";
 import { PASSING_FAULTS, poll } from "../poll.ts";
-import { Attempts } from "./authorizations.ts";
+import { Attempts, nameOf } from "./authorizations.ts";
+import type { Job } from "./jobs.ts";
 
 /** For which the user's node may be behind the relayer's. */
 const NODE_LAG_MS = 60_000;
 const MAX_WATCHED = 10_000;
 
-export interface Watch {
-  /** The relayer has taken the request. */
-  accepted(): void;
-  /** The caller is about to be told that it failed. */
-  failed(): void;
-  /** Throws unless the node shows what the relayer says this transaction did. */
-  check(hash: string, timeoutMs: number): Promise<void>;
+/** One request that a relayer is given. */
+interface Subject {
+  /** The same for a repeat of the request. */
+  name: string;
+  /** @param hash Of the transaction that the relayer says did it. */
+  isDone(hash: string): Promise<boolean>;
+  succeeded?(): void;
+  failed?(): void;
+}
+
+/** By job id. A job that nobody asks for is forgotten once there are too many. */
+const watched = new Map<string, Watch>();
+
+export const watchOf = (id: string): Watch | undefined => watched.get(id);
+
+export class Watch {
+  readonly #subject: Subject;
+
+  constructor(subject: Subject) {
+    this.#subject = subject;
+  }
+
+  /** Takes the relayer's answer to the request. A job whose id is no text, or another's, would escape the watch. */
+  follow({ id }: { id: unknown }): void {
+    const other = watched.get(`${id}`);
+    if (typeof id !== "string" || (other && other.#subject.name !== this.#subject.name))
+      throw failure("outcome_unknown", "the relayer has the request, and named no job of its own for it");
+    watched.set(id, this);
+    if (watched.size > MAX_WATCHED) watched.delete(watched.keys().next().value as string);
+  }
+
+  /** Call before the caller is told that it failed. */
+  failed(): void {
+    this.#subject.failed?.();
+  }
+
+  /** Throws unless the node shows a success that the relayer tells of. */
+  async told({ result, error }: Job<{ hash: string }>, timeoutMs = NODE_LAG_MS): Promise<void> {
+    if (!result && !error) return;
+    const isShown = (hash: string): Promise<boolean | undefined> =>
+      poll(Math.min(timeoutMs, NODE_LAG_MS), PASSING_FAULTS, () => this.#subject.isDone(hash));
+    if (result && !error && (await isShown(result.hash))) return this.#subject.succeeded?.();
+    this.failed();
+    if (result || error?.code === "already_paid")
+      throw failure("outcome_unknown", "the relayer says that it is done, but the node does not show that", {
+        hash: result?.hash,
+      });
+  }
 }
 
 /** Call before the relayer is given the request. */
@@ -33,33 +75,15 @@ export async function watchOver(
   if (!sponsorable) return undefined;
   if (sponsorable.by === "proof") {
     const request = readAsSent(z.strictObject(input(chain.address)), fields);
-    return { accepted() {}, failed() {}, check: checking(() => sponsorable.isDone(chain, request)) };
+    return new Watch({ name: sponsorable.effect(request), isDone: (hash) => sponsorable.isDone(chain, request, hash) });
   }
   if (!authorization) return undefined;
   const attempts = new Attempts(chain, journal, name, readRequest(chain, name, fields).request);
-  const given = await attempts.describe(authorization);
-  return {
-    accepted: () => attempts.forget(given),
+  const given = await attempts.begin(authorization);
+  return new Watch({
+    name: nameOf(given),
+    isDone: (hash) => attempts.isUsed(given, hash),
+    succeeded: () => attempts.forget(given),
     failed: () => attempts.noteFailure(given),
-    check: checking((hash) => attempts.isUsed(given, hash)),
-  };
-}
-
-function checking(isShown: (hash: string) => Promise<boolean>): Watch["check"] {
-  return async (hash, timeoutMs) => {
-    if (await poll(Math.min(timeoutMs, NODE_LAG_MS), PASSING_FAULTS, () => isShown(hash))) return;
-    throw failure("outcome_unknown", `the relayer says that ${hash} did it, but the node does not show that`, { hash });
-  };
-}
-
-/** By job id. A job that nobody waits for is forgotten once there are too many. */
-const watched = new Map<string, Watch>();
-
-export function watchJob(id: string, watch: Watch): void {
-  watched.set(id, watch);
-  if (watched.size > MAX_WATCHED) watched.delete(watched.keys().next().value as string);
-}
-
-export function watchOf(id: string): Watch | undefined {
-  return watched.get(id);
+  });
 }

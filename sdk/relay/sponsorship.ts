@@ -16,8 +16,8 @@ export type Sponsorship<Fields> =
       by: "proof";
       /** What makes two requests the same. Never a proof's bytes, which anyone can vary. */
       effect(fields: Fields): string;
-      /** Whether the chain shows what these fields ask for, whoever sent it. */
-      isDone(chain: Chain, fields: Fields): Promise<boolean>;
+      /** Whether the chain shows what these fields ask for, whoever sent it. @param hash Where it is said to be. */
+      isDone(chain: Chain, fields: Fields, hash: string): Promise<boolean>;
       /** Throws if the chain has that effect already, where a simulation by another fee key would not. */
       checkNew?(chain: Chain, fields: Fields): Promise<void>;
     }

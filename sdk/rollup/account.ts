@@ -2,21 +2,21 @@ import { z } from "zod";
 import type { Chain, Wallet } from "../chains/chain.ts";
 import type { SentTransaction } from "../chains/send.ts";
 import { publicKeyOf, sign } from "../eddsa.ts";
-import { failure, within } from "../errors.ts";
+import { failure, ProofrailError, within } from "../errors.ts";
 import { refusal } from "../module.ts";
 import type { NetworkClient, SendOptions } from "../network-client.ts";
 import { runRead } from "../perform.ts";
 import { PASSING_FAULTS, poll } from "../poll.ts";
 import { parseFields } from "../schema.ts";
 import { amountField } from "../tokens/amount.ts";
-import { Attempts, isSamePayment } from "./attempts.ts";
+import { Attempts } from "./attempts.ts";
 import { errors } from "./errors.ts";
 import { accountNonceField, balanceField, feeField, rollupIdField, signedOperationSchema } from "./fields.ts";
 import type { Landed, Place } from "./history.ts";
 import { accountKeyOf, deriveSecret } from "./keys.ts";
 import { operationMessage, type SignedOperation } from "./operation.ts";
 import { listed, type Member, type OperationStatus } from "./shapes.ts";
-import { fetchMember } from "./state.ts";
+import { fetchMember, fetchRollup } from "./state.ts";
 
 /** Enough for Solana and the local chains to finalize a recipient's first deposit. */
 const RECIPIENT_WAIT_MS = 20_000;
@@ -55,8 +55,8 @@ export class RollupAccount {
   readonly #secret: Uint8Array;
   readonly #options: AccountOptions;
   readonly #attempts: Attempts;
-  /** Past the last operation that this object had accepted. */
-  #leastNonce = 0;
+  /** For each new payment that this object signed, the newest batch at that time. */
+  readonly #signedAfter = new WeakMap<SignedOperation, number>();
   #lastPayment: Promise<unknown> = Promise.resolve();
 
   private constructor(place: Place, wallet: Wallet, secret: Uint8Array, options: AccountOptions) {
@@ -115,24 +115,39 @@ export class RollupAccount {
     const payee = within("to", () => parseFields(this.#chain.address, to));
     const terms = { kind, account, to: payee === owner ? account : await this.#recipient(payee), ...sums };
     const chosen = given === undefined ? await this.#attempts.nonceFor(terms) : { nonce: given };
-    const operation = { ...terms, ...(chosen ?? { nonce: await this.#newNonce(owner) }) };
-    const signature = sign(this.#secret, operationMessage(rollupId, operation));
-    return { ...operation, publicKey: publicKeyOf(this.#secret), signature };
+    const signing = (rest: { nonce: number }): SignedOperation => {
+      const operation = { ...terms, ...rest };
+      const signature = sign(this.#secret, operationMessage(rollupId, operation));
+      return { ...operation, publicKey: publicKeyOf(this.#secret), signature };
+    };
+    if (chosen) return signing(chosen);
+    const [{ sequence }, nonce] = await Promise.all([fetchRollup(this.#chain, rollupId), this.#newNonce(owner)]);
+    const signed = signing({ nonce });
+    this.#signedAfter.set(signed, sequence);
+    return signed;
   }
 
-  /** A false one can only hold this operation up: no other try of it is outstanding. */
+  /** No other try of this payment is outstanding, so a false one holds it up, or shows as `nonce_used`. */
   async #newNonce(owner: string): Promise<number> {
     const { nextNonce } = await this.#client.read("rollup/balance", { rollupId: this.rollupId, owner });
-    return Math.max(parseFields(accountNonceField, nextNonce), this.#leastNonce);
+    // A chain on this machine may have been started afresh, with the same rollup.
+    const least = this.#client.relayer.isLoopback ? 0 : this.#attempts.leastNonce();
+    return Math.max(parseFields(accountNonceField, nextNonce), least);
   }
 
   /** The same operation again gives its status. That is the relayer's word, so it is never `final`. */
   async send(operation: SignedOperation): Promise<OperationStatus> {
     const signed = parseFields(signedOperationSchema, operation);
-    await this.#attempts.begin(signed);
-    const said = await this.#client.request<OperationStatus>(`rollup/${this.rollupId}/operations`, signed);
-    this.#attempts.accept(signed);
-    this.#leastNonce = signed.nonce + 1;
+    await this.#attempts.begin(signed, this.#signedAfter.get(operation));
+    this.#signedAfter.delete(operation);
+    const said = await this.#client
+      .request<OperationStatus>(`rollup/${this.rollupId}/operations`, signed)
+      .catch((error) => {
+        if (error instanceof ProofrailError && error.code === "nonce_gap")
+          error.message += `. Retries keep the nonce ${signed.nonce} until you give another, and this one can be paid once the account gets there`;
+        throw error;
+      });
+    this.#attempts.note(signed, "accepted");
     return {
       ...said,
       ...listed(signed),
@@ -141,7 +156,10 @@ export class RollupAccount {
     };
   }
 
-  /** Until the node shows it in a finalized block. Throws `nonce_used` if it shows another payment under its nonce. */
+  /**
+   * Until the node shows it in a finalized block. Throws `nonce_used` if it shows another payment under its nonce.
+   * After a `timeout`, a like payment is a retry of this one.
+   */
   async waitUntilFinal(
     operation: OperationStatus | SignedOperation,
     { timeoutMs = 3_600_000 } = {},
@@ -154,11 +172,12 @@ export class RollupAccount {
       return landed?.isFinal ? landed : undefined;
     });
     if (!final) {
+      this.#attempts.note(operation, "awaited");
       const message = `the node did not show the operation as final within ${timeoutMs / 1000} s; it may still be paid`;
       throw failure("timeout", message, { account, nonce });
     }
-    if (!isSamePayment(final, operation)) throw refusal(errors, "nonce_used");
-    this.#attempts.accept(operation);
+    if (!this.#attempts.isLandingOf(final, operation)) throw refusal(errors, "nonce_used");
+    this.#attempts.note(operation, "final");
     return { ...listed(final), nonce, status: "final", sequence: final.sequence, hash: final.hash };
   }
 

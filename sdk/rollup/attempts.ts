@@ -5,25 +5,25 @@ import { failure, ignoring } from "../errors.ts";
 import { type JournalEntry, journalEntry } from "../journal.ts";
 import { refusal } from "../module.ts";
 import { errors } from "./errors.ts";
-import { findLanded, type Landed, landedOperations, type Place } from "./history.ts";
+import { findLanded, type Landed, landedOperations, noVerdict, type Place } from "./history.ts";
 import { KINDS, type Operation } from "./operation.ts";
 import { fetchRollup } from "./state.ts";
 
 /** Accepted operations are kept only to know where to look for them. */
 const KEPT = { accepted: 64, inAll: 256 };
-/** A like payment that was accepted longer ago is taken to have landed. */
-const PENDING_MS = 3_600_000;
 
 const attemptSchema = z.object({
   kind: z.enum(KINDS),
   to: z.int(),
   amount: z.string(),
   nonce: z.int(),
-  isAccepted: z.boolean(),
-  sentAt: z.int(),
+  /** What the caller was last told. One is `awaited` if it was accepted, and a wait for it then failed. */
+  state: z.enum(["unanswered", "accepted", "awaited", "final"]),
   /** It is in a batch after this one, behind `twins` like payments of this account. */
   after: z.int(),
   twins: z.int(),
+  /** It did not exist until this batch was on chain. */
+  signedAfter: z.int(),
 });
 type Attempt = z.infer<typeof attemptSchema>;
 
@@ -31,9 +31,11 @@ type Payment = Pick<Operation, "kind" | "to"> & { amount: bigint | string };
 type Numbered = Payment & { account: number; nonce: number };
 
 /** The fee does not count: a retry with a higher one is still the same payment. */
-export function isSamePayment(a: Payment, b: Payment): boolean {
+function isSamePayment(a: Payment, b: Payment): boolean {
   return a.kind === b.kind && a.to === b.to && `${a.amount}` === `${b.amount}`;
 }
+
+const isInDoubt = ({ state }: Attempt): boolean => state === "unanswered" || state === "awaited";
 
 /** What one key has given to a rollup's sequencer. */
 export class Attempts {
@@ -47,25 +49,47 @@ export class Attempts {
     this.#entry = journalEntry(place.client.journal, `rollup/${place.rollupId}/${key}`, z.array(attemptSchema));
   }
 
-  /** Call before the relayer is given it. */
-  async begin(operation: Numbered): Promise<void> {
-    const { sequence } = await fetchRollup(this.#place.chain, this.#place.rollupId);
-    const [all, { kind, to, amount, nonce }] = [this.#load(), operation];
-    if (all.some((it) => it.nonce === nonce && isSamePayment(it, operation))) return;
-    const twin = all.findLast(
-      (it) => it.isAccepted && it.nonce < nonce && isSamePayment(it, operation) && Date.now() - it.sentAt < PENDING_MS,
-    );
-    const place = twin ? { after: twin.after, twins: twin.twins + 1 } : { after: sequence, twins: 0 };
-    this.#save([...all, { kind, to, amount: `${amount}`, nonce, isAccepted: false, sentAt: Date.now(), ...place }]);
+  /** Past the operation that was accepted last. */
+  leastNonce(): number {
+    return (this.#load().findLast(({ state }) => state !== "unanswered")?.nonce ?? -1) + 1;
   }
 
-  /** The caller now knows that it is on its way, so a like payment is a new one. */
-  accept(operation: Numbered): void {
+  /**
+   * Call before the relayer is given it.
+   * @param signedAfter For a new payment, the newest batch when it was signed.
+   */
+  async begin(operation: Numbered, signedAfter?: number): Promise<void> {
+    const { sequence } = await fetchRollup(this.#place.chain, this.#place.rollupId);
+    const [known, { kind, to, amount, nonce }] = [this.#find(operation), operation];
+    if (known && (signedAfter === undefined || isInDoubt(known))) return;
+    // A nonce that is new again was lost by the sequencer, or by a local chain that was started afresh.
+    const all = this.#load().filter((it) => signedAfter === undefined || it.nonce < nonce || isInDoubt(it));
+    const earlier = all.filter((it) => it.nonce < nonce && it.state !== "unanswered");
+    const twin = earlier.findLast((it) => isSamePayment(it, operation));
+    const isPending = twin && !earlier.some((it) => it.state === "final" && it.nonce >= twin.nonce);
+    const place = isPending ? { after: twin.after, twins: twin.twins + 1 } : { after: sequence, twins: 0 };
+    const attempt = { kind, to, amount: `${amount}`, nonce, signedAfter: signedAfter ?? 0, ...place };
+    this.#save([...all, { ...attempt, state: "unanswered" }]);
+  }
+
+  /** What the caller is told. While it knows that this is on its way, a like payment is a new one. */
+  note(operation: Numbered, state: "accepted" | "awaited" | "final"): void {
+    const own = this.#find(operation);
+    if (!own || own.state === "final") return;
     const all = this.#load();
-    const own = all.find((it) => it.nonce === operation.nonce && isSamePayment(it, operation));
-    if (!own || own.isAccepted) return;
-    const others = all.filter((it) => it.isAccepted || !isSamePayment(it, operation));
-    this.#save([...others, { ...own, isAccepted: true }]);
+    if (own.state === "unanswered") {
+      // It is now the newest, and stands for every try of this payment.
+      this.#save([...all.filter((it) => !(isInDoubt(it) && isSamePayment(it, own))), { ...own, state }]);
+    } else this.#save(all.map((it) => (it.nonce === own.nonce && isSamePayment(it, own) ? { ...it, state } : it)));
+  }
+
+  /** Whether what landed under an operation's nonce is that operation, and not a like one from before it. */
+  isLandingOf(landed: Landed, operation: Numbered): boolean {
+    return isSamePayment(landed, operation) && landed.sequence > (this.#find(operation)?.signedAfter ?? 0);
+  }
+
+  #find(operation: Payment & { nonce: number }): Attempt | undefined {
+    return this.#load().find((it) => it.nonce === operation.nonce && isSamePayment(it, operation));
   }
 
   /**
@@ -75,20 +99,21 @@ export class Attempts {
   async nonceFor(payment: Payment & { account: number }): Promise<{ nonce: number; fee?: bigint } | undefined> {
     const [all, { account }] = [this.#load(), payment];
     const last = all.at(-1);
-    const retried = all.find((it) => !it.isAccepted && isSamePayment(it, payment));
-    const nonce = (retried ?? (last?.isAccepted ? undefined : last))?.nonce;
+    const retried = all.find((it) => isInDoubt(it) && isSamePayment(it, payment));
+    const nonce = (retried ?? (last?.state === "unanswered" ? last : undefined))?.nonce;
     if (nonce === undefined) return undefined;
 
     // To sign with the same nonce is always safe, so the node is asked only before giving it up.
     const isSaidUsed = (await this.#saidBatch(account, nonce)) !== undefined;
     const used = isSaidUsed ? await this.landedAt(account, nonce) : undefined;
     const rivals = all.filter((it) => it.nonce === nonce);
-    if (!used && !rivals.some(({ isAccepted }) => isAccepted)) return { nonce };
-    if (used && retried && isSamePayment(used, payment)) return { nonce, fee: used.fee };
+    if (!used && rivals.every((it) => it === retried || it.state === "unanswered")) return { nonce };
+    const paid = used && rivals.find((it) => isInDoubt(it) && this.isLandingOf(used, { ...it, account }));
+    if (used && paid && paid === retried) return { nonce, fee: used.fee };
     if (!used?.isFinal) throw refusal(errors, "nonce_undecided", { account, nonce });
 
     this.#save(this.#load().filter((it) => it.nonce !== nonce));
-    if (!rivals.some((it) => !it.isAccepted && isSamePayment(it, used))) return this.nonceFor(payment);
+    if (!paid) return this.nonceFor(payment);
     throw failure(
       "already_paid",
       `the earlier ${used.kind} of ${used.amount} to account ${used.to} went through, though it seemed to fail. Nothing was signed now; ask again only to pay this too`,
@@ -121,7 +146,8 @@ export class Attempts {
     const { client, rollupId } = this.#place;
     const said = await client
       .read("rollup/operation", { rollupId, account, nonce })
-      .catch(ignoring("unknown_operation"));
+      .catch(ignoring("unknown_operation"))
+      .catch(noVerdict);
     return said?.sequence ?? undefined;
   }
 
@@ -130,7 +156,7 @@ export class Attempts {
   }
 
   #save(all: Attempt[]): void {
-    const inDoubt = new Set(all.flatMap(({ isAccepted, nonce }) => (isAccepted ? [] : nonce)));
+    const inDoubt = new Set(all.filter(isInDoubt).map(({ nonce }) => nonce));
     const kept = all.filter(({ nonce }, i) => inDoubt.has(nonce) || i >= all.length - KEPT.accepted);
     this.#entry.save(kept.slice(-KEPT.inAll));
   }

@@ -1,8 +1,11 @@
 // An account's operations on chain. The relayer says where each batch is, and the user's node what is in it.
+
 import type { Chain } from "../chains/chain.ts";
-import { failure, ignoring } from "../errors.ts";
+import type { TransactionStatus } from "../chains/transactions.ts";
+import { failure, ignoring, ProofrailError } from "../errors.ts";
 import { refusal } from "../module.ts";
 import type { NetworkClient } from "../network-client.ts";
+import { PASSING_FAULTS } from "../poll.ts";
 import { errors } from "./errors.ts";
 import { needsSignature, type Operation, readLogged } from "./operation.ts";
 import type { BatchFields } from "./replica.ts";
@@ -34,21 +37,39 @@ export async function* landedOperations(
   let hashes = new Map<number, string>();
   for (let sequence = after + 1; sequence <= through; sequence++) {
     if (!hashes.has(sequence)) {
-      const { items } = await client.read("rollup/batches", { rollupId, cursor: `${sequence + PAGE}`, limit: PAGE });
+      const { items } = await client
+        .read("rollup/batches", { rollupId, cursor: `${sequence + PAGE}`, limit: PAGE })
+        .catch(noVerdict);
       hashes = new Map(items.map((it) => [it.sequence, it.hash]));
     }
     const hash = hashes.get(sequence);
     if (!hash) throw failure("index_unavailable", `the relayer does not list the rollup's batch ${sequence} yet`);
-    const sent = await chain.status(hash).catch(ignoring("unknown_transaction"));
-    const batch = sent?.events.find(
-      ({ module, name, fields }) =>
-        module === "rollup" && name === "BatchApplied" && fields.rollupId === rollupId && fields.sequence === sequence,
-    );
-    if (!sent || !batch) throw refusal(errors, "incomplete_history", { sequence, hash });
-    const place = { sequence, hash, block: sent.block as number, isFinal: sent.status === "finalized" };
-    for (const it of (batch.fields as unknown as BatchFields).operations.map(readLogged))
+    const found = await batchIn(chain, hash, { rollupId, sequence });
+    if (!found) throw refusal(errors, "incomplete_history", { sequence, hash });
+    const place = { sequence, hash, block: found.sent.block as number, isFinal: found.sent.status === "finalized" };
+    for (const it of found.batch.operations.map(readLogged))
       if (it.account === account && needsSignature(it)) yield { ...it, ...place };
   }
+}
+
+/** Nothing, unless the node shows that this transaction applied that batch. */
+export async function batchIn(
+  chain: Chain,
+  hash: string,
+  { rollupId, sequence }: { rollupId: string; sequence: number },
+): Promise<{ sent: TransactionStatus; batch: BatchFields } | undefined> {
+  const sent = await chain.status(hash).catch(ignoring("unknown_transaction"));
+  const event = sent?.events.find(
+    ({ module, name, fields }) =>
+      module === "rollup" && name === "BatchApplied" && fields.rollupId === rollupId && fields.sequence === sequence,
+  );
+  return sent && event && { sent, batch: event.fields as unknown as BatchFields };
+}
+
+/** For `catch`: a relayer's error must not pass for what the node says of an operation. */
+export function noVerdict(error: unknown): never {
+  if (!(error instanceof ProofrailError) || PASSING_FAULTS.includes(error.code)) throw error;
+  throw failure("index_unavailable", `the relayer does not say where the rollup's batches are: ${error.message}`);
 }
 
 /** The first that is wanted, after `skipped` such others. */

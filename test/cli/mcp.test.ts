@@ -95,7 +95,7 @@ describe("proofrail mcp, driven by the official client", () => {
     const [{ call, refusal }, deposit] = [await connect(flags), "prepare_vault_deposit"];
     const fields = async (on) => ({ network: on.name, from: (await on.actor()).address, token: "tUSD", amount: "5" });
     expect((await call(deposit, await fields(evm))).transactions.at(-1).summary).to.match(/^Deposit /);
-    expect(await refusal(deposit, await fields(solana))).to.equal("needs_manifest");
+    expect(await refusal(deposit, await fields(solana))).to.equal("needs_node");
   });
 
   it("gives a refusal its usual code, and does no more than its key may", async () => {

@@ -73,6 +73,21 @@ for (const on of chains) {
       await refused(ask(), "too_late_to_pay");
     });
 
+    it("goes by the real time, if the node's clock stands still", async () => {
+      const { reservationId, reservation } = await reserved();
+      const chain = connect(on.manifest, on.rpcUrl);
+      chain.now = async () => {
+        // For the next look only, since the relayer shares this process.
+        const { now } = Date;
+        Date.now = () => {
+          Date.now = now;
+          return reservation.payBy * 1000;
+        };
+        return reservation.reservedAt;
+      };
+      await refused(paymentInstructions(client, reservationId, { chain }), "too_late_to_pay");
+    });
+
     it("takes no attestor on the word of a relayer elsewhere", async () => {
       const { reservationId, payee } = await reserved();
       const own = { deployment: on.manifest, node: on.rpcUrl };

@@ -1,3 +1,6 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { preferNativeProver } from "../../relayer/prover/native.ts";
 import { packagePath } from "../../scripts/paths.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
@@ -7,8 +10,12 @@ process.env.NODE_COMPILE_CACHE ??= packagePath("node_modules/.cache/node");
 
 preferNativeProver();
 
+// The SDK's journal must not be the user's own.
+const state = mkdtempSync(join(tmpdir(), "proofrail-state-"));
+process.env.XDG_STATE_HOME = state;
+
 // snarkjs' threads would keep the run from ending.
-const cleanups = [releaseProver];
+const cleanups = [releaseProver, () => rmSync(state, { recursive: true, force: true })];
 
 /** For what several test files share. Runs once, after the last test. */
 export function atEnd(cleanup) {

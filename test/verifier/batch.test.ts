@@ -61,7 +61,7 @@ for (const on of chains) {
       expect(events[5].fields).to.include({ keyId, recorder: wallet.address, ...notes });
       for (const [i, claim] of claims.entries()) {
         const own = i === 5 ? notes : { documentHash: null, cid: null };
-        expect(await read(claim)).to.include({ recorder: wallet.address, ...own });
+        expect(await read(claim, wallet.address)).to.include({ recorder: wallet.address, ...own });
       }
       await refused(on.client.send(wallet, "verifier/record", { keyId, ...records[0] }), "already_recorded");
     });

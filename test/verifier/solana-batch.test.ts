@@ -71,7 +71,9 @@ describe("batches of proofs, in what only Solana has", () => {
         cid: LONG_CID,
       }));
       const { statementIds } = await solana.client.send(wallet, "verifier/record-batch", { keyId: id, records });
-      expect(await solana.client.read("verifier/record", { statementId: statementIds.at(-1) })).to.include({
+      expect(
+        await solana.client.read("verifier/record", { statementId: statementIds.at(-1), recorder: wallet.address }),
+      ).to.include({
         cid: LONG_CID,
       });
       const more = [

@@ -3,7 +3,7 @@ import { PublicKey } from "@solana/web3.js";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { failure, within } from "../../../sdk/errors.ts";
 import { parseFields } from "../../../sdk/schema.ts";
-import type { DeployOptions } from "../request.ts";
+import type { DeployOptions, ModuleName } from "../request.ts";
 import type { Site } from "../site.ts";
 import { mainnetRefusal } from "../target.ts";
 import type { Slot } from "./programs.ts";
@@ -33,16 +33,19 @@ export async function readAuthority(
  */
 export function toHandOver(
   { target, manifest }: Site,
-  chosen: Slot[],
-  successor: string | null | undefined,
-  { modules }: DeployOptions,
+  slots: Slot[],
+  chosen: ModuleName[],
+  { modules = chosen }: DeployOptions,
 ): Slot[] {
   const { deployer } = manifest.origin;
-  const isExposed = ({ deployed }: Slot): boolean => target.isMainnet && (!deployed || deployed.authority === deployer);
-  if (target.isMainnet && (successor === deployer || (successor === undefined && chosen.some(isExposed))))
+  const isExposed = ({ module, deployed }: Slot): boolean =>
+    target.isMainnet && (deployed ? deployed.authority === deployer : chosen.includes(module));
+  const isLeft = (slot: Slot): boolean =>
+    slot.successor === deployer || (slot.successor === undefined && isExposed(slot));
+  if (target.isMainnet && slots.some(isLeft))
     throw mainnetRefusal(
       target,
       "leaves no program with the deployer, who could take all that it holds; give --authority a multisig's address, or none",
     );
-  return chosen.filter((slot) => isExposed(slot) || (modules?.includes(slot.module) ?? true));
+  return slots.filter((slot) => isExposed(slot) || modules.includes(slot.module));
 }

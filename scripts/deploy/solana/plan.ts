@@ -39,7 +39,7 @@ export async function planSolana(
   const installs = ({ module, deployed }: Slot): boolean =>
     modules.includes(module) && (!deployed || options.upgrade === true);
   const chosen = slots.filter(({ module }) => modules.includes(module));
-  const handedOver = toHandOver(site, chosen, successor, options);
+  const handedOver = toHandOver(site, slots, modules, options);
   if (slots.some(installs) && !options.dryRun) findCompilers();
 
   const steps: (Step | undefined)[] = [];

@@ -1,12 +1,21 @@
 // Compares what a relayer prepared with a step that was built here, and gives what to sign.
-import { ComputeBudgetProgram, PublicKey, type TransactionInstruction, TransactionMessage } from "@solana/web3.js";
+
+import {
+  ComputeBudgetProgram,
+  PublicKey,
+  type TransactionInstruction,
+  TransactionMessage,
+  VersionedTransaction,
+} from "@solana/web3.js";
 import { Buffer } from "buffer";
 import type { PreparedSolana } from "../transactions.ts";
 import { unexpected } from "../unexpected.ts";
 import type { SolanaStep } from "./chain.ts";
 import { MEMO_PROGRAM, readTransaction } from "./parse.ts";
+import { MAX_COMPUTE_UNITS } from "./prepare.ts";
 
 const SET_UNIT_LIMIT = 2;
+const SPARE_UNITS = 4096;
 
 type Allowed = (instruction: TransactionInstruction) => boolean;
 
@@ -37,8 +46,24 @@ function match(payer: string, given: object, step: SolanaStep, before: Allowed, 
     instructions: [...message.instructions.filter(before), ...step.instructions, ...message.instructions.filter(after)],
   });
   if (!isMessage(own, bytes)) throw unexpected(`"${step.summary}" has other instructions or accounts`);
-  const { transaction, lastValidBlockHeight } = given as PreparedSolana;
-  return { transaction, lastValidBlockHeight, summary: step.summary };
+  const { lastValidBlockHeight } = given as PreparedSolana;
+  return { transaction: madeUnique(own), lastValidBlockHeight, summary: step.summary };
+}
+
+let spareUnits = Math.floor(Math.random() * SPARE_UNITS);
+
+/**
+ * Two like payments under one blockhash are one transaction, and the second would seem paid when the first is. So
+ * each gets a compute limit of its own.
+ */
+function madeUnique(message: TransactionMessage): string {
+  const at = message.instructions.findIndex((it) => isLimit(it) && it.data.length === 5);
+  const given = message.instructions[at]?.data.readUInt32LE(1);
+  if (given === undefined) throw unexpected("it sets no compute limit");
+  spareUnits = (spareUnits + 1) % SPARE_UNITS;
+  const units = Math.min(given, MAX_COMPUTE_UNITS - SPARE_UNITS) + spareUnits;
+  message.instructions[at] = ComputeBudgetProgram.setComputeUnitLimit({ units });
+  return Buffer.from(new VersionedTransaction(message.compileToV0Message()).serialize()).toString("base64");
 }
 
 function isMessage(message: TransactionMessage, bytes: Uint8Array): boolean {

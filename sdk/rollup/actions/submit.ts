@@ -10,9 +10,9 @@ import { defineAction } from "../../module.ts";
 import { fieldElement } from "../../schema.ts";
 import { findMember, rollupAddress } from "../accounts.ts";
 import { batchField, operationSchema, rollupIdField } from "../fields.ts";
+import { batchIn } from "../history.ts";
 import { checkCountable } from "../limits.ts";
 import { kindNumber, type Operation } from "../operation.ts";
-import { fetchRollup } from "../state.ts";
 import { evmStep } from "../step.ts";
 
 /** The verifier's limit of public inputs, less the five that are not operations. */
@@ -78,7 +78,8 @@ export const submit = defineAction({
   sponsorable: {
     by: "proof",
     effect: ({ rollupId, sequence, newRoot }) => `rollup ${rollupId} ${sequence} ${newRoot}`,
-    isDone: async (chain, { rollupId, sequence }) => (await fetchRollup(chain, rollupId)).sequence >= sequence,
+    isDone: async (chain, { rollupId, sequence, newRoot }, hash) =>
+      `${(await batchIn(chain, hash, { rollupId, sequence }))?.batch.root}` === `${newRoot}`,
   },
 
   evm: async (chain, it) =>

@@ -86,7 +86,7 @@ describe(`storage on ${isPostgres ? "PostgreSQL" : "PGlite"}`, () => {
     const databaseUrl = `postgres://me:s3cret@127.0.0.1:${server.address().port}/books`;
     const errors = [
       await refused(() => loadConfig(undefined, { DATABASE_URL: "me:s3cret" }), "invalid_config", /^DATABASE_URL: /),
-      await refused(openStorage({ databaseUrl }), "database_unavailable", /PostgreSQL at 127\.0\.0\.1:\d+\/books/),
+      await refused(openStorage({ databaseUrl }, "."), "database_unavailable", /PostgreSQL at 127\.0\.0\.1:\d+\/books/),
     ];
     server.close();
     expect(JSON.stringify(errors)).not.to.include("s3cret");

@@ -1,8 +1,12 @@
 import { expect } from "chai";
 import { createLocalJWKSet, generateKeyPair, jwtVerify, SignJWT } from "jose";
+import { RelayerClient } from "../../../sdk/client.ts";
+import { PolicyClient } from "../../../sdk/policy/client.ts";
 import { jwtHashOf, parseJwt } from "../../../sdk/policy/jwt.ts";
 import { provePolicy } from "../../../sdk/policy/prove.ts";
+import { policyHashOf } from "../../../sdk/policy/validate.ts";
 import { chains } from "../../support/chains.ts";
+import { asRemote } from "../../support/dishonest.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
 import { INPUTS, loanIn, openRig, RESULT } from "./rig.ts";
@@ -24,6 +28,14 @@ describe("a stored policy's proofs", () => {
     compiled = await acme.download(policy);
   });
   after(() => rig.stop());
+
+  it("are made for a policy from a relayer elsewhere only if its hash or its key is named", async () => {
+    const remote = new PolicyClient(new RelayerClient(asRemote(rig.url)));
+    await refused(remote.download(policy), "needs_policy_hash");
+    const { keyId } = compiled.circuit.manifest;
+    for (const asked of [[policyHashOf(compiled.policy)], [policy, { keyId }]])
+      expect((await remote.download(...asked)).json).to.deep.equal(compiled.json);
+  });
 
   it("are made by a job that keeps no input, and hold for one audience", async () => {
     const [audience, inputs] = [

@@ -109,6 +109,7 @@ describe("the sequencer through a reorg", () => {
     expect(await rollup.balance(carol)).to.include({ account: operation.to, spendable: "10" });
 
     await rollup.pay(alice, alice, 1, { nonce: operation.nonce });
+    await start();
     await refused((await rollup.account(alice)).waitUntilFinal(operation), "nonce_used");
   });
 

@@ -1,6 +1,6 @@
 // A sequencer that says one thing of an operation, and does another.
 import { expect } from "chai";
-import { dishonest, refusalOf } from "../../support/dishonest.ts";
+import { asRemote, dishonest, refusalOf } from "../../support/dishonest.ts";
 import { refused } from "../../support/refusal.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 
@@ -14,7 +14,10 @@ for (const name of ["evm-local", "solana-local"]) {
       const [alice, bob] = [await rollup.join(100), await rollup.join(20)];
       /** A new object each time, as after a reload. */
       const through = (lie = (_path, _body, ask) => ask()) =>
-        rollup.account(alice, dishonest(relayer.url, lie).network(name, { node: rig.rpcUrl }));
+        rollup.account(
+          alice,
+          dishonest(asRemote(relayer.url), lie).network(name, { deployment: rig.manifest, node: rig.rpcUrl }),
+        );
       /** Takes the operation, and says that it has not. */
       async function denied(amount) {
         const account = await through(async (path, _body, ask) => {
@@ -55,6 +58,33 @@ for (const name of ["evm-local", "solana-local"]) {
           "final",
         );
       }
+    });
+
+    it("has no verdict from the sequencer's errors, and after a wait that failed a like payment is its retry", async () => {
+      const { through, paying } = await scene(NO_PROVER);
+      const account = await through((path, _body, ask) => {
+        if (path.includes("/operations/")) throw refusalOf("nonce_used", 409);
+        return ask();
+      });
+      const operation = await account.transfer(paying(30));
+      await refused(account.waitUntilFinal(operation, { timeoutMs: 300 }), "timeout");
+      const again = await through();
+      expect(
+        [await again.transfer(paying(5)), await again.transfer(paying(30))].map(({ nonce }) => nonce),
+      ).to.deep.equal([1, 0]);
+    });
+
+    it("is not taken for a like one from before it, whose nonce the sequencer gives again", async () => {
+      const { rollup, alice, bob, through, paying } = await scene();
+      await rollup.reaches("final", await rollup.pay(alice, bob, 30));
+      await rollup.finalize();
+      const stale = async (path, _body, ask) => ({
+        ...(await ask()),
+        ...(path.includes("/balances/") && { nextNonce: 0 }),
+      });
+      const account = await through(stale);
+      await refused(account.waitUntilFinal(await account.transfer(paying(30))), "nonce_used");
+      expect(await (await through(stale)).transfer(paying(30))).to.include({ nonce: 1 });
     });
 
     it("is found on the node once it has landed, and is not paid again", async () => {

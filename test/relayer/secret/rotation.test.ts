@@ -1,10 +1,11 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect } from "chai";
 import { createApiKey } from "../../../relayer/access/api-keys.ts";
 import { SCOPES } from "../../../relayer/access/scopes.ts";
 import { SEALED_COLUMNS } from "../../../relayer/secret/columns.ts";
 import { openSealer, rotateSecret } from "../../../relayer/secret/open.ts";
+import { keysOf, Sealer } from "../../../relayer/secret/sealer.ts";
 import { RelayerClient } from "../../../sdk/client.ts";
 import { CredentialClient } from "../../../sdk/credential/client.ts";
 import { CredentialKey } from "../../../sdk/credential/keys.ts";
@@ -15,6 +16,7 @@ import { SECRET } from "../../rollup/books.ts";
 import { Rig, soundKey } from "../../rollup/rig.ts";
 import { smallCircuit } from "../../rollup/small.ts";
 import { evm, sharedStack } from "../../support/chains.ts";
+import { scratchDir } from "../../support/cli.ts";
 import { testDatabase } from "../../support/database.ts";
 import { refused } from "../../support/refusal.ts";
 import { relayerOn, settings } from "../feed/client.ts";
@@ -84,6 +86,22 @@ describe("a rotation of the secret", () => {
     expect((await prove(second, 5)).id).to.equal(job.id);
     await refused(prove(second, 6), "idempotency_conflict");
     await second.stop();
+  });
+
+  it("out of the database needs a folder that somebody made, and leaves no trace of the last in PGlite's files", async () => {
+    const [{ secret }] = await database.query("select secret from relayer_secret");
+    const sealed = new Sealer(keysOf(secret)).seal("kept", "payee 1");
+    await database.query("insert into payees (network, order_id, sealed) values ('evm-local', '1', $1)", [sealed]);
+    const [folder, secretFile] = [dirname(database.secretFile), join(scratchDir(), "fleeting/secret.json")];
+    await refused(
+      openSealer({ ...database, secretFile }, undefined, () => {}),
+      "invalid_config",
+      /set PROOFRAIL_SECRET/,
+    );
+    const opened = await sealer();
+    expect(opened.unseal((await database.query("select sealed from payees"))[0].sealed, "payee 1")).to.equal("kept");
+    const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((it) => it.isFile());
+    expect(files.filter((it) => readFileSync(join(it.parentPath, it.name)).includes(secret))).to.deep.equal([]);
   });
 
   it("is finished at the next start, if it was cut short once its file was written", async () => {

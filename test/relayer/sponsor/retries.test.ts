@@ -1,9 +1,10 @@
 // A relayer that says one thing of a sponsored job, and does another.
-import { setTimeout as sleep } from "node:timers/promises";
+
 import { expect } from "chai";
 import { RelayerClient } from "../../../sdk/client.ts";
 import { chains, solana } from "../../support/chains.ts";
-import { dishonest, refusalOf } from "../../support/dishonest.ts";
+import { expectUnusable, launch, scratchDir } from "../../support/cli.ts";
+import { dishonest, losingAnswers, refusalOf } from "../../support/dishonest.ts";
 import { refused } from "../../support/refusal.ts";
 import { statementsOn } from "../../support/statements.ts";
 import { Vaults } from "../../support/vaults.ts";
@@ -55,12 +56,69 @@ for (const on of chains) {
     it("is paid once when the relayer refuses it, keeps it, and sends it after the retry", async () => {
       const sendKept = await pocketed();
       // A later second gives the retry another deadline.
-      await sleep(1_100);
+      if (on !== solana) await on.advanceTime(2);
       const { hash } = await honestly().withdraw();
       // On Solana the retry was the very same transaction.
       if (on === solana) expect(await sendKept()).to.include({ hash });
       else await refused(sendKept(), "duplicate_job");
       await vaults.expect(owner, 70);
+    });
+
+    it("is paid once when its signer gives up on the relayer, and pays the gas", async () => {
+      const sendKept = await pocketed();
+      const { transactions } = await honestly().network.send(owner, "vault/withdraw", move);
+      expect(transactions.map(({ summary }) => summary.split(" ")[0])).to.deep.equal(
+        on === solana ? ["Withdraw"] : ["Cancel", "Withdraw"],
+      );
+      await refused(sendKept(), on === solana ? "transaction_expired" : "nonce_used");
+      await vaults.expect(owner, 70);
+
+      await (await pocketed())();
+      await refused(honestly().network.send(owner, "vault/withdraw", move), "already_paid");
+      await vaults.expect(owner, 40);
+    });
+
+    it("is paid once when its command is interrupted, and run again from another folder", async () => {
+      const args = ["tx", "vault/withdraw", "--token", "tUSD", "--amount", "30", "--relay", "--network", on.name];
+      const run = (url) =>
+        launch([...args, "--url", url], { cwd: scratchDir(), env: { PROOFRAIL_SECRET_KEY: owner.secret } });
+      const first = run(await losingAnswers(on.url, /\/jobs\//));
+      await eventually(
+        async () => (await on.client.read("vault/balance", { owner: owner.address, token: "tUSD" })).total === "70",
+      );
+      first.child.kill("SIGKILL");
+      expectUnusable(await run(on.url).ended, /already_paid/);
+      await vaults.expect(owner, 70);
+    });
+
+    it("is in doubt when the relayer names no job of its own for it, or calls it paid", async () => {
+      const { id } = await honestly().network.relay("verifier/record", (await statementsOn(on.client, owner))());
+      let kept;
+      for (const answer of [
+        { id: 7 },
+        { id },
+        { id: crypto.randomUUID(), error: refusalOf("already_paid").toJSON() },
+      ]) {
+        const { withdraw } = through((path, body, ask) => {
+          if (!isRelaying(path)) return ask();
+          kept ??= body.authorization;
+          expect(body.authorization.nonce ?? body.authorization.transaction).to.equal(kept.nonce ?? kept.transaction);
+          return answer;
+        });
+        await refused(withdraw(), "outcome_unknown");
+      }
+    });
+
+    it("is one of two like payments, at once or from an offer that the relayer repeats", async () => {
+      const answers = new Map();
+      const { network, withdraw } = through((path, _body, ask) => {
+        if (!/withdraw\/prepare$|tx\/vault/.test(path)) return ask();
+        return answers.get(path) ?? answers.set(path, ask()).get(path);
+      });
+      owner = await vaults.owner(200);
+      await Promise.all([withdraw(), withdraw()]);
+      for (const _ of [1, 2]) await network.send(owner, "vault/withdraw", move);
+      await vaults.expect(owner, 80);
     });
 
     if (on === solana)
