@@ -81,7 +81,10 @@ export class RelayerClient {
 
   /** What a client with a `node` relayed has succeeded only once that node shows it. */
   job<Result>(id: string): Promise<Job<Result>> {
-    return this.#job(id);
+    return this.#job<Result>(id).catch((error) => {
+      watchOf(id)?.failed();
+      throw error;
+    });
   }
 
   /** Gives the job's result, or throws its error. */

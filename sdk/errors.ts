@@ -76,6 +76,7 @@ export const COMMON_ERRORS = {
   budget_exceeded: 402,
   duplicate_job: 409,
   already_paid: 409,
+  earlier_payment_made: 409,
   limit_reached: 409,
   idempotency_conflict: 422,
   queue_full: 429,

@@ -26,7 +26,7 @@ import { type Depth, type OwnWrites, ownWrites } from "./own-writes.ts";
 import { find, runRead } from "./perform.ts";
 import type { CircuitFiles } from "./proving/manifest.ts";
 import { keyInZkey } from "./proving/zkey.ts";
-import { Attempts } from "./relay/authorizations.ts";
+import { Attempts, type Reuse, retries } from "./relay/authorizations.ts";
 import type { Job, JobOptions } from "./relay/jobs.ts";
 import { watchOver } from "./relay/outcome.ts";
 import type { Offer } from "./relay/sponsorship.ts";
@@ -136,24 +136,21 @@ export class NetworkClient implements Gateway {
     fields: ActionFields<Name> & { from: string },
   ): Promise<PreparedAction<Name>> {
     const isBelieved = this.relayer.isLoopback && !this.#options.node && !this.#options.deployment;
-    if (isBelieved) return this.request(`tx/${action}`, fields);
-    return (await this.#checked(await this.chain(), action, fields)).prepared;
+    return isBelieved ? this.request(`tx/${action}`, fields) : this.#checked(await this.chain(), action, fields);
   }
 
-  /** It starts by ending a sponsored try that is in doubt. `onSent` is to be called once that is confirmed. */
+  /** It starts by ending a sponsored try that is in doubt. */
   async #checked<Name extends ActionName>(
     chain: Chain,
     action: Name,
     fields: ActionFields<Name> & { from: string },
-  ): Promise<{ prepared: PreparedAction<Name>; onSent(): void }> {
+  ): Promise<PreparedAction<Name>> {
     const request = withNonce(chain, action, fields);
-    const attempts = this.#attemptsAt(chain, action, request);
-    const { transactions: first = [], nonce } = (await attempts?.end()) ?? {};
+    const first = (await this.#attemptsAt(chain, action, request)?.end()) ?? [];
     const built = await twice(async () =>
       checkPrepared(chain, action, request, await this.request(`tx/${action}`, request)),
     );
-    const prepared = { ...built, transactions: [...first, ...built.transactions] };
-    return { prepared, onSent: () => nonce && attempts?.forget({ nonce }) };
+    return { ...built, transactions: [...first, ...built.transactions] };
   }
 
   /** Nothing, unless a signature can authorise the action. */
@@ -172,11 +169,10 @@ export class NetworkClient implements Gateway {
   ): Promise<ActionResult<Name> & { transactions: SentTransaction[] }> {
     const chain = await this.chain();
     const request = { ...(fields as ActionFields<Name> & object), from: wallet.address };
-    const { prepared, ...checked } = await this.#checked(chain, action, request);
+    const prepared = await this.#checked(chain, action, request);
     await askFirst(approve, prepared.transactions);
     // Through the node: a relayer could land a transaction and call it expired, and so have it signed twice.
     const transactions = await sendAll(chain, wallet, prepared.transactions, (sent) => {
-      checked.onSent();
       this.#writes.note(sent, chain);
       onSent?.(sent);
     });
@@ -191,7 +187,8 @@ export class NetworkClient implements Gateway {
     fields: ActionFields<Name> & { from?: string; authorization?: object },
     options?: JobOptions,
   ): Promise<Job<Relayed<Name>>> {
-    const chain = await this.ownChain();
+    // What this client has authorized, it has a node for.
+    const chain = (await this.ownChain()) ?? (fields.authorization && this.#chain);
     const watch = chain && (await watchOver(chain, this.journal, action, fields));
     try {
       const job = await this.request<Job<Relayed<Name>>>(`relay/${action}`, fields, options);
@@ -218,14 +215,27 @@ export class NetworkClient implements Gateway {
     const chain = await this.chain();
     const request = withNonce(chain, action, { ...(fields as ActionFields<Name> & object), from: wallet.address });
     const earlier = (await this.#attemptsAt(chain, action, request)?.reuse()) ?? {};
-    if (earlier.transaction) return { ...request, authorization: { transaction: earlier.transaction } };
+    const authorization = earlier.transaction
+      ? { transaction: earlier.transaction }
+      : await this.#signOffer(chain, wallet, action, request, { approve, nonce: earlier.nonce });
+    if (earlier.nonce ?? earlier.transaction) retries.add(authorization);
+    return { ...request, authorization };
+  }
+
+  async #signOffer<Name extends ActionName>(
+    chain: Chain,
+    wallet: Wallet,
+    action: Name,
+    request: ActionFields<Name> & { from: string },
+    given: Pick<SendOptions, "approve"> & Pick<Reuse, "nonce">,
+  ): Promise<object> {
     const offered = (): Promise<Offer> => this.request(`relay/${action}/prepare`, request);
-    const offer = await twice(async () => checkOffer(chain, action, request, await offered(), earlier.nonce));
-    await askFirst(approve, [offer]);
-    if ("transaction" in offer) return { ...request, authorization: { transaction: await wallet.sign(offer) } };
+    const offer = await twice(async () => checkOffer(chain, action, request, await offered(), given.nonce));
+    await askFirst(given.approve, [offer]);
+    if ("transaction" in offer) return { transaction: await wallet.sign(offer) };
     if (!wallet.signTypedData) throw failure("invalid_request", "this wallet cannot sign EIP-712 typed data");
     const { typedData, nonce, deadline } = offer;
-    return { ...request, authorization: { nonce, deadline, signature: await wallet.signTypedData(typedData) } };
+    return { nonce, deadline, signature: await wallet.signTypedData(typedData) };
   }
 
   /** Has the relayer check a step of a track, gather its validators' signatures if it has any, and send it. */

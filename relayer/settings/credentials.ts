@@ -7,6 +7,8 @@ import { readConfiguredKey } from "../credential/verify/keys.ts";
 import { readJsonFile } from "../files.ts";
 import { httpUrl, seconds } from "./fields.ts";
 
+export const REQUIRABLE = ["validUntil", "credentialStatus"] as const;
+
 const trustedIssuerSchema = z
   .strictObject({
     /** A DID or a URL, as credentials name their issuer. */
@@ -18,8 +20,8 @@ const trustedIssuerSchema = z
     address: z.string().optional(),
     /** By default, any. */
     types: z.array(z.string()).min(1).optional(),
-    /** What its whole credentials must show. A bbs-2023 holder can leave out whatever is not mandatory. */
-    requires: z.array(z.enum(["validUntil", "credentialStatus"])).default([]),
+    /** What its whole credentials must show. By default both under bbs-2023, whose holder could leave them out. */
+    requires: z.array(z.enum(REQUIRABLE)).optional(),
   })
   .refine(
     ({ id, keys, network, address }) => (id ? !network && !address : network && address && keys.length === 0),
@@ -36,7 +38,7 @@ export function credentialsSchema(folder: string) {
   const contextFile = parsedBy<object, string>((path) => readJsonFile(resolve(folder, `${path}`), readContext), {});
   return z.strictObject({
     trustedIssuers: z.array(trustedIssuerSchema).default([]),
-    /** Where it is not set, only `dev` does, and only while the list is empty. */
+    /** Where it is not set, only `dev` does, while the list is empty and it serves only its own chains. */
     trustsAnyIssuer: z.boolean().optional(),
     /** A file for each URL. No context is ever fetched. */
     contexts: z.record(z.string(), contextFile).default({}),

@@ -105,10 +105,11 @@ export async function startStack(options: StackOptions): Promise<Stack> {
 
     const sandbox = await startSandbox(dataDir, (stop) => started.push(stop));
     const pollMs = config.indexer.pollMs ?? (config.networks.length === 0 ? LOCAL_POLL_MS : undefined);
-    // Every scope is open only while all that can be spent is the local chains' own.
-    const isLocalOnly = config.networks.every(({ sender }) => !sender);
-    const { anonymous = isLocalOnly ? [...SCOPES] : undefined, origins = LOCAL_PAGES } = config.access;
-    const { trustedIssuers, trustsAnyIssuer = trustedIssuers.length === 0 } = config.credentials;
+    // What suits a playground is the default only while no other network is served.
+    const isLocalOnly = config.networks.length === 0;
+    const isFree = config.networks.every(({ sender }) => !sender);
+    const { anonymous = isFree ? [...SCOPES] : undefined, origins = LOCAL_PAGES } = config.access;
+    const { trustedIssuers, trustsAnyIssuer = isLocalOnly && trustedIssuers.length === 0 } = config.credentials;
     const settings = {
       ...config,
       access: { ...config.access, anonymous, origins },
@@ -116,7 +117,7 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       console: { connect: [sandbox.bank.url, ...config.console.connect] },
       credentials: { ...config.credentials, trustsAnyIssuer },
       indexer: { pollMs },
-      validator: { ...config.validator, key: config.validator.key ?? LOCAL_VALIDATOR_KEY },
+      validator: { ...config.validator, key: config.validator.key ?? (isLocalOnly ? LOCAL_VALIDATOR_KEY : undefined) },
       networks: [...networks.map((network) => served(network, folder)), ...config.networks],
     };
     const relayer = await startRelayer(listener, settings, database, POLICY_COMPILER);

@@ -1,181 +1,145 @@
-// Whoever was given an authorization can use it, whatever they then say. So only a node tells what became of one.
-
-import bs58 from "bs58";
+// The journal of what a signer has had a relayer pay for, by which a retry is told from a second payment.
 import { z } from "zod";
 import { type Hex, keccak } from "../bytes.ts";
 import type { Chain } from "../chains/chain.ts";
-import type { SolanaChain } from "../chains/solana/chain.ts";
-import { readTransaction } from "../chains/solana/parse.ts";
-import { fetchLanded } from "../chains/solana/status.ts";
-import { BLOCKHASH_LIFE, CONFIRMED } from "../chains/solana/submit.ts";
 import { stepsOf } from "../chains/steps.ts";
 import type { PreparedTransaction } from "../chains/transactions.ts";
 import { failure } from "../errors.ts";
 import { type Journal, type JournalEntry, journalEntry } from "../journal.ts";
 import { stringifyJson } from "../json.ts";
 import { poll } from "../poll.ts";
-
-/** For the node to finalize the last block in which an attempt could land. */
-const FINALITY_WAIT_MS = 90_000;
-/** By which a relayer's blockhash may have been ahead of the user's node. */
-const LAG_SLOTS = 64;
-/** A transaction lands within its blockhash's life, which takes more slots than blocks where leaders skip theirs. */
-const LANDING_SLOTS = 4 * BLOCKHASH_LIFE;
+import { type Fate, fateOf, type Given, type Signer } from "./fate.ts";
 
 /** Twice a blockhash's life on a public cluster, with the time to finalize it. */
 const EXPIRY_WAIT_MS = 180_000;
 const [MAX_KEPT, MAX_UNDER_WAY] = [256, 10_000];
+const ONCE_MORE = "Nothing was signed now; ask again only to pay once more";
 
-const givenSchema = z.object({
-  /** The newest block or slot before the relayer had it. */
+const attemptSchema = z.object({
   since: z.int(),
-  /** EVM. */
   nonce: z.string().optional(),
-  /** Solana, with the user's signature. */
   transaction: z.string().optional(),
+  /** Its caller was told so. Otherwise another process may still be waiting for it. */
+  hasFailed: z.boolean().optional(),
 });
-type Given = z.infer<typeof givenSchema>;
+type Attempt = z.infer<typeof attemptSchema>;
 
 /** What to use in place of a new authorization: on EVM its nonce, and on Solana all of it. */
 export type Reuse = { nonce?: Hex; transaction?: string };
 
-type Outcome = Reuse | "used" | "expired" | "unknown";
-
 export const nameOf = ({ nonce, transaction }: Omit<Given, "since">): string => `${nonce ?? transaction}`;
 
-/** Those that this process gave out and has not seen fail. A like payment meanwhile is a second one. */
-const underWay = new Set<string>();
+/** By name, those that this process gave out and has not seen fail. A like payment meanwhile is a second one. */
+const underWay = new Map<string, object>();
+/** Those that `authorize` made in place of one that failed. */
+export const retries = new WeakSet<object>();
 
 /** The authorizations of one action with the same fields that a relayer has, and that were not seen to succeed. */
 export class Attempts {
-  readonly #chain: Chain;
+  readonly signer: Signer;
   readonly #action: string;
-  readonly #module: string;
-  readonly #signer: string;
-  readonly #entry: JournalEntry<Given[]>;
+  readonly #entry: JournalEntry<Attempt[]>;
 
-  /** @param request As parsed, so that a field's spelling makes no difference. */
+  /** @param request As parsed, so that a number's or an address's spelling makes no difference. */
   constructor(chain: Chain, journal: Journal, action: string, request: { from: string }) {
-    this.#chain = chain;
+    const [module, { chainId, contracts }] = [action.split("/")[0] as string, chain.deployment];
+    this.signer = { chain, module, address: request.from };
     this.#action = action;
-    this.#module = action.split("/")[0] as string;
-    this.#signer = request.from;
-    const { chainId, contracts } = chain.deployment;
-    const id = keccak(new TextEncoder().encode(stringifyJson([chainId, contracts[this.#module], action, request])));
-    this.#entry = journalEntry(journal, `authorization/${id}`, z.array(givenSchema));
+    const id = keccak(new TextEncoder().encode(stringifyJson([chainId, contracts[module], action, request])));
+    this.#entry = journalEntry(journal, `authorization/${id}`, z.array(attemptSchema));
   }
 
   /** Call just before the relayer is given it: the process may end before any answer comes. */
-  async begin({ nonce, transaction }: Reuse): Promise<Given> {
-    const given = this.#keep({ since: await this.#chain.head(), nonce, transaction });
-    underWay.add(nameOf(given));
-    if (underWay.size > MAX_UNDER_WAY) underWay.delete(underWay.values().next().value as string);
+  async begin(authorization: Reuse): Promise<Given> {
+    const [{ nonce, transaction }, name] = [authorization, nameOf(authorization)];
+    const head = await this.signer.chain.head();
+    if (retries.has(authorization) && (underWay.get(name) ?? authorization) !== authorization)
+      throw failure(
+        "duplicate_job",
+        "another call has retried the payment that failed; authorize again to pay once more",
+      );
+    const given = { since: this.#load().find((it) => nameOf(it) === name)?.since ?? head, nonce, transaction };
+    this.#replace(given, given);
+    underWay.set(name, authorization);
+    if (underWay.size > MAX_UNDER_WAY) underWay.delete(underWay.keys().next().value as string);
     return given;
   }
 
   /** Even after it was seen to succeed: the caller may go by what it was told last. */
   noteFailure(given: Given): void {
-    underWay.delete(nameOf(this.#keep(given)));
-  }
-
-  #keep(given: Given): Given {
-    const all = this.#load();
-    const known = all.find((it) => nameOf(it) === nameOf(given));
-    if (!known) this.#entry.save([...all, given].slice(-MAX_KEPT));
-    return known ?? given;
-  }
-
-  forget(given: Omit<Given, "since">): void {
     underWay.delete(nameOf(given));
-    const rest = this.#load().filter((it) => nameOf(it) !== nameOf(given));
-    if (rest.length > 0) this.#entry.save(rest);
+    this.#replace(given, { ...given, hasFailed: true });
+  }
+
+  forget(given: Given): void {
+    this.#replace(given);
+  }
+
+  /** What takes its place comes last. */
+  #replace(given: Given, ...next: Attempt[]): void {
+    const all = [...this.#load().filter((it) => nameOf(it) !== nameOf(given)), ...next];
+    if (all.length > 0) this.#entry.save(all.slice(-MAX_KEPT));
     else this.#entry.erase();
   }
 
-  #load(): Given[] {
+  #load(): Attempt[] {
     return this.#entry.load() ?? [];
   }
 
-  /** Whether it has been used. @param hash Of the transaction that the relayer says used it. */
-  isUsed({ nonce, transaction }: Given, hash: string): Promise<boolean> {
-    return this.#chain.match({
-      evm: (evm) => evm.view(this.#module, "isNonceUsed", this.#signer, nonce),
-      solana: (solana) => hasCosigned(solana, hash, `${transaction}`),
-    });
+  #inDoubt(): Attempt[] {
+    return this.#load().filter((it) => !underWay.has(nameOf(it)));
   }
 
   /** What a retry must use again, so that it and the attempt in doubt cannot both be paid. */
   async reuse(): Promise<Reuse> {
-    const given = this.#load().find((it) => !underWay.has(nameOf(it)));
-    if (!given) return {};
-    const outcome = await this.#chain.match<Promise<Outcome>>({
-      evm: async () => ((await this.isUsed(given, "")) ? "used" : { nonce: given.nonce as Hex }),
-      solana: (solana) => cosignedOutcome(solana, this.#signer, given),
-    });
-    if (typeof outcome === "object") return outcome;
-    this.forget(given);
-    if (outcome === "expired") return this.reuse();
-    const [last, next] = [`the last such ${this.#action}`, "Nothing was signed now; ask again only to pay once more"];
-    if (outcome === "unknown")
-      throw failure("outcome_unknown", `the node no longer shows if ${last} went through. ${next}`);
-    const unless = given.nonce ? ", unless you cancelled its nonce" : "";
-    throw failure("already_paid", `${last} went through, though it seemed to fail${unless}. ${next}`);
+    await this.#settleUnfollowed();
+    const failed = this.#inDoubt().find(({ hasFailed }) => hasFailed);
+    if (!failed) return {};
+    // To the back, so that retries at once each take their own.
+    this.#replace(failed, failed);
+    const fate = await fateOf(this.signer, failed);
+    if (fate === "live") return { nonce: failed.nonce as Hex | undefined, transaction: failed.transaction };
+    this.forget(failed);
+    this.#refuseIfPaid([fate], `the last such ${this.#action}, which seemed to fail,`);
+    return this.reuse();
+  }
+
+  /** Those of another process, which was stopped, did not wait, or is waiting still. The caller is told once. */
+  async #settleUnfollowed(): Promise<void> {
+    const [fates, what]: [Fate[], string] = [[], `a like ${this.#action} of another run`];
+    const unfollowed = this.#inDoubt().filter(({ hasFailed }) => !hasFailed);
+    for (const it of unfollowed) fates.push(await fateOf(this.signer, it));
+    for (const [i, it] of unfollowed.entries()) fates[i] === "live" ? this.noteFailure(it) : this.forget(it);
+    if (fates.includes("live"))
+      throw failure(
+        "outcome_unknown",
+        `${what} may still be paid. Nothing was signed now; let that run end, or if it has, ask again to retry its payment`,
+      );
+    this.#refuseIfPaid(fates, what);
+  }
+
+  #refuseIfPaid(fates: Fate[], what: string): void {
+    if (fates.includes("used")) throw failure("already_paid", `${what} went through. ${ONCE_MORE}`);
+    if (fates.includes("unknown"))
+      throw failure("outcome_unknown", `the node no longer shows if ${what} went through. ${ONCE_MORE}`);
   }
 
   /**
    * Before the signer pays for the action itself. On Solana this waits until the attempt in doubt has expired. On EVM
    * it gives the transaction that cancels it, which must go first.
    */
-  async end(): Promise<{ transactions: PreparedTransaction[]; nonce?: Hex }> {
+  async end(): Promise<PreparedTransaction[]> {
     const left = await poll(EXPIRY_WAIT_MS, [], async () => {
       const it = await this.reuse();
       return it.transaction ? undefined : it;
     });
     if (!left) throw failure("outcome_unknown", `the last such ${this.#action} may still be paid; ask again later`);
-    const { nonce } = left;
-    if (!nonce) return { transactions: [] };
+    if (!left.nonce) return [];
+    const { chain, module, address } = this.signer;
     const summary = "Cancel the earlier try at this, which a relayer could still send";
-    const transactions = await this.#chain.prepare(this.#signer, {
-      evm: async (evm) => stepsOf(this.#module).evmStep(evm, summary, "cancelAuthorization", nonce),
+    return chain.prepare(address, {
+      evm: async (evm) => stepsOf(module).evmStep(evm, summary, "cancelAuthorization", left.nonce),
       solana: async () => [],
     });
-    return { transactions, nonce };
   }
-}
-
-/** The fee key signs last, so the user's signature, and not the hash, is what names the transaction. */
-async function hasCosigned(chain: SolanaChain, hash: string, transaction: string): Promise<boolean> {
-  const own = readTransaction(transaction).signatures.slice(1);
-  const landed = await fetchLanded(chain, hash);
-  return !!landed && !landed.meta.err && own.some((it) => landed.transaction.signatures.includes(bs58.encode(it)));
-}
-
-async function cosignedOutcome(chain: SolanaChain, signer: string, given: Given): Promise<Outcome> {
-  const transaction = `${given.transaction}`;
-  const { recentBlockhash } = readTransaction(transaction).message;
-  const isValidAt = async (commitment: string): Promise<boolean> =>
-    (await chain.rpc<{ value: boolean }>("isBlockhashValid", recentBlockhash, { commitment })).value;
-  // This comes before the search, or one that lands between the two would be taken for expired.
-  const life = await poll(FINALITY_WAIT_MS, [], async () => {
-    // A node also calls a blockhash invalid that it has yet to reach.
-    const hasReached = (await chain.finalized()) > given.since + LAG_SLOTS;
-    if (await isValidAt("confirmed")) return "live";
-    return hasReached && !(await isValidAt("finalized")) ? "over" : undefined;
-  });
-  if (!life)
-    throw failure("node_unavailable", "the node has not finalized the blocks in which the last try could land");
-
-  for (let before: string | undefined; ; ) {
-    const options = { ...CONFIRMED, before };
-    const page = await chain.rpc<{ signature: string; slot: number }[]>("getSignaturesForAddress", signer, options);
-    for (const { signature, slot } of page) {
-      const isInReach = slot >= given.since && slot <= given.since + LANDING_SLOTS;
-      if (isInReach && (await hasCosigned(chain, signature, transaction))) return "used";
-    }
-    const oldest = page.at(-1);
-    if (!oldest || oldest.slot < given.since) break;
-    before = oldest.signature;
-  }
-  if (life === "live") return { transaction };
-  return (await chain.rpc<number>("getFirstAvailableBlock")) > given.since ? "unknown" : "expired";
 }

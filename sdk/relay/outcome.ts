@@ -1,4 +1,5 @@
 // Holds what a relayer says of a sponsored job against the user's own node.
+
 import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
 import { readAsSent, readRequest } from "../check-prepared.ts";
@@ -8,6 +9,7 @@ import { actions } from "../modules.ts";
 import { find } from "../perform.ts";
 import { PASSING_FAULTS, poll } from "../poll.ts";
 import { Attempts, nameOf } from "./authorizations.ts";
+import { isUsed } from "./fate.ts";
 import type { Job } from "./jobs.ts";
 
 /** For which the user's node may be behind the relayer's. */
@@ -51,13 +53,13 @@ export class Watch {
   }
 
   /** Throws unless the node shows a success that the relayer tells of. */
-  async told({ result, error }: Job<{ hash: string }>, timeoutMs = NODE_LAG_MS): Promise<void> {
-    if (!result && !error) return;
+  async told({ status, result, error }: Job<{ hash: string }>, timeoutMs = NODE_LAG_MS): Promise<void> {
+    if (!result && !error && ["queued", "running"].includes(status)) return;
     const isShown = (hash: string): Promise<boolean | undefined> =>
       poll(Math.min(timeoutMs, NODE_LAG_MS), PASSING_FAULTS, () => this.#subject.isDone(hash));
-    if (result && !error && (await isShown(result.hash))) return this.#subject.succeeded?.();
+    if (status === "succeeded" && result && !error && (await isShown(result.hash))) return this.#subject.succeeded?.();
     this.failed();
-    if (result || error?.code === "already_paid")
+    if (status !== "failed" || result || !error || error.code === "already_paid")
       throw failure("outcome_unknown", "the relayer says that it is done, but the node does not show that", {
         hash: result?.hash,
       });
@@ -82,7 +84,7 @@ export async function watchOver(
   const given = await attempts.begin(authorization);
   return new Watch({
     name: nameOf(given),
-    isDone: (hash) => attempts.isUsed(given, hash),
+    isDone: (hash) => isUsed(attempts.signer, given, hash),
     succeeded: () => attempts.forget(given),
     failed: () => attempts.noteFailure(given),
   });

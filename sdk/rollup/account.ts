@@ -55,9 +55,8 @@ export class RollupAccount {
   readonly #secret: Uint8Array;
   readonly #options: AccountOptions;
   readonly #attempts: Attempts;
-  /** For each new payment that this object signed, the newest batch at that time. */
+  /** For each payment whose nonce this object chose, the newest batch at that time. */
   readonly #signedAfter = new WeakMap<SignedOperation, number>();
-  #lastPayment: Promise<unknown> = Promise.resolve();
 
   private constructor(place: Place, wallet: Wallet, secret: Uint8Array, options: AccountOptions) {
     this.rollupId = place.rollupId;
@@ -100,11 +99,8 @@ export class RollupAccount {
     return this.#pay("withdraw", payment);
   }
 
-  /** Payments take turns, since each needs the nonce after the last. */
   #pay(kind: "transfer" | "withdraw", payment: Payment): Promise<OperationStatus> {
-    const paying = this.#lastPayment.then(async () => this.send(await this.sign(kind, payment)));
-    this.#lastPayment = paying.catch(() => undefined);
-    return paying;
+    return this.#attempts.inTurn(async () => this.send(await this.sign(kind, payment)));
   }
 
   async sign(kind: "transfer" | "withdraw", payment: Payment): Promise<SignedOperation> {
@@ -114,16 +110,11 @@ export class RollupAccount {
     if (BigInt(key) !== this.key) throw refusal(errors, "wrong_account_key");
     const payee = within("to", () => parseFields(this.#chain.address, to));
     const terms = { kind, account, to: payee === owner ? account : await this.#recipient(payee), ...sums };
-    const chosen = given === undefined ? await this.#attempts.nonceFor(terms) : { nonce: given };
-    const signing = (rest: { nonce: number }): SignedOperation => {
-      const operation = { ...terms, ...rest };
-      const signature = sign(this.#secret, operationMessage(rollupId, operation));
-      return { ...operation, publicKey: publicKeyOf(this.#secret), signature };
-    };
-    if (chosen) return signing(chosen);
-    const [{ sequence }, nonce] = await Promise.all([fetchRollup(this.#chain, rollupId), this.#newNonce(owner)]);
-    const signed = signing({ nonce });
-    this.#signedAfter.set(signed, sequence);
+    const { sequence } = await fetchRollup(this.#chain, rollupId);
+    const nonce = given ?? (await this.#attempts.nonceFor(terms)) ?? (await this.#newNonce(owner));
+    const signature = sign(this.#secret, operationMessage(rollupId, { ...terms, nonce }));
+    const signed = { ...terms, nonce, publicKey: publicKeyOf(this.#secret), signature };
+    if (given === undefined) this.#signedAfter.set(signed, sequence);
     return signed;
   }
 
@@ -135,7 +126,7 @@ export class RollupAccount {
     return Math.max(parseFields(accountNonceField, nextNonce), least);
   }
 
-  /** The same operation again gives its status. That is the relayer's word, so it is never `final`. */
+  /** The same operation again gives its status. That is the relayer's word, so it is never `final` or `dropped`. */
   async send(operation: SignedOperation): Promise<OperationStatus> {
     const signed = parseFields(signedOperationSchema, operation);
     await this.#attempts.begin(signed, this.#signedAfter.get(operation));
@@ -147,23 +138,27 @@ export class RollupAccount {
           error.message += `. Retries keep the nonce ${signed.nonce} until you give another, and this one can be paid once the account gets there`;
         throw error;
       });
-    this.#attempts.note(signed, "accepted");
+    this.#attempts.accept(signed);
     return {
       ...said,
       ...listed(signed),
       nonce: signed.nonce,
-      status: said.status === "final" ? "proved" : said.status,
+      status: ["proved", "final"].includes(said.status) ? "proved" : "pending",
     };
   }
 
   /**
    * Until the node shows it in a finalized block. Throws `nonce_used` if it shows another payment under its nonce.
-   * After a `timeout`, a like payment is a retry of this one.
+   * After any failure, a like payment is a retry of this one.
    */
-  async waitUntilFinal(
+  waitUntilFinal(
     operation: OperationStatus | SignedOperation,
     { timeoutMs = 3_600_000 } = {},
   ): Promise<OperationStatus> {
+    return this.#attempts.awaiting(operation, () => this.#final(operation, timeoutMs));
+  }
+
+  async #final(operation: OperationStatus | SignedOperation, timeoutMs: number): Promise<OperationStatus> {
     const { account, nonce } = operation;
     let landed: Landed | undefined;
     const final = await poll(timeoutMs, UNSETTLED, async () => {
@@ -172,12 +167,10 @@ export class RollupAccount {
       return landed?.isFinal ? landed : undefined;
     });
     if (!final) {
-      this.#attempts.note(operation, "awaited");
       const message = `the node did not show the operation as final within ${timeoutMs / 1000} s; it may still be paid`;
       throw failure("timeout", message, { account, nonce });
     }
     if (!this.#attempts.isLandingOf(final, operation)) throw refusal(errors, "nonce_used");
-    this.#attempts.note(operation, "final");
     return { ...listed(final), nonce, status: "final", sequence: final.sequence, hash: final.hash };
   }
 

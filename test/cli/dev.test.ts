@@ -77,12 +77,15 @@ describe("proofrail dev", () => {
     await third.signal("SIGINT");
   });
 
-  it("lets a caller with no key only read, once it pays fees on a network that is not its own", async () => {
+  it("has no open scopes and no public validator key, once it pays fees on a network that is not its own", async () => {
     const [own] = (await sharedStack()).context.config.networks;
     const networks = [{ ...own, faucet: undefined, manifest: { ...own.manifest, name: "elsewhere" } }];
     const stack = await startScratchStack({ config: { ...scratchConfig(), roles: ["api"], networks } });
-    const { scopes } = await new RelayerClient(stack.url).whoami().finally(stack.stop);
-    expect(scopes).to.deep.equal(["read"]);
+    const relayer = new RelayerClient(stack.url);
+    const [{ scopes }, { address }] = await Promise.all([relayer.whoami(), relayer.request("/v1/validator")]).finally(
+      stack.stop,
+    );
+    expect([scopes, address, stack.context.config.credentials.trustsAnyIssuer]).to.deep.equal([["read"], null, false]);
   });
 
   it("names a port that is in use, and changes nothing", async () => {

@@ -45,8 +45,10 @@ describe("proofrail rollup deposit, transfer and withdraw", () => {
     const own = ["--amount", "40", "--manifest", "manifest.json", "--rpc-url", rig.rpcUrl];
     const lost = await runAt(await losingAnswers(relayer.url, /\/operations$/), "withdraw", ...own);
     expect(lost.stderr).to.match(/relayer_unavailable/);
-    for (const flags of [[], ["--nonce", "0", "--wait"]])
-      expect(await result(runAt(relayer.url, "withdraw", ...own, ...flags))).to.include({ nonce: 0 });
+    // The sequencer may have put it on chain by now.
+    const again = await runAt(relayer.url, "withdraw", ...own);
+    expect(again.stdout + again.stderr).to.match(/"nonce": ?0|with the nonce 0, went through/);
+    expect(await result(runAt(relayer.url, "withdraw", ...own, "--nonce", "0", "--wait"))).to.include({ nonce: 0 });
     await rollup.expectBalances(60);
   });
 });

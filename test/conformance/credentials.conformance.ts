@@ -35,7 +35,11 @@ describe("other issuers' published credentials", () => {
     };
     // No example's key is its issuer's own DID, so each is listed for its issuer.
     const trustedIssuers = [
-      ...SIGNED.map(json).map(({ issuer, proof }) => ({ id: issuer.id ?? issuer, keys: [proof.verificationMethod] })),
+      ...SIGNED.map(json).map(({ issuer, proof }) => ({
+        id: issuer.id ?? issuer,
+        keys: [proof.verificationMethod],
+        requires: [],
+      })),
       { id: edMethod.controller, keys: [edMethod, json("vc-jose/vm-p256.json").publicKeyJwk] },
       { id: "did:example:12345", keys: [edMethod] },
     ];

@@ -10,6 +10,7 @@ import {
 import { expect } from "chai";
 import { nativeTransfer } from "../../sdk/chains/native-transfer.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
+import { checkPrepared } from "../../sdk/check-prepared.ts";
 import { RelayerClient } from "../../sdk/client.ts";
 import { TOKEN_PROGRAM } from "../../sdk/tokens/spl.ts";
 import { chains, evm, solana } from "../support/chains.ts";
@@ -161,6 +162,21 @@ for (const on of chains) {
           ({ instructions }) => Object.assign(instructions.at(-1).keys.at(-2), { isWritable: true }),
         ])
           await refused(withdrawal(each((it) => rewritten(it, change))), "unexpected_transaction");
+      });
+
+      it("signs no transaction twice, whatever compute limit the relayer sets", async () => {
+        const fields = { from: (await on.actor()).address, token: "tUSD", amount: 5 };
+        const [given] = (await on.client.prepare("vault/deposit", fields)).transactions;
+        const signed = new Set();
+        for (let units = 50_000; units > 49_990; units--) {
+          const transaction = VersionedTransaction.deserialize(Buffer.from(given.transaction, "base64"));
+          transaction.message.compiledInstructions[0].data = ComputeBudgetProgram.setComputeUnitLimit({ units }).data;
+          const transactions = [{ ...given, transaction: Buffer.from(transaction.serialize()).toString("base64") }];
+          signed.add(
+            (await checkPrepared(on.chain, "vault/deposit", fields, { transactions })).transactions[0].transaction,
+          );
+        }
+        expect(signed.size).to.equal(10);
       });
 
       it("refuses an offer that the signer would pay for", async () => {

@@ -5,7 +5,7 @@ import { serialField } from "../../../sdk/credential/fields.ts";
 import { quote } from "../../../sdk/errors.ts";
 import { parseFields } from "../../../sdk/schema.ts";
 import type { Networks } from "../../network.ts";
-import type { CredentialSettings } from "../../settings/credentials.ts";
+import { type CredentialSettings, REQUIRABLE } from "../../settings/credentials.ts";
 import { type Findings, malformed, Rejection, SKIPPED } from "./findings.ts";
 import { type CredentialForm, readCredentialForm } from "./form.ts";
 import { openSecured } from "./open.ts";
@@ -48,7 +48,8 @@ export class CredentialExaminer {
         return (await registries()).some((it) => isIt(it) && it.hasKey);
       }),
     );
-    const requires = typeof entry === "symbol" ? [] : entry.requires;
+    const requires: readonly string[] =
+      typeof entry === "symbol" ? [] : (entry.requires ?? (secured.isSelective ? REQUIRABLE : []));
     await findings.check("dates", () => {
       if (requires.includes("validUntil") && form.until === undefined)
         throw malformed("validUntil: is required of this issuer");

@@ -85,5 +85,13 @@ export function openDataIntegrity(given: Document, role: Role, ownContexts: Reco
     return verified;
   }
   const { verificationMethod: keyName, expires: until, domain, challenge } = proof;
-  return { document, keyName, until, domains: [domain].flat(), challenge, holds };
+  return {
+    document,
+    keyName,
+    until,
+    domains: [domain].flat(),
+    challenge,
+    isSelective: suite.curve === "BLS12-381",
+    holds,
+  };
 }

@@ -14,6 +14,8 @@ export interface Secured {
   /** The signature's own bounds, in milliseconds. `until` is the first moment at which it no longer counts. */
   from?: number;
   until?: number;
+  /** Its holder chose what it shows. */
+  isSelective?: boolean;
   domains: unknown[];
   challenge: unknown;
   holds(key: PublicKey): Promise<boolean>;

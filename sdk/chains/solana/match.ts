@@ -61,7 +61,9 @@ function madeUnique(message: TransactionMessage): string {
   const given = message.instructions[at]?.data.readUInt32LE(1);
   if (given === undefined) throw unexpected("it sets no compute limit");
   spareUnits = (spareUnits + 1) % SPARE_UNITS;
-  const units = Math.min(given, MAX_COMPUTE_UNITS - SPARE_UNITS) + spareUnits;
+  // Rounded, or a relayer could choose a limit that comes to an earlier one.
+  const steps = Math.min(Math.ceil(given / SPARE_UNITS), Math.floor(MAX_COMPUTE_UNITS / SPARE_UNITS) - 1);
+  const units = steps * SPARE_UNITS + spareUnits;
   message.instructions[at] = ComputeBudgetProgram.setComputeUnitLimit({ units });
   return Buffer.from(new VersionedTransaction(message.compileToV0Message()).serialize()).toString("base64");
 }

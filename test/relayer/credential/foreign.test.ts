@@ -35,7 +35,8 @@ describe("verifying other issuers' credentials", () => {
     bls = named(await Bls.generateBbsKeyPair({ algorithm: "BBS-BLS12-381-SHA-256" }));
     site = await listServer();
     const trustedIssuers = [
-      ...[rdfc.did, es256.did, eddsa.did, bls.controller].map((id) => ({ id })),
+      ...[rdfc.did, es256.did, eddsa.did].map((id) => ({ id })),
+      { id: bls.controller, requires: [] },
       { id: SCHOOL, keys: [rdfc.did, { ...es256.jwk, kid: "2026" }] },
       { id: strict.did, requires: ["validUntil", "credentialStatus"] },
     ];
@@ -71,6 +72,8 @@ describe("verifying other issuers' credentials", () => {
         ? { document: await bls.export({ publicKey: true, includeContext: true }) }
         : reveal.documentLoader(url);
     const derived = await signatures.derive(base, { ...reveal, documentLoader });
+    const { desk: byDefault } = await start({ trustedIssuers: [{ id: bls.controller }] });
+    await expectInvalid(byDefault.verify({ credential: derived }), "malformed", "dates", /validUntil: is required/);
     const answer = await expectValid(verify(derived));
     expect(answer.claims).to.deep.equal({ id: SUBJECT.id, degree: "BSc" });
     expect(resultsOf(answer)).to.include({ dates: "skipped", status: "skipped" });

@@ -1,7 +1,10 @@
 // A sequencer that says one thing of an operation, and does another.
+
 import { expect } from "chai";
-import { asRemote, dishonest, refusalOf } from "../../support/dishonest.ts";
+import { expectUnusable, launch } from "../../support/cli.ts";
+import { asRemote, dishonest, losingAnswers, refusalOf } from "../../support/dishonest.ts";
 import { refused } from "../../support/refusal.ts";
+import { eventually } from "../feed/client.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 
 for (const name of ["evm-local", "solana-local"]) {
@@ -41,7 +44,7 @@ for (const name of ["evm-local", "solana-local"]) {
       await refused(account.transfer(paying(29)), "nonce_undecided");
       expect(await rollup.balance(bob)).to.include({ spendable: "50" });
 
-      const twins = await Promise.all([account.transfer(paying(30)), account.transfer(paying(30))]);
+      const twins = await Promise.all([account, await through()].map((it) => it.transfer(paying(30))));
       expect(twins.map(({ nonce }) => nonce)).to.deep.equal([1, 2]);
     });
 
@@ -54,9 +57,8 @@ for (const name of ["evm-local", "solana-local"]) {
           path.includes("/operations") ? { ...(await ask()), ...change } : ask(),
         );
         await refused(account.waitUntilFinal(operation, { timeoutMs: 300 }), "timeout", /may still be paid/);
-        expect((await account.send(await account.sign("transfer", paying(30, { nonce: 0 })))).status).to.not.equal(
-          "final",
-        );
+        const { status } = await account.send(await account.sign("transfer", paying(30, { nonce: 0 })));
+        expect(status).to.be.oneOf(["pending", "proved"]);
       }
     });
 
@@ -87,12 +89,52 @@ for (const name of ["evm-local", "solana-local"]) {
       expect(await (await through(stale)).transfer(paying(30))).to.include({ nonce: 1 });
     });
 
+    it("is not signed anew after a wait that the sequencer broke, or that ended with its process", async () => {
+      const { rollup, alice, bob, through, paying } = await scene();
+      const broken = await through((path, _body, ask) =>
+        path.includes("/batches") ? { items: [{ sequence: 0 }, null] } : ask(),
+      );
+      const operation = await broken.transfer(paying(30));
+      await broken.waitUntilFinal(operation).then(expect.fail, (error) => expect(error).to.be.instanceOf(TypeError));
+      await rollup.reaches("final", operation);
+      await refused((await through()).transfer(paying(30)), "already_paid");
+
+      const args = ["rollup", "transfer", rollup.rollupId, "--to", bob.wallet.address, "--amount", "9", "--wait"];
+      const run = (url) =>
+        launch([...args, "--accept-unfinalized", "--network", name, "--rpc-url", rig.rpcUrl, "--url", url], {
+          env: { PROOFRAIL_SECRET_KEY: alice.wallet.secret },
+        });
+      const { url } = rollup.via.relayer;
+      const first = run(await losingAnswers(url, /\/operations\/|\/batches/));
+      const second = { account: 0, nonce: 1 };
+      await eventually(() => rollup.status(second).catch(() => undefined));
+      await rollup.reaches("final", second);
+      first.child.kill("SIGKILL");
+      expect((await run(url).ended).stderr).to.match(/another run's transfer of 9 .*outcome_unknown/);
+      expectUnusable(await run(url).ended, /already_paid/);
+      await rollup.expectBalances(61, 59);
+    });
+
+    it("holds no later payment up for good, once the node has forgotten its batch", async () => {
+      const { rollup, through, denied, paying } = await scene();
+      await denied(30);
+      await rollup.reaches("final", { account: 0, nonce: 0 });
+      const { hash } = await rollup.status({ account: 0, nonce: 0 });
+      const gone = rig.manifest.family === "evm" ? `0x${"12".repeat(32)}` : "1".repeat(64);
+      const account = await through(async (_path, _body, ask) =>
+        JSON.parse(JSON.stringify(await ask()).replaceAll(hash, gone)),
+      );
+      await refused(account.transfer(paying(4)), "outcome_unknown", /no longer shows if the transfer of 30/);
+      expect(await account.transfer(paying(4))).to.include({ nonce: 1 });
+    });
+
     it("is found on the node once it has landed, and is not paid again", async () => {
       const { rollup, alice, bob, through, denied, paying } = await scene();
       await denied(30);
       await rollup.reaches("final", { account: 0, nonce: 0 });
       const account = await through();
-      const retried = await account.transfer(paying(30, { fee: 1 }));
+      await refused(account.transfer(paying(30, { fee: 1 })), "already_paid", /with the nonce 0, went through/);
+      const retried = await account.transfer(paying(30, { nonce: 0 }));
       const hiding = await through(async (path, _body, ask) =>
         path.includes("/operations/") ? { ...(await ask()), status: "pending", sequence: null } : ask(),
       );
@@ -110,8 +152,10 @@ for (const name of ["evm-local", "solana-local"]) {
       await denied(5);
       await rollup.reaches("final", { account: 0, nonce: 2 });
       await rollup.finalize();
-      await refused(account.transfer(paying(4)), "already_paid", /transfer of 5 to account 1 went through/);
-      await rollup.expectBalances(58, 62);
+      await refused(account.transfer(paying(4)), "earlier_payment_made", /transfer of 5 to account 1, .* went through/);
+      await rollup.reaches("final", await account.transfer(paying(4)));
+      await refused(account.transfer(paying(5)), "already_paid");
+      await rollup.expectBalances(54, 66);
     });
   });
 }

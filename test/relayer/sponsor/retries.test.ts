@@ -33,7 +33,7 @@ for (const on of chains) {
         throw refusalOf("budget_exceeded", 402);
       });
       await refused(withdraw(), "budget_exceeded");
-      return async () => new RelayerClient(on.url).waitForJob(await on.client.relay("vault/withdraw", kept));
+      return async () => new RelayerClient(on.url).waitForJob(await on.client.request("relay/vault/withdraw", kept));
     }
     before(on.open);
     beforeEach(async () => {
@@ -44,10 +44,12 @@ for (const on of chains) {
       const { withdraw } = through(async (path, _body, ask) => {
         const answer = await ask();
         const isDone = path.includes("/jobs/") && answer.result;
-        return isDone ? { ...answer, result: null, error: refusalOf("transaction_expired").toJSON() } : answer;
+        return isDone
+          ? { ...answer, status: "failed", result: null, error: refusalOf("transaction_expired").toJSON() }
+          : answer;
       });
       await refused(withdraw(), "transaction_expired");
-      await refused(honestly().withdraw(), "already_paid", /went through, though it seemed to fail/);
+      await refused(honestly().withdraw(), "already_paid", /which seemed to fail, went through/);
       await vaults.expect(owner, 70);
       await honestly().withdraw();
       await vaults.expect(owner, 40);
@@ -73,6 +75,7 @@ for (const on of chains) {
       await refused(sendKept(), on === solana ? "transaction_expired" : "nonce_used");
       await vaults.expect(owner, 70);
 
+      // On EVM this also shows that the one that was cancelled is not taken for paid.
       await (await pocketed())();
       await refused(honestly().network.send(owner, "vault/withdraw", move), "already_paid");
       await vaults.expect(owner, 40);
@@ -91,13 +94,43 @@ for (const on of chains) {
       await vaults.expect(owner, 70);
     });
 
+    it("is retried for each of two that failed, and is no other call's to retry as well", async () => {
+      const { network, withdraw } = through((path, _body, ask) => {
+        if (isRelaying(path)) throw refusalOf("budget_exceeded", 402);
+        return ask();
+      });
+      const authorize = () => network.authorize(owner, "vault/withdraw", move);
+      for (const signed of [await authorize(), await authorize()])
+        await refused(network.relay("vault/withdraw", signed), "budget_exceeded");
+      await Promise.all([honestly().withdraw(), honestly().withdraw()]);
+      await vaults.expect(owner, 40);
+
+      await refused(withdraw(), "budget_exceeded");
+      const [retry, rival, { relayer, network: honest }] = [await authorize(), await authorize(), honestly()];
+      await relayer.waitForJob(await honest.relay("vault/withdraw", retry));
+      await refused(honest.relay("vault/withdraw", rival), "duplicate_job", /another call has retried/);
+    });
+
+    it("is in doubt for a client that was given no node too, once asking for the job fails", async () => {
+      const relayer = dishonest(on.url, (path, _body, ask) => {
+        if (path.includes("/jobs/")) throw refusalOf("unknown_job", 404);
+        return ask();
+      });
+      const network = relayer.network(on.name);
+      const job = await network.relay("vault/withdraw", await network.authorize(owner, "vault/withdraw", move));
+      await eventually(async () => (await new RelayerClient(on.url).request(`/v1/jobs/${job.id}`)).result);
+      await refused(relayer.job(job.id), "unknown_job");
+      await refused(network.authorize(owner, "vault/withdraw", move), "already_paid");
+    });
+
     it("is in doubt when the relayer names no job of its own for it, or calls it paid", async () => {
       const { id } = await honestly().network.relay("verifier/record", (await statementsOn(on.client, owner))());
       let kept;
       for (const answer of [
         { id: 7 },
         { id },
-        { id: crypto.randomUUID(), error: refusalOf("already_paid").toJSON() },
+        { id: crypto.randomUUID(), status: "failed", error: refusalOf("already_paid").toJSON() },
+        { id: crypto.randomUUID(), status: "succeeded" },
       ]) {
         const { withdraw } = through((path, body, ask) => {
           if (!isRelaying(path)) return ask();
@@ -134,8 +167,10 @@ for (const on of chains) {
     it("is no success on the relayer's word, by a signature or by a proof", async () => {
       const { hash, block, events } = await vaults.send(owner, "withdraw", { amount: 30 });
       const { relayer, network } = through((path, _body, ask) => {
-        if (isRelaying(path)) return { id: crypto.randomUUID() };
-        return path.includes("/jobs/") ? { network: on.name, result: { hash, block, events } } : ask();
+        if (isRelaying(path)) return { id: crypto.randomUUID(), status: "queued" };
+        return path.includes("/jobs/")
+          ? { network: on.name, status: "succeeded", result: { hash, block, events } }
+          : ask();
       });
       for (const [action, fields] of [
         ["vault/withdraw", await network.authorize(owner, "vault/withdraw", move)],
