@@ -37,8 +37,11 @@ export async function acceptOperation(
     );
     const backlog = await loadBacklog(sql, place, settled, [it.account, it.to]);
     const known = await statusOf(sql, place, it, settled);
-    if (known && known.status !== "dropped" && isDeepStrictEqual(listed(known), listed(it))) return known;
-    if (backlog.isFrozen || onChain.isFrozen) throw refusal(errors, "rollup_frozen");
+    const isFrozen = backlog.isFrozen || onChain.isFrozen;
+    // Only an index that has every batch can say that the operation is in none.
+    const isStranded = isFrozen && known?.sequence === null && backlog.sequence >= onChain.sequence;
+    if (known && !isStranded && isDeepStrictEqual(listed(known), listed(it))) return known;
+    if (isFrozen) throw refusal(errors, "rollup_frozen");
     if (!sequencer) throw refusal(errors, "no_sequencer");
     checkCurrent(backlog, onChain.sequence);
     // The sequencer may count it as settled, and have sealed it with the whole balance.

@@ -110,8 +110,11 @@ export class RollupAccount {
     if (BigInt(key) !== this.key) throw refusal(errors, "wrong_account_key");
     const payee = within("to", () => parseFields(this.#chain.address, to));
     const terms = { kind, account, to: payee === owner ? account : await this.#recipient(payee), ...sums };
-    const { sequence } = await fetchRollup(this.#chain, rollupId);
-    const nonce = given ?? (await this.#attempts.nonceFor(terms)) ?? (await this.#newNonce(owner));
+    const { sequence, isFrozen } = await fetchRollup(this.#chain, rollupId);
+    // An earlier try that landed before the freeze is told first.
+    const kept = given ?? (await this.#attempts.nonceFor(terms, isFrozen));
+    if (isFrozen) throw refusal(errors, "rollup_frozen");
+    const nonce = kept ?? (await this.#newNonce(owner));
     const signature = sign(this.#secret, operationMessage(rollupId, { ...terms, nonce }));
     const signed = { ...terms, nonce, publicKey: publicKeyOf(this.#secret), signature };
     if (given === undefined) this.#signedAfter.set(signed, sequence);

@@ -143,7 +143,7 @@ export class Attempts {
   }
 
   /** The nonce that a payment must have, so that it and an earlier try cannot both be paid. Nothing, if any will do. */
-  async nonceFor(payment: Payment & { account: number }): Promise<number | undefined> {
+  async nonceFor(payment: Payment & { account: number }, isFrozen: boolean): Promise<number | undefined> {
     this.#refuseIfAwaitedElsewhere(payment);
     const [all, { account }] = [this.#load(), payment];
     const retried = all.find((it) => isInDoubt(it) && isSamePayment(it, payment));
@@ -163,8 +163,8 @@ export class Attempts {
     };
 
     // To sign with the same nonce is always safe, so the node is asked only before giving it up.
-    const isSaidUsed = (await this.#saidBatch(account, nonce)) !== undefined;
-    const used = isSaidUsed ? await this.landedAt(account, nonce).catch(unlessForgotten) : undefined;
+    const isOver = isFrozen || (await this.#saidBatch(account, nonce)) !== undefined;
+    const used = isOver ? await this.landedAt(account, nonce).catch(unlessForgotten) : undefined;
     if (!used && !all.some((it) => it.nonce === nonce && !isInDoubt(it))) return nonce;
     if (used && this.isLandingOf(used, { ...earlier, account })) {
       const message = `the ${describe(earlier)} went through, though it seemed to fail. ${ONCE_MORE}`;
@@ -174,7 +174,7 @@ export class Attempts {
     }
     if (!used?.isFinal) throw refusal(errors, "nonce_undecided", details);
     this.#note(earlier, "final");
-    return this.nonceFor(payment);
+    return this.nonceFor(payment, isFrozen);
   }
 
   /** By a process that was stopped, or is waiting still. The caller is told once. */

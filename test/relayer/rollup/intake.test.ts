@@ -6,7 +6,7 @@ import { Books, newHolder, SECRET } from "../../rollup/books.ts";
 import { forgeableKey, Rig, soundKey } from "../../rollup/rig.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually, settings } from "../feed/client.ts";
+import { settings } from "../feed/client.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 
 for (const name of ["evm-local", "solana-local"]) {
@@ -125,29 +125,27 @@ for (const name of ["evm-local", "solana-local"]) {
     });
 
     it("reports what was pending as dropped once the rollup is frozen", async () => {
-      const { network } = await start({ roles: NO_PROVER });
-      const wallet = await rig.funded();
-      const { rollupId, terms } = await Rig.open({ ...rig, client: rig.direct }, wallet, await soundKey(), {
-        delay: 1,
-      });
-      await network.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee: 0 });
-      const account = await RollupAccount.connect(network, wallet, rollupId, {
-        chain: rig.chain,
-        keyId: terms.keyId,
-        depth: terms.depth,
-      });
-      await account.deposit(50);
+      const rollup = await open((await start({ roles: NO_PROVER })).network, 0, { delay: 1 });
+      const account = await rollup.account(await rollup.join(50));
       const accepted = await account.withdraw({ amount: 5 });
-      await eventually(() =>
-        rig.direct.send(wallet, "rollup/freeze", { rollupId }).catch(async (error) => {
-          expect(error.code).to.equal("not_overdue");
-          await rig.funded();
-        }),
-      );
+      await rollup.freeze();
       await refused(account.waitUntilFinal(accepted), "rollup_frozen");
       await refused(account.withdraw({ amount: 5 }), "rollup_frozen");
-      const place = { rollupId, account: accepted.account, nonce: accepted.nonce };
-      await eventually(async () => (await network.read("rollup/operation", place)).status === "dropped");
+      await rollup.reaches("dropped", accepted);
+    });
+
+    it("refuses an operation, new or repeated, before its index has seen the freeze", async () => {
+      const indexing = await start({ roles: NO_PROVER });
+      const rollup = await open(indexing.network, 0, { delay: 1 });
+      const alice = await rollup.join(50);
+      const withdrawal = (nonce) => rollup.sign(alice, alice, 5, { kind: "withdraw", nonce });
+      const [first, second] = [await withdrawal(0), await withdrawal(1)];
+      await rollup.send(first);
+      await indexing.stop();
+      rollup.via = (await start({ roles: ["api", "sender"] })).network;
+      await rollup.freeze();
+      expect(await rollup.status(first)).to.include({ status: "pending" });
+      for (const operation of [first, second]) await refused(rollup.send(operation), "rollup_frozen");
     });
   });
 }

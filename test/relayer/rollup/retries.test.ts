@@ -128,6 +128,37 @@ for (const name of ["evm-local", "solana-local"]) {
       expect(await account.transfer(paying(4))).to.include({ nonce: 1 });
     });
 
+    it("is not signed once the node shows the rollup frozen, and a try that landed first is still found", async () => {
+      const proving = await start();
+      const rollup = await open(proving.network, 0, { delay: 1 });
+      const alice = await rollup.join(100);
+      const through = (lie) =>
+        rollup.account(
+          alice,
+          dishonest(asRemote(rollup.via.relayer.url), lie).network(name, {
+            deployment: rig.manifest,
+            node: rig.rpcUrl,
+          }),
+        );
+      const denying = await through(async (path, _body, ask) => {
+        const answer = await ask();
+        if (path.endsWith("/operations")) throw refusalOf("fee_too_low");
+        return answer;
+      });
+      await refused(denying.withdraw({ amount: 30 }), "fee_too_low");
+      await rollup.reaches("final", { account: 0, nonce: 0 });
+      await proving.stop();
+      rollup.via = (await start({ roles: NO_PROVER })).network;
+      await rollup.join(10);
+      await rollup.freeze();
+
+      const account = await through((path, _body, ask) =>
+        path.includes("/operations") ? { status: "pending", sequence: null } : ask(),
+      );
+      await refused(account.withdraw({ amount: 30 }), "already_paid");
+      await refused(account.withdraw({ amount: 30 }), "rollup_frozen");
+    });
+
     it("is found on the node once it has landed, and is not paid again", async () => {
       const { rollup, alice, bob, through, denied, paying } = await scene();
       await denied(30);

@@ -12,9 +12,9 @@ export const NO_PROVER = ["api", "indexer", "sender"];
 
 /** A rollup of the small circuit, as its users reach it: `via` is the client of whichever relayer runs now. */
 class Sequenced {
-  static async open(rig, via, minFee) {
+  static async open(rig, via, minFee, changes) {
     const [on, startBlock] = [{ ...rig, client: rig.direct }, await rig.chain.head()];
-    const { rollupId, terms } = await Rig.open(on, await rig.funded(), await soundKey());
+    const { rollupId, terms } = await Rig.open(on, await rig.funded(), await soundKey(), changes);
     await via.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee });
     return Object.assign(new Sequenced(), {
       rig,
@@ -64,6 +64,17 @@ class Sequenced {
     return eventually(async () => ((now) => now.status === status && now)(await this.status(operation)));
   }
 
+  /** As soon as a deposit is overdue. */
+  async freeze() {
+    const [{ rig, rollupId }, wallet] = [this, await this.rig.funded()];
+    await eventually(() =>
+      rig.direct.send(wallet, "rollup/freeze", { rollupId }).catch(async (error) => {
+        expect(error.code).to.equal("not_overdue");
+        await rig.funded();
+      }),
+    );
+  }
+
   /** Until no reorg can undo what is on chain now. */
   async finalize() {
     const { chain, manifest, rpc } = this.rig;
@@ -101,5 +112,5 @@ export function useSequencer(name) {
     };
     return rig.start({ ...rest, config });
   }
-  return { rig, start, open: (via, minFee = 0) => Sequenced.open(rig, via, minFee) };
+  return { rig, start, open: (via, minFee = 0, changes = {}) => Sequenced.open(rig, via, minFee, changes) };
 }
