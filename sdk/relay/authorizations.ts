@@ -92,7 +92,7 @@ export class Attempts {
 
   /** What a retry must use again, so that it and the attempt in doubt cannot both be paid. */
   async reuse(): Promise<Reuse> {
-    await this.#settleUnfollowed();
+    await this.#settle(this.#inDoubt(), `a like ${this.#action} of another run`, "let that run end, or if it has,");
     const failed = this.#inDoubt().find(({ hasFailed }) => hasFailed);
     if (!failed) return {};
     // To the back, so that retries at once each take their own.
@@ -100,27 +100,30 @@ export class Attempts {
     const fate = await fateOf(this.signer, failed);
     if (fate === "live") return { nonce: failed.nonce as Hex | undefined, transaction: failed.transaction };
     this.forget(failed);
-    this.#refuseIfPaid([fate], `the last such ${this.#action}, which seemed to fail,`);
+    this.#refuseIfPaid(fate, `the last such ${this.#action}, which seemed to fail,`);
     return this.reuse();
   }
 
-  /** Those of another process, which was stopped, did not wait, or is waiting still. The caller is told once. */
-  async #settleUnfollowed(): Promise<void> {
-    const [fates, what]: [Fate[], string] = [[], `a like ${this.#action} of another run`];
-    const unfollowed = this.#inDoubt().filter(({ hasFailed }) => !hasFailed);
-    for (const it of unfollowed) fates.push(await fateOf(this.signer, it));
-    for (const [i, it] of unfollowed.entries()) fates[i] === "live" ? this.noteFailure(it) : this.forget(it);
-    if (fates.includes("live"))
-      throw failure(
-        "outcome_unknown",
-        `${what} may still be paid. Nothing was signed now; let that run end, or if it has, ask again to retry its payment`,
-      );
-    this.#refuseIfPaid(fates, what);
+  /** Those whose end nobody has seen. The caller is told once of each that went through, and once of the live ones. */
+  async #settle(attempts: Attempt[], what: string, advice: string): Promise<void> {
+    const live: Attempt[] = [];
+    for (const it of attempts.filter(({ hasFailed }) => !hasFailed)) {
+      const fate = await fateOf(this.signer, it);
+      if (fate === "live") live.push(it);
+      else this.forget(it);
+      this.#refuseIfPaid(fate, what);
+    }
+    if (live.length === 0) return;
+    for (const it of live) this.noteFailure(it);
+    throw failure(
+      "outcome_unknown",
+      `${what} may still be paid. Nothing was signed now; ${advice} ask again to retry its payment`,
+    );
   }
 
-  #refuseIfPaid(fates: Fate[], what: string): void {
-    if (fates.includes("used")) throw failure("already_paid", `${what} went through. ${ONCE_MORE}`);
-    if (fates.includes("unknown"))
+  #refuseIfPaid(fate: Fate, what: string): void {
+    if (fate === "used") throw failure("already_paid", `${what} went through. ${ONCE_MORE}`);
+    if (fate === "unknown")
       throw failure("outcome_unknown", `the node no longer shows if ${what} went through. ${ONCE_MORE}`);
   }
 
@@ -129,6 +132,9 @@ export class Attempts {
    * it gives the transaction that cancels it, which must go first.
    */
   async end(): Promise<PreparedTransaction[]> {
+    // The signer may have given up on a job that the relayer holds back.
+    const waiting = this.#load().filter((it) => underWay.has(nameOf(it)));
+    await this.#settle(waiting, `a like ${this.#action} that a relayer has`, "wait for its job, or");
     const left = await poll(EXPIRY_WAIT_MS, [], async () => {
       const it = await this.reuse();
       return it.transaction ? undefined : it;

@@ -8,7 +8,7 @@ import type { SolanaChain } from "../chains/solana/chain.ts";
 import { readTransaction } from "../chains/solana/parse.ts";
 import { fetchLanded } from "../chains/solana/status.ts";
 import { BLOCKHASH_LIFE, CONFIRMED } from "../chains/solana/submit.ts";
-import { failure } from "../errors.ts";
+import { failure, ignoring } from "../errors.ts";
 import { poll } from "../poll.ts";
 
 /** For the node to finalize the last block in which an attempt could land. */
@@ -37,22 +37,31 @@ export interface Signer {
 export type Fate = "live" | "used" | "void" | "unknown";
 
 /** @param hash Of the transaction that the relayer says used it. */
-export function isUsed(
-  { chain, module, address }: Signer,
-  { nonce, transaction }: Given,
-  hash: string,
-): Promise<boolean> {
-  return chain.match({
-    evm: (evm) => evm.view(module, "isNonceUsed", address, nonce),
-    solana: (solana) => hasCosigned(solana, hash, `${transaction}`),
+export function isUsed(signer: Signer, given: Given, hash: string): Promise<boolean> {
+  return signer.chain.match({
+    evm: (evm) => hasUsedNonce(evm, hash, signer, given),
+    solana: (solana) => hasCosigned(solana, hash, `${given.transaction}`),
   });
 }
 
 export function fateOf(signer: Signer, given: Given): Promise<Fate> {
-  return signer.chain.match<Promise<Fate>>({
-    evm: async (evm) => ((await isUsed(signer, given, "")) ? spentNonceFate(evm, signer, given) : "live"),
-    solana: (solana) => cosignedFate(solana, signer.address, given),
+  const { chain, module, address } = signer;
+  return chain.match<Promise<Fate>>({
+    evm: async (evm) =>
+      (await evm.view(module, "isNonceUsed", address, given.nonce)) ? spentNonceFate(evm, signer, given) : "live",
+    solana: (solana) => cosignedFate(solana, address, given),
   });
+}
+
+async function hasUsedNonce(chain: EvmChain, hash: string, signer: Signer, { nonce }: Given): Promise<boolean> {
+  const sent = await chain.status(hash).catch(ignoring("unknown_transaction"));
+  return !!sent?.events.some(
+    ({ module, name, fields }) =>
+      module === signer.module &&
+      name === "AuthorizationUsed" &&
+      fields.signer === signer.address &&
+      fields.nonce === nonce?.toLowerCase(),
+  );
 }
 
 /** Cancelling spends a nonce too. */

@@ -9,7 +9,7 @@ import { runRead } from "../perform.ts";
 import { PASSING_FAULTS, poll } from "../poll.ts";
 import { parseFields } from "../schema.ts";
 import { amountField } from "../tokens/amount.ts";
-import { Attempts } from "./attempts.ts";
+import { Attempts, type Signing } from "./attempts.ts";
 import { errors } from "./errors.ts";
 import { accountNonceField, balanceField, feeField, rollupIdField, signedOperationSchema } from "./fields.ts";
 import type { Landed, Place } from "./history.ts";
@@ -44,6 +44,19 @@ export interface AccountOptions {
   acceptUnfinalized?: boolean;
 }
 
+/** In this process, by rollup and key, the last payment's turn. */
+const turns = new Map<string, Promise<unknown>>();
+
+/** Payments take turns, since each needs the nonce after the last. */
+function inTurn<T>(name: string, pay: () => Promise<T>): Promise<T> {
+  const paying = (turns.get(name) ?? Promise.resolve()).then(pay);
+  const turn: Promise<unknown> = paying
+    .catch(() => undefined)
+    .then(() => turns.get(name) === turn && turns.delete(name));
+  turns.set(name, turn);
+  return paying;
+}
+
 /** One wallet's account in one rollup. Its key stays in this object. */
 export class RollupAccount {
   readonly rollupId: string;
@@ -54,9 +67,8 @@ export class RollupAccount {
   readonly #wallet: Wallet;
   readonly #secret: Uint8Array;
   readonly #options: AccountOptions;
-  readonly #attempts: Attempts;
-  /** For each payment whose nonce this object chose, the newest batch at that time. */
-  readonly #signedAfter = new WeakMap<SignedOperation, number>();
+  /** For each payment whose nonce this object chose. */
+  readonly #signings = new WeakMap<SignedOperation, Signing>();
 
   private constructor(place: Place, wallet: Wallet, secret: Uint8Array, options: AccountOptions) {
     this.rollupId = place.rollupId;
@@ -66,7 +78,6 @@ export class RollupAccount {
     this.#wallet = wallet;
     this.#secret = secret;
     this.#options = options;
-    this.#attempts = new Attempts(place, this.key);
   }
 
   /** Has the wallet sign the text from which the key comes: twice, until it has an account. */
@@ -100,7 +111,7 @@ export class RollupAccount {
   }
 
   #pay(kind: "transfer" | "withdraw", payment: Payment): Promise<OperationStatus> {
-    return this.#attempts.inTurn(async () => this.send(await this.sign(kind, payment)));
+    return inTurn(`${this.rollupId} ${this.key}`, async () => this.send(await this.sign(kind, payment)));
   }
 
   async sign(kind: "transfer" | "withdraw", payment: Payment): Promise<SignedOperation> {
@@ -111,37 +122,42 @@ export class RollupAccount {
     const payee = within("to", () => parseFields(this.#chain.address, to));
     const terms = { kind, account, to: payee === owner ? account : await this.#recipient(payee), ...sums };
     const { sequence, isFrozen } = await fetchRollup(this.#chain, rollupId);
+    const time = Date.now();
     // An earlier try that landed before the freeze is told first.
-    const kept = given ?? (await this.#attempts.nonceFor(terms, isFrozen));
+    const kept = given ?? (await this.#attempts(account).nonceFor(terms, isFrozen));
     if (isFrozen) throw refusal(errors, "rollup_frozen");
-    const nonce = kept ?? (await this.#newNonce(owner));
+    const nonce = kept ?? (await this.#newNonce(owner, account));
     const signature = sign(this.#secret, operationMessage(rollupId, { ...terms, nonce }));
     const signed = { ...terms, nonce, publicKey: publicKeyOf(this.#secret), signature };
-    if (given === undefined) this.#signedAfter.set(signed, sequence);
+    if (given === undefined) this.#signings.set(signed, { sequence, time, isRetry: kept !== undefined });
     return signed;
   }
 
+  #attempts(account: number): Attempts {
+    return new Attempts({ client: this.#client, chain: this.#chain, rollupId: this.rollupId }, this.key, account);
+  }
+
   /** No other try of this payment is outstanding, so a false one holds it up, or shows as `nonce_used`. */
-  async #newNonce(owner: string): Promise<number> {
+  async #newNonce(owner: string, account: number): Promise<number> {
     const { nextNonce } = await this.#client.read("rollup/balance", { rollupId: this.rollupId, owner });
     // A chain on this machine may have been started afresh, with the same rollup.
-    const least = this.#client.relayer.isLoopback ? 0 : this.#attempts.leastNonce();
+    const least = this.#client.relayer.isLoopback ? 0 : this.#attempts(account).leastNonce();
     return Math.max(parseFields(accountNonceField, nextNonce), least);
   }
 
   /** The same operation again gives its status. That is the relayer's word, so it is never `final` or `dropped`. */
   async send(operation: SignedOperation): Promise<OperationStatus> {
     const signed = parseFields(signedOperationSchema, operation);
-    await this.#attempts.begin(signed, this.#signedAfter.get(operation));
-    this.#signedAfter.delete(operation);
-    const said = await this.#client
-      .request<OperationStatus>(`rollup/${this.rollupId}/operations`, signed)
+    const said = await this.#attempts(signed.account)
+      .sending(signed, this.#signings.get(operation), () => {
+        this.#signings.delete(operation);
+        return this.#client.request<OperationStatus>(`rollup/${this.rollupId}/operations`, signed);
+      })
       .catch((error) => {
         if (error instanceof ProofrailError && error.code === "nonce_gap")
           error.message += `. Retries keep the nonce ${signed.nonce} until you give another, and this one can be paid once the account gets there`;
         throw error;
       });
-    this.#attempts.accept(signed);
     return {
       ...said,
       ...listed(signed),
@@ -158,22 +174,27 @@ export class RollupAccount {
     operation: OperationStatus | SignedOperation,
     { timeoutMs = 3_600_000 } = {},
   ): Promise<OperationStatus> {
-    return this.#attempts.awaiting(operation, () => this.#final(operation, timeoutMs));
+    const attempts = this.#attempts(operation.account);
+    return attempts.awaiting(operation, () => this.#final(attempts, operation, timeoutMs));
   }
 
-  async #final(operation: OperationStatus | SignedOperation, timeoutMs: number): Promise<OperationStatus> {
+  async #final(
+    attempts: Attempts,
+    operation: OperationStatus | SignedOperation,
+    timeoutMs: number,
+  ): Promise<OperationStatus> {
     const { account, nonce } = operation;
     let landed: Landed | undefined;
     const final = await poll(timeoutMs, UNSETTLED, async () => {
       if (landed && landed.block > (await this.#chain.finalized())) return undefined;
-      landed = await this.#attempts.landedAt(account, nonce);
+      landed = await attempts.landedAt(nonce);
       return landed?.isFinal ? landed : undefined;
     });
     if (!final) {
       const message = `the node did not show the operation as final within ${timeoutMs / 1000} s; it may still be paid`;
       throw failure("timeout", message, { account, nonce });
     }
-    if (!this.#attempts.isLandingOf(final, operation)) throw refusal(errors, "nonce_used");
+    if (!attempts.isLandingOf(final, operation)) throw refusal(errors, "nonce_used");
     return { ...listed(final), nonce, status: "final", sequence: final.sequence, hash: final.hash };
   }
 

@@ -72,13 +72,9 @@ export function noVerdict(error: unknown): never {
   throw failure("index_unavailable", `the relayer does not say where the rollup's batches are: ${error.message}`);
 }
 
-/** The first that is wanted, after `skipped` such others. */
-export async function findLanded(
-  operations: AsyncIterable<Landed>,
-  skipped: number,
-  isWanted: (operation: Landed) => boolean = () => true,
-): Promise<Landed | undefined> {
+/** The one after `skipped` others. */
+export async function findLanded(operations: AsyncIterable<Landed>, skipped: number): Promise<Landed | undefined> {
   let seen = 0;
-  for await (const it of operations) if (isWanted(it) && seen++ === skipped) return it;
+  for await (const it of operations) if (seen++ === skipped) return it;
   return undefined;
 }

@@ -76,6 +76,76 @@ for (const name of ["evm-local", "solana-local"]) {
       ).to.deep.equal([1, 0]);
     });
 
+    it("keeps a nonce for each of two like payments whose waits failed", async () => {
+      const { rollup, bob, through, paying } = await scene(NO_PROVER);
+      const account = await through();
+      const payTwice = async () => [await account.transfer(paying(30)), await account.transfer(paying(30))];
+      for (const _ of [1, 2, 3]) {
+        const operations = await payTwice();
+        expect(operations.map(({ nonce }) => nonce)).to.deep.equal([0, 1]);
+        for (const it of operations) await refused(account.waitUntilFinal(it, { timeoutMs: 100 }), "timeout");
+      }
+      expect(await rollup.balance(bob)).to.include({ spendable: "80" });
+    });
+
+    it("gives up a nonce that is too far ahead once its caller has given another", async () => {
+      const { through, paying } = await scene(NO_PROVER);
+      const account = await through();
+      for (const more of [{ nonce: 5 }, {}])
+        await refused(account.transfer(paying(30, more)), "nonce_gap", /keep the nonce 5/);
+      await account.transfer(paying(30, { nonce: 0 }));
+      expect(await account.transfer(paying(30))).to.include({ nonce: 1 });
+    });
+
+    it("is a retry after a wait that failed, though the journal had no entry for it", async () => {
+      const { rollup, alice, bob, through, paying } = await scene(NO_PROVER);
+      const [own, others] = [await rollup.pay(alice, bob, 30), await rollup.pay(bob, bob, 5)];
+      const account = await through();
+      for (const it of [own, others]) await refused(account.waitUntilFinal(it, { timeoutMs: 100 }), "timeout");
+      expect(await account.transfer(paying(30))).to.include({ nonce: 0 });
+      expect(await account.transfer(paying(5))).to.include({ nonce: 1 });
+    });
+
+    it("does not pass for a like one that is being sent, or was sent since it was signed", async () => {
+      const { rollup, bob, through, paying } = await scene(NO_PROVER);
+      const [asked, released] = [Promise.withResolvers(), Promise.withResolvers()];
+      const slow = await through(async (path, _body, ask) => {
+        if (!path.endsWith("/operations")) return ask();
+        asked.resolve();
+        return released.promise.then(ask);
+      });
+      const account = await through();
+      const [first, twin] = [await slow.sign("transfer", paying(30)), await account.sign("transfer", paying(30))];
+      const sending = slow.send(first);
+      await asked.promise;
+      await refused(account.send(twin), "duplicate_job", /another call has sent the same transfer of 30/);
+      await refused(account.transfer(paying(30)), "outcome_unknown", /another run's transfer of 30/);
+      released.resolve();
+      await sending;
+      await refused(account.send(twin), "duplicate_job", /another call has sent/);
+      expect(await account.transfer(paying(30))).to.include({ nonce: 1 });
+      expect(await rollup.balance(bob)).to.include({ spendable: "80" });
+    });
+
+    it("is final though the sequencer names the later batch of another that was tried with its nonce", async () => {
+      const { rollup, through, paying } = await scene();
+      const refusing = await through((path, _body, ask) => {
+        if (path.endsWith("/operations")) throw refusalOf("queue_full");
+        return ask();
+      });
+      await refused(refusing.transfer(paying(5)), "queue_full");
+      const account = await through();
+      const paid = await account.transfer(paying(30));
+      const { hash } = await rollup.reaches("final", paid);
+      await rollup.finalize();
+      const { sequence } = await rollup.reaches("final", await account.transfer(paying(5)));
+      await rollup.finalize();
+      const lying = await through(async (path, _body, ask) =>
+        path.endsWith("/operations/0/0") ? { ...(await ask()), sequence } : ask(),
+      );
+      expect(await lying.waitUntilFinal(paid)).to.include({ nonce: 0, amount: "30", hash });
+    });
+
     it("is not taken for a like one from before it, whose nonce the sequencer gives again", async () => {
       const { rollup, alice, bob, through, paying } = await scene();
       await rollup.reaches("final", await rollup.pay(alice, bob, 30));

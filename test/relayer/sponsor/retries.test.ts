@@ -1,6 +1,7 @@
 // A relayer that says one thing of a sponsored job, and does another.
 
 import { expect } from "chai";
+import { sendAll } from "../../../sdk/chains/send.ts";
 import { RelayerClient } from "../../../sdk/client.ts";
 import { chains, solana } from "../../support/chains.ts";
 import { expectUnusable, launch, scratchDir } from "../../support/cli.ts";
@@ -34,6 +35,22 @@ for (const on of chains) {
       });
       await refused(withdraw(), "budget_exceeded");
       return async () => new RelayerClient(on.url).waitForJob(await on.client.request("relay/vault/withdraw", kept));
+    }
+    /** Keeps each request, and says `job` of it. */
+    function holding(job = { status: "queued" }) {
+      const kept = [];
+      const { relayer, network } = through((path, body, ask) => {
+        if (!isRelaying(path)) return path.includes("/jobs/") ? job : ask();
+        kept.push(body);
+        return { id: crypto.randomUUID(), status: "queued" };
+      });
+      return {
+        relayer,
+        network,
+        relay: async () => network.relay("vault/withdraw", await network.authorize(owner, "vault/withdraw", move)),
+        sendKept: async () =>
+          new RelayerClient(on.url).waitForJob(await on.client.request("relay/vault/withdraw", kept.shift())),
+      };
     }
     before(on.open);
     beforeEach(async () => {
@@ -80,6 +97,36 @@ for (const on of chains) {
       await refused(honestly().network.send(owner, "vault/withdraw", move), "already_paid");
       await vaults.expect(owner, 40);
     });
+
+    it("is paid once when the relayer holds its job back, and its signer pays the gas", async () => {
+      const { network, relay, sendKept } = holding();
+      const inPerson = () => network.send(owner, "vault/withdraw", move);
+      await relay();
+      await refused(inPerson(), "outcome_unknown", /that a relayer has may still be paid/);
+      await inPerson();
+      await refused(sendKept(), on === solana ? "transaction_expired" : "nonce_used");
+      await vaults.expect(owner, 70);
+    });
+
+    it("is told for each like payment that went through unseen", async () => {
+      const { network, relay, sendKept } = holding();
+      for (const _ of [1, 2]) await relay().then(sendKept);
+      for (const _ of [1, 2]) await refused(network.send(owner, "vault/withdraw", move), "already_paid");
+      await vaults.expect(owner, 40);
+    });
+
+    if (on !== solana)
+      it("is no success when its nonce was spent by cancelling it", async () => {
+        const job = { status: "queued" };
+        const { relayer, network, relay } = holding(job);
+        const { id } = await relay();
+        await refused(relayer.waitForJob(id, { timeoutMs: 100 }), "timeout");
+        const { transactions } = await network.prepare("vault/withdraw", { ...move, from: owner.address });
+        const [{ hash }] = await sendAll(on.chain, owner, transactions.slice(0, 1));
+        Object.assign(job, { status: "succeeded", result: { hash } });
+        await refused(relayer.waitForJob(id, { timeoutMs: 300 }), "outcome_unknown", /node does not show/);
+        await vaults.expect(owner, 100);
+      });
 
     it("is paid once when its command is interrupted, and run again from another folder", async () => {
       const args = ["tx", "vault/withdraw", "--token", "tUSD", "--amount", "30", "--relay", "--network", on.name];
