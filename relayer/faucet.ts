@@ -6,6 +6,7 @@ import { together } from "../sdk/chains/together.ts";
 import { failure, ProofrailError, within } from "../sdk/errors.ts";
 import { parseFields } from "../sdk/schema.ts";
 import { mintTestToken } from "../sdk/tokens/mint-test-token.ts";
+import { Turns } from "../sdk/turns.ts";
 
 const MAX_WAITING = 100;
 
@@ -21,8 +22,7 @@ export class Faucet {
   readonly #chain: Chain;
   readonly #wallet: Wallet;
   readonly #settings: FaucetSettings;
-  #queue: Promise<unknown> = Promise.resolve();
-  #waiting = 0;
+  readonly #turns = new Turns();
 
   constructor(chain: Chain, wallet: Wallet, settings: FaucetSettings) {
     this.#chain = chain;
@@ -35,12 +35,9 @@ export class Faucet {
 
   /** One at a time: two at once would share a nonce on EVM, and on Solana could be the very same transaction. */
   async fund(address: string): Promise<FaucetGrant> {
-    if (this.#waiting >= MAX_WAITING)
+    if (this.#turns.waiting >= MAX_WAITING)
       throw failure("rate_limited", `${MAX_WAITING} requests are waiting for the faucet`);
-    this.#waiting++;
-    const grant = this.#queue.then(() => this.#send(address)).finally(() => this.#waiting--);
-    this.#queue = grant.catch(() => {});
-    return grant;
+    return this.#turns.take(() => this.#send(address));
   }
 
   get address(): string {

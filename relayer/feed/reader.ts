@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Turns } from "../../sdk/turns.ts";
 import type { Sql } from "../database/database.ts";
 import { type Bounds, type Page, readBounds, readPage } from "./log.ts";
 
@@ -11,14 +12,14 @@ const POLL_MS = 100;
 export class FeedReader {
   readonly #sql: Sql;
   readonly #pages = new Map<number, Promise<Page>>();
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Turns();
 
   constructor(sql: Sql) {
     this.#sql = sql;
   }
 
   bounds(): Promise<Bounds> {
-    return this.#inTurn(() => readBounds(this.#sql));
+    return this.#turns.take(() => readBounds(this.#sql));
   }
 
   /** An empty page comes only after a pause, so the caller may ask again at once. */
@@ -29,15 +30,9 @@ export class FeedReader {
   }
 
   async #read(position: number): Promise<Page> {
-    const page = await this.#inTurn(() => readPage(this.#sql, position));
+    const page = await this.#turns.take(() => readPage(this.#sql, position));
     // PGlite answers without yielding to the event loop, and a long replay must not hold up other requests.
     await sleep(page.entries.length === 0 ? POLL_MS : 0);
     return page;
-  }
-
-  #inTurn<T>(query: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(query);
-    this.#queue = result.catch(() => {});
-    return result;
   }
 }

@@ -1,7 +1,9 @@
 // Every call that a ceremony makes to snarkjs. Its threads outlive them: end those with `releaseProver`.
+
 import { randomBytes } from "node:crypto";
 import type { Logger, MemoryFile, PagedFile } from "snarkjs";
 import { failure } from "../../sdk/errors.ts";
+import { Turns } from "../../sdk/turns.ts";
 import { printable } from "../printable.ts";
 import type { Beacon } from "./records.ts";
 import { openFile } from "./section-file.ts";
@@ -12,7 +14,7 @@ type Outcome<T> = { value: T; fault?: undefined } | { fault: string };
 /** The page size of snarkjs' files in memory. */
 const PAGE = 2 ** 22;
 
-let lastTurn: Promise<unknown> = Promise.resolve();
+const turns = new Turns();
 
 /**
  * snarkjs fails in three ways: it throws, or returns false, or returns -1. For the last two the cause goes to a logger
@@ -21,7 +23,7 @@ let lastTurn: Promise<unknown> = Promise.resolve();
 export function callSnarkjs<T>(
   call: (snarkjs: Snarkjs, logger: Logger) => Promise<T | false | -1>,
 ): Promise<Outcome<T>> {
-  const outcome = lastTurn.then(async (): Promise<Outcome<T>> => {
+  return turns.take(async (): Promise<Outcome<T>> => {
     const snarkjs = await import("snarkjs");
     let cause = "";
     const note = (line: string): void => {
@@ -39,8 +41,6 @@ export function callSnarkjs<T>(
     }
     return { fault: printable(cause.replace(/\s+/g, " ").trim().slice(0, 200)) || "it gave no reason" };
   });
-  lastTurn = outcome.catch(() => undefined);
-  return outcome;
 }
 
 export async function findPtauFault(path: string): Promise<string | undefined> {

@@ -4,6 +4,7 @@ import { keyIdOf } from "../groth16/key.ts";
 import { isInfinity } from "../groth16/points.ts";
 import { readProof, writeProof } from "../groth16/proof.ts";
 import { rerandomise } from "../groth16/rerandomise.ts";
+import { Turns } from "../turns.ts";
 import { proofHolds, proveWitness, snarkjsThreads } from "./backend.ts";
 import { readCircuitInput } from "./input.ts";
 import type { CircuitFiles } from "./manifest.ts";
@@ -27,17 +28,11 @@ export interface ProveOptions {
   publicInputs?: string[];
 }
 
-let lastTurn: Promise<unknown> = Promise.resolve();
-
 /**
  * snarkjs keeps one pool of threads in a global. Two first proofs at once would each start a pool and lose one,
  * and ending the pool under a proof would hang it. One proof already uses every core, so they take turns.
  */
-function inTurn<T>(work: () => Promise<T>): Promise<T> {
-  const result = lastTurn.then(work);
-  lastTurn = result.catch(() => undefined);
-  return result;
-}
+const turns = new Turns();
 
 /**
  * Proves `input`, draws the proof's randomness again, and checks it before returning it. So no proving key can put a
@@ -60,7 +55,7 @@ export async function prove(
   const key = keyInZkey(zkey);
   if (keyIdOf(key) !== manifest.keyId) throw mismatch("the proving key is not the one that the manifest names");
 
-  return inTurn(async () => {
+  return turns.take(async () => {
     onStage?.("witness");
     const witness = await computeWitness({ wasm, definitions: manifest.definitions }, signals);
     onStage?.("proof");
@@ -87,5 +82,5 @@ function publicValues(witness: Uint8Array, count: number): string[] {
 
 /** Ends snarkjs' threads, which keep Node alive, after the proofs already asked for. A later proof starts them again. */
 export function releaseProver(): Promise<void> {
-  return inTurn(async () => snarkjsThreads()?.terminate());
+  return turns.take(async () => snarkjsThreads()?.terminate());
 }

@@ -9,6 +9,7 @@ import { runRead } from "../perform.ts";
 import { PASSING_FAULTS, poll } from "../poll.ts";
 import { parseFields } from "../schema.ts";
 import { amountField } from "../tokens/amount.ts";
+import { Turns } from "../turns.ts";
 import { Attempts, type Signing } from "./attempts.ts";
 import { errors } from "./errors.ts";
 import { accountNonceField, balanceField, feeField, rollupIdField, signedOperationSchema } from "./fields.ts";
@@ -44,18 +45,8 @@ export interface AccountOptions {
   acceptUnfinalized?: boolean;
 }
 
-/** In this process, by rollup and key, the last payment's turn. */
-const turns = new Map<string, Promise<unknown>>();
-
-/** Payments take turns, since each needs the nonce after the last. */
-function inTurn<T>(name: string, pay: () => Promise<T>): Promise<T> {
-  const paying = (turns.get(name) ?? Promise.resolve()).then(pay);
-  const turn: Promise<unknown> = paying
-    .catch(() => undefined)
-    .then(() => turns.get(name) === turn && turns.delete(name));
-  turns.set(name, turn);
-  return paying;
-}
+/** By rollup and key. Payments take turns, since each needs the nonce after the last. */
+const paying = new Map<string, Turns>();
 
 /** One wallet's account in one rollup. Its key stays in this object. */
 export class RollupAccount {
@@ -111,7 +102,12 @@ export class RollupAccount {
   }
 
   #pay(kind: "transfer" | "withdraw", payment: Payment): Promise<OperationStatus> {
-    return inTurn(`${this.rollupId} ${this.key}`, async () => this.send(await this.sign(kind, payment)));
+    const name = `${this.rollupId} ${this.key}`;
+    const turns = paying.get(name) ?? new Turns();
+    paying.set(name, turns);
+    return turns
+      .take(async () => this.send(await this.sign(kind, payment)))
+      .finally(() => turns.waiting === 0 && paying.delete(name));
   }
 
   async sign(kind: "transfer" | "withdraw", payment: Payment): Promise<SignedOperation> {
@@ -122,11 +118,11 @@ export class RollupAccount {
     const payee = within("to", () => parseFields(this.#chain.address, to));
     const terms = { kind, account, to: payee === owner ? account : await this.#recipient(payee), ...sums };
     const { sequence, isFrozen } = await fetchRollup(this.#chain, rollupId);
-    const time = Date.now();
+    const [attempts, time] = [this.#attempts(account), Date.now()];
     // An earlier try that landed before the freeze is told first.
-    const kept = given ?? (await this.#attempts(account).nonceFor(terms, isFrozen));
+    const kept = given ?? (await attempts.nonceFor(terms, isFrozen));
     if (isFrozen) throw refusal(errors, "rollup_frozen");
-    const nonce = kept ?? (await this.#newNonce(owner, account));
+    const nonce = kept ?? (await this.#newNonce(owner, attempts));
     const signature = sign(this.#secret, operationMessage(rollupId, { ...terms, nonce }));
     const signed = { ...terms, nonce, publicKey: publicKeyOf(this.#secret), signature };
     if (given === undefined) this.#signings.set(signed, { sequence, time, isRetry: kept !== undefined });
@@ -138,10 +134,10 @@ export class RollupAccount {
   }
 
   /** No other try of this payment is outstanding, so a false one holds it up, or shows as `nonce_used`. */
-  async #newNonce(owner: string, account: number): Promise<number> {
+  async #newNonce(owner: string, attempts: Attempts): Promise<number> {
     const { nextNonce } = await this.#client.read("rollup/balance", { rollupId: this.rollupId, owner });
     // A chain on this machine may have been started afresh, with the same rollup.
-    const least = this.#client.relayer.isLoopback ? 0 : this.#attempts(account).leastNonce();
+    const least = this.#client.relayer.isLoopback ? 0 : attempts.leastNonce();
     return Math.max(parseFields(accountNonceField, nextNonce), least);
   }
 

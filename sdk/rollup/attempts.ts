@@ -4,9 +4,19 @@ import { z } from "zod";
 import { failure, ignoring } from "../errors.ts";
 import { type JournalEntry, journalEntry } from "../journal.ts";
 import { refusal } from "../module.ts";
+import {
+  type Attempt,
+  attemptAt,
+  attemptSchema,
+  isInDoubt,
+  isSame,
+  isSamePayment,
+  type Numbered,
+  type Payment,
+} from "./attempt.ts";
 import { errors } from "./errors.ts";
-import { findLanded, type Landed, landedOperations, noVerdict, type Place } from "./history.ts";
-import { KINDS, type Operation } from "./operation.ts";
+import type { Landed, Place } from "./history.ts";
+import { findLanding, saidBatch } from "./landing.ts";
 import { fetchRollup } from "./state.ts";
 
 /** Accepted operations are kept only to know where to look for them. */
@@ -14,32 +24,6 @@ const KEPT_ACCEPTED = 64;
 /** A like payment that nobody waited for is by then taken to have landed, since a node may no longer show it. */
 const PENDING_MS = 86_400_000;
 const ONCE_MORE = "Nothing was signed now; ask again only to pay once more";
-
-const attemptSchema = z.object({
-  kind: z.enum(KINDS),
-  to: z.int(),
-  amount: z.string(),
-  nonce: z.int(),
-  /**
-   * `unanswered`: it was refused, or the answer was lost, and the next payment takes its nonce. `doubted`: only a like
-   * payment does. `awaited`: it was accepted, and a wait for it has begun and not ended. `final`: its
-   * nonce is used for good, by it or by another.
-   */
-  state: z.enum(["unanswered", "doubted", "accepted", "awaited", "final"]),
-  /** A request with it has no answer yet, or its process ended first. */
-  isSending: z.boolean().optional(),
-  /** When it was first sent. */
-  sentAt: z.int(),
-  /** It is in a batch after this one, behind `twins` like payments of this account, if their number is known. */
-  after: z.int(),
-  twins: z.int().nullable(),
-  /** It did not exist until this batch was on chain. */
-  signedAfter: z.int(),
-});
-type Attempt = z.infer<typeof attemptSchema>;
-
-type Payment = Pick<Operation, "kind" | "to"> & { amount: bigint | string };
-type Numbered = Payment & { nonce: number };
 
 /** How a payment came by a nonce that its caller did not give. */
 export interface Signing {
@@ -49,19 +33,8 @@ export interface Signing {
   isRetry: boolean;
 }
 
-/** The fee does not count: a retry with a higher one is still the same payment. */
-function isSamePayment(a: Payment, b: Payment): boolean {
-  return a.kind === b.kind && a.to === b.to && `${a.amount}` === `${b.amount}`;
-}
-
-const isSame = (a: Numbered, b: Numbered): boolean => a.nonce === b.nonce && isSamePayment(a, b);
-const isInDoubt = ({ state }: Attempt): boolean => state === "unanswered" || state === "doubted";
 const describe = ({ kind, amount, to, nonce }: Attempt): string =>
   `${kind} of ${amount} to account ${to}, with the nonce ${nonce},`;
-
-function attemptAt({ kind, to, amount, nonce }: Numbered, state: Attempt["state"]): Attempt {
-  return { kind, to, amount: `${amount}`, nonce, state, sentAt: Date.now(), after: 0, twins: null, signedAfter: 0 };
-}
 
 /** In this process, by a journal's entry, the nonces that are being waited for. */
 const waits = new Set<string>();
@@ -192,7 +165,7 @@ export class Attempts {
     };
 
     // To sign with the same nonce is always safe, so the node is asked only before giving it up.
-    const isOver = isFrozen || (await this.#saidBatch(nonce)) !== undefined;
+    const isOver = isFrozen || (await saidBatch(this.#place, details)) !== undefined;
     const used = isOver ? await this.landedAt(nonce).catch(unlessForgotten) : undefined;
     if (!used && !all.some((it) => it.nonce === nonce && !isInDoubt(it))) return nonce;
     if (used && this.isLandingOf(used, earlier)) {
@@ -221,32 +194,14 @@ export class Attempts {
 
   /** The operation that the node shows under a nonce. Throws `rollup_frozen` if there can never be one. */
   async landedAt(nonce: number): Promise<Landed | undefined> {
-    const { sequence, root, isFrozen } = await fetchRollup(this.#place.chain, this.#place.rollupId);
+    const rollup = await fetchRollup(this.#place.chain, this.#place.rollupId);
+    const { root, isFrozen } = rollup;
     if (this.#unused === `${nonce} ${root}` && !isFrozen) return undefined;
-    const since = (after: number): AsyncIterable<Landed> =>
-      landedOperations(this.#place, this.#account, { after, through: sequence });
     const tried = this.#load().filter((it) => it.nonce === nonce);
-    const isPlaced = tried.length > 0 && tried.every(({ twins }) => twins !== null);
-    let found = isPlaced ? await firstLanded(since(Math.min(...tried.map(({ after }) => after))), tried) : undefined;
-
-    // A batch does not spell out nonces. Where the recent batches and the relayer differ, or say too little, they are
-    // counted from the first batch.
-    const said = await this.#saidBatch(nonce);
-    const isAgreed = found?.sequence === (said !== undefined && said <= sequence ? said : undefined);
-    const isSure = found || !isFrozen || (isPlaced && tried.every(({ twins }) => twins === 0));
-    if (!isAgreed || !isSure) found = await findLanded(since(0), nonce);
+    const found = await findLanding(this.#place, { account: this.#account, nonce }, tried, rollup);
     if (!found && isFrozen) throw refusal(errors, "rollup_frozen");
     if (!found && tried.length > 0) this.#unused = `${nonce} ${root}`;
     return found;
-  }
-
-  async #saidBatch(nonce: number): Promise<number | undefined> {
-    const { client, rollupId } = this.#place;
-    const said = await client
-      .read("rollup/operation", { rollupId, account: this.#account, nonce })
-      .catch(ignoring("unknown_operation"))
-      .catch(noVerdict);
-    return said?.sequence ?? undefined;
   }
 
   #load(): Attempt[] {
@@ -259,17 +214,4 @@ export class Attempts {
     const sorted = all.toSorted((a, b) => a.nonce - b.nonce);
     this.#entry.save(sorted.filter(({ nonce }, i) => open.has(nonce) || i >= all.length - KEPT_ACCEPTED));
   }
-}
-
-/** Of the payments that were tried with one nonce, the first to land has it. Any other landed with a later one. */
-async function firstLanded(operations: AsyncIterable<Landed>, tried: Attempt[]): Promise<Landed | undefined> {
-  const seen = new Map<Attempt, number>();
-  for await (const landed of operations) {
-    const own = tried.find((it) => landed.sequence > it.after && isSamePayment(it, landed));
-    if (!own) continue;
-    const before = seen.get(own) ?? 0;
-    if (before === own.twins) return landed;
-    seen.set(own, before + 1);
-  }
-  return undefined;
 }

@@ -71,10 +71,3 @@ export function noVerdict(error: unknown): never {
   if (!(error instanceof ProofrailError) || PASSING_FAULTS.includes(error.code)) throw error;
   throw failure("index_unavailable", `the relayer does not say where the rollup's batches are: ${error.message}`);
 }
-
-/** The one after `skipped` others. */
-export async function findLanded(operations: AsyncIterable<Landed>, skipped: number): Promise<Landed | undefined> {
-  let seen = 0;
-  for await (const it of operations) if (seen++ === skipped) return it;
-  return undefined;
-}

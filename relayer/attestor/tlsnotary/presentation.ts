@@ -5,6 +5,7 @@ import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
 import { failure, quote } from "../../../sdk/errors.ts";
 import { isRecord } from "../../../sdk/json.ts";
+import { Turns } from "../../../sdk/turns.ts";
 import { MAX_ANSWER_BYTES } from "../look-up.ts";
 import type { Exchange, Outcome, Task } from "./worker.ts";
 
@@ -16,8 +17,7 @@ const MAX_WAITING = 16;
 export class PresentationVerifier {
   readonly #notaries: string[];
   #library?: Promise<WebAssembly.Module>;
-  #lastTurn: Promise<unknown> = Promise.resolve();
-  #waiting = 0;
+  readonly #turns = new Turns();
 
   /** @param notaries The trusted keys, compressed, in lower-case hex. */
   constructor(notaries: string[]) {
@@ -26,12 +26,9 @@ export class PresentationVerifier {
 
   async verify(presentation: unknown): Promise<Exchange> {
     const bytes = readPresentation(presentation);
-    if (this.#waiting >= MAX_WAITING)
+    if (this.#turns.waiting >= MAX_WAITING)
       throw failure("queue_full", `${MAX_WAITING} presentations are waiting; try again`, { retryAfter: 2 });
-    this.#waiting++;
-    const turn = this.#lastTurn.then(() => this.#run(bytes)).finally(() => this.#waiting--);
-    this.#lastTurn = turn.catch(() => {});
-    const outcome = await turn;
+    const outcome = await this.#turns.take(() => this.#run(bytes));
     if ("exchange" in outcome) return outcome.exchange;
     if ("untrusted" in outcome)
       throw failure("untrusted_notary", `this attestor does not trust the notary ${quote(outcome.untrusted)}`);

@@ -11,15 +11,18 @@ for (const name of ["evm-local", "solana-local"]) {
   describe(`a rollup payment through a dishonest sequencer on ${name}`, () => {
     const { rig, start, open } = useSequencer(name);
 
-    async function scene(roles) {
+    async function scene(roles, terms) {
       const relayer = await start(roles && { roles });
-      const rollup = await open(relayer.network);
+      const rollup = await open(relayer.network, 0, terms);
       const [alice, bob] = [await rollup.join(100), await rollup.join(20)];
       /** A new object each time, as after a reload. */
       const through = (lie = (_path, _body, ask) => ask()) =>
         rollup.account(
           alice,
-          dishonest(asRemote(relayer.url), lie).network(name, { deployment: rig.manifest, node: rig.rpcUrl }),
+          dishonest(asRemote(rollup.via.relayer.url), lie).network(name, {
+            deployment: rig.manifest,
+            node: rig.rpcUrl,
+          }),
         );
       /** Takes the operation, and says that it has not. */
       async function denied(amount) {
@@ -31,7 +34,7 @@ for (const name of ["evm-local", "solana-local"]) {
         await refused(account.transfer(paying(amount)), "fee_too_low");
       }
       const paying = (amount, more) => ({ to: bob.wallet.address, amount, ...more });
-      return { rollup, alice, bob, through, denied, paying };
+      return { relayer, rollup, alice, bob, through, denied, paying };
     }
 
     it("keeps its nonce for a retry, whatever is changed, and two like payments are two", async () => {
@@ -199,25 +202,10 @@ for (const name of ["evm-local", "solana-local"]) {
     });
 
     it("is not signed once the node shows the rollup frozen, and a try that landed first is still found", async () => {
-      const proving = await start();
-      const rollup = await open(proving.network, 0, { delay: 1 });
-      const alice = await rollup.join(100);
-      const through = (lie) =>
-        rollup.account(
-          alice,
-          dishonest(asRemote(rollup.via.relayer.url), lie).network(name, {
-            deployment: rig.manifest,
-            node: rig.rpcUrl,
-          }),
-        );
-      const denying = await through(async (path, _body, ask) => {
-        const answer = await ask();
-        if (path.endsWith("/operations")) throw refusalOf("fee_too_low");
-        return answer;
-      });
-      await refused(denying.withdraw({ amount: 30 }), "fee_too_low");
+      const { relayer, rollup, through, denied, paying } = await scene(undefined, { delay: 1 });
+      await denied(30);
       await rollup.reaches("final", { account: 0, nonce: 0 });
-      await proving.stop();
+      await relayer.stop();
       rollup.via = (await start({ roles: NO_PROVER })).network;
       await rollup.join(10);
       await rollup.freeze();
@@ -225,8 +213,8 @@ for (const name of ["evm-local", "solana-local"]) {
       const account = await through((path, _body, ask) =>
         path.includes("/operations") ? { status: "pending", sequence: null } : ask(),
       );
-      await refused(account.withdraw({ amount: 30 }), "already_paid");
-      await refused(account.withdraw({ amount: 30 }), "rollup_frozen");
+      await refused(account.transfer(paying(30)), "already_paid");
+      await refused(account.transfer(paying(30)), "rollup_frozen");
     });
 
     it("is found on the node once it has landed, and is not paid again", async () => {

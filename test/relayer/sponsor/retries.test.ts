@@ -19,12 +19,13 @@ for (const on of chains) {
     const through = (lie) => {
       const relayer = dishonest(on.url, lie);
       const network = relayer.network(on.name, { deployment: on.manifest, node: on.rpcUrl });
-      const finish = async (job) => relayer.waitForJob(await job, { timeoutMs: 60_000 });
-      const withdraw = async () =>
-        finish(network.relay("vault/withdraw", await network.authorize(owner, "vault/withdraw", move)));
-      return { relayer, network, withdraw };
+      const relay = async () => network.relay("vault/withdraw", await network.authorize(owner, "vault/withdraw", move));
+      const withdraw = async () => relayer.waitForJob(await relay(), { timeoutMs: 60_000 });
+      return { relayer, network, relay, withdraw };
     };
     const honestly = () => through((_path, _body, ask) => ask());
+    const sendLate = async (body) =>
+      new RelayerClient(on.url).waitForJob(await on.client.request("relay/vault/withdraw", body));
     /** Refuses the request, and keeps it. */
     async function pocketed() {
       let kept;
@@ -34,23 +35,17 @@ for (const on of chains) {
         throw refusalOf("budget_exceeded", 402);
       });
       await refused(withdraw(), "budget_exceeded");
-      return async () => new RelayerClient(on.url).waitForJob(await on.client.request("relay/vault/withdraw", kept));
+      return () => sendLate(kept);
     }
     /** Keeps each request, and says `job` of it. */
     function holding(job = { status: "queued" }) {
       const kept = [];
-      const { relayer, network } = through((path, body, ask) => {
+      const client = through((path, body, ask) => {
         if (!isRelaying(path)) return path.includes("/jobs/") ? job : ask();
         kept.push(body);
         return { id: crypto.randomUUID(), status: "queued" };
       });
-      return {
-        relayer,
-        network,
-        relay: async () => network.relay("vault/withdraw", await network.authorize(owner, "vault/withdraw", move)),
-        sendKept: async () =>
-          new RelayerClient(on.url).waitForJob(await on.client.request("relay/vault/withdraw", kept.shift())),
-      };
+      return { ...client, sendKept: () => sendLate(kept.shift()) };
     }
     before(on.open);
     beforeEach(async () => {
