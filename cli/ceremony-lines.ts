@@ -1,5 +1,5 @@
-import type { PtauSummary } from "../scripts/ceremony/ptau/check.ts";
-import type { Contribution } from "../scripts/ceremony/transcript.ts";
+import type { PtauSummary } from "../toolchain/ceremony/ptau/check.ts";
+import type { Contribution } from "../toolchain/ceremony/transcript.ts";
 
 export function describePtau({ published, power, contributions, hash }: PtauSummary): string[] {
   if (published) return [`Powers of Tau: ${published}, by its published hash`];

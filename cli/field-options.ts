@@ -1,14 +1,14 @@
 import { type Command, Option } from "commander";
 import { z } from "zod";
-import { readJsonFile } from "../relayer/files.ts";
-import { toHex } from "../sdk/bytes.ts";
-import { RelayerClient } from "../sdk/client.ts";
+import { readJsonFile } from "../host/files.ts";
+import { RelayerClient } from "../sdk/client/relayer-client.ts";
+import { toHex } from "../sdk/crypto/bytes.ts";
 import { within } from "../sdk/errors.ts";
 import { FILE_TYPE } from "../sdk/groth16/fields.ts";
 import { gnarkWitness } from "../sdk/groth16/formats/gnark.ts";
 import { openSource } from "../sdk/groth16/formats/source.ts";
-import { parseJson } from "../sdk/json.ts";
-import { kebabCase, snakeCase } from "../sdk/spelling.ts";
+import { parseJson } from "../sdk/parsing/json.ts";
+import { kebabCase, snakeCase } from "../sdk/parsing/spelling.ts";
 import { readProofFile } from "./proof-files.ts";
 
 export interface NetworkOptions extends Record<string, unknown> {

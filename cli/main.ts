@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { preferNativeProver } from "../relayer/prover/native.ts";
+import { preferNativeProver } from "../host/native-prover.ts";
 import { ProofrailError } from "../sdk/errors.ts";
 import { buildProgram } from "./program.ts";
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { SentTransaction } from "../sdk/chains/send.ts";
-import { stringifyJson } from "../sdk/json.ts";
+import { stringifyJson } from "../sdk/parsing/json.ts";
 
 /** A subcommand with what every one has: `--json`, and an example in its help. */
 export function addCommand(parent: Command, usage: string, description: string, example: string): Command {

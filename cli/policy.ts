@@ -1,7 +1,6 @@
-import { readCircuitFolder } from "../relayer/circuit-folder.ts";
-import { readJsonFile, writeJsonFile } from "../relayer/files.ts";
-import { compilePolicy, keyIn, policyIn } from "../scripts/policy/compile.ts";
-import { printable } from "../scripts/printable.ts";
+import { readCircuitFolder } from "../host/circuit-folder.ts";
+import { readJsonFile, writeJsonFile } from "../host/files.ts";
+import { printable } from "../host/printable.ts";
 import type { Chain } from "../sdk/chains/chain.ts";
 import type { Holding } from "../sdk/credential/answer.ts";
 import { openCredential } from "../sdk/credential/credential.ts";
@@ -16,6 +15,7 @@ import { provePolicy } from "../sdk/policy/prove.ts";
 import { describeFault, policyHashOf, readPolicy, validationOf } from "../sdk/policy/validate.ts";
 import { verifyPolicyProof } from "../sdk/policy/verify.ts";
 import { releaseProver } from "../sdk/proving/prove.ts";
+import { compilePolicy, keyIn, policyIn } from "../toolchain/policy/compile.ts";
 import { printProgress, printResult } from "./output.ts";
 import type { KeyOptions } from "./signing-key.ts";
 

@@ -1,9 +1,8 @@
 import { statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { Option } from "commander";
-import { refuseUnfinishedCeremony } from "../relayer/circuit-folder.ts";
-import { readFileUpTo } from "../relayer/files.ts";
-import { inspectFile, openFile } from "../scripts/ceremony/section-file.ts";
+import { refuseUnfinishedCeremony } from "../host/circuit-folder.ts";
+import { readFileUpTo } from "../host/files.ts";
 import { within } from "../sdk/errors.ts";
 import { choose, FORMATS, type Format, readFormat } from "../sdk/groth16/formats/reading.ts";
 import { recogniseKey } from "../sdk/groth16/formats/recognise.ts";
@@ -12,6 +11,7 @@ import { checkKey, type VerificationKey } from "../sdk/groth16/key.ts";
 import { MAX_KEY_INPUTS, MAX_SOURCE_BYTES } from "../sdk/groth16/limits.ts";
 import { allocateSections, readSections } from "../sdk/proving/sections.ts";
 import { ZKEY } from "../sdk/proving/zkey.ts";
+import { inspectFile, openFile } from "../toolchain/ceremony/section-file.ts";
 
 const HEADER = 12;
 /** The points of the most inputs that a key may have. A longer section belongs to a key that is refused. */

@@ -1,11 +1,11 @@
-import { readJsonFile } from "../relayer/files.ts";
-import { httpUrl } from "../relayer/settings/fields.ts";
+import { readJsonFile } from "../host/files.ts";
+import { httpUrl } from "../host/setting-fields.ts";
 import type { Wallet } from "../sdk/chains/chain.ts";
-import type { RelayerClient } from "../sdk/client.ts";
+import type { NetworkClient } from "../sdk/client/network-client.ts";
+import type { RelayerClient } from "../sdk/client/relayer-client.ts";
+import { type Deployment, readManifest } from "../sdk/deployment/manifest.ts";
 import { failure, within } from "../sdk/errors.ts";
-import { type Deployment, readManifest } from "../sdk/manifest.ts";
-import type { NetworkClient } from "../sdk/network-client.ts";
-import { parseFields } from "../sdk/schema.ts";
+import { parseFields } from "../sdk/parsing/schema.ts";
 import { type NetworkOptions, relayerAt } from "./field-options.ts";
 import { type KeyOptions, walletOf } from "./signing-key.ts";
 

@@ -1,8 +1,8 @@
-import { readFileUpTo } from "../relayer/files.ts";
+import { readFileUpTo } from "../host/files.ts";
 import type { Wallet } from "../sdk/chains/chain.ts";
+import type { Deployment } from "../sdk/deployment/manifest.ts";
 import { failure, within } from "../sdk/errors.ts";
-import { decodeText } from "../sdk/json.ts";
-import type { Deployment } from "../sdk/manifest.ts";
+import { decodeText } from "../sdk/parsing/json.ts";
 
 export interface KeyOptions {
   keyFile?: string;

@@ -1,13 +1,13 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
+import { readJsonFile } from "../host/files.ts";
+import { type Environment, httpUrl, seconds, secretField } from "../host/setting-fields.ts";
 import { failure, quote, within } from "../sdk/errors.ts";
-import { parsedBy, parseFields } from "../sdk/schema.ts";
+import { parsedBy, parseFields } from "../sdk/parsing/schema.ts";
 import { validatorAddress } from "../sdk/state-root/messages.ts";
 import { readOrigin } from "./access/origins.ts";
 import { SCOPES } from "./access/scopes.ts";
-import { readJsonFile } from "./files.ts";
 import { credentialsSchema } from "./settings/credentials.ts";
-import { type Environment, httpUrl, seconds, secretField } from "./settings/fields.ts";
 import { networkSchema } from "./settings/network.ts";
 import { respell } from "./settings/respell.ts";
 import { ROLES } from "./settings/roles.ts";

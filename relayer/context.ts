@@ -18,8 +18,6 @@ export interface Context {
 export interface RelayerContext extends Context {
   queue: Queue;
   sealer: Sealer;
-  /** The main file of a process that compiles policies. Without it, this relayer leaves those jobs to others. */
-  policyCompiler?: URL;
 }
 
 /** Reaches each network and, in the indexer's role, starts its indexer, which runs until `closeNetworks`. */

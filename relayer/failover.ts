@@ -1,7 +1,7 @@
 import { connect } from "../sdk/chains/connect.ts";
 import { jsonRpc, NodeFault, type Rpc } from "../sdk/chains/rpc.ts";
+import type { Deployment } from "../sdk/deployment/manifest.ts";
 import { failure, ProofrailError } from "../sdk/errors.ts";
-import type { Deployment } from "../sdk/manifest.ts";
 
 const COMPARE_MS = 15_000;
 

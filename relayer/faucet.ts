@@ -1,12 +1,12 @@
-import type { FaucetGrant } from "../sdk/api.ts";
 import type { Chain, Wallet } from "../sdk/chains/chain.ts";
 import { nativeTransfer } from "../sdk/chains/native-transfer.ts";
 import { sendAll } from "../sdk/chains/send.ts";
 import { together } from "../sdk/chains/together.ts";
+import type { FaucetGrant } from "../sdk/client/api.ts";
 import { failure, ProofrailError, within } from "../sdk/errors.ts";
-import { parseFields } from "../sdk/schema.ts";
+import { parseFields } from "../sdk/parsing/schema.ts";
 import { mintTestToken } from "../sdk/tokens/mint-test-token.ts";
-import { Turns } from "../sdk/turns.ts";
+import { Turns } from "../sdk/waiting/turns.ts";
 
 const MAX_WAITING = 100;
 

@@ -1,14 +1,14 @@
+import { walletOf } from "../host/signing/sign.ts";
+import { keySigner } from "../host/signing/signer.ts";
 import type { Chain } from "../sdk/chains/chain.ts";
 import { connect } from "../sdk/chains/connect.ts";
+import type { Manifest } from "../sdk/deployment/manifest.ts";
 import { failure, quote, within } from "../sdk/errors.ts";
-import type { Manifest } from "../sdk/manifest.ts";
 import type { Context } from "./context.ts";
 import { openNodes } from "./failover.ts";
 import { Faucet } from "./faucet.ts";
 import { Indexer } from "./indexer/indexer.ts";
 import { projections } from "./projections.ts";
-import { keySigner } from "./sender/signer.ts";
-import { walletOf } from "./sender/signing.ts";
 import type { NetworkConfig, SenderConfig } from "./settings/network.ts";
 
 export interface Network {

@@ -1,5 +1,5 @@
+import type { Listener } from "../host/http/listener.ts";
 import type { RelayerContext } from "./context.ts";
-import type { Listener } from "./http/listener.ts";
 import type { Route } from "./http/route.ts";
 
 /** `down` makes /health answer 503; `degraded` only shows there. */

@@ -11,13 +11,13 @@ import { moduleRoutes } from "./routes/modules.ts";
 import { networkRoutes } from "./routes/networks.ts";
 import { verifyRoute } from "./routes/proofs.ts";
 import { transactionRoutes } from "./routes/transactions.ts";
+import { verifiersRoute } from "./routes/verifiers.ts";
 import { senderService } from "./sender/service.ts";
 import type { Service } from "./service.ts";
 import type { Role } from "./settings/roles.ts";
 import { relayRoutes } from "./sponsor/routes.ts";
 import { stateRootRoutes } from "./state-root/routes.ts";
 import { reconciliationService } from "./vault/service.ts";
-import { verifiersRoute } from "./verifiers/route.ts";
 import { deliveryService } from "./webhooks/delivery.ts";
 import { webhookRoutes } from "./webhooks/routes.ts";
 

@@ -1,8 +1,8 @@
+import type { Listener } from "../host/http/listener.ts";
 import type { Config } from "./config.ts";
 import { openContext, type RelayerContext } from "./context.ts";
 import type { Storage } from "./database/database.ts";
 import { createApp } from "./http/app.ts";
-import type { Listener } from "./http/listener.ts";
 import { Queue } from "./jobs/queue.ts";
 import { closeNetworks } from "./network.ts";
 import { addProcessMetrics } from "./process-metrics.ts";
@@ -20,12 +20,7 @@ export interface Relayer {
 }
 
 /** Serves the relayer on a port already taken, which it gives up if it cannot start. */
-export async function startRelayer(
-  listener: Listener,
-  config: Config,
-  database: Storage,
-  policyCompiler?: URL,
-): Promise<Relayer> {
+export async function startRelayer(listener: Listener, config: Config, database: Storage): Promise<Relayer> {
   const shared = await openContext(config, database).catch(async (error) => {
     await listener.close();
     throw error;
@@ -47,7 +42,7 @@ export async function startRelayer(
       log[config.databaseUrl ? "warn" : "debug"]({ file: database.secretFile }, NEW_SECRET),
     );
     queue = await Queue.open(database, log);
-    const context = { ...shared, queue, sealer, policyCompiler };
+    const context = { ...shared, queue, sealer };
     for (const [service, ...roles] of services)
       if (roles.some((role) => config.roles.includes(role))) running.push(await service(context, listener));
     const routes = config.roles.includes("api") ? running.flatMap((service) => service.routes ?? []) : [];

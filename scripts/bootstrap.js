@@ -96,7 +96,7 @@ step(
   () => {
     // The compiler has a page of warnings about OpenZeppelin's sources.
     run(node, [join(root, "node_modules/.bin/hardhat"), "build", "--no-tests"], true);
-    run(node, ["scripts/contracts/export-abis.ts"]);
+    run(node, ["scripts/export-abis.ts"]);
   },
 );
 
@@ -110,7 +110,7 @@ step(
 );
 
 if (process.argv.includes("--package")) {
-  const compiled = ["sdk", "relayer", "scripts", "cli", "examples", "types"].flatMap((it) =>
+  const compiled = ["sdk", "host", "toolchain", "relayer", "scripts", "cli", "examples", "types"].flatMap((it) =>
     sourcesIn(it, /\.(ts|js|json)$/),
   );
   const settings = ["package-lock.json", "tsconfig.json", "tsconfig.package.json"];

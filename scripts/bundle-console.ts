@@ -1,7 +1,7 @@
 // Builds web/ into artifacts/console/, which the relayer serves. scripts/bootstrap.js runs this.
 import { rmSync } from "node:fs";
 import { build } from "esbuild";
-import { PACKAGE_ROOT, packagePath } from "./paths.ts";
+import { PACKAGE_ROOT, packagePath } from "../host/paths.ts";
 
 const outdir = packagePath("artifacts/console");
 rmSync(outdir, { recursive: true, force: true });

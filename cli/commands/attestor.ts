@@ -46,8 +46,8 @@ export function addAttestor(program: Command): void {
         { Attestor },
         { attestorApp },
       ] = await Promise.all([
-        import("../../relayer/http/listener.ts"),
-        import("../../relayer/files.ts"),
+        import("../../host/http/listener.ts"),
+        import("../../host/files.ts"),
         import("../../relayer/attestor/provider.ts"),
         import("../../relayer/attestor/key-file.ts"),
         import("../../relayer/attestor/attestor.ts"),

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import type { AuditOptions } from "../../scripts/ceremony/audit.ts";
-import { BEACON_BYTES, BEACON_ITERATIONS, readBeacon } from "../../scripts/ceremony/beacon.ts";
-import type { ContributeOptions } from "../../scripts/ceremony/contribute.ts";
+import type { AuditOptions } from "../../toolchain/ceremony/audit.ts";
+import { BEACON_BYTES, BEACON_ITERATIONS, readBeacon } from "../../toolchain/ceremony/beacon.ts";
+import type { ContributeOptions } from "../../toolchain/ceremony/contribute.ts";
 import { describeContribution, describeNextSteps, describePtau } from "../ceremony-lines.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { repeated } from "../repeated.ts";
@@ -49,7 +49,7 @@ export function addCeremony(program: Command): void {
 }
 
 async function runContribute(dir: string, options: Options & ContributeOptions): Promise<void> {
-  const { contribute } = await import("../../scripts/ceremony/contribute.ts");
+  const { contribute } = await import("../../toolchain/ceremony/contribute.ts");
   const { releaseProver } = await import("../../sdk/proving/prove.ts");
   const result = await contribute(dir, { ...options, onProgress: printProgress }).finally(releaseProver);
   const against = options.circuit ?? "the folder's own constraints; --circuit FILE compares those with a source";
@@ -65,7 +65,7 @@ async function runContribute(dir: string, options: Options & ContributeOptions):
 
 async function runFinalize(dir: string, options: Options & { beacon: string; iterations: string }): Promise<void> {
   const beacon = readBeacon(options.beacon, options.iterations);
-  const { finalize } = await import("../../scripts/ceremony/finalize.ts");
+  const { finalize } = await import("../../toolchain/ceremony/finalize.ts");
   const { releaseProver } = await import("../../sdk/proving/prove.ts");
   const result = await finalize(dir, beacon, { ...options, onProgress: printProgress }).finally(releaseProver);
   printResult(options, { ...result, dir }, [
@@ -77,7 +77,7 @@ async function runFinalize(dir: string, options: Options & { beacon: string; ite
 }
 
 async function runVerify(dir: string, options: Options): Promise<void> {
-  const { verifyCeremony } = await import("../../scripts/ceremony/verify.ts");
+  const { verifyCeremony } = await import("../../toolchain/ceremony/verify.ts");
   const { releaseProver } = await import("../../sdk/proving/prove.ts");
   const verdict = await verifyCeremony(dir, { ...options, onProgress: printProgress }).finally(releaseProver);
   if (!verdict.valid) {

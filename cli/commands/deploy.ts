@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Signer } from "../../relayer/sender/signer.ts";
+import type { Signer } from "../../host/signing/signer.ts";
 import { MODULE_CODE } from "../../scripts/contracts/catalogue.ts";
 import { PRESETS } from "../../scripts/deploy/networks.ts";
 import type { DeployOptions } from "../../scripts/deploy/request.ts";
+import type { Family } from "../../sdk/deployment/manifest.ts";
 import { within } from "../../sdk/errors.ts";
-import type { Family } from "../../sdk/manifest.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { listOption } from "../relayer-options.ts";
 import { repeated } from "../repeated.ts";
@@ -49,7 +49,7 @@ export function addDeploy(program: Command): void {
 
 async function openSigner(options: Options, family: Family): Promise<Signer> {
   const secret = readSecret(options, "give the deployer's secret key in PROOFRAIL_SECRET_KEY, or with --key-file");
-  const { keySigner } = await import("../../relayer/sender/signer.ts");
+  const { keySigner } = await import("../../host/signing/signer.ts");
   return within(options.keyFile ?? "PROOFRAIL_SECRET_KEY", () => keySigner(family, secret));
 }
 

@@ -71,7 +71,7 @@ async function withKeys(
   const config = await loadServeConfig(options);
   const [keys, { openStorage }] = await Promise.all([
     import("../../relayer/access/api-keys.ts"),
-    import("../../scripts/dev/storage.ts"),
+    import("../../relayer/database/storage.ts"),
   ]);
   if (!config.databaseUrl && !existsSync(join(options.dataDir, "database")))
     console.error(`Making a new database in ${options.dataDir} ...`);

@@ -18,8 +18,8 @@ export function addMcp(program: Command): void {
       const [{ serveTools }, { relayerAt }, { readJsonFile }, { readManifest }] = await Promise.all([
         import("../mcp/server.ts"),
         import("../field-options.ts"),
-        import("../../relayer/files.ts"),
-        import("../../sdk/manifest.ts"),
+        import("../../host/files.ts"),
+        import("../../sdk/deployment/manifest.ts"),
       ]);
       const views = manifest.map((path, i) => ({
         name: readJsonFile(path, readManifest).name,

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { readJsonFile, writeJsonFile } from "../../relayer/files.ts";
+import { readJsonFile, writeJsonFile } from "../../host/files.ts";
 import { ProofrailError, placed } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
 
@@ -13,7 +13,7 @@ export function addProve(program: Command): void {
   )
     .requiredOption("--out <dir>", "where to write proof.json and public.json")
     .action(async (dir: string, inputPath: string, options: { out: string; json?: boolean }) => {
-      const { readCircuitFolder } = await import("../../relayer/circuit-folder.ts");
+      const { readCircuitFolder } = await import("../../host/circuit-folder.ts");
       const { prove, releaseProver } = await import("../../sdk/proving/prove.ts");
       const [circuit, input] = [readCircuitFolder(dir), readJsonFile(inputPath, (json) => json)];
       const { proof, publicInputs } = await prove(circuit, input)

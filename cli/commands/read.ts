@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { stringifyJson } from "../../sdk/json.ts";
-import type { ReadName } from "../../sdk/modules.ts";
+import type { ReadName } from "../../sdk/modules/list.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { NetworkOptions } from "../field-options.ts";
 import { addCommand, printResult } from "../output.ts";
 
@@ -10,8 +10,8 @@ export async function addRead(program: Command, isWanted: boolean): Promise<void
   parent.addHelpText("after", "\nExample:\n  proofrail read verifier/name --network solana-local --name threshold");
   if (!isWanted) return;
   const [{ reads }, { anyAddress }, { addFieldOptions, exampleOf }, { clientAt }] = await Promise.all([
-    import("../../sdk/modules.ts"),
-    import("../../sdk/module.ts"),
+    import("../../sdk/modules/list.ts"),
+    import("../../sdk/modules/module.ts"),
     import("../field-options.ts"),
     import("../signer.ts"),
   ]);

@@ -53,7 +53,7 @@ async function openDeployed(config: Config, { config: path, dataDir = SERVE_DATA
   const [{ openContext }, { closeNetworks }, { openStorage }] = await Promise.all([
     import("../../relayer/context.ts"),
     import("../../relayer/network.ts"),
-    import("../../scripts/dev/storage.ts"),
+    import("../../relayer/database/storage.ts"),
   ]);
   const database = await openStorage(config, dataDir);
   try {

@@ -23,7 +23,7 @@ async function rotate(options: StoredOptions & { discardUnreadable?: boolean }):
     throw failure("unreadable_file", `${options.dataDir}: has no database; name the relayer's with --data-dir`);
   const [{ rotateSecret }, { openStorage }, { refuseIfShared }] = await Promise.all([
     import("../../relayer/secret/open.ts"),
-    import("../../scripts/dev/storage.ts"),
+    import("../../relayer/database/storage.ts"),
     import("../../relayer/database/postgres.ts"),
   ]);
   const storage = await openStorage(config, options.dataDir);

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import type { Storage } from "../../relayer/database/database.ts";
 import { ROLES, type Role } from "../../relayer/settings/roles.ts";
-import { POLICY_COMPILER } from "../../scripts/policy/compiler.ts";
 import { failure } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
 import { listOption, loadRelayerConfig, portOption, type RelayerOptions } from "../relayer-options.ts";
@@ -24,15 +23,15 @@ export function addServe(program: Command): void {
       if (config.networks.length + config.prover.circuits.length === 0 && `${config.roles}` !== "prover")
         throw failure("invalid_config", `${options.config}: networks: list at least one`);
       const [{ listen }, { startRelayer }, { openStorage }] = await Promise.all([
-        import("../../relayer/http/listener.ts"),
+        import("../../host/http/listener.ts"),
         import("../../relayer/start.ts"),
-        import("../../scripts/dev/storage.ts"),
+        import("../../relayer/database/storage.ts"),
       ]);
       const listener = await listen(config.host, config.port);
       let database: Storage | undefined;
       try {
         database = await openStorage(config, options.dataDir);
-        const relayer = await startRelayer(listener, config, database, POLICY_COMPILER);
+        const relayer = await startRelayer(listener, config, database);
         const stopped = interrupted();
         printResult(options, { url: listener.url }, [`Proofrail is ready at ${listener.url}`]);
         await stopped;

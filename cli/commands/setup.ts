@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { powerNeeded, publishedName } from "../../scripts/ceremony/ptau/published.ts";
 import type { CircuitDescription } from "../../sdk/proving/manifest.ts";
+import { powerNeeded, publishedName } from "../../toolchain/ceremony/ptau/published.ts";
 import { describeContribution, describeNextSteps, describePtau } from "../ceremony-lines.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { repeated } from "../repeated.ts";
@@ -30,7 +30,7 @@ export function addSetup(program: Command): void {
 }
 
 async function makeSolo(circuit: string, options: Options): Promise<void> {
-  const { setupCircuit } = await import("../../scripts/circuits/setup.ts");
+  const { setupCircuit } = await import("../../toolchain/keys/setup.ts");
   const manifest = await setupCircuit(circuit, options.out, { ...options, onProgress: printProgress });
   const { keyId, setup } = manifest;
   const { fields, line } = summarize(manifest, options.out);
@@ -46,7 +46,7 @@ async function makeSolo(circuit: string, options: Options): Promise<void> {
 }
 
 async function begin(circuit: string, ptauPath: string, options: Options): Promise<void> {
-  const { beginCeremony } = await import("../../scripts/ceremony/begin.ts");
+  const { beginCeremony } = await import("../../toolchain/ceremony/begin.ts");
   const { releaseProver } = await import("../../sdk/proving/prove.ts");
   const begun = beginCeremony(circuit, options.out, ptauPath, { ...options, onProgress: printProgress });
   const { plan, ptau, contributions, keyId } = await begun.finally(releaseProver);

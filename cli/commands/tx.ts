@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
 import { failure } from "../../sdk/errors.ts";
-import { stringifyJson } from "../../sdk/json.ts";
-import type { ActionName } from "../../sdk/modules.ts";
+import type { ActionName } from "../../sdk/modules/list.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { NetworkOptions } from "../field-options.ts";
 import { addCommand, describeSent, formatCost, printProgress, printResult } from "../output.ts";
 import { KEY_FILE, type KeyOptions, readSecret, SIGNER_MANIFEST, SIGNER_NODE } from "../signing-key.ts";
@@ -23,8 +23,8 @@ export async function addTx(program: Command, isWanted: boolean): Promise<void> 
   tx.addHelpText("after", `\nExample:\n  proofrail ${example}`);
   if (!isWanted) return;
   const [{ actions }, { anyAddress }, { addFieldOptions, exampleOf }] = await Promise.all([
-    import("../../sdk/modules.ts"),
-    import("../../sdk/module.ts"),
+    import("../../sdk/modules/list.ts"),
+    import("../../sdk/modules/module.ts"),
     import("../field-options.ts"),
   ]);
   for (const [name, action] of actions) {

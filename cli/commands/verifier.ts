@@ -13,7 +13,7 @@ export function addVerifier(program: Command): void {
     .requiredOption("--out <dir>", "the folder to write")
     .addOption(formatOption())
     .action(async (keyPath: string, options: { out: string; json?: boolean; format?: Format }) => {
-      const { writeVerifiers } = await import("../../scripts/verifier/write.ts");
+      const { writeVerifiers } = await import("../../toolchain/verifiers/write.ts");
       const written = writeVerifiers(readKeyFile(keyPath, options.format), options.out);
       printResult(options, written, [...written.files.map((file) => `Wrote ${file}`), `Key id ${written.keyId}`]);
     });

@@ -1,5 +1,5 @@
-import { readJsonFile, writeJsonFile } from "../../relayer/files.ts";
-import { printable } from "../../scripts/printable.ts";
+import { readJsonFile, writeJsonFile } from "../../host/files.ts";
+import { printable } from "../../host/printable.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { answerChallenge, answerRequest } from "../../sdk/credential/answer.ts";
 import { challengeSchema } from "../../sdk/credential/challenge.ts";
@@ -10,9 +10,9 @@ import type { Query } from "../../sdk/credential/query.ts";
 import { type CredentialRequest, describeRequest } from "../../sdk/credential/request.ts";
 import { fetchCredentialKeyId, fetchRequest } from "../../sdk/credential/state.ts";
 import { failure, within } from "../../sdk/errors.ts";
+import { integerField, parseFields } from "../../sdk/parsing/schema.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
-import { integerField, parseFields } from "../../sdk/schema.ts";
 import { readJson } from "../field-options.ts";
 import { printProgress, printResult } from "../output.ts";
 import { networkAt } from "../signer.ts";

@@ -1,11 +1,11 @@
-import { readJsonFile } from "../../relayer/files.ts";
-import { printable } from "../../scripts/printable.ts";
+import { readJsonFile } from "../../host/files.ts";
+import { printable } from "../../host/printable.ts";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
 import type { Application } from "../../sdk/credential/applications.ts";
 import type { Claims } from "../../sdk/credential/claims.ts";
 import { revocationOf } from "../../sdk/credential/revocation.ts";
 import { templateSchema } from "../../sdk/credential/template.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { type NetworkOptions, readJson } from "../field-options.ts";
 import { describeSent, printResult } from "../output.ts";
 import { signerAt } from "../signer.ts";

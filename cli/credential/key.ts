@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { readJsonFile, writeSecretOnce } from "../../relayer/files.ts";
+import { readJsonFile, writeSecretOnce } from "../../host/files.ts";
 import { CredentialClient } from "../../sdk/credential/client.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
 import { relayerAt } from "../field-options.ts";

@@ -1,12 +1,12 @@
-import { MAX_JSON_FILE_BYTES, readFileUpTo, readJsonFile, writeJsonFile } from "../../relayer/files.ts";
-import { printable } from "../../scripts/printable.ts";
+import { MAX_JSON_FILE_BYTES, readFileUpTo, readJsonFile, writeJsonFile } from "../../host/files.ts";
+import { printable } from "../../host/printable.ts";
 import { type Challenge, challengeSchema } from "../../sdk/credential/challenge.ts";
 import { CredentialClient } from "../../sdk/credential/client.ts";
 import type { VerifyRequest } from "../../sdk/credential/verification.ts";
 import { within } from "../../sdk/errors.ts";
-import { decodeText } from "../../sdk/json.ts";
-import { parseSavedJson, SAVED_JSON_START } from "../../sdk/saved-json.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { decodeText } from "../../sdk/parsing/json.ts";
+import { parseSavedJson, SAVED_JSON_START } from "../../sdk/parsing/saved-json.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { readJson, relayerAt } from "../field-options.ts";
 import { printResult } from "../output.ts";
 

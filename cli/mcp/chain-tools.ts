@@ -1,11 +1,11 @@
 // A tool for each action, which prepares its transactions for a wallet elsewhere.
 
 import { z } from "zod";
-import type { RelayerClient } from "../../sdk/client.ts";
-import { deploymentSchema } from "../../sdk/manifest.ts";
-import { actionSchema, anyAddress } from "../../sdk/module.ts";
-import { type ActionName, actions } from "../../sdk/modules.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import type { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { deploymentSchema } from "../../sdk/deployment/manifest.ts";
+import { type ActionName, actions } from "../../sdk/modules/list.ts";
+import { actionSchema, anyAddress } from "../../sdk/modules/module.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { clientAt } from "../signer.ts";
 import { defineTool, type Tool } from "./tool.ts";
 

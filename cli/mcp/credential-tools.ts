@@ -1,6 +1,6 @@
 // The tools that need no relayer.
 import { z } from "zod";
-import type { RelayerClient } from "../../sdk/client.ts";
+import type { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { failure } from "../../sdk/errors.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
 import { jwtHashOf, parseJwt, verifyPolicyCredential } from "../../sdk/policy/jwt.ts";

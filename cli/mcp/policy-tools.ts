@@ -1,10 +1,10 @@
 import { z } from "zod";
-import type { RelayerClient } from "../../sdk/client.ts";
+import type { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { failure } from "../../sdk/errors.ts";
 import { jwtHashField, policyName, POLICY_REQUESTS as REQUESTS } from "../../sdk/policy/api.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
-import { poll } from "../../sdk/poll.ts";
 import type { Job } from "../../sdk/relay/jobs.ts";
+import { poll } from "../../sdk/waiting/poll.ts";
 import { defineTool, type Tool } from "./tool.ts";
 
 /** Clients give up on a call after a minute. */

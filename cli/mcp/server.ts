@@ -1,11 +1,11 @@
 // The Model Context Protocol, on standard input and output. It holds no wallet's key and no holder's, and no tool names a file.
 import { type CallToolResult, McpServer, type StandardSchemaWithJSON } from "@modelcontextprotocol/server";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
-import { readJsonFile } from "../../relayer/files.ts";
-import { packagePath } from "../../scripts/paths.ts";
-import type { RelayerClient } from "../../sdk/client.ts";
+import { readJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
+import type { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
-import { parseJson, stringifyJson } from "../../sdk/json.ts";
+import { parseJson, stringifyJson } from "../../sdk/parsing/json.ts";
 import { chainTools, type OwnView } from "./chain-tools.ts";
 import { credentialTools } from "./credential-tools.ts";
 import { policyTools } from "./policy-tools.ts";

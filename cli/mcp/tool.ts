@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { parseFields } from "../../sdk/schema.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 
 export interface Tool {
   description: string;

@@ -1,19 +1,19 @@
 // The commands that need no relayer.
-import { readJsonFile } from "../../relayer/files.ts";
+import { readJsonFile } from "../../host/files.ts";
+import { httpUrl } from "../../host/setting-fields.ts";
 import { rebuildRollup } from "../../relayer/rollup/rebuild.ts";
-import { httpUrl } from "../../relayer/settings/fields.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { type SentTransaction, sendAll } from "../../sdk/chains/send.ts";
+import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { ProofrailError, within } from "../../sdk/errors.ts";
-import { type Manifest, readManifest } from "../../sdk/manifest.ts";
-import { prepareAction, runRead } from "../../sdk/perform.ts";
+import { prepareAction, runRead } from "../../sdk/modules/perform.ts";
+import { describeTime, parseFields } from "../../sdk/parsing/schema.ts";
 import { rollupIdField } from "../../sdk/rollup/fields.ts";
 import { leaveRollup } from "../../sdk/rollup/leave.ts";
 import type { Replica } from "../../sdk/rollup/replica.ts";
 import type { Member, Rollup } from "../../sdk/rollup/shapes.ts";
 import { fetchDeadline, fetchRollup } from "../../sdk/rollup/state.ts";
 import type { AccountTree } from "../../sdk/rollup/tree.ts";
-import { describeTime, parseFields } from "../../sdk/schema.ts";
 import { describeSent, printProgress, printResult } from "../output.ts";
 import { readSecret, walletOf } from "../signing-key.ts";
 

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { failure, quote } from "../../sdk/errors.ts";
-import { stringifyJson } from "../../sdk/json.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { Sql } from "../database/database.ts";
 import { newToken } from "./caller.ts";
 import type { Scope } from "./scopes.ts";

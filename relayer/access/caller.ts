@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
+import { sha256 } from "../../host/sha256.ts";
 import { failure } from "../../sdk/errors.ts";
 import type { Config } from "../config.ts";
 import type { Sql } from "../database/database.ts";
-import { sha256 } from "../sha256.ts";
 import type { Scope } from "./scopes.ts";
 
 export const ANONYMOUS = "anonymous";
@@ -26,12 +26,6 @@ export const walletId = (network: string, address: string): string => `wallet:${
 export function newToken(kind: "key" | "sign-in"): { token: string; hash: string } {
   const token = `pr${kind[0]}_${randomBytes(32).toString("base64url")}`;
   return { token, hash: sha256(token) };
-}
-
-export function bearerOf(authorization: string | undefined): string | undefined {
-  // Any other scheme is for a proxy in front.
-  const match = /^bearer(?: +(.*))?$/i.exec(authorization ?? "");
-  return match ? (match[1] ?? "") : undefined;
 }
 
 /** Asks the database every time, so that a revocation holds at once on every relayer. */

@@ -1,16 +1,18 @@
 // Sign-In with Ethereum (ERC-4361) and with Solana. The relayer writes each message and keeps its hash, so it parses
 // none: a text with another domain, nonce or time is simply not a challenge.
+
 import { randomBytes } from "node:crypto";
 import { z } from "zod";
-import { type SignIn, signInSchema, signInStatement } from "../../sdk/api.ts";
+import { bearerOf } from "../../host/http/bearer.ts";
+import { sha256 } from "../../host/sha256.ts";
+import { type SignIn, signInSchema, signInStatement } from "../../sdk/client/api.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { anyAddress } from "../../sdk/module.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { anyAddress } from "../../sdk/modules/module.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import type { Context } from "../context.ts";
 import type { Route, RouteRequest } from "../http/route.ts";
 import { findNetwork } from "../network.ts";
-import { sha256 } from "../sha256.ts";
-import { bearerOf, newToken, requireCredentials, walletId } from "./caller.ts";
+import { newToken, requireCredentials, walletId } from "./caller.ts";
 import { isListed } from "./origins.ts";
 import { hasSignedText } from "./signatures.ts";
 

@@ -1,9 +1,9 @@
 import cors from "cors";
 import express, { type Express } from "express";
 import { destination, pino } from "pino";
+import { jsonBody } from "../../host/http/body.ts";
+import { answerErrors } from "../../host/http/errors.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { jsonBody } from "../http/body.ts";
-import { answerErrors } from "../http/errors.ts";
 import { limitRate } from "../http/rate-limit.ts";
 import type { Attestor } from "./attestor.ts";
 

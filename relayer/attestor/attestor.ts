@@ -1,12 +1,12 @@
 import { createHmac } from "node:crypto";
 import { z } from "zod";
-import { publicKeyOf } from "../../sdk/eddsa.ts";
+import { publicKeyOf } from "../../sdk/crypto/eddsa.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import type { AttestorInfo } from "../../sdk/orderbook/attestor-client.ts";
 import { accountHash } from "../../sdk/orderbook/payee.ts";
 import { attestorIdOf } from "../../sdk/orderbook/rail.ts";
 import { type Receipt, signReceipt } from "../../sdk/orderbook/receipt.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { lookUp } from "./look-up.ts";
 import { openJson } from "./partial-json.ts";
 import { readPayment } from "./payment.ts";

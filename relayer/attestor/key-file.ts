@@ -1,9 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { z } from "zod";
-import { checkFormatVersion } from "../../sdk/format-version.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { readJsonFile, writeSecretOnce } from "../files.ts";
+import { readJsonFile, writeSecretOnce } from "../../host/files.ts";
+import { checkFormatVersion } from "../../sdk/parsing/format-version.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 
 const KEY_VERSION = 1;
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Hex } from "../../sdk/bytes.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import { isCurrency, MAX_FIAT, minorDigits, scaleDecimal } from "../../sdk/orderbook/money.ts";
 import { referencesIn } from "../../sdk/orderbook/reference.ts";

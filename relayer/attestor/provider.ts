@@ -1,11 +1,11 @@
 // A provider is data: where a bank's API shows one payment, and where each field is in its answer.
 import { X509Certificate } from "node:crypto";
 import { z } from "zod";
+import { httpUrl } from "../../host/setting-fields.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { checkFormatVersion } from "../../sdk/format-version.ts";
 import { currencyField, methodField } from "../../sdk/orderbook/fields.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { httpUrl } from "../settings/fields.ts";
+import { checkFormatVersion } from "../../sdk/parsing/format-version.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 
 export const PROVIDER_VERSION = 1;
 

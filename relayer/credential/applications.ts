@@ -1,11 +1,12 @@
 // An application's life. What holds a claim is sealed, and only its holder and its issuer can ask for it.
+
+import { pageOf } from "../../sdk/client/paging.ts";
 import { type Application, applicationIdOf, type SignedMessage } from "../../sdk/credential/applications.ts";
 import { openCredential } from "../../sdk/credential/credential.ts";
 import { errors, explained } from "../../sdk/credential/errors.ts";
 import { checkFilled, checkIssued } from "../../sdk/credential/template.ts";
 import { failure } from "../../sdk/errors.ts";
-import { refusal } from "../../sdk/module.ts";
-import { pageOf } from "../../sdk/paging.ts";
+import { refusal } from "../../sdk/modules/module.ts";
 import type { RelayerContext } from "../context.ts";
 import { where } from "../database/conditions.ts";
 import type { Sql } from "../database/database.ts";

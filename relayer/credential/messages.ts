@@ -1,5 +1,6 @@
 // A route for each message between holders and issuers. Its signature says who sends it; an API key, only who may.
 import { z } from "zod";
+import { sha256 } from "../../host/sha256.ts";
 import {
   MESSAGES,
   type MessageAnswer,
@@ -9,13 +10,12 @@ import {
 } from "../../sdk/credential/applications.ts";
 import { integrityProofSchema, signerOf } from "../../sdk/credential/data-integrity.ts";
 import { failure } from "../../sdk/errors.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { camelCase } from "../../sdk/spelling.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
+import { camelCase } from "../../sdk/parsing/spelling.ts";
 import type { Caller } from "../access/caller.ts";
 import { ownHosts } from "../access/origins.ts";
 import type { Sql } from "../database/database.ts";
 import type { Route } from "../http/route.ts";
-import { sha256 } from "../sha256.ts";
 
 const MAX_AGE_MS = 300_000;
 const MAX_BYTES = 65_536;

@@ -1,7 +1,7 @@
 // A holder's leave for one caller to verify a whole credential by its id.
 import { errors, explained } from "../../sdk/credential/errors.ts";
 import { failure } from "../../sdk/errors.ts";
-import { refusal } from "../../sdk/module.ts";
+import { refusal } from "../../sdk/modules/module.ts";
 import type { Caller } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import { type ApplicationRow, ownApplication, unsealed } from "./applications.ts";

@@ -7,8 +7,8 @@ import {
 } from "../../sdk/credential/applications.ts";
 import { errors } from "../../sdk/credential/errors.ts";
 import { failure } from "../../sdk/errors.ts";
-import { refusal } from "../../sdk/module.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { refusal } from "../../sdk/modules/module.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import type { Sql } from "../database/database.ts";
 import type { Route } from "../http/route.ts";
 import type { Handlers } from "./messages.ts";

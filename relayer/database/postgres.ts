@@ -1,6 +1,6 @@
 import pg from "pg";
 import { failure } from "../../sdk/errors.ts";
-import { poll } from "../../sdk/poll.ts";
+import { poll } from "../../sdk/waiting/poll.ts";
 import { type Database, readInt8, type Sql } from "./database.ts";
 
 const APPLICATION = "proofrail";

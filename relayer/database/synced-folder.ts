@@ -2,7 +2,7 @@
 import { fsyncSync } from "node:fs";
 import { PGlite, type PGliteOptions } from "@electric-sql/pglite";
 import { NodeFS } from "@electric-sql/pglite/nodefs";
-import { syncTree } from "../files.ts";
+import { syncTree } from "../../host/files.ts";
 
 /** As much of Emscripten's NODEFS as is used. `nfd` is Node's descriptor. */
 interface HostFiles {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Turns } from "../../sdk/turns.ts";
+import { Turns } from "../../sdk/waiting/turns.ts";
 import type { Sql } from "../database/database.ts";
 import { type Bounds, type Page, readBounds, readPage } from "./log.ts";
 

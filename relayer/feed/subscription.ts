@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { readEvmAddress } from "../../sdk/chains/evm/address.ts";
 import { readSolanaAddress } from "../../sdk/chains/solana/address.ts";
+import { cursorField } from "../../sdk/client/paging.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { modules } from "../../sdk/modules.ts";
-import { cursorField } from "../../sdk/paging.ts";
-import { listField, parseFields } from "../../sdk/schema.ts";
+import { modules } from "../../sdk/modules/list.ts";
+import { listField, parseFields } from "../../sdk/parsing/schema.ts";
 import { ANONYMOUS } from "../access/caller.ts";
 import { findNetwork, type Networks } from "../network.ts";
 import { type Entry, JOBS, matchable } from "./log.ts";

@@ -1,6 +1,7 @@
 import cors from "cors";
 import type { RequestHandler } from "express";
-import { bearerOf, type Caller, identify, requireScope } from "../access/caller.ts";
+import { bearerOf } from "../../host/http/bearer.ts";
+import { type Caller, identify, requireScope } from "../access/caller.ts";
 import { mayCall } from "../access/origins.ts";
 import type { Config } from "../config.ts";
 import type { Context } from "../context.ts";

@@ -1,12 +1,12 @@
 import express, { type Express, type RequestHandler } from "express";
+import { jsonBody } from "../../host/http/body.ts";
+import { answerErrors } from "../../host/http/errors.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { bigintAsString } from "../../sdk/json.ts";
+import { bigintAsString } from "../../sdk/parsing/json.ts";
 import type { Context } from "../context.ts";
 import { admission, allowOrigins } from "./admission.ts";
-import { jsonBody } from "./body.ts";
 import { consolePage } from "./console-page.ts";
 import { docsPage } from "./docs-page.ts";
-import { answerErrors } from "./errors.ts";
 import { observeRequests } from "./metrics.ts";
 import { openApiDocument } from "./openapi.ts";
 import type { Route } from "./route.ts";

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import express, { Router } from "express";
+import { packagePath } from "../../host/paths.ts";
 import type { Config } from "../config.ts";
-import { packagePath } from "../package-path.ts";
 
 const FOLDER = packagePath("artifacts/console");
 

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import type { Chain } from "../../sdk/chains/chain.ts";
-import type { Read } from "../../sdk/module.ts";
+import type { Read } from "../../sdk/modules/module.ts";
 import type { Sql } from "../database/database.ts";
 import type { SenderConfig } from "../settings/network.ts";
 

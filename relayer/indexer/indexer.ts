@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Chain } from "../../sdk/chains/chain.ts";
+import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Manifest } from "../../sdk/manifest.ts";
 import type { Context } from "../context.ts";
 import type { Database, Sql } from "../database/database.ts";
 import { Poller } from "../poller.ts";

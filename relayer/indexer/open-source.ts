@@ -1,6 +1,6 @@
 import type { Chain } from "../../sdk/chains/chain.ts";
-import { EvmSource } from "./evm-source.ts";
-import { SolanaSource } from "./solana-source.ts";
+import { EvmSource } from "./evm/source.ts";
+import { SolanaSource } from "./solana/source.ts";
 import type { Source, SourceOptions } from "./source.ts";
 
 export function openSource(chain: Chain, options: SourceOptions): Source {

@@ -1,7 +1,7 @@
 import { deployedModules } from "../../sdk/chains/chain.ts";
+import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Manifest } from "../../sdk/manifest.ts";
-import { modules } from "../../sdk/modules.ts";
+import { modules } from "../../sdk/modules/list.ts";
 import type { Database, Sql } from "../database/database.ts";
 import { EventLog } from "./event-log.ts";
 import type { Projection } from "./projection.ts";

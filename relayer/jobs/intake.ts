@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { JobInsert } from "pg-boss";
 import { failure } from "../../sdk/errors.ts";
-import { bigintAsString, isRecord, stringifyJson } from "../../sdk/json.ts";
+import { bigintAsString, isRecord, stringifyJson } from "../../sdk/parsing/json.ts";
 import { type Job, readIdempotencyKey } from "../../sdk/relay/jobs.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";

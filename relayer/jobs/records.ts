@@ -1,6 +1,6 @@
 // The jobs table. Every change goes through here, and is told to the feed in the same transaction.
 import type { ErrorBody } from "../../sdk/errors.ts";
-import { stringifyJson } from "../../sdk/json.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { Job } from "../../sdk/relay/jobs.ts";
 import type { Sql } from "../database/database.ts";
 import { JOBS, publish } from "../feed/log.ts";

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { listOf } from "../../sdk/api.ts";
+import { listOf } from "../../sdk/client/api.ts";
+import { cursorField, limitField, pageOf } from "../../sdk/client/paging.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { cursorField, limitField, pageOf } from "../../sdk/paging.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
-import { parseFields } from "../../sdk/schema.ts";
 import { requireCredentials } from "../access/caller.ts";
 import type { Context } from "../context.ts";
 import type { Route } from "../http/route.ts";

@@ -1,7 +1,7 @@
+import type { Outcome } from "../../host/work-process.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
 import type { RelayerContext } from "../context.ts";
 import { Poller } from "../poller.ts";
-import type { Outcome } from "./process.ts";
 import { markEnded, markRunning } from "./records.ts";
 
 const MAX_ATTEMPTS = 3;

@@ -1,6 +1,6 @@
+import { pageOf } from "../../sdk/client/paging.ts";
 import type * as reads from "../../sdk/orderbook/indexed-reads.ts";
 import { describeReservation, type Order, type ReservationState } from "../../sdk/orderbook/shapes.ts";
-import { pageOf } from "../../sdk/paging.ts";
 import { lookUp } from "../../sdk/tokens/resolve.ts";
 import { where } from "../database/conditions.ts";
 import type { Answer } from "../indexer/answer.ts";

@@ -1,15 +1,15 @@
 // The one thing in the order book that no chain holds: where a buyer is to pay.
 import { z } from "zod";
 import { failure } from "../../sdk/errors.ts";
-import { stringifyJson } from "../../sdk/json.ts";
-import { refusal } from "../../sdk/module.ts";
+import { refusal } from "../../sdk/modules/module.ts";
 import { errors } from "../../sdk/orderbook/errors.ts";
 import { orderIdField, reservationIdField } from "../../sdk/orderbook/fields.ts";
 import { payeeSchema } from "../../sdk/orderbook/payee.ts";
 import { checkPayee } from "../../sdk/orderbook/payee-exchange.ts";
 import { orderSchema, reservationSchema } from "../../sdk/orderbook/shapes.ts";
 import { fetchOrder, fetchReservation, finalStatusOf } from "../../sdk/orderbook/state.ts";
-import { decimal, parseFields } from "../../sdk/schema.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
+import { decimal, parseFields } from "../../sdk/parsing/schema.ts";
 import { walletId } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";

@@ -1,4 +1,4 @@
-import { ZERO_HASH } from "../../sdk/bytes.ts";
+import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
 import { errors } from "../../sdk/orderbook/errors.ts";
 import type * as reads from "../../sdk/orderbook/indexed-reads.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { listOf } from "../../sdk/api.ts";
+import { listOf } from "../../sdk/client/api.ts";
 import type { Route } from "../http/route.ts";
 import { Poller } from "../poller.ts";
 import type { Service } from "../service.ts";

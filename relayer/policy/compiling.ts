@@ -1,32 +1,24 @@
 // The `policy` job: from a stored policy to its keys and verifiers.
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { parseJson } from "../../sdk/json.ts";
+import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import type { Outcome } from "../../host/work-process.ts";
+import { parseJson } from "../../sdk/parsing/json.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { type CompiledPolicy, POLICY_REQUESTS } from "../../sdk/policy/api.ts";
 import { readCircuitManifest } from "../../sdk/proving/manifest.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { CIRCUIT_FILES } from "../circuit-folder.ts";
+import { POLICY_FILES } from "../../toolchain/policy/files.ts";
+import { compilingProcess } from "../../toolchain/policy/process.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route } from "../http/route.ts";
 import { acceptJob } from "../jobs/intake.ts";
-import { type Outcome, WorkProcess } from "../jobs/process.ts";
 import { RETRIES, type Trade } from "../jobs/worker.ts";
-import { POLICY_FILES } from "./files.ts";
 import type { PolicyFolders } from "./folders.ts";
 import { claimNamespace } from "./namespaces.ts";
 import { createPolicy, fileOf, findPolicy, keepFiles } from "./store.ts";
 
 export const COMPILE_QUEUE = "policy/compile";
-
-export interface CompileTask {
-  json: object;
-  /** Where the files go. */
-  folder: string;
-  /** For all else that it writes. */
-  scratch: string;
-  maxConstraints: number;
-}
 
 export function compileRoute(context: RelayerContext): Route {
   const { database, config } = context;
@@ -62,14 +54,9 @@ export function compileRoute(context: RelayerContext): Route {
   };
 }
 
-/** @param main The main file of a process that answers a `CompileTask`. */
-export function compiler(
-  { database, config }: RelayerContext,
-  folders: PolicyFolders,
-  main: URL,
-): Omit<Trade, "pollMs"> {
+export function compiler({ database, config }: RelayerContext, folders: PolicyFolders): Omit<Trade, "pollMs"> {
   const { maxConstraints, compileSeconds } = config.policies;
-  const child = new WorkProcess<CompileTask, { keyId: string }>(main, "compiling");
+  const child = compilingProcess();
 
   async function build(hash: string, json: object): Promise<Outcome<object> | undefined> {
     const scratch = await mkdtemp(join(folders.root, "compile-"));

@@ -2,10 +2,11 @@
 
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import type { Hex } from "../../sdk/bytes.ts";
 import { VC_CONTEXT } from "../../sdk/credential/credential.ts";
 import { explained } from "../../sdk/credential/errors.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { failure } from "../../sdk/errors.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import {
   type CredentialStatus,
   credentialStatusSchema,
@@ -23,7 +24,6 @@ import {
   parseJwt,
 } from "../../sdk/policy/jwt.ts";
 import { readPolicyProof } from "../../sdk/policy/proof.ts";
-import { parseFields } from "../../sdk/schema.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import { ANONYMOUS, requireScope } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";

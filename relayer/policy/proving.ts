@@ -1,19 +1,19 @@
 // Proving jobs for policies. One with a credential is refused: it takes its holder's key, which no relayer may hold.
 import type { z } from "zod";
+import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import type { Outcome } from "../../host/work-process.ts";
 import { failure } from "../../sdk/errors.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { draftPolicyAnswer } from "../../sdk/policy/answer.ts";
 import { POLICY_REQUESTS } from "../../sdk/policy/api.ts";
 import type { PolicyDraft } from "../../sdk/policy/draft.ts";
 import { ownChallenge } from "../../sdk/policy/proof.ts";
 import { draftPolicyProof } from "../../sdk/policy/prove.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
-import { parseFields } from "../../sdk/schema.ts";
 import type { Caller } from "../access/caller.ts";
-import { CIRCUIT_FILES } from "../circuit-folder.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route } from "../http/route.ts";
 import { acceptJob } from "../jobs/intake.ts";
-import type { Outcome } from "../jobs/process.ts";
 import { RETRIES, type Trade } from "../jobs/worker.ts";
 import { findNetwork } from "../network.ts";
 import { provingProcess } from "../prover/process.ts";

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { z } from "zod";
-import { listOf } from "../../sdk/api.ts";
+import { listOf } from "../../sdk/client/api.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import {
   explanationSchema,
   POLICY_REQUESTS,
@@ -11,10 +12,9 @@ import {
 import { explanationOf } from "../../sdk/policy/explain.ts";
 import { readPolicy, validationOf } from "../../sdk/policy/validate.ts";
 import { policyVerdictSchema } from "../../sdk/policy/verify.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { POLICY_FILES } from "../../toolchain/policy/files.ts";
 import type { Context } from "../context.ts";
 import type { Route } from "../http/route.ts";
-import { POLICY_FILES } from "./files.ts";
 import type { PolicyFolders } from "./folders.ts";
 import { judge } from "./judge.ts";
 import { createPolicy, findCompiled, findPolicy, listPolicies } from "./store.ts";

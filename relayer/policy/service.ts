@@ -14,11 +14,11 @@ const POLL_MS = 3000;
 const SWEEP_MS = 600_000;
 
 export const policyService: Service = async (context, listener) => {
-  const { config, database, log, queue, policyCompiler } = context;
+  const { config, database, log, queue } = context;
   const [folders, ownUrl] = [new PolicyFolders(database), config.publicUrl ?? listener.url];
   const domains = ownHosts(ownUrl);
   for (const name of [COMPILE_QUEUE, PROVE_QUEUE]) await queue.provide(name);
-  const trades = [prover(context, folders), ...(policyCompiler ? [compiler(context, folders, policyCompiler)] : [])];
+  const trades = [prover(context, folders), compiler(context, folders)];
   const workers = config.roles.includes("prover")
     ? trades.map((trade) => new JobWorker(context, { ...trade, pollMs: POLL_MS }))
     : [];

@@ -1,14 +1,14 @@
 // A prover's leave for one named caller to read a proof.
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import { listOf } from "../../sdk/api.ts";
+import { listOf } from "../../sdk/client/api.ts";
+import { pageOf } from "../../sdk/client/paging.ts";
 import { failure } from "../../sdk/errors.ts";
 import { writeProof } from "../../sdk/groth16/proof.ts";
-import { stringifyJson } from "../../sdk/json.ts";
-import { pageOf } from "../../sdk/paging.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { type OpenedShare, openedShareSchema, POLICY_REQUESTS, type Share, shareSchema } from "../../sdk/policy/api.ts";
 import { readPolicyProof } from "../../sdk/policy/proof.ts";
-import { parseFields } from "../../sdk/schema.ts";
 import { requireCredentials } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import { where } from "../database/conditions.ts";

@@ -1,14 +1,14 @@
 // Stored policies. One never changes: a new rule is a new version.
 
+import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import { pageOf } from "../../sdk/client/paging.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import { readKey, type VerificationKey } from "../../sdk/groth16/key.ts";
-import { parseJson, stringifyJson } from "../../sdk/json.ts";
-import { pageOf } from "../../sdk/paging.ts";
+import { parseJson, stringifyJson } from "../../sdk/parsing/json.ts";
 import type { StoredPolicy } from "../../sdk/policy/api.ts";
 import type { Policy } from "../../sdk/policy/format.ts";
 import { summaryOf } from "../../sdk/policy/summary.ts";
 import { readPolicy } from "../../sdk/policy/validate.ts";
-import { CIRCUIT_FILES } from "../circuit-folder.ts";
 import type { Context } from "../context.ts";
 import { where } from "../database/conditions.ts";
 import type { Sql } from "../database/database.ts";

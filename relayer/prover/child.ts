@@ -1,10 +1,11 @@
 // The main file of a proving process. It keeps each circuit and the prover warm, and proves one input at a time.
+
+import { readCircuitFolder } from "../../host/circuit-folder.ts";
+import { preferNativeProver } from "../../host/native-prover.ts";
+import { type Outcome, serveTasks } from "../../host/work-process.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { type ProofResult, prove } from "../../sdk/proving/prove.ts";
-import { readCircuitFolder } from "../circuit-folder.ts";
-import { type Outcome, serveTasks } from "../jobs/process.ts";
-import { preferNativeProver } from "./native.ts";
 import type { ProvingTask } from "./process.ts";
 
 const circuits = new Map<string, CircuitFiles>();

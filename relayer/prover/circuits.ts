@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
+import { readCircuitFolder, readFolderManifest } from "../../host/circuit-folder.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import type { CircuitManifest } from "../../sdk/proving/manifest.ts";
-import { readCircuitFolder, readFolderManifest } from "../circuit-folder.ts";
 import type { Context } from "../context.ts";
 
 export interface Circuit {

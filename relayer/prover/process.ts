@@ -1,6 +1,6 @@
 import { extname } from "node:path";
+import { WorkProcess } from "../../host/work-process.ts";
 import type { ProofResult } from "../../sdk/proving/prove.ts";
-import { WorkProcess } from "../jobs/process.ts";
 
 export interface ProvingTask {
   folder: string;

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { z } from "zod";
-import { listOf } from "../../sdk/api.ts";
+import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import { listOf } from "../../sdk/client/api.ts";
 import { failure, within } from "../../sdk/errors.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { readCircuitInput } from "../../sdk/proving/input.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { CIRCUIT_FILES } from "../circuit-folder.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route } from "../http/route.ts";
 import { acceptJob } from "../jobs/intake.ts";

@@ -1,5 +1,5 @@
-import { refusal } from "../../sdk/module.ts";
-import { pageOf } from "../../sdk/paging.ts";
+import { pageOf } from "../../sdk/client/paging.ts";
+import { refusal } from "../../sdk/modules/module.ts";
 import { errors } from "../../sdk/rollup/errors.ts";
 import { NOT_OPEN } from "../../sdk/rollup/ledger.ts";
 import { type LoggedOperation, readLogged } from "../../sdk/rollup/operation.ts";

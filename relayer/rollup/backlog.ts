@@ -1,7 +1,7 @@
 // What a rollup has yet to prove, in the one order that every relayer works out for itself.
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { failure } from "../../sdk/errors.ts";
-import { refusal } from "../../sdk/module.ts";
+import { refusal } from "../../sdk/modules/module.ts";
 import { errors } from "../../sdk/rollup/errors.ts";
 import { signedOperationSchema } from "../../sdk/rollup/fields.ts";
 import { accountKeyOf } from "../../sdk/rollup/keys.ts";

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
-import { isSigned } from "../../sdk/eddsa.ts";
+import { isSigned } from "../../sdk/crypto/eddsa.ts";
 import { failure } from "../../sdk/errors.ts";
-import { stringifyJson } from "../../sdk/json.ts";
-import { refusal } from "../../sdk/module.ts";
+import { refusal } from "../../sdk/modules/module.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { errors } from "../../sdk/rollup/errors.ts";
 import { accountKeyOf } from "../../sdk/rollup/keys.ts";
 import { operationMessage, type SignedOperation } from "../../sdk/rollup/operation.ts";

@@ -1,6 +1,6 @@
 import { connect } from "../../sdk/chains/connect.ts";
+import type { Deployment } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Deployment } from "../../sdk/manifest.ts";
 import { Replica } from "../../sdk/rollup/replica.ts";
 import { fetchRollup } from "../../sdk/rollup/state.ts";
 import { openSource } from "../indexer/open-source.ts";

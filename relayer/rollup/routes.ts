@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { failure } from "../../sdk/errors.ts";
-import { refusal } from "../../sdk/module.ts";
+import { refusal } from "../../sdk/modules/module.ts";
+import { fieldElement, parseFields } from "../../sdk/parsing/schema.ts";
 import { errors } from "../../sdk/rollup/errors.ts";
 import { feeField, rollupIdField, signedOperationSchema } from "../../sdk/rollup/fields.ts";
 import { lockOf } from "../../sdk/rollup/keys.ts";
 import { operationStatusSchema, type Rollup } from "../../sdk/rollup/shapes.ts";
 import { fetchRollup } from "../../sdk/rollup/state.ts";
-import { fieldElement, parseFields } from "../../sdk/schema.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route, RouteRequest } from "../http/route.ts";
 import { findNetwork } from "../network.ts";

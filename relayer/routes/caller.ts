@@ -1,4 +1,4 @@
-import { type CallerInfo, callerSchema } from "../../sdk/api.ts";
+import { type CallerInfo, callerSchema } from "../../sdk/client/api.ts";
 import type { Sql } from "../database/database.ts";
 import type { Route } from "../http/route.ts";
 import { namespacesOf } from "../policy/namespaces.ts";

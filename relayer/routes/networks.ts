@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { faucetSchema, listOf, type NetworkInfo, networkSchema } from "../../sdk/api.ts";
+import { faucetSchema, listOf, type NetworkInfo, networkSchema } from "../../sdk/client/api.ts";
+import { deploymentSchema } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import { deploymentSchema } from "../../sdk/manifest.ts";
-import { anyAddress } from "../../sdk/module.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { anyAddress } from "../../sdk/modules/module.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import type { Context } from "../context.ts";
 import { limitRate } from "../http/rate-limit.ts";
 import type { Route } from "../http/route.ts";

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { type ProofVerdict, verdictSchema } from "../../sdk/api.ts";
+import { type ProofVerdict, verdictSchema } from "../../sdk/client/api.ts";
 import { failure } from "../../sdk/errors.ts";
 import { diagnoseProof } from "../../sdk/groth16/diagnose.ts";
 import { keyField, statementFields } from "../../sdk/groth16/fields.ts";
 import { inputCount, keyIdOf } from "../../sdk/groth16/key.ts";
 import { chooseStatement, NO_INPUTS, needsInputs } from "../../sdk/groth16/statement.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { MAX_PUBLIC_INPUTS } from "../../sdk/verifier/errors.ts";
 import type { Route } from "../http/route.ts";
 

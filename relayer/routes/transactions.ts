@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { parsedSchema, preparedSchema, statusSchema, type TransactionStatus } from "../../sdk/chains/transactions.ts";
 import { failure } from "../../sdk/errors.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import type { Route, RouteRequest } from "../http/route.ts";
 import { findNetwork, type Network, type Networks } from "../network.ts";
 

@@ -1,9 +1,9 @@
 // Where the secret is kept if the operator sets none: beside the database, and never in it.
 import { existsSync } from "node:fs";
 import { z } from "zod";
-import { checkFormatVersion } from "../../sdk/format-version.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { readJsonFile, writeJsonFile } from "../files.ts";
+import { readJsonFile, writeJsonFile } from "../../host/files.ts";
+import { checkFormatVersion } from "../../sdk/parsing/format-version.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 
 const FILE_VERSION = 1;
 

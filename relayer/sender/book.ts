@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { stringifyJson } from "../../sdk/json.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
 import { type Ending, lockJobs, markEnded, markRunning } from "../jobs/records.ts";

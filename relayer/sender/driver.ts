@@ -1,10 +1,10 @@
 import type { Logger } from "pino";
+import type { Signer } from "../../host/signing/signer.ts";
 import type { TransactionStatus } from "../../sdk/chains/transactions.ts";
 import { type ErrorBody, failure, ProofrailError } from "../../sdk/errors.ts";
 import type { Ending } from "../jobs/records.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import type { Book, Send } from "./book.ts";
-import type { Signer } from "./signer.ts";
 
 /** For how long a simulation is tried again when the node gives no verdict on it. */
 const UNCLEAR_MS = 600_000;

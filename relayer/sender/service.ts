@@ -1,3 +1,4 @@
+import { openSigner, type Signer } from "../../host/signing/signer.ts";
 import { failure, ProofrailError, placed } from "../../sdk/errors.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Network } from "../network.ts";
@@ -5,11 +6,10 @@ import type { Service } from "../service.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { Book, relayQueue } from "./book.ts";
 import type { Driver, DriverParts } from "./driver.ts";
-import { EvmDriver } from "./evm-driver.ts";
+import { EvmDriver } from "./evm/driver.ts";
 import { Lane } from "./lane.ts";
 import { monitorFeeKeys } from "./monitor.ts";
-import { openSigner, type Signer } from "./signer.ts";
-import { SolanaDriver } from "./solana-driver.ts";
+import { SolanaDriver } from "./solana/driver.ts";
 
 type Sponsored = Network & { sender: SenderConfig };
 

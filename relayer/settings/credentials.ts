@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import { z } from "zod";
+import { readJsonFile } from "../../host/files.ts";
+import { httpUrl, seconds } from "../../host/setting-fields.ts";
 import { failure } from "../../sdk/errors.ts";
-import { isRecord } from "../../sdk/json.ts";
-import { parsedBy } from "../../sdk/schema.ts";
+import { isRecord } from "../../sdk/parsing/json.ts";
+import { parsedBy } from "../../sdk/parsing/schema.ts";
 import { readConfiguredKey } from "../credential/verify/keys.ts";
-import { readJsonFile } from "../files.ts";
-import { httpUrl, seconds } from "./fields.ts";
 
 export const REQUIRABLE = ["validUntil", "credentialStatus"] as const;
 

@@ -1,16 +1,14 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
+import { readJsonFile } from "../../host/files.ts";
+import { type Environment, httpUrl, readSecret, seconds, secretField } from "../../host/setting-fields.ts";
+import type { KeySource } from "../../host/signing/signer.ts";
+import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import { isRecord } from "../../sdk/json.ts";
-import { type Manifest, readManifest } from "../../sdk/manifest.ts";
-import { parsedBy } from "../../sdk/schema.ts";
+import { isRecord } from "../../sdk/parsing/json.ts";
+import { parsedBy } from "../../sdk/parsing/schema.ts";
 import { amountField } from "../../sdk/tokens/amount.ts";
 import { MAX_BATCH } from "../../sdk/verifier/errors.ts";
-import { readJsonFile } from "../files.ts";
-import { type Environment, httpUrl, readSecret, seconds, secretField } from "./fields.ts";
-
-/** Its secret is read only when asked for, so a machine that does not send needs none. */
-export type KeySource = { secretKey(): string } | { file: string } | { keystore: string; password(): string };
 
 export function senderSchema(folder: string, environment: Environment) {
   const keySource = parsedBy((value): KeySource => {

@@ -1,15 +1,15 @@
 import { randomBytes } from "node:crypto";
 import { TypedDataEncoder, zeroPadValue } from "ethers";
-import { toHex } from "../../sdk/bytes.ts";
+import { dataFeeOf } from "../../host/signing/evm-fees.ts";
 import type { EvmChain, EvmStep } from "../../sdk/chains/evm/chain.ts";
 import type { EvmCall } from "../../sdk/chains/evm/contract.ts";
 import { estimate, gasLimitFor } from "../../sdk/chains/evm/prepare.ts";
+import { toHex } from "../../sdk/crypto/bytes.ts";
 import { failure, within } from "../../sdk/errors.ts";
-import type { Action } from "../../sdk/module.ts";
+import type { Action } from "../../sdk/modules/module.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { evmAuthorizationSchema, type SignedCall, typedDataOf } from "../../sdk/relay/sponsorship.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { dataFeeOf } from "../sender/evm-fees.ts";
-import type { EvmPayload } from "../sender/evm-state.ts";
+import type { EvmPayload } from "../sender/evm/state.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import type { Costed, Fields, Sponsor } from "./sponsor.ts";
 

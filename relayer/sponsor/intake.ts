@@ -1,12 +1,12 @@
 // From a request to a job for a fee key.
 
 import { z } from "zod";
-import type { Hex } from "../../sdk/bytes.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Action } from "../../sdk/module.ts";
-import { type ActionName, actions } from "../../sdk/modules.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { type ActionName, actions } from "../../sdk/modules/list.ts";
+import type { Action } from "../../sdk/modules/module.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import type { Caller } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Budget } from "../jobs/budgets.ts";

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { failure } from "../../sdk/errors.ts";
-import { stringifyJson } from "../../sdk/json.ts";
-import { type Action, type AddressSchema, anyAddress } from "../../sdk/module.ts";
-import { type ActionName, actions } from "../../sdk/modules.ts";
+import { type ActionName, actions } from "../../sdk/modules/list.ts";
+import { type Action, type AddressSchema, anyAddress } from "../../sdk/modules/module.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
+import { camelCase } from "../../sdk/parsing/spelling.ts";
 import { type Job, jobSchema } from "../../sdk/relay/jobs.ts";
 import { evmAuthorizationSchema, offerSchema, solanaAuthorizationSchema } from "../../sdk/relay/sponsorship.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { camelCase } from "../../sdk/spelling.ts";
 import { walletId } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";

@@ -1,17 +1,17 @@
 import { randomBytes } from "node:crypto";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
+import { sha256 } from "../../host/sha256.ts";
 import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
 import { MEMO_PROGRAM, readTransaction } from "../../sdk/chains/solana/parse.ts";
 import { MAX_COMPUTE_UNITS, prepare, simulateBytes } from "../../sdk/chains/solana/prepare.ts";
 import { BLOCKHASH_LIFE, CONFIRMED } from "../../sdk/chains/solana/submit.ts";
 import type { PreparedSolana } from "../../sdk/chains/transactions.ts";
 import { failure, ProofrailError, within } from "../../sdk/errors.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { solanaAuthorizationSchema } from "../../sdk/relay/sponsorship.ts";
-import { parseFields } from "../../sdk/schema.ts";
 import type { Sql } from "../database/database.ts";
-import { mostCost, onlyStep, pricing, type SolanaPayload } from "../sender/solana-build.ts";
+import { mostCost, onlyStep, pricing, type SolanaPayload } from "../sender/solana/build.ts";
 import type { SenderConfig } from "../settings/network.ts";
-import { sha256 } from "../sha256.ts";
 import { checkInstructions, checkSigners } from "./cosigned.ts";
 import type { Sponsor } from "./sponsor.ts";
 

@@ -1,4 +1,4 @@
-import type { Action } from "../../sdk/module.ts";
+import type { Action } from "../../sdk/modules/module.ts";
 import type { Offer } from "../../sdk/relay/sponsorship.ts";
 
 /** A request's fields, parsed. `from` is there where a signature authorises the action. */

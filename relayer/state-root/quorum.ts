@@ -1,8 +1,8 @@
-import type { Hex } from "../../sdk/bytes.ts";
+import { Service } from "../../sdk/client/service.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
-import { refusal } from "../../sdk/module.ts";
-import { parseFields } from "../../sdk/schema.ts";
-import { Service } from "../../sdk/service.ts";
+import { refusal } from "../../sdk/modules/module.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
 import { signatureField } from "../../sdk/state-root/fields.ts";
 import { signerOf } from "../../sdk/state-root/messages.ts";

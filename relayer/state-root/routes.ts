@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { writeProof } from "../../sdk/groth16/proof.ts";
-import { refusal } from "../../sdk/module.ts";
+import { refusal } from "../../sdk/modules/module.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
-import { parseFields } from "../../sdk/schema.ts";
 import { effect } from "../../sdk/state-root/actions/commit.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
 import { commitRequestSchema, signRequestSchema, trackIdField } from "../../sdk/state-root/fields.ts";

@@ -1,10 +1,10 @@
 // What a relayer checks for itself before it signs or sends a step.
 import type { z } from "zod";
-import type { Hex } from "../../sdk/bytes.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { verifyProof } from "../../sdk/groth16/verify.ts";
-import { refusal } from "../../sdk/module.ts";
+import { refusal } from "../../sdk/modules/module.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
 import type { signRequestSchema } from "../../sdk/state-root/fields.ts";
 import { commitMessage, signAsValidator, trackDomain, validatorAddress } from "../../sdk/state-root/messages.ts";

@@ -1,6 +1,6 @@
 // Each is one range of an index, as long as the page: its time does not grow with the tables.
 import type { z } from "zod";
-import { pageOf } from "../../sdk/paging.ts";
+import { pageOf } from "../../sdk/client/paging.ts";
 import { lookUp } from "../../sdk/tokens/resolve.ts";
 import type * as reads from "../../sdk/vault/indexed-reads.ts";
 import { type Answer, NEWEST } from "../indexer/answer.ts";

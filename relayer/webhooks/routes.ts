@@ -1,14 +1,14 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { z } from "zod";
-import { listOf } from "../../sdk/api.ts";
+import { httpUrl } from "../../host/setting-fields.ts";
+import { listOf } from "../../sdk/client/api.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { type Caller, requireCredentials } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import { readBounds } from "../feed/log.ts";
 import { filtersSchema } from "../feed/subscription.ts";
 import type { Route } from "../http/route.ts";
-import { httpUrl } from "../settings/fields.ts";
 import { checkDestination } from "./destinations.ts";
 
 const MAX_WEBHOOKS = 10;

@@ -1,5 +1,5 @@
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { answerRequest } from "../../sdk/credential/answer.ts";
 import type { Condition } from "../../sdk/credential/conditions.ts";
 import { issueCredential } from "../../sdk/credential/credential.ts";

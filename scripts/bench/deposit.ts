@@ -1,8 +1,8 @@
 import { Contract } from "ethers";
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
-import { RelayerClient } from "../../sdk/client.ts";
-import { readArtifact } from "../contracts/artifact.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import type { Stack } from "../dev/stack.ts";
 import type { Figures } from "./figure.ts";
 

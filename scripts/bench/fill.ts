@@ -1,6 +1,6 @@
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
-import { RelayerClient } from "../../sdk/client.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
 import { payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { provePayment } from "../../sdk/orderbook/payment.ts";

@@ -1,14 +1,14 @@
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir, totalmem } from "node:os";
 import { join } from "node:path";
-import { readJsonFile, writeFileAtomically, writeJsonFile } from "../../relayer/files.ts";
+import { readJsonFile, writeFileAtomically, writeJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
-import { loadCircuit } from "../circuits/load.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
 import { startScratchStack } from "../dev/scratch-stack.ts";
 import type { Stack } from "../dev/stack.ts";
-import { packagePath } from "../paths.ts";
 import { measureSubmit, PRIVADO } from "./credential.ts";
 import { measureDeposit } from "./deposit.ts";
 import type { Figure, Figures } from "./figure.ts";

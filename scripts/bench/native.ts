@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { groth16 } from "snarkjs";
-import { NATIVE_PROVER, proveNatively } from "../../relayer/prover/native.ts";
-import { toHex } from "../../sdk/bytes.ts";
-import { publicKeyOf, sign } from "../../sdk/eddsa.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { NATIVE_PROVER, proveNatively } from "../../host/native-prover.ts";
+import { toHex } from "../../sdk/crypto/bytes.ts";
+import { publicKeyOf, sign } from "../../sdk/crypto/eddsa.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { readCircuitInput } from "../../sdk/proving/input.ts";
 import { computeWitness } from "../../sdk/proving/witness.ts";
@@ -13,7 +13,7 @@ import { batchInput } from "../../sdk/rollup/batch.ts";
 import { accountKeyOf } from "../../sdk/rollup/keys.ts";
 import { operationMessage } from "../../sdk/rollup/operation.ts";
 import { AccountTree } from "../../sdk/rollup/tree.ts";
-import { loadCircuit } from "../circuits/load.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
 import type { Figures } from "./figure.ts";
 
 const [RUNS, SIZE, DEPTH] = [3, 4, 20];

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { packagePath } from "../paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import type { Figure } from "./figure.ts";
 
 export function measurePolicyCompile(): Figure {

@@ -1,11 +1,11 @@
 import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { CIRCUIT_FILES } from "../../relayer/circuit-folder.ts";
-import { writeJsonFile } from "../../relayer/files.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import { writeJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import type { Stack } from "../dev/stack.ts";
-import { packagePath } from "../paths.ts";
 import type { Figures } from "./figure.ts";
 import type { Postgres } from "./postgres.ts";
 import { customerOf, evmOf, withServe } from "./serve.ts";

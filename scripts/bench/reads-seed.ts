@@ -4,7 +4,7 @@ import { openDatabase } from "../../relayer/database/open.ts";
 import type { FoundEvent } from "../../relayer/indexer/source.ts";
 import { IndexStore } from "../../relayer/indexer/store.ts";
 import { projections } from "../../relayer/projections.ts";
-import type { Manifest } from "../../sdk/manifest.ts";
+import type { Manifest } from "../../sdk/deployment/manifest.ts";
 
 const BATCH = 2000;
 /** Each owner's events, in turn. Every owner does the first before any does the second, so its rows lie far apart. */

@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import type { Stack } from "../dev/stack.ts";
 import type { Figures } from "./figure.ts";
 import type { Postgres } from "./postgres.ts";

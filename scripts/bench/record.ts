@@ -1,6 +1,6 @@
 import { keyWallet } from "../../sdk/chains/connect.ts";
-import { RelayerClient } from "../../sdk/client.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import type { Stack } from "../dev/stack.ts";

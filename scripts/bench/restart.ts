@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
-import { PACKAGE_ROOT } from "../paths.ts";
+import { PACKAGE_ROOT } from "../../host/paths.ts";
 import type { Figure } from "./figure.ts";
 
 export async function measureRestart(dataDir: string): Promise<Figure> {

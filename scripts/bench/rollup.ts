@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { readCircuitFolder } from "../../relayer/circuit-folder.ts";
+import { readCircuitFolder } from "../../host/circuit-folder.ts";
+import { packagePath } from "../../host/paths.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
-import { loadCircuit } from "../circuits/load.ts";
-import { setupCircuit } from "../circuits/setup.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
+import { setupCircuit } from "../../toolchain/keys/setup.ts";
 import type { Stack } from "../dev/stack.ts";
-import { packagePath } from "../paths.ts";
 import type { Figures } from "./figure.ts";
 import { type BatchCosts, batchCosts } from "./rollup-batches.ts";
 import { TimedProver } from "./timed-prover.ts";

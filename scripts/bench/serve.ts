@@ -4,13 +4,13 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { WebSocket } from "ws";
+import { writeJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
 import { createApiKey } from "../../relayer/access/api-keys.ts";
 import { openDatabase } from "../../relayer/database/open.ts";
-import { writeJsonFile } from "../../relayer/files.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import type { Job } from "../../sdk/relay/jobs.ts";
 import type { Stack } from "../dev/stack.ts";
-import { packagePath } from "../paths.ts";
 
 export const UNBOUNDED = `${10n ** 30n}`;
 

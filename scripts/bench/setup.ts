@@ -6,17 +6,17 @@ import { babyjubjub } from "@noble/curves/misc.js";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { poseidon5 } from "poseidon-lite/poseidon5";
 import { curves, groth16, powersOfTau, zKey } from "snarkjs";
+import { packagePath } from "../../host/paths.ts";
 import { failure } from "../../sdk/errors.ts";
 import { readKey } from "../../sdk/groth16/key.ts";
 import { readProof, readPublicInputs } from "../../sdk/groth16/proof.ts";
 import { verifyProof } from "../../sdk/groth16/verify.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { computeWitness } from "../../sdk/proving/witness.ts";
-import { compileCircuit } from "../circuits/compile.ts";
-import { readR1cs } from "../circuits/r1cs.ts";
-import { makeSoloKey } from "../circuits/solo/key.ts";
-import { keyLayout } from "../circuits/solo/scalars.ts";
-import { packagePath } from "../paths.ts";
+import { compileCircuit } from "../../toolchain/circuits/compile.ts";
+import { readR1cs } from "../../toolchain/circuits/r1cs.ts";
+import { makeSoloKey } from "../../toolchain/keys/solo/key.ts";
+import { keyLayout } from "../../toolchain/keys/solo/scalars.ts";
 import type { Figure } from "./figure.ts";
 
 /** Times both routes from one .r1cs file to a .zkey file. snarkjs' takes minutes. */

@@ -1,19 +1,19 @@
 // The calls that the sponsoring benchmarks send: each as a request for the relayer, and as the bytes that it sends.
 import { randomBytes } from "node:crypto";
-import { toHex, ZERO_HASH } from "../../sdk/bytes.ts";
 import { connect, keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import type { EvmChain } from "../../sdk/chains/evm/chain.ts";
 import type { EvmCall } from "../../sdk/chains/evm/contract.ts";
-import { RelayerClient } from "../../sdk/client.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { toHex, ZERO_HASH } from "../../sdk/crypto/bytes.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
-import type { ActionName } from "../../sdk/modules.ts";
+import type { ActionName } from "../../sdk/modules/list.ts";
 import { prove, releaseProver } from "../../sdk/proving/prove.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { typedDataOf } from "../../sdk/relay/sponsorship.ts";
 import { signedCall } from "../../sdk/vault/step.ts";
-import { loadCircuit } from "../circuits/load.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
 import type { Stack } from "../dev/stack.ts";
 import { evmOf } from "./serve.ts";
 

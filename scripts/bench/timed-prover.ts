@@ -2,9 +2,9 @@ import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { CIRCUIT_FILES } from "../../relayer/circuit-folder.ts";
-import { writeJsonFile } from "../../relayer/files.ts";
-import { packagePath } from "../paths.ts";
+import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import { writeJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
 
 export interface Usage {
   seconds: number;

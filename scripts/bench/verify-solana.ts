@@ -3,10 +3,10 @@ import { readFileSync } from "node:fs";
 import { getTransactionDecoder } from "@solana/kit";
 import { Keypair, PublicKey, Transaction } from "@solana/web3.js";
 import { FailedTransactionMetadata, LiteSVM } from "litesvm";
-import { readJsonFile } from "../../relayer/files.ts";
-import { toWords } from "../../sdk/bytes.ts";
+import { readJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
+import { toWords } from "../../sdk/crypto/bytes.ts";
 import { encodeProof, type Proof, readProof, readPublicInputs } from "../../sdk/groth16/proof.ts";
-import { packagePath } from "../paths.ts";
 import type { Figure } from "./figure.ts";
 
 /** As test/programs/only-verify declares it. */

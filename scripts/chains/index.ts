@@ -1,8 +1,8 @@
 import { join, resolve } from "node:path";
+import { claimFolder } from "../../host/folder-claim.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import { type ChainProcess, forkChain } from "./chain-process.ts";
 import type { EvmSettings } from "./evm/node.ts";
-import { claimFolder } from "./folder-claim.ts";
 import { checkPorts } from "./ports.ts";
 import type { SolanaSettings } from "./solana/node.ts";
 

@@ -1,5 +1,5 @@
+import { claimFolder } from "../../host/folder-claim.ts";
 import { type ErrorBody, failure, ProofrailError } from "../../sdk/errors.ts";
-import { claimFolder } from "./folder-claim.ts";
 
 export interface ChainSettings {
   folder: string;

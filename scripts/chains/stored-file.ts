@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { z } from "zod";
-import { describeFileError } from "../../relayer/files.ts";
+import { describeFileError } from "../../host/files.ts";
 import { failure, type ProofrailError } from "../../sdk/errors.ts";
 
 /** A chain's file: one line of JSON that names the format and its version, then a body. */

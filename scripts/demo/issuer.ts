@@ -2,7 +2,7 @@
 import type { Wallet } from "../../sdk/chains/chain.ts";
 import type { Registry } from "../../sdk/credential/credential.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
-import { randomNonce } from "../../sdk/schema.ts";
+import { randomNonce } from "../../sdk/parsing/schema.ts";
 import type { Stage } from "./stage.ts";
 
 export interface Issuer {

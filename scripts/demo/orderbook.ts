@@ -1,7 +1,7 @@
 import type { Wallet } from "../../sdk/chains/chain.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { failure } from "../../sdk/errors.ts";
-import { randomSalt } from "../../sdk/field.ts";
 import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
 import { payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { type PaymentInstructions, paymentInstructions, sharePayee } from "../../sdk/orderbook/payee-exchange.ts";

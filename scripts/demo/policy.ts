@@ -1,8 +1,8 @@
-import { readJsonFile } from "../../relayer/files.ts";
+import { readJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
 import { answerPolicyRequest } from "../../sdk/policy/answer.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
 import { provePolicy } from "../../sdk/policy/prove.ts";
-import { packagePath } from "../paths.ts";
 import type { Story } from "./run.ts";
 
 const read = (name: string): object => readJsonFile(packagePath("examples/policy", name), (json) => json as object);

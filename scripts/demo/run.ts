@@ -1,8 +1,8 @@
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
-import { loadCircuit } from "../circuits/load.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
 import { credentialStory } from "./credential.ts";
 import { orderbookStory } from "./orderbook.ts";
 import { policyStory } from "./policy.ts";

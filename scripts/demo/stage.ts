@@ -1,12 +1,12 @@
-import type { NetworkInfo } from "../../sdk/api.ts";
 import type { Wallet } from "../../sdk/chains/chain.ts";
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
-import type { RelayerClient } from "../../sdk/client.ts";
+import type { NetworkInfo } from "../../sdk/client/api.ts";
+import { memoryJournal } from "../../sdk/client/journal.ts";
+import type { NetworkClient } from "../../sdk/client/network-client.ts";
+import type { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
-import { memoryJournal } from "../../sdk/journal.ts";
-import type { ActionFields, ActionName } from "../../sdk/modules.ts";
-import type { NetworkClient } from "../../sdk/network-client.ts";
+import type { ActionFields, ActionName } from "../../sdk/modules/list.ts";
 import { type DownloadedPolicy, PolicyClient } from "../../sdk/policy/client.ts";
 import type { Job } from "../../sdk/relay/jobs.ts";
 import { describeAmount } from "../../sdk/tokens/resolve.ts";

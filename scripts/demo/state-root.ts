@@ -1,6 +1,6 @@
 import { secretKey } from "../../sdk/chains/connect.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { failure } from "../../sdk/errors.ts";
-import { randomSalt } from "../../sdk/field.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";

@@ -1,4 +1,4 @@
-import { toHex } from "../../sdk/bytes.ts";
+import { toHex } from "../../sdk/crypto/bytes.ts";
 import type { Story } from "./run.ts";
 
 export const vaultStory: Story = async (stage) => {

@@ -1,6 +1,6 @@
-import { accountBinding } from "../../sdk/binding.ts";
-import { keccak } from "../../sdk/bytes.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { keccak } from "../../sdk/crypto/bytes.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
+import { accountBinding } from "../../sdk/deployment/binding.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";

@@ -1,8 +1,8 @@
-import type { Hex } from "../../sdk/bytes.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
+import type { Code, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
-import type { Code, Manifest } from "../../sdk/manifest.ts";
 import { fetchKey, fetchName } from "../../sdk/verifier/state.ts";
 import { codeHashAt } from "./evm/create.ts";
 import { checkKept } from "./keys.ts";

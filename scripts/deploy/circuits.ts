@@ -1,12 +1,12 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { CEREMONY_FILE, CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
-import { readJsonFile } from "../../relayer/files.ts";
+import { CEREMONY_FILE, CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
+import { readJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
+import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import { type Manifest, readManifest } from "../../sdk/manifest.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
-import { writeCircuitFolder } from "../circuits/folder.ts";
-import { packagePath } from "../paths.ts";
+import { writeCircuitFolder } from "../../toolchain/circuits/folder.ts";
 import type { GivenKey } from "./given-keys.ts";
 
 /** Where a deployment keeps a circuit, from its manifest's folder. */
@@ -38,7 +38,7 @@ export async function provideCircuits(
     if (!isTaken(dir)) {
       const key = given.find(({ manifest }) => manifest.name === name);
       if (key) writeCircuitFolder(dir, key, key.r1cs);
-      else await (await import("../circuits/setup.ts")).setupCircuit(source, dir, { onProgress });
+      else await (await import("../../toolchain/keys/setup.ts")).setupCircuit(source, dir, { onProgress });
     }
     circuits[name] = readCircuitFolder(dir);
   }

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { formatUnits } from "ethers";
-import type { Signer } from "../../relayer/sender/signer.ts";
+import { claimFolder } from "../../host/folder-claim.ts";
+import type { Signer } from "../../host/signing/signer.ts";
+import type { Family, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Family, Manifest } from "../../sdk/manifest.ts";
-import { claimFolder } from "../chains/folder-claim.ts";
 import { MODULE_CODE } from "../contracts/catalogue.ts";
 import { awaitPending } from "./evm/create.ts";
 import { planEvm } from "./evm/plan.ts";

@@ -1,13 +1,13 @@
 import { join } from "node:path";
-import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
+import { CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
-import { readCeremony } from "../ceremony/state.ts";
-import { findLack, verifyCeremony } from "../ceremony/verify.ts";
-import { describeCircuit } from "../circuits/describe.ts";
+import { readCeremony } from "../../toolchain/ceremony/state.ts";
+import { findLack, verifyCeremony } from "../../toolchain/ceremony/verify.ts";
+import { describeCircuit } from "../../toolchain/circuits/describe.ts";
 import type { CircuitSources } from "./circuits.ts";
 
 /** A key from elsewhere, with this machine's own build of its circuit. */

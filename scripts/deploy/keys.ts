@@ -2,11 +2,11 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
-import { walletOf } from "../../relayer/sender/signing.ts";
+import { CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
+import { walletOf } from "../../host/signing/sign.ts";
+import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Manifest } from "../../sdk/manifest.ts";
-import { isPublished } from "../ceremony/ptau/published.ts";
+import { isPublished } from "../../toolchain/ceremony/ptau/published.ts";
 import { circuitFolder, manifestsIn, packagedCircuits, provideCircuits, refuseReplacement } from "./circuits.ts";
 import { type GivenKey, readGivenKeys } from "./given-keys.ts";
 import { isPolicyFolder, isUnlisted, type PolicyKey, readPolicyKey } from "./policy-keys.ts";

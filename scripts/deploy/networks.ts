@@ -1,4 +1,4 @@
-import type { Family } from "../../sdk/manifest.ts";
+import type { Family } from "../../sdk/deployment/manifest.ts";
 
 export interface Preset {
   family: Family;

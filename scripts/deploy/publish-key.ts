@@ -1,7 +1,7 @@
 import type { Chain, Wallet } from "../../sdk/chains/chain.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
-import { prepareAction } from "../../sdk/perform.ts";
+import { prepareAction } from "../../sdk/modules/perform.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { fetchName } from "../../sdk/verifier/state.ts";

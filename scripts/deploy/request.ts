@@ -1,6 +1,6 @@
-import type { Hex } from "../../sdk/bytes.ts";
 import { fetchCredentialKeyId } from "../../sdk/credential/state.ts";
-import type { Manifest } from "../../sdk/manifest.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
+import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { fetchPaymentKeyId } from "../../sdk/orderbook/state.ts";
 import { MODULE_CODE } from "../contracts/catalogue.ts";
 import type { TargetOptions } from "./target.ts";

@@ -2,14 +2,14 @@
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { readJsonFile, writeJsonFile } from "../../relayer/files.ts";
-import type { Signer } from "../../relayer/sender/signer.ts";
+import { readJsonFile, writeJsonFile } from "../../host/files.ts";
+import type { Signer } from "../../host/signing/signer.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { jsonRpc, type Rpc } from "../../sdk/chains/rpc.ts";
+import { MANIFEST_VERSION, type Manifest, type Origin, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import { MANIFEST_VERSION, type Manifest, type Origin, readManifest } from "../../sdk/manifest.ts";
-import { poll } from "../../sdk/poll.ts";
+import { poll } from "../../sdk/waiting/poll.ts";
 import type { Target } from "./target.ts";
 
 const NODE_MS = 60_000;

@@ -1,9 +1,9 @@
 import { connect } from "../../sdk/chains/connect.ts";
 import { RpcError } from "../../sdk/chains/rpc.ts";
+import { isMainnet, MAINNETS } from "../../sdk/deployment/mainnets.ts";
+import { deploymentSchema, type Family, familySchema } from "../../sdk/deployment/manifest.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
-import { isMainnet, MAINNETS } from "../../sdk/mainnets.ts";
-import { deploymentSchema, type Family, familySchema } from "../../sdk/manifest.ts";
-import { parseFields } from "../../sdk/schema.ts";
+import { parseFields } from "../../sdk/parsing/schema.ts";
 import { PRESETS, type Preset } from "./networks.ts";
 
 /** A node that has answered, and the chain that it is of. */

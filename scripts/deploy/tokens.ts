@@ -1,4 +1,4 @@
-import type { Token } from "../../sdk/manifest.ts";
+import type { Token } from "../../sdk/deployment/manifest.ts";
 import type { DeployOptions } from "./request.ts";
 import type { Site } from "./site.ts";
 import { mainnetRefusal } from "./target.ts";

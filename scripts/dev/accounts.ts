@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { Keypair } from "@solana/web3.js";
 import { HDNodeWallet } from "ethers";
 import { secretKey } from "../../sdk/chains/connect.ts";
-import type { Family } from "../../sdk/manifest.ts";
+import type { Family } from "../../sdk/deployment/manifest.ts";
 
 export interface Account {
   address: string;

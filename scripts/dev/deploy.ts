@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { ZeroAddress } from "ethers";
-import { readJsonFile, writeJsonFile } from "../../relayer/files.ts";
-import type { Hex } from "../../sdk/bytes.ts";
+import { readJsonFile, writeJsonFile } from "../../host/files.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
+import { MANIFEST_VERSION, type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import { MANIFEST_VERSION, type Manifest, readManifest } from "../../sdk/manifest.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
-import { type Artifact, POSEIDON } from "../contracts/artifact.ts";
+import { type Artifact, POSEIDON } from "../../toolchain/contracts/artifact.ts";
 import type { MODULE_CODE } from "../contracts/catalogue.ts";
 import { circuitFolder } from "../deploy/circuits.ts";
 import { publishKey } from "../deploy/publish-key.ts";

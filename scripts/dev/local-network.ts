@@ -1,13 +1,13 @@
+import { packagePath } from "../../host/paths.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
 import { waitFor } from "../../sdk/chains/send.ts";
-import type { Family } from "../../sdk/manifest.ts";
-import { modules } from "../../sdk/modules.ts";
+import type { Family } from "../../sdk/deployment/manifest.ts";
+import { modules } from "../../sdk/modules/list.ts";
+import { type Artifact, readArtifact } from "../../toolchain/contracts/artifact.ts";
 import type { LocalChainsOptions } from "../chains/index.ts";
-import { type Artifact, readArtifact } from "../contracts/artifact.ts";
 import { MODULE_CODE } from "../contracts/catalogue.ts";
 import { deployContract } from "../deploy/evm.ts";
-import { packagePath } from "../paths.ts";
 import type { LocalAccounts } from "./accounts.ts";
 
 const SOL = 10n ** 9n;

@@ -1,12 +1,12 @@
 import type { RelayerContext } from "../../relayer/context.ts";
 import { loadCircuits } from "../../relayer/prover/circuits.ts";
 import { startSequencing } from "../../relayer/rollup/routes.ts";
-import { ZERO_HASH } from "../../sdk/bytes.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
+import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
+import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { ignoring } from "../../sdk/errors.ts";
-import type { Manifest } from "../../sdk/manifest.ts";
-import { prepareAction } from "../../sdk/perform.ts";
+import { prepareAction } from "../../sdk/modules/perform.ts";
 import { rollupIdOf } from "../../sdk/rollup/id.ts";
 import { lockOf } from "../../sdk/rollup/keys.ts";
 import type { LocalNetwork } from "./local-network.ts";

@@ -1,5 +1,5 @@
 import { type Config, loadConfig } from "../../relayer/config.ts";
-import { makeScratchStorage } from "./scratch-database.ts";
+import { makeScratchStorage } from "../../relayer/database/scratch.ts";
 import { type Stack, type StackOptions, startStack } from "./stack.ts";
 
 /** The defaults, on a free port and with no rate limit in reach. */

@@ -1,23 +1,22 @@
 import { join } from "node:path";
+import { claimFolder } from "../../host/folder-claim.ts";
+import { listen } from "../../host/http/listener.ts";
 import { SCOPES } from "../../relayer/access/scopes.ts";
 import type { Config } from "../../relayer/config.ts";
 import type { RelayerContext } from "../../relayer/context.ts";
-import { listen } from "../../relayer/http/listener.ts";
+import { openDataDir, openStorage } from "../../relayer/database/storage.ts";
 import { circuitFolders, type NetworkConfig, senderSchema } from "../../relayer/settings/network.ts";
 import { startRelayer } from "../../relayer/start.ts";
-import type { Manifest } from "../../sdk/manifest.ts";
-import { claimFolder } from "../chains/folder-claim.ts";
+import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { type LocalChainsOptions, startLocalChains } from "../chains/index.ts";
 import { checkPorts } from "../chains/ports.ts";
 import { packagedCircuits, provideCircuits } from "../deploy/circuits.ts";
-import { POLICY_COMPILER } from "../policy/compiler.ts";
 import { type Sandbox, startSandbox } from "../sandbox/start.ts";
 import { LOCAL_VALIDATOR_KEY, localAccounts } from "./accounts.ts";
 import { deployLocally } from "./deploy.ts";
 import { type LocalNetwork, localPrograms } from "./local-network.ts";
 import { provideRollup } from "./local-rollup.ts";
 import { TEST_TOKEN_GRANT } from "./local-tokens.ts";
-import { openDataDir, openStorage } from "./storage.ts";
 
 /** 1 ETH and 10 SOL a request: far more than any story needs, and thousands of requests before the faucet is dry. */
 const FAUCET_AMOUNT = { evm: 10n ** 18n, solana: 10n ** 10n };
@@ -120,7 +119,7 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       validator: { ...config.validator, key: config.validator.key ?? (isLocalOnly ? LOCAL_VALIDATOR_KEY : undefined) },
       networks: [...networks.map((network) => served(network, folder)), ...config.networks],
     };
-    const relayer = await startRelayer(listener, settings, database, POLICY_COMPILER);
+    const relayer = await startRelayer(listener, settings, database);
     // Requests under way finish while the chains are still there.
     started.push(relayer.stop);
     const rollupIds = await Promise.all(networks.map((it) => provideRollup(relayer.context, it)));

@@ -1,15 +1,16 @@
 // A bank with no money, for `proofrail dev`. Anyone can make it show any payment, and it forgets all when it stops.
+
 import { randomBytes, randomUUID } from "node:crypto";
 import cors from "cors";
 import express, { type Express, type Request } from "express";
 import { pino } from "pino";
 import { z } from "zod";
-import { bearerOf } from "../../relayer/access/caller.ts";
-import { jsonBody } from "../../relayer/http/body.ts";
-import { answerErrors } from "../../relayer/http/errors.ts";
+import { bearerOf } from "../../host/http/bearer.ts";
+import { jsonBody } from "../../host/http/body.ts";
+import { answerErrors } from "../../host/http/errors.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import { currencyField } from "../../sdk/orderbook/fields.ts";
-import { parseFields, timeField } from "../../sdk/schema.ts";
+import { parseFields, timeField } from "../../sdk/parsing/schema.ts";
 
 export const NOTICE = "Sandbox bank: no real money moves here";
 const MAX_PAYMENTS = 100_000;

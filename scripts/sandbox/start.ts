@@ -3,12 +3,12 @@ import { createServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { generate } from "selfsigned";
+import { writeJsonFile } from "../../host/files.ts";
+import { listen } from "../../host/http/listener.ts";
 import { attestorApp } from "../../relayer/attestor/app.ts";
 import { Attestor } from "../../relayer/attestor/attestor.ts";
 import { provideAttestorKey } from "../../relayer/attestor/key-file.ts";
 import { readProvider } from "../../relayer/attestor/provider.ts";
-import { writeJsonFile } from "../../relayer/files.ts";
-import { listen } from "../../relayer/http/listener.ts";
 import { SANDBOX_METHOD } from "../../sdk/orderbook/sandbox.ts";
 import { NOTICE, sandboxBank } from "./bank.ts";
 

@@ -1,6 +1,6 @@
+import type { Deployment } from "../deployment/manifest.ts";
 import { failure, quote } from "../errors.ts";
-import type { Deployment } from "../manifest.ts";
-import type { AddressSchema, Module } from "../module.ts";
+import type { AddressSchema, Module } from "../modules/module.ts";
 import type { TypedData } from "../relay/sponsorship.ts";
 import type { EvmChain, EvmStep } from "./evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "./solana/chain.ts";

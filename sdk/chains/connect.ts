@@ -1,8 +1,8 @@
 import { Keypair } from "@solana/web3.js";
 import bs58 from "bs58";
-import { toHex } from "../bytes.ts";
-import type { Deployment, Family } from "../manifest.ts";
-import { modules } from "../modules.ts";
+import { toHex } from "../crypto/bytes.ts";
+import type { Deployment, Family } from "../deployment/manifest.ts";
+import { modules } from "../modules/list.ts";
 import type { Chain, Wallet } from "./chain.ts";
 import { EvmChain } from "./evm/chain.ts";
 import { evmSigner, evmWallet } from "./evm/wallet.ts";

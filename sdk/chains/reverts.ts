@@ -1,6 +1,6 @@
 import { failure, type ProofrailError } from "../errors.ts";
-import { type Module, refusal } from "../module.ts";
-import { snakeCase } from "../spelling.ts";
+import { type Module, refusal } from "../modules/module.ts";
+import { snakeCase } from "../parsing/spelling.ts";
 
 /** A contract's or program's named error, as the one code that both chains share. */
 export function moduleRevert(module: Module, name: string, details?: unknown): ProofrailError {

@@ -1,5 +1,5 @@
 import { COMMON_ERRORS, ProofrailError } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 
 const TIMEOUT_MS = 20_000;
 

@@ -1,5 +1,5 @@
 import { failure, ProofrailError } from "../errors.ts";
-import { PASSING_FAULTS, poll } from "../poll.ts";
+import { PASSING_FAULTS, poll } from "../waiting/poll.ts";
 import type { Wallet } from "./chain.ts";
 import type { PreparedTransaction, TransactionStatus } from "./transactions.ts";
 

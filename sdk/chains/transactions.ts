@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { decimal } from "../schema.ts";
+import { decimal } from "../parsing/schema.ts";
 
 const summary = z.string().describe("One line for the person who signs");
 

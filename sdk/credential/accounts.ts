@@ -1,8 +1,8 @@
 // The seeds of programs/credential/src/state.rs.
 import { numberToBytesBE } from "@noble/curves/utils.js";
 import { PublicKey } from "@solana/web3.js";
-import { fromHex, toWords, ZERO_HASH } from "../bytes.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
+import { fromHex, toWords, ZERO_HASH } from "../crypto/bytes.ts";
 
 export function configAddress(chain: SolanaChain): string {
   return chain.program("credential").derive("config");

@@ -1,9 +1,9 @@
 // A holder's side: from a credential and a request to a proof.
 import type { Chain } from "../chains/chain.ts";
 import { failure, quote } from "../errors.ts";
+import { parseFields } from "../parsing/schema.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
 import { type ProveOptions, prove } from "../proving/prove.ts";
-import { parseFields } from "../schema.ts";
 import {
   type Challenge,
   type ChallengeProof,

@@ -2,11 +2,11 @@
 
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import { listOf } from "../api.ts";
-import { keccak } from "../bytes.ts";
+import { listOf } from "../client/api.ts";
+import { cursorField, limitField } from "../client/paging.ts";
+import { keccak } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
-import { cursorField, limitField } from "../paging.ts";
-import { parseFields } from "../schema.ts";
+import { parseFields } from "../parsing/schema.ts";
 import { credentialSchema, holderSchema } from "./credential.ts";
 import { canonicalJson, integrityProofSchema, signerOf } from "./data-integrity.ts";
 import { templateSchema } from "./template.ts";

@@ -1,8 +1,8 @@
 // What a verifier off chain asks, once.
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import { hashToField } from "../field.ts";
-import { type AddressSchema, anyAddress } from "../module.ts";
+import { hashToField } from "../crypto/field.ts";
+import { type AddressSchema, anyAddress } from "../modules/module.ts";
 import { type Answer, answerSchema } from "./fields.ts";
 import { type Query, type QuerySignals, querySignals } from "./query.ts";
 import { requestShape } from "./request.ts";

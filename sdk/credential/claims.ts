@@ -2,9 +2,9 @@
 import { IMT } from "@zk-kit/imt";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { poseidon4 } from "poseidon-lite/poseidon4";
+import { domainTag, hashToField } from "../crypto/field.ts";
 import { quote } from "../errors.ts";
-import { domainTag, hashToField } from "../field.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 import { explained } from "./errors.ts";
 import { type Encoded, encodeValue, kindNumber, type Scalar, scalarDefect } from "./values.ts";
 

@@ -1,7 +1,7 @@
 import type { z } from "zod";
-import type { RelayerClient } from "../client.ts";
+import type { RelayerClient } from "../client/relayer-client.ts";
 import { failure } from "../errors.ts";
-import { parseFields, randomNonce } from "../schema.ts";
+import { parseFields, randomNonce } from "../parsing/schema.ts";
 import {
   type Application,
   isAsSigned,

@@ -1,8 +1,8 @@
 // What a request asks of one claim, and the same as circuits/lib/condition.circom takes it.
 import type { z } from "zod";
 import { quote } from "../errors.ts";
-import { isRecord } from "../json.ts";
-import { parsedBy } from "../schema.ts";
+import { isRecord } from "../parsing/json.ts";
+import { parsedBy } from "../parsing/schema.ts";
 import { CLAIM_PATH, type Leaf, nameHash } from "./claims.ts";
 import { explained } from "./errors.ts";
 import { type Encoded, encodeValue, kindNumber, type Scalar, scalarDefect } from "./values.ts";

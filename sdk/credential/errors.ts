@@ -1,5 +1,5 @@
 import { ProofrailError } from "../errors.ts";
-import type { ErrorTable } from "../module.ts";
+import type { ErrorTable } from "../modules/module.ts";
 
 export const errors = {
   issuer_key_exists: [409, "the issuer has this key already"],

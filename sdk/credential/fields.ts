@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { Hex } from "../bytes.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { failure, quote } from "../errors.ts";
 import { proofField } from "../groth16/fields.ts";
-import type { AddressSchema } from "../module.ts";
-import { bytes32, fieldElement, integerField, parsedBy, unsignedField } from "../schema.ts";
+import type { AddressSchema } from "../modules/module.ts";
+import { bytes32, fieldElement, integerField, parsedBy, unsignedField } from "../parsing/schema.ts";
 
 export const MAX_CONDITIONS = 4;
 

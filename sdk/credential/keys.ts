@@ -8,11 +8,11 @@ import { base58 } from "@scure/base";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { z } from "zod";
-import { type Hex, toHex, toWords } from "../bytes.ts";
-import { type PublicKey, publicKeyOf, type Signature, sign } from "../eddsa.ts";
-import { domainTag } from "../field.ts";
-import { checkFormatVersion } from "../format-version.ts";
-import { parseFields } from "../schema.ts";
+import { type Hex, toHex, toWords } from "../crypto/bytes.ts";
+import { type PublicKey, publicKeyOf, type Signature, sign } from "../crypto/eddsa.ts";
+import { domainTag } from "../crypto/field.ts";
+import { checkFormatVersion } from "../parsing/format-version.ts";
+import { parseFields } from "../parsing/schema.ts";
 
 const KEY_VERSION = 1;
 /** The multicodec prefix of an Ed25519 public key. */

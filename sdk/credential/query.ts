@@ -3,7 +3,7 @@ import { poseidon5 } from "poseidon-lite/poseidon5";
 import { poseidon7 } from "poseidon-lite/poseidon7";
 import { poseidon16 } from "poseidon-lite/poseidon16";
 import { z } from "zod";
-import { domainTag, hashToField } from "../field.ts";
+import { domainTag, hashToField } from "../crypto/field.ts";
 import { nameHash } from "./claims.ts";
 import {
   type Condition,

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { listOf } from "../api.ts";
-import { defineRead } from "../module.ts";
-import { countedPage, cursorField, limitField } from "../paging.ts";
+import { listOf } from "../client/api.ts";
+import { countedPage, cursorField, limitField } from "../client/paging.ts";
+import { defineRead } from "../modules/module.ts";
 import { requestIdField } from "./fields.ts";
 import { disclosedNames, requestSchema } from "./request.ts";
 import {

@@ -1,15 +1,15 @@
 // A request as the chains store it.
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import { accountBinding, addressWords, moduleWords } from "../binding.ts";
-import { fromHex, type Hex, keccak, toWords, ZERO_HASH } from "../bytes.ts";
+import { fromHex, type Hex, keccak, toWords, ZERO_HASH } from "../crypto/bytes.ts";
+import { accountBinding, addressWords, moduleWords } from "../deployment/binding.ts";
+import type { Deployment } from "../deployment/manifest.ts";
 import { failure, ProofrailError } from "../errors.ts";
-import { checkFormatVersion } from "../format-version.ts";
-import { parseJson } from "../json.ts";
-import type { Deployment } from "../manifest.ts";
-import { type AddressSchema, anyAddress, refusal } from "../module.ts";
+import { type AddressSchema, anyAddress, refusal } from "../modules/module.ts";
+import { checkFormatVersion } from "../parsing/format-version.ts";
+import { parseJson } from "../parsing/json.ts";
+import { durationField, integerField, parseFields } from "../parsing/schema.ts";
 import { describeSummary, policyDigest, summarySchema } from "../policy/summary.ts";
-import { durationField, integerField, parseFields } from "../schema.ts";
 import { errors } from "./errors.ts";
 import {
   describeQuery,

@@ -1,10 +1,10 @@
 // The module's state, in one shape from either chain.
 import { z } from "zod";
-import { fromHex, type Hex } from "../bytes.ts";
 import type { Chain } from "../chains/chain.ts";
+import { fromHex, type Hex } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
-import { refusal } from "../module.ts";
-import { decimal } from "../schema.ts";
+import { refusal } from "../modules/module.ts";
+import { decimal } from "../parsing/schema.ts";
 import { configAddress, issuerAddress, passAddress, requestAddress, revocationAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
 import { didOf } from "./keys.ts";

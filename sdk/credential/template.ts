@@ -1,7 +1,7 @@
 // What an issuer's credentials of one type hold, and who fills each part.
 import { z } from "zod";
 import { quote } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 import { CLAIM_NAME, type Claims, flatten } from "./claims.ts";
 import { type OpenedCredential, type Registry, registriesField } from "./credential.ts";
 import { explained } from "./errors.ts";

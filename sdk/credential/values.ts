@@ -2,7 +2,7 @@
 import { bytesToNumberBE } from "@noble/curves/utils.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import { keccak, toHex, toWords } from "../bytes.ts";
+import { keccak, toHex, toWords } from "../crypto/bytes.ts";
 
 /** From 1. A group is an object or a list, of which a condition can only say that it exists. */
 export const KINDS = ["text", "integer", "boolean", "date", "group"] as const;

@@ -1,8 +1,8 @@
 // The `credential` circuit's input.
 import { poseidon4 } from "poseidon-lite/poseidon4";
-import { domainTag } from "../field.ts";
-import { refusal } from "../module.ts";
-import { describeTime } from "../schema.ts";
+import { domainTag } from "../crypto/field.ts";
+import { refusal } from "../modules/module.ts";
+import { describeTime } from "../parsing/schema.ts";
 import { CLAIM_DEPTH } from "./claims.ts";
 import { describeCondition, whyUnmet } from "./conditions.ts";
 import { credentialHash, type OpenedCredential } from "./credential.ts";

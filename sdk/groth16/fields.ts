@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import { parsedBy } from "../schema.ts";
+import { parsedBy } from "../parsing/schema.ts";
 import { FORMATS, type Format, type InputsReading, type ProofReading, readFormat } from "./formats/reading.ts";
 import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
 import { readKey, type VerificationKey } from "./key.ts";

@@ -1,4 +1,4 @@
-import { fromWords, type Hex, keccak, toWords } from "../bytes.ts";
+import { fromWords, type Hex, keccak, toWords } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
 import { choose } from "./formats/reading.ts";
 import { recogniseKey } from "./formats/recognise.ts";

@@ -1,6 +1,6 @@
 import { bn254 } from "@noble/curves/bn254.js";
+import { COORDINATE_MODULUS, readInteger } from "../crypto/field.ts";
 import { type CommonErrorCode, failure, within } from "../errors.ts";
-import { COORDINATE_MODULUS, readInteger } from "../field.ts";
 import { curveOfBits, curveRefusal } from "./scheme.ts";
 
 /** An affine point, with (0, 0) for infinity, as in EIP-196. */

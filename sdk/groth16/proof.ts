@@ -1,4 +1,4 @@
-import { toWords } from "../bytes.ts";
+import { toWords } from "../crypto/bytes.ts";
 import { choose } from "./formats/reading.ts";
 import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
 import { type G1, type G2, writeG1, writeG2 } from "./points.ts";

@@ -2,7 +2,7 @@ import { mapHashToField } from "@noble/curves/abstract/modular.js";
 import { bn254 } from "@noble/curves/bn254.js";
 import { bytesToNumberBE } from "@noble/curves/utils.js";
 import { randomBytes } from "@noble/hashes/utils.js";
-import { FIELD_ORDER } from "../field.ts";
+import { FIELD_ORDER } from "../crypto/field.ts";
 import { curveG1, curveG2, type G2 } from "./points.ts";
 import type { Proof } from "./proof.ts";
 

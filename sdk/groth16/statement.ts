@@ -1,6 +1,7 @@
 // A proof together with its public inputs, which may be in its own file, in another, or in both.
+
+import { readFieldElement } from "../crypto/field.ts";
 import { failure, within } from "../errors.ts";
-import { readFieldElement } from "../field.ts";
 import { choose, type Format, type InputsReading, type ProofReading } from "./formats/reading.ts";
 import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
 import type { Proof } from "./proof.ts";

@@ -1,7 +1,7 @@
 // The seeds of programs/orderbook/src/state.rs, and the groups of accounts that its instructions share.
 import { PublicKey, type TransactionInstruction } from "@solana/web3.js";
-import { fromHex, toWords } from "../bytes.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
+import { fromHex, toWords } from "../crypto/bytes.ts";
 import { resolveMint } from "../tokens/resolve.ts";
 import type { Mint } from "../tokens/spl.ts";
 import { destinationOf } from "../tokens/wallet.ts";

@@ -1,7 +1,7 @@
-import type { Hex } from "../bytes.ts";
+import { Service } from "../client/service.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
-import { refusal } from "../module.ts";
-import { Service } from "../service.ts";
+import { refusal } from "../modules/module.ts";
 import { errors } from "./errors.ts";
 import { foldAccount, type Payee } from "./payee.ts";
 import { type Receipt, readReceipt } from "./receipt.ts";

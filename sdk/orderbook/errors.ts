@@ -1,4 +1,4 @@
-import type { ErrorTable } from "../module.ts";
+import type { ErrorTable } from "../modules/module.ts";
 
 export const errors = {
   zero_amount: [400, "the amount is zero"],

@@ -1,8 +1,8 @@
 import type { z } from "zod";
-import type { Hex } from "../bytes.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { failure, quote } from "../errors.ts";
-import { refusal } from "../module.ts";
-import { bytes32, parsedBy } from "../schema.ts";
+import { refusal } from "../modules/module.ts";
+import { bytes32, parsedBy } from "../parsing/schema.ts";
 import { errors } from "./errors.ts";
 import { readCurrency } from "./money.ts";
 import { referencesIn } from "./reference.ts";

@@ -1,8 +1,8 @@
 // As the contracts derive them, so that an answer can name what its transaction will make.
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { addressWords, moduleWords } from "../binding.ts";
-import { fromHex, type Hex, keccak, toHex, toWords } from "../bytes.ts";
-import type { Deployment } from "../manifest.ts";
+import { fromHex, type Hex, keccak, toHex, toWords } from "../crypto/bytes.ts";
+import { addressWords, moduleWords } from "../deployment/binding.ts";
+import type { Deployment } from "../deployment/manifest.ts";
 import { railOf } from "./rail.ts";
 
 /** The contracts' `Terms`. */

@@ -1,10 +1,10 @@
 // No contract can sort or search, so a relayer answers these from its index.
 import { z } from "zod";
-import { listOf } from "../api.ts";
+import { listOf } from "../client/api.ts";
+import { cursorField, limitField } from "../client/paging.ts";
 import { requestIdField } from "../credential/fields.ts";
-import { defineRead } from "../module.ts";
-import { cursorField, limitField } from "../paging.ts";
-import { decimal, durationField, listField, parseFields } from "../schema.ts";
+import { defineRead } from "../modules/module.ts";
+import { decimal, durationField, listField, parseFields } from "../parsing/schema.ts";
 import { amountField } from "../tokens/amount.ts";
 import { currencyField, methodField, orderIdField, readAttestorId } from "./fields.ts";
 import { ORDER_STATUSES, orderSchema, RESERVATION_STATUSES, reservationSchema } from "./shapes.ts";

@@ -1,5 +1,5 @@
 import type { Idl } from "@coral-xyz/anchor";
-import type { Module } from "../module.ts";
+import type { Module } from "../modules/module.ts";
 import abi from "./abi.json" with { type: "json" };
 import { cancel } from "./actions/cancel.ts";
 import { create } from "./actions/create.ts";

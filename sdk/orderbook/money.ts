@@ -2,7 +2,7 @@
 import currencies from "currency-codes";
 import { formatUnits } from "ethers";
 import { ProofrailError, quote } from "../errors.ts";
-import { refusal } from "../module.ts";
+import { refusal } from "../modules/module.ts";
 import { errors } from "./errors.ts";
 
 const RATE_DECIMALS = 9;

@@ -1,12 +1,12 @@
 // A payee's details go from the seller to the buyer through a relayer, and never on chain.
 
 import type { Chain } from "../chains/chain.ts";
-import type { RelayerClient } from "../client.ts";
+import type { NetworkClient } from "../client/network-client.ts";
+import type { RelayerClient } from "../client/relayer-client.ts";
 import { failure, ignoring } from "../errors.ts";
-import { refusal } from "../module.ts";
-import type { NetworkClient } from "../network-client.ts";
-import { PASSING_FAULTS, poll } from "../poll.ts";
-import { parseFields } from "../schema.ts";
+import { refusal } from "../modules/module.ts";
+import { parseFields } from "../parsing/schema.ts";
+import { PASSING_FAULTS, poll } from "../waiting/poll.ts";
 import { AttestorClient } from "./attestor-client.ts";
 import { errors } from "./errors.ts";
 import { orderIdField, reservationIdField } from "./fields.ts";

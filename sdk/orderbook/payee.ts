@@ -1,8 +1,8 @@
 import { poseidon4 } from "poseidon-lite/poseidon4";
 import { z } from "zod";
+import { domainTag, hashToField } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
-import { domainTag, hashToField } from "../field.ts";
-import { fieldElement, parseFields } from "../schema.ts";
+import { fieldElement, parseFields } from "../parsing/schema.ts";
 
 const DOMAIN = domainTag("proofrail/payee/v1");
 

@@ -1,8 +1,8 @@
 import { poseidon3 } from "poseidon-lite/poseidon3";
-import { isSigned } from "../eddsa.ts";
+import { isSigned } from "../crypto/eddsa.ts";
+import { domainTag } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
-import { domainTag } from "../field.ts";
-import { refusal } from "../module.ts";
+import { refusal } from "../modules/module.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
 import { type ProveOptions, prove } from "../proving/prove.ts";
 import { errors } from "./errors.ts";

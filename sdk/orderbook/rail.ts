@@ -1,9 +1,9 @@
 // The circuit's packed public inputs, as the contracts build them.
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { poseidon3 } from "poseidon-lite/poseidon3";
-import { type Hex, keccak, toHex, toWords } from "../bytes.ts";
-import type { PublicKey } from "../eddsa.ts";
-import { domainTag } from "../field.ts";
+import { type Hex, keccak, toHex, toWords } from "../crypto/bytes.ts";
+import type { PublicKey } from "../crypto/eddsa.ts";
+import { domainTag } from "../crypto/field.ts";
 
 const ATTESTOR_DOMAIN = domainTag("proofrail/attestor/v1");
 

@@ -1,8 +1,8 @@
 // Read from the chain's state, so that a seller and a buyer can find their funds without any index.
 import { z } from "zod";
-import { listOf } from "../api.ts";
-import { defineRead } from "../module.ts";
-import { countedPage, cursorField, limitField } from "../paging.ts";
+import { listOf } from "../client/api.ts";
+import { countedPage, cursorField, limitField } from "../client/paging.ts";
+import { defineRead } from "../modules/module.ts";
 import { orderIdField, reservationIdField } from "./fields.ts";
 import { orderSchema, reservationSchema } from "./shapes.ts";
 import { fetchOrder, fetchOrdersOf, fetchPaymentKeyId, fetchReservation } from "./state.ts";

@@ -1,9 +1,9 @@
 import { poseidon9 } from "poseidon-lite/poseidon9";
 import { z } from "zod";
-import { type PublicKey, publicKeyOf, type Signature, sign } from "../eddsa.ts";
-import { domainTag, FIELD_ORDER } from "../field.ts";
-import { checkFormatVersion } from "../format-version.ts";
-import { decimalBelow, parseFields } from "../schema.ts";
+import { type PublicKey, publicKeyOf, type Signature, sign } from "../crypto/eddsa.ts";
+import { domainTag, FIELD_ORDER } from "../crypto/field.ts";
+import { checkFormatVersion } from "../parsing/format-version.ts";
+import { decimalBelow, parseFields } from "../parsing/schema.ts";
 import { currencyField, methodField, reservationIdField } from "./fields.ts";
 import { MAX_FIAT } from "./money.ts";
 import { methodId } from "./rail.ts";

@@ -1,6 +1,6 @@
 // A reservation's id as it goes in a bank's memo: ZKU, the id in Crockford's base 32, and two check characters.
 import { base32crockford } from "@scure/base";
-import { fromHex, type Hex, keccak, toHex } from "../bytes.ts";
+import { fromHex, type Hex, keccak, toHex } from "../crypto/bytes.ts";
 
 /** The alphabet has no U, so no reference holds the start of another. */
 const PREFIX = "ZKU";

@@ -1,5 +1,5 @@
 // Pays at the bank with no money that `proofrail dev` runs.
-import { Service } from "../service.ts";
+import { Service } from "../client/service.ts";
 import type { Evidence } from "./attestor-client.ts";
 
 export const SANDBOX_METHOD = "sandbox-bank";

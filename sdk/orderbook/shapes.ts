@@ -1,7 +1,7 @@
 // An order and a reservation as they are answered, whether from a chain or from the index.
 import { z } from "zod";
-import { type Hex, ZERO_HASH } from "../bytes.ts";
-import { decimal } from "../schema.ts";
+import { type Hex, ZERO_HASH } from "../crypto/bytes.ts";
+import { decimal } from "../parsing/schema.ts";
 import { formatFiat, priceOf } from "./money.ts";
 import { referenceOf } from "./reference.ts";
 

@@ -1,9 +1,10 @@
 // The module's state, in one shape from either chain.
-import type { Hex } from "../bytes.ts";
+
 import type { Chain } from "../chains/chain.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
-import { refusal } from "../module.ts";
-import { parseFields } from "../schema.ts";
+import { refusal } from "../modules/module.ts";
+import { parseFields } from "../parsing/schema.ts";
 import { configAddress, orderAddress, reservationAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
 import { reservationIdField } from "./fields.ts";

@@ -1,9 +1,9 @@
 // The requests and the answers of a relayer's routes below /v1/policies.
 import { z } from "zod";
-import type { Hex } from "../bytes.ts";
+import { cursorField, limitField } from "../client/paging.ts";
 import { requestIdField } from "../credential/fields.ts";
-import { anyAddress } from "../module.ts";
-import { cursorField, limitField } from "../paging.ts";
+import type { Hex } from "../crypto/bytes.ts";
+import { anyAddress } from "../modules/module.ts";
 import { audienceSchema } from "./proof.ts";
 import { summarySchema } from "./summary.ts";
 import { dottedName } from "./validate.ts";

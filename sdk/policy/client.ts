@@ -1,11 +1,11 @@
-import type { RelayerClient } from "../client.ts";
+import type { RelayerClient } from "../client/relayer-client.ts";
 import type { Answer } from "../credential/fields.ts";
 import { failure } from "../errors.ts";
 import { writeKey } from "../groth16/key.ts";
+import { parseFields } from "../parsing/schema.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
 import { keyInZkey } from "../proving/zkey.ts";
 import type { Job, JobOptions } from "../relay/jobs.ts";
-import { parseFields } from "../schema.ts";
 import {
   type CompiledPolicy,
   type CredentialStatus,

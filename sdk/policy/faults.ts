@@ -1,7 +1,7 @@
 // Gathers all that is wrong with a policy, so that its author hears of it at once.
 import { z } from "zod";
 import { quote } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 
 export interface Fault {
   /** Such as `rules[0].assert.left`. */

@@ -4,10 +4,10 @@ import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { base64urlnopad } from "@scure/base";
 import type { JSONWebKeySet } from "jose";
 import { z } from "zod";
-import { type Hex, toHex } from "../bytes.ts";
 import { explained } from "../credential/errors.ts";
+import { type Hex, toHex } from "../crypto/bytes.ts";
 import { quote } from "../errors.ts";
-import { isRecord, parseJson } from "../json.ts";
+import { isRecord, parseJson } from "../parsing/json.ts";
 import { validVerdictSchema } from "./verify.ts";
 
 export const JWT_HEADER = { alg: "ES256", typ: "vc+jwt", cty: "vc" } as const;

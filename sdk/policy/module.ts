@@ -1,4 +1,4 @@
-import type { Module } from "../module.ts";
+import type { Module } from "../modules/module.ts";
 import { setRequest } from "./actions/set-request.ts";
 
 /** It has no contract of its own: its proofs go to the `credential` module's gate. */

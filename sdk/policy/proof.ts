@@ -3,10 +3,10 @@ import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
 import { domainField } from "../credential/challenge.ts";
 import { type Answer, answerSchema } from "../credential/fields.ts";
-import { hashToField } from "../field.ts";
-import { checkFormatVersion } from "../format-version.ts";
-import { anyAddress } from "../module.ts";
-import { parseFields, randomNonce } from "../schema.ts";
+import { hashToField } from "../crypto/field.ts";
+import { anyAddress } from "../modules/module.ts";
+import { checkFormatVersion } from "../parsing/format-version.ts";
+import { parseFields, randomNonce } from "../parsing/schema.ts";
 import type { Policy } from "./format.ts";
 
 export const PROOF_VERSION = 1;

@@ -1,5 +1,5 @@
 // The least and the most that each number can be, so that none wraps round the field.
-import { FIELD_ORDER } from "../field.ts";
+import { FIELD_ORDER } from "../crypto/field.ts";
 import type { Input, InputType, OPERATIONS } from "./format.ts";
 
 export type Range = readonly [least: bigint, most: bigint];

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { type Scalar, scalarDefect } from "../credential/values.ts";
 import { quote } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 import { anything, type Faults, integer, listOf, nameField, type Path } from "./faults.ts";
 import { type Band, type Derivation, LIMITS, type Output, type Scoring } from "./format.ts";
 import { bitsOf, type Range, rangeOfInput } from "./ranges.ts";

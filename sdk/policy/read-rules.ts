@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { quote } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 import { anything, type Faults, isWhole, listOf, nameField, type Path } from "./faults.ts";
 import { COMPARISONS, type Expression, LIMITS, OPERATIONS, type Rule } from "./format.ts";
 import { bitsOf, MAX_BITS, type Range, rangeOfInput, rangeOfOperation } from "./ranges.ts";

@@ -1,14 +1,14 @@
 // What a policy asks at the gate.
 
-import { ZERO_HASH } from "../bytes.ts";
 import type { Chain } from "../chains/chain.ts";
 import { errors, explained } from "../credential/errors.ts";
 import type { CredentialRequest, PolicyTerms } from "../credential/request.ts";
+import { ZERO_HASH } from "../crypto/bytes.ts";
+import { isMainnet } from "../deployment/mainnets.ts";
+import type { Deployment } from "../deployment/manifest.ts";
 import { failure } from "../errors.ts";
-import { stringifyJson } from "../json.ts";
-import { isMainnet } from "../mainnets.ts";
-import type { Deployment } from "../manifest.ts";
-import { refusal } from "../module.ts";
+import { refusal } from "../modules/module.ts";
+import { stringifyJson } from "../parsing/json.ts";
 import type { Policy } from "./format.ts";
 import { issuersOn } from "./proof.ts";
 import { describeSummary, summaryOf } from "./summary.ts";

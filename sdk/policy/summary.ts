@@ -1,7 +1,7 @@
 // What a chain's request says of a policy, which may itself be too long to store there.
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { z } from "zod";
-import { domainTag } from "../field.ts";
+import { domainTag } from "../crypto/field.ts";
 import { nameField } from "./faults.ts";
 import { disclosedOutputs, LIMITS, type Policy, selfDeclared } from "./format.ts";
 import { dottedName, policyHashOf, versionField } from "./validate.ts";

@@ -1,12 +1,12 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import { type Hex, toHex } from "../bytes.ts";
 import { registriesField } from "../credential/credential.ts";
 import { canonicalJson } from "../credential/data-integrity.ts";
 import { typeField } from "../credential/fields.ts";
+import { type Hex, toHex } from "../crypto/bytes.ts";
 import { failure, quote } from "../errors.ts";
-import { isRecord, stringifyJson } from "../json.ts";
+import { isRecord, stringifyJson } from "../parsing/json.ts";
 import type { Validation } from "./api.ts";
 import { anything, type Fault, Faults, listOf } from "./faults.ts";
 import { LIMITS, type Policy, selfDeclared } from "./format.ts";

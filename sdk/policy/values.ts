@@ -2,7 +2,7 @@
 import type { ClaimTree } from "../credential/claims.ts";
 import type { Kind } from "../credential/values.ts";
 import { failure, quote } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 import type { Values } from "./evaluate.ts";
 import { nearest } from "./faults.ts";
 import { type Input, type Policy, selfDeclared } from "./format.ts";

@@ -1,6 +1,6 @@
+import { FIELD_ORDER, readInteger } from "../crypto/field.ts";
 import { failure, quote } from "../errors.ts";
-import { FIELD_ORDER, readInteger } from "../field.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 import type { InputSignal } from "./manifest.ts";
 
 /** Checks an input against a circuit's signals. Any value may be a secret, so no error quotes one. */

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Hex } from "../bytes.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { failure, quote } from "../errors.ts";
-import { isRecord } from "../json.ts";
+import { isRecord } from "../parsing/json.ts";
 
 export const MANIFEST_VERSION = 1;
 

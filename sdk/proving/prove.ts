@@ -4,7 +4,7 @@ import { keyIdOf } from "../groth16/key.ts";
 import { isInfinity } from "../groth16/points.ts";
 import { readProof, writeProof } from "../groth16/proof.ts";
 import { rerandomise } from "../groth16/rerandomise.ts";
-import { Turns } from "../turns.ts";
+import { Turns } from "../waiting/turns.ts";
 import { proofHolds, proveWitness, snarkjsThreads } from "./backend.ts";
 import { readCircuitInput } from "./input.ts";
 import type { CircuitFiles } from "./manifest.ts";

@@ -1,7 +1,7 @@
 import { invert } from "@noble/curves/abstract/modular.js";
 import { bytesToNumberLE } from "@noble/curves/utils.js";
+import { COORDINATE_MODULUS } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
-import { COORDINATE_MODULUS } from "../field.ts";
 import type { KeyPoints } from "../groth16/key.ts";
 import type { G1, G2 } from "../groth16/points.ts";
 import { readSections } from "./sections.ts";

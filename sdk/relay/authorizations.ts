@@ -1,13 +1,13 @@
 // The journal of what a signer has had a relayer pay for, by which a retry is told from a second payment.
 import { z } from "zod";
-import { type Hex, keccak } from "../bytes.ts";
 import type { Chain } from "../chains/chain.ts";
 import { stepsOf } from "../chains/steps.ts";
 import type { PreparedTransaction } from "../chains/transactions.ts";
+import { type Journal, type JournalEntry, journalEntry } from "../client/journal.ts";
+import { type Hex, keccak } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
-import { type Journal, type JournalEntry, journalEntry } from "../journal.ts";
-import { stringifyJson } from "../json.ts";
-import { poll } from "../poll.ts";
+import { stringifyJson } from "../parsing/json.ts";
+import { poll } from "../waiting/poll.ts";
 import { type Fate, fateOf, type Given, type Signer } from "./fate.ts";
 
 /** Twice a blockhash's life on a public cluster, with the time to finalize it. */

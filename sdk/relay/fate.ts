@@ -9,7 +9,7 @@ import { readTransaction } from "../chains/solana/parse.ts";
 import { fetchLanded } from "../chains/solana/status.ts";
 import { BLOCKHASH_LIFE, CONFIRMED } from "../chains/solana/submit.ts";
 import { failure, ignoring } from "../errors.ts";
-import { poll } from "../poll.ts";
+import { poll } from "../waiting/poll.ts";
 
 /** For the node to finalize the last block in which an attempt could land. */
 const FINALITY_WAIT_MS = 90_000;

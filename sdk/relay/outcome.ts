@@ -2,12 +2,12 @@
 
 import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
-import { readAsSent, readRequest } from "../check-prepared.ts";
+import { readAsSent, readRequest } from "../client/check-prepared.ts";
+import type { Journal } from "../client/journal.ts";
 import { failure } from "../errors.ts";
-import type { Journal } from "../journal.ts";
-import { actions } from "../modules.ts";
-import { find } from "../perform.ts";
-import { PASSING_FAULTS, poll } from "../poll.ts";
+import { actions } from "../modules/list.ts";
+import { find } from "../modules/perform.ts";
+import { PASSING_FAULTS, poll } from "../waiting/poll.ts";
 import { Attempts, nameOf } from "./authorizations.ts";
 import { isUsed } from "./fate.ts";
 import type { Job } from "./jobs.ts";

@@ -1,12 +1,12 @@
 // How an action that a relayer pays for is authorised, since its sender then proves nothing.
 import { z } from "zod";
-import type { Hex } from "../bytes.ts";
 import type { Chain } from "../chains/chain.ts";
 import type { EvmChain } from "../chains/evm/chain.ts";
 import type { EvmCall } from "../chains/evm/contract.ts";
 import { preparedSolanaSchema } from "../chains/transactions.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
-import { bytes32, parsedBy, timeField } from "../schema.ts";
+import { bytes32, parsedBy, timeField } from "../parsing/schema.ts";
 
 const MAX_SIGNATURE_BYTES = 4096;
 

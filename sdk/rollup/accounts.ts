@@ -2,8 +2,8 @@
 import { numberToBytesLE } from "@noble/curves/utils.js";
 import { PublicKey } from "@solana/web3.js";
 import bs58 from "bs58";
-import { fromHex } from "../bytes.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
+import { fromHex } from "../crypto/bytes.ts";
 import type { Mint } from "../tokens/spl.ts";
 
 const MEMBER_FIELDS = { account: { offset: 41, size: 4 }, nextEntry: { offset: 45, size: 8 } };

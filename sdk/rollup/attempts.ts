@@ -1,9 +1,9 @@
 // A signed operation can be paid until its nonce is used, whatever the relayer answered. So one that was not accepted
 // keeps its nonce for the next try, until the user's node shows what became of it.
 import { z } from "zod";
+import { type JournalEntry, journalEntry } from "../client/journal.ts";
 import { failure, ignoring } from "../errors.ts";
-import { type JournalEntry, journalEntry } from "../journal.ts";
-import { refusal } from "../module.ts";
+import { refusal } from "../modules/module.ts";
 import {
   type Attempt,
   attemptAt,

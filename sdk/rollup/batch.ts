@@ -1,4 +1,4 @@
-import { publicKeyOf, sign } from "../eddsa.ts";
+import { publicKeyOf, sign } from "../crypto/eddsa.ts";
 import { lockOf } from "./keys.ts";
 import { type Account, recipientAfter, senderAfter } from "./ledger.ts";
 import { domainOf, type Line, packOperation } from "./operation.ts";

@@ -1,4 +1,4 @@
-import type { ErrorTable } from "../module.ts";
+import type { ErrorTable } from "../modules/module.ts";
 
 export const errors = {
   rollup_exists: [409, "the operator has opened this rollup with this nonce"],

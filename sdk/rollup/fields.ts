@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { bytes32, fieldElement, integerField, unsignedField } from "../schema.ts";
+import { bytes32, fieldElement, integerField, unsignedField } from "../parsing/schema.ts";
 import { KINDS } from "./operation.ts";
 
 const MAX_UINT32 = 2 ** 32 - 1;

@@ -2,10 +2,10 @@
 
 import type { Chain } from "../chains/chain.ts";
 import type { TransactionStatus } from "../chains/transactions.ts";
+import type { NetworkClient } from "../client/network-client.ts";
 import { failure, ignoring, ProofrailError } from "../errors.ts";
-import { refusal } from "../module.ts";
-import type { NetworkClient } from "../network-client.ts";
-import { PASSING_FAULTS } from "../poll.ts";
+import { refusal } from "../modules/module.ts";
+import { PASSING_FAULTS } from "../waiting/poll.ts";
 import { errors } from "./errors.ts";
 import { needsSignature, type Operation, readLogged } from "./operation.ts";
 import type { BatchFields } from "./replica.ts";

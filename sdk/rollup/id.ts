@@ -1,6 +1,6 @@
-import { addressWords, moduleWords } from "../binding.ts";
-import { type Hex, keccak, toWords } from "../bytes.ts";
-import type { Deployment } from "../manifest.ts";
+import { type Hex, keccak, toWords } from "../crypto/bytes.ts";
+import { addressWords, moduleWords } from "../deployment/binding.ts";
+import type { Deployment } from "../deployment/manifest.ts";
 
 /** The contracts' `Terms`. */
 export interface Terms {

@@ -4,11 +4,11 @@ import bs58 from "bs58";
 import { verifyMessage } from "ethers";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { poseidon3 } from "poseidon-lite/poseidon3";
-import { fromHex, type Hex, keccak } from "../bytes.ts";
 import type { Wallet } from "../chains/chain.ts";
-import { type PublicKey, publicKeyOf } from "../eddsa.ts";
+import { fromHex, type Hex, keccak } from "../crypto/bytes.ts";
+import { type PublicKey, publicKeyOf } from "../crypto/eddsa.ts";
+import { domainTag } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
-import { domainTag } from "../field.ts";
 
 /**
  * The secret of a wallet's Baby Jubjub key in one rollup. The text is permanent: another would give another key.

@@ -1,7 +1,7 @@
 import type { Chain, Wallet } from "../chains/chain.ts";
 import { type SentTransaction, sendAll } from "../chains/send.ts";
-import { refusal } from "../module.ts";
-import { prepareAction, runRead } from "../perform.ts";
+import { refusal } from "../modules/module.ts";
+import { prepareAction, runRead } from "../modules/perform.ts";
 import { errors } from "./errors.ts";
 import { fetchRollup } from "./state.ts";
 import type { AccountTree } from "./tree.ts";

@@ -1,7 +1,7 @@
 // An operation, as circuits/lib/rollup.circom packs and signs it.
 import { poseidon4 } from "poseidon-lite/poseidon4";
-import type { PublicKey, Signature } from "../eddsa.ts";
-import { domainTag } from "../field.ts";
+import type { PublicKey, Signature } from "../crypto/eddsa.ts";
+import { domainTag } from "../crypto/field.ts";
 
 /** Each one's number is its place here, from 1. Zero is padding. */
 export const KINDS = ["open", "deposit", "exit", "transfer", "withdraw"] as const;

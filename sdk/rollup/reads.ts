@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { listOf } from "../api.ts";
-import { defineRead, refusal } from "../module.ts";
-import { cursorField, limitField } from "../paging.ts";
-import { decimal } from "../schema.ts";
+import { listOf } from "../client/api.ts";
+import { cursorField, limitField } from "../client/paging.ts";
+import { defineRead, refusal } from "../modules/module.ts";
+import { decimal } from "../parsing/schema.ts";
 import { errors } from "./errors.ts";
 import { accountField, accountNonceField, rollupIdField } from "./fields.ts";
 import { listedOperationSchema, memberSchema, operationStatusSchema, rollupSchema, termsSchema } from "./shapes.ts";

@@ -1,5 +1,5 @@
 import type { ChainEvent } from "../chains/transactions.ts";
-import { refusal } from "../module.ts";
+import { refusal } from "../modules/module.ts";
 import { errors } from "./errors.ts";
 import { type Account, applyLine, NOT_OPEN } from "./ledger.ts";
 import { kindNamed, type LoggedOperation, readLogged } from "./operation.ts";

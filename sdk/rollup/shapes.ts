@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { decimal } from "../schema.ts";
+import { decimal } from "../parsing/schema.ts";
 import { KINDS, type Operation } from "./operation.ts";
 
 export const termsSchema = z.object({

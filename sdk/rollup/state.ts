@@ -1,7 +1,7 @@
 // The module's state, in one shape from either chain.
 import type { Chain } from "../chains/chain.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
-import { refusal } from "../module.ts";
+import { refusal } from "../modules/module.ts";
 import { findMember, memberAccounts, rollupAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
 import { kindNumber } from "./operation.ts";

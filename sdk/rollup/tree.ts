@@ -1,6 +1,6 @@
 import { IMT } from "@zk-kit/imt";
 import { poseidon2 } from "poseidon-lite/poseidon2";
-import { domainTag } from "../field.ts";
+import { domainTag } from "../crypto/field.ts";
 import { type Account, type Ledger, NOT_OPEN } from "./ledger.ts";
 
 function leafOf({ key, nonce, balance }: Account): bigint {

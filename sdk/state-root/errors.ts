@@ -1,4 +1,4 @@
-import type { ErrorTable } from "../module.ts";
+import type { ErrorTable } from "../modules/module.ts";
 
 export const errors = {
   track_exists: [409, "the opener has opened this track with this nonce"],

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { Hex } from "../bytes.ts";
 import { readEvmAddress } from "../chains/evm/address.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
 import { proofField } from "../groth16/fields.ts";
-import { bytes32, integerField, parsedBy, unsignedField } from "../schema.ts";
+import { bytes32, integerField, parsedBy, unsignedField } from "../parsing/schema.ts";
 
 export const MAX_VALIDATORS = 10;
 export const MAX_THRESHOLD = 8;

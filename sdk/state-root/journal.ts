@@ -1,6 +1,6 @@
 // The inputs of circuits/journal.circom.
 import { poseidon4 } from "poseidon-lite/poseidon4";
-import { domainTag } from "../field.ts";
+import { domainTag } from "../crypto/field.ts";
 import { trackDomain } from "./messages.ts";
 
 /** A journal's secret, and what its newest root is made of: zeroes for a first root. */

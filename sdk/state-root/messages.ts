@@ -1,10 +1,10 @@
 // As the contracts derive them: a track's id, a proof's domain, and what validators sign.
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { computeAddress, hashMessage, recoverAddress, SigningKey } from "ethers";
-import { addressWords, moduleWords } from "../binding.ts";
-import { fromHex, type Hex, keccak, toWords } from "../bytes.ts";
+import { fromHex, type Hex, keccak, toWords } from "../crypto/bytes.ts";
+import { addressWords, moduleWords } from "../deployment/binding.ts";
+import type { Deployment } from "../deployment/manifest.ts";
 import { failure } from "../errors.ts";
-import type { Deployment } from "../manifest.ts";
 
 export interface ValidatorSet {
   validators: string[];

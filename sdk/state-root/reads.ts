@@ -1,4 +1,4 @@
-import { defineRead } from "../module.ts";
+import { defineRead } from "../modules/module.ts";
 import { sequenceField, trackIdField } from "./fields.ts";
 import { commitSchema, fetchCommit, fetchTrack, trackSchema } from "./state.ts";
 

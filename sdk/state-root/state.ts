@@ -2,11 +2,11 @@
 import { numberToBytesLE } from "@noble/curves/utils.js";
 import { getAddress } from "ethers";
 import { z } from "zod";
-import { fromHex, type Hex, ZERO_HASH } from "../bytes.ts";
 import type { Chain } from "../chains/chain.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
-import { refusal } from "../module.ts";
-import { decimal } from "../schema.ts";
+import { fromHex, type Hex, ZERO_HASH } from "../crypto/bytes.ts";
+import { refusal } from "../modules/module.ts";
+import { decimal } from "../parsing/schema.ts";
 import { errors } from "./errors.ts";
 
 export const trackSchema = z.object({

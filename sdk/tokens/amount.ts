@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
+import { readInteger } from "../crypto/field.ts";
 import { failure, quote } from "../errors.ts";
-import { readInteger } from "../field.ts";
-import { parsedBy } from "../schema.ts";
+import { parsedBy } from "../parsing/schema.ts";
 
 /** A whole number of a token's base units, above zero. */
 export function readAmount(value: unknown): bigint {

@@ -4,7 +4,7 @@ import type { Chain } from "../chains/chain.ts";
 import type { EvmChain } from "../chains/evm/chain.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
 import { failure, quote, within } from "../errors.ts";
-import { parseFields } from "../schema.ts";
+import { parseFields } from "../parsing/schema.ts";
 import { type Mint, mintExtensions, TOKEN_2022_PROGRAM, TOKEN_PROGRAM, WRAPPED_SOL } from "./spl.ts";
 
 const NATIVE = "native";

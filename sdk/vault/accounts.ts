@@ -1,8 +1,8 @@
 // The groups of accounts that the program's instructions share.
 import type { TransactionInstruction } from "@solana/web3.js";
-import type { Hex } from "../bytes.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
-import { refusal } from "../module.ts";
+import type { Hex } from "../crypto/bytes.ts";
+import { refusal } from "../modules/module.ts";
 import { checkExtensions } from "../tokens/extensions.ts";
 import { checkRecipient } from "../tokens/recipients.ts";
 import type { ResolvedMint } from "../tokens/resolve.ts";

@@ -1,4 +1,4 @@
-import type { ErrorTable } from "../module.ts";
+import type { ErrorTable } from "../modules/module.ts";
 
 export const MAX_RECIPIENTS = 8;
 

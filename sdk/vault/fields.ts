@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { Hex } from "../bytes.ts";
-import { bytes32 } from "../schema.ts";
+import type { Hex } from "../crypto/bytes.ts";
+import { bytes32 } from "../parsing/schema.ts";
 
 /** In the order of their bits in a session's `actions`. */
 export const SESSION_ACTIONS = ["withdraw", "transfer"] as const;

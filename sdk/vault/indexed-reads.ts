@@ -1,9 +1,9 @@
 // No contract can list these, so a relayer answers them from its index.
 import { z } from "zod";
-import { listOf } from "../api.ts";
-import { defineRead } from "../module.ts";
-import { cursorField, limitField } from "../paging.ts";
-import { decimal } from "../schema.ts";
+import { listOf } from "../client/api.ts";
+import { cursorField, limitField } from "../client/paging.ts";
+import { defineRead } from "../modules/module.ts";
+import { decimal } from "../parsing/schema.ts";
 
 const byToken = { cursor: cursorField(/^(0x[\da-fA-F]{40}|[1-9A-HJ-NP-Za-km-z]{32,44})$/), limit: limitField };
 const block = z.int().describe("The block's number, or the slot");

@@ -1,10 +1,10 @@
 // Read from the chain's state, so that an owner can find what binds their funds without any index.
 import { z } from "zod";
-import { listOf } from "../api.ts";
 import type { Chain } from "../chains/chain.ts";
-import { type AddressSchema, defineRead } from "../module.ts";
-import { countedPage, cursorField, limitField } from "../paging.ts";
-import { decimal } from "../schema.ts";
+import { listOf } from "../client/api.ts";
+import { countedPage, cursorField, limitField } from "../client/paging.ts";
+import { type AddressSchema, defineRead } from "../modules/module.ts";
+import { decimal } from "../parsing/schema.ts";
 import { resolveToken, tokenField } from "../tokens/resolve.ts";
 import { vaultAddress } from "./addresses.ts";
 import { SESSION_ACTIONS, sessionActionsField } from "./fields.ts";

@@ -1,6 +1,6 @@
 import { PublicKey } from "@solana/web3.js";
-import { fromHex, type Hex, keccak } from "../bytes.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
+import { fromHex, type Hex, keccak } from "../crypto/bytes.ts";
 
 // The seeds of programs/verifier/src/state.rs.
 

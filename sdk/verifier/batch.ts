@@ -1,9 +1,9 @@
 // A batch of records, as each chain takes it. Nothing here checks a proof or asks a node.
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { PublicKey, type TransactionInstruction } from "@solana/web3.js";
-import { fromHex, type Hex, keccak, toWords } from "../bytes.ts";
 import type { EvmChain, EvmStep } from "../chains/evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "../chains/solana/chain.ts";
+import { fromHex, type Hex, keccak, toWords } from "../crypto/bytes.ts";
 import { encodeProof, proofWords } from "../groth16/proof.ts";
 import { bufferAddress, keyAddress, recordAddress, statementAddress } from "./addresses.ts";
 import type { Entry } from "./entry.ts";

@@ -1,9 +1,9 @@
 import type { z } from "zod";
-import { type Hex, ZERO_HASH } from "../bytes.ts";
+import { type Hex, ZERO_HASH } from "../crypto/bytes.ts";
 import { statementFields } from "../groth16/fields.ts";
 import type { Proof } from "../groth16/proof.ts";
 import { agreedStatement } from "../groth16/statement.ts";
-import { bytes32 } from "../schema.ts";
+import { bytes32 } from "../parsing/schema.ts";
 import { cidField } from "./fields.ts";
 
 /** The fields of one record, apart from its key. */

@@ -1,4 +1,4 @@
-import type { ErrorTable } from "../module.ts";
+import type { ErrorTable } from "../modules/module.ts";
 
 export const MAX_PUBLIC_INPUTS = 64;
 /** Records in one batch. On Solana each has two accounts, and the transaction must name them all. */

@@ -1,8 +1,8 @@
 import { CID } from "multiformats/cid";
 import type { z } from "zod";
-import { fromHex, type Hex, keccak, toWords } from "../bytes.ts";
-import { refusal } from "../module.ts";
-import { bytes32, parsedBy } from "../schema.ts";
+import { fromHex, type Hex, keccak, toWords } from "../crypto/bytes.ts";
+import { refusal } from "../modules/module.ts";
+import { bytes32, parsedBy } from "../parsing/schema.ts";
 import { errors } from "./errors.ts";
 
 const NAME = /^[a-z0-9][a-z0-9._-]{0,31}$/;

@@ -1,6 +1,6 @@
 import { numberToBytesLE } from "@noble/curves/utils.js";
 import { concatBytes } from "@noble/hashes/utils.js";
-import { fromHex } from "../bytes.ts";
+import { fromHex } from "../crypto/bytes.ts";
 import { encodeKey, keyIdOf, type VerificationKey } from "../groth16/key.ts";
 import idl from "./idl.json" with { type: "json" };
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { ZERO_HASH } from "../bytes.ts";
+import { ZERO_HASH } from "../crypto/bytes.ts";
 import { inputCount, writeKey } from "../groth16/key.ts";
-import { defineRead, refusal } from "../module.ts";
-import { bytes32 } from "../schema.ts";
+import { defineRead, refusal } from "../modules/module.ts";
+import { bytes32 } from "../parsing/schema.ts";
 import { errors } from "./errors.ts";
 import { keyIdField, nameField } from "./fields.ts";
 import { fetchKey, fetchName, fetchRecord, fetchStatement } from "./state.ts";

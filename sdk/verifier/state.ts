@@ -1,6 +1,7 @@
 // The module's state, in one shape from either chain. What is not there is undefined.
-import { fromHex, type Hex } from "../bytes.ts";
+
 import type { Chain } from "../chains/chain.ts";
+import { fromHex, type Hex } from "../crypto/bytes.ts";
 import { decodeRegisteredKey, type VerificationKey } from "../groth16/key.ts";
 import { keyAddress, nameAddress, recordAddress, statementAddress } from "./addresses.ts";
 

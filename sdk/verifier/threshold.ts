@@ -1,6 +1,6 @@
 import { poseidon3 } from "poseidon-lite/poseidon3";
+import { domainTag, FIELD_ORDER } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
-import { domainTag, FIELD_ORDER } from "../field.ts";
 
 /** The width of the `threshold` circuit's value and threshold. */
 export const THRESHOLD_BITS = 128;

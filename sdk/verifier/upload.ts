@@ -1,7 +1,7 @@
 import type { TransactionInstruction } from "@solana/web3.js";
-import { keccak } from "../bytes.ts";
 import type { SolanaChain, SolanaStep } from "../chains/solana/chain.ts";
 import { spareBytes } from "../chains/solana/prepare.ts";
+import { keccak } from "../crypto/bytes.ts";
 import { bufferAddress } from "./addresses.ts";
 
 /** The bytes of a buffer's account before its content. */

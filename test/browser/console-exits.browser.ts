@@ -1,7 +1,7 @@
 // The ways in which a person takes funds back from someone else's hands.
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
-import { randomNonce } from "../../sdk/schema.ts";
+import { randomNonce } from "../../sdk/parsing/schema.ts";
 import { exit, SECRET } from "../rollup/books.ts";
 import { Rig, soundKey } from "../rollup/rig.ts";
 import { backstage, tUSD, useVisits } from "./visit.ts";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
+import { listen } from "../../host/http/listener.ts";
 import { loadConfig } from "../../relayer/config.ts";
-import { listen } from "../../relayer/http/listener.ts";
 import { startRelayer } from "../../relayer/start.ts";
 import { eventually } from "../relayer/feed/client.ts";
 import { backstage, NETWORKS, tUSD, useVisits } from "./visit.ts";

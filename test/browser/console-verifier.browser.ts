@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect } from "chai";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import { ESTIMATES } from "../../web/verifier/estimate.ts";
 import { backstage, useVisits } from "./visit.ts";
 

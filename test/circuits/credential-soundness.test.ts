@@ -1,8 +1,7 @@
 import { expect } from "chai";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { poseidon4 } from "poseidon-lite/poseidon4";
-import { compileCircuit } from "../../scripts/circuits/compile.ts";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import { nameHash } from "../../sdk/credential/claims.ts";
 import { credentialHash, openCredential } from "../../sdk/credential/credential.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
@@ -10,7 +9,8 @@ import { querySignals } from "../../sdk/credential/query.ts";
 import { RevocationTree } from "../../sdk/credential/revocation.ts";
 import { disclosedWord, encodeValue } from "../../sdk/credential/values.ts";
 import { credentialSignals } from "../../sdk/credential/witness.ts";
-import { domainTag } from "../../sdk/field.ts";
+import { domainTag } from "../../sdk/crypto/field.ts";
+import { compileCircuit } from "../../toolchain/circuits/compile.ts";
 import { ADULT, disclosing, holdingFrom, TYPE } from "../credential/office.ts";
 import { forgeOf, reduce } from "./forge.ts";
 

@@ -2,9 +2,9 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { WitnessCalculatorBuilder } from "circom_runtime";
-import { forEachTerm, readR1cs } from "../../scripts/circuits/r1cs.ts";
-import { collectSources, copyName } from "../../scripts/circuits/sources.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
+import { forEachTerm, readR1cs } from "../../toolchain/circuits/r1cs.ts";
+import { collectSources, copyName } from "../../toolchain/circuits/sources.ts";
 import { circom } from "./circom.ts";
 
 export const reduce = (value: bigint) => ((value % FIELD_ORDER) + FIELD_ORDER) % FIELD_ORDER;

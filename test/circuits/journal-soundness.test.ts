@@ -1,7 +1,7 @@
 import { expect } from "chai";
-import { compileCircuit } from "../../scripts/circuits/compile.ts";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import { journalStep } from "../../sdk/state-root/journal.ts";
+import { compileCircuit } from "../../toolchain/circuits/compile.ts";
 import { newJournal } from "../state-root/tracks.ts";
 import { forgeOf } from "./forge.ts";
 

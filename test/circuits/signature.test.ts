@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { packagePath } from "../../scripts/paths.ts";
-import { publicKeyOf } from "../../sdk/eddsa.ts";
+import { packagePath } from "../../host/paths.ts";
+import { publicKeyOf } from "../../sdk/crypto/eddsa.ts";
 import { openForge } from "./forge.ts";
 import { useWorkbench } from "./workbench.ts";
 

@@ -1,9 +1,9 @@
 import { invert } from "@noble/curves/abstract/modular.js";
 import { expect } from "chai";
-import { compileCircuit } from "../../scripts/circuits/compile.ts";
-import { packagePath } from "../../scripts/paths.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { packagePath } from "../../host/paths.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { thresholdCommitment } from "../../sdk/verifier/threshold.ts";
+import { compileCircuit } from "../../toolchain/circuits/compile.ts";
 import { openForge, reduce } from "./forge.ts";
 import { useWorkbench } from "./workbench.ts";
 

@@ -1,11 +1,11 @@
 import { expect } from "chai";
-import { readCircuitFolder } from "../../relayer/circuit-folder.ts";
-import { readJsonFile } from "../../relayer/files.ts";
-import { setupCircuit } from "../../scripts/circuits/setup.ts";
-import { packagePath } from "../../scripts/paths.ts";
-import { FIELD_ORDER, randomSalt } from "../../sdk/field.ts";
+import { readCircuitFolder } from "../../host/circuit-folder.ts";
+import { readJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
+import { FIELD_ORDER, randomSalt } from "../../sdk/crypto/field.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { thresholdCommitment } from "../../sdk/verifier/threshold.ts";
+import { setupCircuit } from "../../toolchain/keys/setup.ts";
 import { expectRefusal, useWorkbench, verifies } from "./workbench.ts";
 
 const MAX = 2n ** 128n - 1n;

@@ -2,8 +2,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { ZKEY } from "../../sdk/proving/zkey.ts";
-import { alter, copyOf, freshPath, tiny, useTinyCeremony } from "../scripts/ceremony/tiny.ts";
 import { expectUnusable, proofrail } from "../support/cli.ts";
+import { alter, copyOf, freshPath, tiny, useTinyCeremony } from "../toolchain/ceremony/tiny.ts";
 
 describe("proofrail setup --ptau, ceremony and dev --keys", () => {
   useTinyCeremony();

@@ -1,7 +1,7 @@
 import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import { evm } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
 

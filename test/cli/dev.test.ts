@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { scratchConfig, startScratchStack } from "../../scripts/dev/scratch-stack.ts";
 import { keyWallet } from "../../sdk/chains/connect.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
 import "../support/database.ts";

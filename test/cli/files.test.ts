@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { verifyFiles } from "../../cli/commands/verify.ts";
-import { packagePath } from "../../scripts/paths.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { packagePath } from "../../host/paths.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 

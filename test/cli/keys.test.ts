@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect } from "chai";
-import { writeJsonFile } from "../../relayer/files.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { writeJsonFile } from "../../host/files.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { evm, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, startServer } from "../support/cli.ts";
 import { testStorage } from "../support/database.ts";

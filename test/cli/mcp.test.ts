@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { Client } from "@modelcontextprotocol/client";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import { expect } from "chai";
-import { actions } from "../../sdk/modules.ts";
+import { actions } from "../../sdk/modules/list.ts";
 import { INPUTS, loanIn, openRig, RESULT } from "../relayer/policy/rig.ts";
 import { chains, evm, sharedStack, solana } from "../support/chains.ts";
 import { CLI } from "../support/cli.ts";

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { writeJsonFile } from "../../relayer/files.ts";
+import { writeJsonFile } from "../../host/files.ts";
 import { fetchMember, fetchRollup } from "../../sdk/rollup/state.ts";
 import { useSequencer } from "../relayer/rollup/rig.ts";
 import { DELAY, Rig, soundKey } from "../rollup/rig.ts";

@@ -1,9 +1,9 @@
 import { expect } from "chai";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { evidenceAccounts, nullifierAddress, passAddress } from "../../sdk/credential/accounts.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
 import { disclosedWord, encodeValue } from "../../sdk/credential/values.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { malleated, spoiledProofs } from "../support/bad-proofs.ts";
 import { chains, evm, solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";

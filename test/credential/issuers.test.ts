@@ -3,7 +3,7 @@ import { toBeHex } from "ethers";
 import { configAddress, issuerAddress, revocationAddress } from "../../sdk/credential/accounts.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
 import { RevocationTree, revocationOf } from "../../sdk/credential/revocation.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { withAltered } from "../support/altered.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";

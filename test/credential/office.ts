@@ -1,4 +1,4 @@
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { answerRequest } from "../../sdk/credential/answer.ts";
 import { issueCredential } from "../../sdk/credential/credential.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";

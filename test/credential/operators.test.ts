@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import * as fc from "fast-check";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import { flatten } from "../../sdk/credential/claims.ts";
 import { conditionSignals, OPERATOR_NAMES, readCondition, whyUnmet } from "../../sdk/credential/conditions.ts";
 import { disclosedWord, kindNumber, readDisclosed } from "../../sdk/credential/values.ts";

@@ -1,5 +1,5 @@
 // The gate's calls, past the SDK's checks.
-import { ZERO_HASH } from "../../sdk/bytes.ts";
+
 import {
   configAddress,
   evidenceAccounts,
@@ -8,6 +8,7 @@ import {
   requestAddress,
 } from "../../sdk/credential/accounts.ts";
 import { requestIdOf } from "../../sdk/credential/request.ts";
+import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { keyAddress } from "../../sdk/verifier/addresses.ts";
 import { wholeUpload } from "../../sdk/verifier/upload.ts";
 import { forChain } from "./office.ts";

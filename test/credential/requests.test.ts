@@ -1,7 +1,7 @@
 import { expect } from "chai";
-import { keccak } from "../../sdk/bytes.ts";
 import { readRequest, requestIdOf, storeRequest } from "../../sdk/credential/request.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { keccak } from "../../sdk/crypto/bytes.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { ADULT, disclosing, Office, TYPE } from "./office.ts";

@@ -1,11 +1,11 @@
 import { join } from "node:path";
-import { readJsonFile } from "../../relayer/files.ts";
-import { keySigner } from "../../relayer/sender/signer.ts";
+import { readJsonFile } from "../../host/files.ts";
+import { keySigner } from "../../host/signing/signer.ts";
 import { checkDeployment } from "../../scripts/deploy/check.ts";
 import { deploy } from "../../scripts/deploy/deploy.ts";
 import { connect, secretKey } from "../../sdk/chains/connect.ts";
 import { waitFor } from "../../sdk/chains/send.ts";
-import { readManifest } from "../../sdk/manifest.ts";
+import { readManifest } from "../../sdk/deployment/manifest.ts";
 import { launch, scratchDir } from "../support/cli.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
 

@@ -1,7 +1,8 @@
 // The loader's side of a deployment, with small programs that need no compiler. They are never run.
 import { readFileSync } from "node:fs";
 import { expect } from "chai";
-import { keySigner } from "../../relayer/sender/signer.ts";
+import { packagePath } from "../../host/paths.ts";
+import { keySigner } from "../../host/signing/signer.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
 import { openSite } from "../../scripts/deploy/site.ts";
 import { LOADER, programDataOf, readBuffer, readProgram } from "../../scripts/deploy/solana/loader.ts";
@@ -14,7 +15,6 @@ import {
   reclaimStep,
 } from "../../scripts/deploy/solana/programs.ts";
 import { findTarget } from "../../scripts/deploy/target.ts";
-import { packagePath } from "../../scripts/paths.ts";
 import { waitFor } from "../../sdk/chains/send.ts";
 import { rentOf } from "../../sdk/chains/solana/prepare.ts";
 import { scratchDir } from "../support/cli.ts";

@@ -2,14 +2,14 @@
 // The commands are those in dist/, on the machine's own Node. SOLANA_NODE names a real validator to use.
 import { join } from "node:path";
 import { expect } from "chai";
+import { writeJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
 import { SCOPES } from "../../relayer/access/scopes.ts";
-import { writeJsonFile } from "../../relayer/files.ts";
 import { findPostgres } from "../../scripts/bench/postgres.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
-import { packagePath } from "../../scripts/paths.ts";
 import { startSandbox } from "../../scripts/sandbox/start.ts";
 import { secretKey } from "../../sdk/chains/connect.ts";
-import { modules } from "../../sdk/modules.ts";
+import { modules } from "../../sdk/modules/list.ts";
 import { OWN_NODE, proofrail, scratchDir, startServer } from "../support/cli.ts";
 import { atEnd } from "../support/hooks.ts";
 import { newDeployer, nth } from "./deployer.ts";

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { jsonRpc } from "../../sdk/chains/rpc.ts";
-import { poll } from "../../sdk/poll.ts";
+import { poll } from "../../sdk/waiting/poll.ts";
 import { scratchDir } from "../support/cli.ts";
 import { atEnd } from "../support/hooks.ts";
 

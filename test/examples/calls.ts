@@ -2,12 +2,12 @@
 import { createHash } from "node:crypto";
 import { PublicKey, SystemProgram, TransactionInstruction } from "@solana/web3.js";
 import { Contract, Interface } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
 import { solanaWallet } from "../../sdk/chains/solana/wallet.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
-import { snakeCase } from "../../sdk/spelling.ts";
+import { snakeCase } from "../../sdk/parsing/spelling.ts";
 import { approvalAddress, lockAddress, tokensAddress, vaultAddress } from "../../sdk/vault/addresses.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { evm, solana } from "../support/chains.ts";
 import { UPGRADE_AUTHORITY } from "./programs.ts";
 

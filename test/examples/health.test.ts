@@ -5,7 +5,7 @@ import { interactions, medicationClaims } from "../../examples/health/interactio
 import { isLogged, openLog } from "../../examples/health/log.ts";
 import { fingerprintOf, openRecord, sealRecord } from "../../examples/health/record.ts";
 import { CONFLICTS, DRUGS, PLANS, PROCEDURES } from "../../examples/health/tables.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
 import { evaluatePolicy } from "../../sdk/policy/evaluate.ts";
 import { disclosedOutputs } from "../../sdk/policy/format.ts";

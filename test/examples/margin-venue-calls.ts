@@ -1,4 +1,4 @@
-import { fromHex } from "../../sdk/bytes.ts";
+import { fromHex } from "../../sdk/crypto/bytes.ts";
 import { TOKEN_PROGRAM } from "../../sdk/tokens/spl.ts";
 import { tokensAddress, vaultAddress } from "../../sdk/vault/addresses.ts";
 import { evm, solana } from "../support/chains.ts";

@@ -1,6 +1,6 @@
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
-import { keccak } from "../../sdk/bytes.ts";
+import { keccak } from "../../sdk/crypto/bytes.ts";
 import { WRAPPED_SOL } from "../../sdk/tokens/spl.ts";
 import { chains, solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";

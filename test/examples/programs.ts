@@ -1,5 +1,5 @@
 import { Keypair } from "@solana/web3.js";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 
 export const MARGIN_VENUE = "2kt5SnKZLQvE8fBJ2d437PqTmxuYPyxo5exa7g9EcLXG";
 export const THRESHOLD_GATE = "ASiUuta45w5g94Huh7boho4BiR5mWjVu5ZMENTononW7";

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import { sharedStack } from "../support/chains.ts";
 import { proofrail, scratchDir } from "../support/cli.ts";
 

@@ -1,5 +1,5 @@
-import { accountBinding } from "../../sdk/binding.ts";
-import { fromHex, keccak, toWords } from "../../sdk/bytes.ts";
+import { fromHex, keccak, toWords } from "../../sdk/crypto/bytes.ts";
+import { accountBinding } from "../../sdk/deployment/binding.ts";
 import { keyAddress, statementAddress } from "../../sdk/verifier/addresses.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import { evm, solana } from "../support/chains.ts";

@@ -1,13 +1,13 @@
 import { expect } from "chai";
-import { loadCircuit } from "../../scripts/circuits/load.ts";
-import { accountBinding } from "../../sdk/binding.ts";
-import { keccak } from "../../sdk/bytes.ts";
-import { FIELD_ORDER, randomSalt } from "../../sdk/field.ts";
+import { keccak } from "../../sdk/crypto/bytes.ts";
+import { FIELD_ORDER, randomSalt } from "../../sdk/crypto/field.ts";
+import { accountBinding } from "../../sdk/deployment/binding.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { statementAddress } from "../../sdk/verifier/addresses.ts";
 import { thresholdCommitment } from "../../sdk/verifier/threshold.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
 import { chains, solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";

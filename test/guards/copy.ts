@@ -2,9 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { PACKAGE_ROOT, packagePath } from "../../scripts/paths.ts";
-import { findPrograms } from "../../scripts/programs/crates.ts";
-import { buildCrate } from "../../scripts/programs/routes.ts";
+import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
+import { findPrograms } from "../../toolchain/programs/crates.ts";
+import { buildCrate } from "../../toolchain/programs/routes.ts";
 import { IS_OFF, switchRust } from "./rust.ts";
 import { SWITCHES, switchSolidity } from "./solidity.ts";
 import { Source } from "./source.ts";

@@ -1,8 +1,8 @@
 import { expect } from "chai";
 import { Interface, ZeroAddress, ZeroHash } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
 import { connect } from "../../sdk/chains/connect.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { evm } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { newToken, oddToken } from "../support/tokens.ts";

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { wtns } from "snarkjs";
-import { RelayerClient } from "../../sdk/client.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { nullifierAddress, payingOut, reservationAddress } from "../../sdk/orderbook/accounts.ts";
 import { paymentSignals } from "../../sdk/orderbook/payment.ts";

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { connect } from "../../sdk/chains/connect.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
 import { payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { paymentInstructions, sharePayee } from "../../sdk/orderbook/payee-exchange.ts";

@@ -1,10 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { Contract, MaxUint256 } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
-import { toHex, ZERO_HASH } from "../../sdk/bytes.ts";
-import { RelayerClient } from "../../sdk/client.ts";
-import { publicKeyOf } from "../../sdk/eddsa.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { toHex, ZERO_HASH } from "../../sdk/crypto/bytes.ts";
+import { publicKeyOf } from "../../sdk/crypto/eddsa.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { orderAccounts, reservationAddress } from "../../sdk/orderbook/accounts.ts";
 import { orderIdOf, reservationIdOf } from "../../sdk/orderbook/ids.ts";
 import { accountHash, payeeCommitment } from "../../sdk/orderbook/payee.ts";
@@ -14,6 +13,7 @@ import { signReceipt } from "../../sdk/orderbook/receipt.ts";
 import { askToken } from "../../sdk/tokens/erc20.ts";
 import { resolveMint } from "../../sdk/tokens/resolve.ts";
 import { associatedAddress, tokenAmount } from "../../sdk/tokens/spl.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { Vaults } from "../support/vaults.ts";
 
 export const UNIT = 10n ** 6n;

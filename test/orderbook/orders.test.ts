@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { ATTESTOR, Market, newNonce, newPayee, UNIT, WINDOW } from "./market.ts";

@@ -7,8 +7,8 @@ import { fundAccounts, localPrograms } from "../../scripts/dev/local-network.ts"
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
+import { prepareAction } from "../../sdk/modules/perform.ts";
 import { fetchPaymentKeyId } from "../../sdk/orderbook/state.ts";
-import { prepareAction } from "../../sdk/perform.ts";
 import { keyAddress } from "../../sdk/verifier/addresses.ts";
 import { solana } from "../support/chains.ts";
 import { scratchDir } from "../support/cli.ts";

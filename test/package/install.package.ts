@@ -3,8 +3,8 @@ import { lstatSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect } from "chai";
-import { PACKAGE_ROOT, packagePath } from "../../scripts/paths.ts";
-import { modules } from "../../sdk/modules.ts";
+import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
+import { modules } from "../../sdk/modules/list.ts";
 import { scratchDir, startServer } from "../support/cli.ts";
 import { install, shell, tarball, USER_ENV } from "./installed.ts";
 

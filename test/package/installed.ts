@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { cacheDir, PACKAGE_ROOT } from "../../scripts/paths.ts";
+import { cacheDir, PACKAGE_ROOT } from "../../host/paths.ts";
 import { OWN_NODE, scratchDir } from "../support/cli.ts";
 
 const path = process.env.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { invert } from "@noble/curves/abstract/modular.js";
 import { expect } from "chai";
 import * as fc from "fast-check";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { policySource } from "../../sdk/policy/circuit.ts";
 import { policySignals } from "../../sdk/policy/draft.ts";
 import { evaluatePolicy } from "../../sdk/policy/evaluate.ts";

@@ -2,12 +2,12 @@
 
 import { expect } from "chai";
 import { ZeroAddress } from "ethers";
-import { ZERO_HASH } from "../../sdk/bytes.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { nullifierAddress } from "../../sdk/credential/accounts.ts";
 import { publicInputsOf } from "../../sdk/credential/query.ts";
 import { answerBinding, requestScope, storeRequest } from "../../sdk/credential/request.ts";
-import { prepareAction } from "../../sdk/perform.ts";
+import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
+import { prepareAction } from "../../sdk/modules/perform.ts";
 import { draftPolicyAnswer } from "../../sdk/policy/answer.ts";
 import { OFF_CHAIN, policyDigest, summaryOf } from "../../sdk/policy/summary.ts";
 import { readPolicy } from "../../sdk/policy/validate.ts";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import * as fc from "fast-check";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import { COMPARISONS, OPERATIONS } from "../../sdk/policy/format.ts";
 import { rangeOfType } from "../../sdk/policy/ranges.ts";
 

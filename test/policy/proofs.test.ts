@@ -1,14 +1,14 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { readCircuitFolder } from "../../relayer/circuit-folder.ts";
-import { packagePath } from "../../scripts/paths.ts";
-import { compilePolicy, keyIn } from "../../scripts/policy/compile.ts";
+import { readCircuitFolder } from "../../host/circuit-folder.ts";
+import { packagePath } from "../../host/paths.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { answerPolicyRequest } from "../../sdk/policy/answer.ts";
 import { draftPolicyProof, provePolicy } from "../../sdk/policy/prove.ts";
 import { verifyPolicyProof } from "../../sdk/policy/verify.ts";
+import { compilePolicy, keyIn } from "../../toolchain/policy/compile.ts";
 import { forgeOf, reduce } from "../circuits/forge.ts";
 import { CLAIMS, Office, TYPE } from "../credential/office.ts";
 import { chains, evm, solana } from "../support/chains.ts";

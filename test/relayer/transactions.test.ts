@@ -1,7 +1,7 @@
 import { VersionedTransaction } from "@solana/web3.js";
 import bs58 from "bs58";
 import { expect } from "chai";
-import { keccak } from "../../sdk/bytes.ts";
+import { keccak } from "../../sdk/crypto/bytes.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
 import { chains, evm, solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";

@@ -1,8 +1,8 @@
 // SNAPSHOT=1 rewrites the costs that have changed.
 import { readFileSync } from "node:fs";
 import { expect } from "chai";
-import { writeJsonFile } from "../../relayer/files.ts";
-import { packagePath } from "../../scripts/paths.ts";
+import { writeJsonFile } from "../../host/files.ts";
+import { packagePath } from "../../host/paths.ts";
 import { chains } from "../support/chains.ts";
 import { tour } from "./tour.ts";
 

@@ -4,20 +4,19 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { expect } from "chai";
+import { listen } from "../../host/http/listener.ts";
+import { packagePath } from "../../host/paths.ts";
 import { migrations } from "../../relayer/database/migrations/index.ts";
 import { openPglite } from "../../relayer/database/pglite.ts";
 import { openPostgres } from "../../relayer/database/postgres.ts";
-import { listen } from "../../relayer/http/listener.ts";
 import { startRelayer } from "../../relayer/start.ts";
-import { packagePath } from "../../scripts/paths.ts";
-import { POLICY_COMPILER } from "../../scripts/policy/compiler.ts";
 import { connect } from "../../sdk/chains/connect.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { openCredential } from "../../sdk/credential/credential.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
-import { stringifyJson } from "../../sdk/json.ts";
-import { readManifest } from "../../sdk/manifest.ts";
-import { modules } from "../../sdk/modules.ts";
+import { readManifest } from "../../sdk/deployment/manifest.ts";
+import { modules } from "../../sdk/modules/list.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
 import { provePolicy } from "../../sdk/policy/prove.ts";
 import { CLAIMS } from "../credential/office.ts";
@@ -94,7 +93,7 @@ for (const version of readdirSync(FIXTURES).filter((name) => /^\d/.test(name))) 
       expect(migrations.slice(0, stored.migrations.length), "released migrations").to.deep.equal(stored.migrations);
       const [database, listener] = [await restored(stored), await listen("127.0.0.1", 0)];
       for (const table of stored.tables) expect(await rowsOf(database, table), table.name).to.deep.equal(table.rows);
-      const running = await startRelayer(listener, settings({ roles: ["api"] }), database, POLICY_COMPILER);
+      const running = await startRelayer(listener, settings({ roles: ["api"] }), database);
       try {
         const relayer = new RelayerClient(listener.url, { token });
         for (const [path, answer] of Object.entries(answers))

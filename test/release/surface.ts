@@ -3,7 +3,7 @@ import { Interface } from "ethers";
 import { buildProgram } from "../../cli/program.ts";
 import { COMMON_ERRORS } from "../../sdk/errors.ts";
 import * as sdk from "../../sdk/index.ts";
-import { modules } from "../../sdk/modules.ts";
+import { modules } from "../../sdk/modules/list.ts";
 
 const PROSE = ["description", "summary", "examples", "tags", "info", "servers"];
 

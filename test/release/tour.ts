@@ -1,5 +1,5 @@
 // The usual actions of every module, each in the same state every time.
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { draftPolicyAnswer } from "../../sdk/policy/answer.ts";
 import { readPolicy } from "../../sdk/policy/validate.ts";
 import { commitMessage, signAsValidator } from "../../sdk/state-root/messages.ts";

@@ -1,6 +1,6 @@
 // A rollup's accounts as its operator keeps them, with no chain.
 import { randomBytes } from "node:crypto";
-import { publicKeyOf, sign } from "../../sdk/eddsa.ts";
+import { publicKeyOf, sign } from "../../sdk/crypto/eddsa.ts";
 import { batchInput } from "../../sdk/rollup/batch.ts";
 import { accountKeyOf } from "../../sdk/rollup/keys.ts";
 import { operationMessage } from "../../sdk/rollup/operation.ts";

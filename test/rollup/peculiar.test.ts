@@ -2,7 +2,7 @@
 import * as spl from "@solana/spl-token";
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
-import { ZERO_HASH } from "../../sdk/bytes.ts";
+import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { memberAccounts, tokenAccounts } from "../../sdk/rollup/accounts.ts";
 import { submitInstruction } from "../../sdk/rollup/actions/submit.ts";

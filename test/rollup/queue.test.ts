@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { memberAccounts, rollupAddress, tokenAccounts } from "../../sdk/rollup/accounts.ts";
 import { fitsTransaction } from "../../sdk/rollup/actions/submit.ts";

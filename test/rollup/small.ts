@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { CIRCUIT_FILES, readCircuitFolder } from "../../relayer/circuit-folder.ts";
-import { setupCircuit } from "../../scripts/circuits/setup.ts";
-import { packagePath } from "../../scripts/paths.ts";
+import { CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
+import { packagePath } from "../../host/paths.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { setupCircuit } from "../../toolchain/keys/setup.ts";
 import { scratchDir } from "../support/cli.ts";
 
 export const [SIZE, DEPTH] = [2, 3];

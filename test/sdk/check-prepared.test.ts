@@ -10,8 +10,8 @@ import {
 import { expect } from "chai";
 import { nativeTransfer } from "../../sdk/chains/native-transfer.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
-import { checkPrepared } from "../../sdk/check-prepared.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { checkPrepared } from "../../sdk/client/check-prepared.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { TOKEN_PROGRAM } from "../../sdk/tokens/spl.ts";
 import { chains, evm, solana } from "../support/chains.ts";
 import { dishonest } from "../support/dishonest.ts";

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { groth16 } from "snarkjs";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { checkKey, decodeRegisteredKey, encodeKey, keyIdOf, readKey } from "../../sdk/groth16/key.ts";
 import { proofWords, readProof, readPublicInputs } from "../../sdk/groth16/proof.ts";
 import { verifyProof } from "../../sdk/groth16/verify.ts";

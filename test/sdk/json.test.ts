@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import * as fc from "fast-check";
-import { MAX_JSON_DEPTH, parseJson } from "../../sdk/json.ts";
-import { parseSavedJson } from "../../sdk/saved-json.ts";
+import { MAX_JSON_DEPTH, parseJson } from "../../sdk/parsing/json.ts";
+import { parseSavedJson } from "../../sdk/parsing/saved-json.ts";
 import { refused } from "../support/refusal.ts";
 
 describe("reading JSON", () => {

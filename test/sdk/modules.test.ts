@@ -1,11 +1,11 @@
 import { expect } from "chai";
 import { Interface } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { MODULE_CODE } from "../../scripts/contracts/catalogue.ts";
-import { accountBinding } from "../../sdk/binding.ts";
 import { structFields } from "../../sdk/chains/solana/idl-values.ts";
-import { modules } from "../../sdk/modules.ts";
-import { camelCase, snakeCase } from "../../sdk/spelling.ts";
+import { accountBinding } from "../../sdk/deployment/binding.ts";
+import { modules } from "../../sdk/modules/list.ts";
+import { camelCase, snakeCase } from "../../sdk/parsing/spelling.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 
 /** OpenZeppelin's, for what can happen only on the EVM. */
 const LIBRARY_ERRORS =

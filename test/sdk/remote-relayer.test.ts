@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect } from "chai";
-import { writeJsonFile } from "../../relayer/files.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { writeJsonFile } from "../../host/files.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { paymentInstructions } from "../../sdk/orderbook/payee-exchange.ts";
 import { RollupAccount } from "../../sdk/rollup/account.ts";
 import { chains, evm } from "../support/chains.ts";

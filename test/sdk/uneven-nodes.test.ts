@@ -2,8 +2,8 @@
 import { expect } from "chai";
 import { connect } from "../../sdk/chains/connect.ts";
 import { waitFor } from "../../sdk/chains/send.ts";
-import { RelayerClient } from "../../sdk/client.ts";
-import { prepareAction } from "../../sdk/perform.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
+import { prepareAction } from "../../sdk/modules/perform.ts";
 import { evm, solana } from "../support/chains.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
 import { refused } from "../support/refusal.ts";

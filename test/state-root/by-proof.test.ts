@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { trackDomain } from "../../sdk/state-root/messages.ts";
 import { trackAccounts } from "../../sdk/state-root/state.ts";

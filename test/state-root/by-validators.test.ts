@@ -1,7 +1,7 @@
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { expect } from "chai";
 import { concat, getBytes, hashMessage, toBeHex, Wallet, ZeroAddress, ZeroHash } from "ethers";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { commitMessage, rotationMessage, signAsValidator } from "../../sdk/state-root/messages.ts";
 import { trackAccounts } from "../../sdk/state-root/state.ts";
 import { keyAddress } from "../../sdk/verifier/addresses.ts";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { getTransactionDecoder } from "@solana/kit";
 import { PublicKey, TransactionMessage, VersionedTransaction } from "@solana/web3.js";
 import { FailedTransactionMetadata, LiteSVM } from "litesvm";
-import { packagePath } from "../../scripts/paths.ts";
+import { packagePath } from "../../host/paths.ts";
 import { solana } from "./chains.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { COORDINATE_MODULUS } from "../../sdk/field.ts";
+import { COORDINATE_MODULUS } from "../../sdk/crypto/field.ts";
 import { g2OutsideSubgroup, trapdoorKey } from "./trapdoor.ts";
 
 const good = trapdoorKey(2, "bad keys").points;

@@ -1,4 +1,4 @@
-import { COORDINATE_MODULUS } from "../../sdk/field.ts";
+import { COORDINATE_MODULUS } from "../../sdk/crypto/field.ts";
 import { g1, g2OutsideSubgroup } from "./trapdoor.ts";
 
 const outside = g2OutsideSubgroup();

@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { keccak, toWords } from "../../sdk/bytes.ts";
-import { FIELD_ORDER, randomSalt } from "../../sdk/field.ts";
+import { keccak, toWords } from "../../sdk/crypto/bytes.ts";
+import { FIELD_ORDER, randomSalt } from "../../sdk/crypto/field.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
 import { curveG1 } from "../../sdk/groth16/points.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";

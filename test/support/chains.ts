@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { packagePath } from "../../host/paths.ts";
 import { scratchConfig, startScratchStack } from "../../scripts/dev/scratch-stack.ts";
-import { packagePath } from "../../scripts/paths.ts";
 import { connect, keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
-import { RelayerClient } from "../../sdk/client.ts";
+import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { examplePrograms } from "../examples/programs.ts";
 import { atEnd } from "./hooks.ts";
 

@@ -1,6 +1,6 @@
 // Tests use PGlite, or with TEST_DATABASE_URL=postgres://… a new database each on that server.
-import { makeScratchStorage } from "../../scripts/dev/scratch-database.ts";
-import { openStorage } from "../../scripts/dev/storage.ts";
+import { makeScratchStorage } from "../../relayer/database/scratch.ts";
+import { openStorage } from "../../relayer/database/storage.ts";
 import { atEnd } from "./hooks.ts";
 
 // The commands that tests start inherit this environment, and must never reach the user's own database.

@@ -1,7 +1,7 @@
 import { Contract } from "ethers";
-import { solidityVerifier } from "../../relayer/verifiers/solidity.ts";
-import { compileSolidity } from "../../scripts/contracts/compile.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
+import { compileSolidity } from "../../toolchain/contracts/compile.ts";
+import { solidityVerifier } from "../../toolchain/verifiers/solidity.ts";
 
 /** Compiles and deploys a key's Solidity verifier. `verify` takes a proof's eight words. */
 export async function deployGenerated(signer, key, settings) {

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { preferNativeProver } from "../../relayer/prover/native.ts";
-import { packagePath } from "../../scripts/paths.ts";
+import { preferNativeProver } from "../../host/native-prover.ts";
+import { packagePath } from "../../host/paths.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 
 // Tests start hundreds of processes, and this halves the time that each takes to load.

@@ -1,4 +1,4 @@
-import { stringifyJson } from "../../sdk/json.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 
 /** A GET, or with a body a POST. Text and bytes are sent as they are. */
 export async function http(url, body, headers = {}) {

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { runInstruction, runOnlyVerify } from "../../scripts/bench/verify-solana.ts";
-import { toWords } from "../../sdk/bytes.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { toWords } from "../../sdk/crypto/bytes.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { proofWords } from "../../sdk/groth16/proof.ts";
 import { malleated, spoiledProofs } from "./bad-proofs.ts";
 

@@ -1,4 +1,4 @@
-import { randomSalt } from "../../sdk/field.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { trapdoorKey } from "./trapdoor.ts";
 
 /** Registers a key, and gives a function that makes the fields of a new `verifier/record` each time. */

@@ -1,9 +1,9 @@
 import * as spl from "@solana/spl-token";
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import { Contract } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
 import { associatedAddress, createAssociated, mintTo, TOKEN_2022_PROGRAM } from "../../sdk/tokens/spl.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { evm, solana } from "./chains.ts";
 
 const WAYS = ["Tether", "FeeFromAmount", "FeeOnTop", "ReturnsFalse", "MovesNothing", "CallsBack"];

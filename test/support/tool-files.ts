@@ -1,6 +1,6 @@
 // Writes keys, proofs and inputs as other tools do. It shares no code with the readers.
 import { createHash } from "node:crypto";
-import { COORDINATE_MODULUS } from "../../sdk/field.ts";
+import { COORDINATE_MODULUS } from "../../sdk/crypto/field.ts";
 
 export const hex = (value) => `0x${value.toString(16).padStart(64, "0")}`;
 export const words = (values) => Buffer.concat(values.map((value) => Buffer.from(hex(value).slice(2), "hex")));

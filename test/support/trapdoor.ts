@@ -1,5 +1,5 @@
 import { bn254 } from "@noble/curves/bn254.js";
-import { keccak } from "../../sdk/bytes.ts";
+import { keccak } from "../../sdk/crypto/bytes.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { writeG1, writeG2 } from "../../sdk/groth16/points.ts";
 

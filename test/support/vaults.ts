@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { expect } from "chai";
-import { toHex } from "../../sdk/bytes.ts";
+import { toHex } from "../../sdk/crypto/bytes.ts";
 import { askToken } from "../../sdk/tokens/erc20.ts";
 import { resolveMint } from "../../sdk/tokens/resolve.ts";
 import { associatedAddress, tokenAmount } from "../../sdk/tokens/spl.ts";

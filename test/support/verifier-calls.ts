@@ -1,5 +1,5 @@
 // The verifier module's calls, for `sendRaw`.
-import { fromWords, keccak, toWords, ZERO_HASH } from "../../sdk/bytes.ts";
+import { fromWords, keccak, toWords, ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { keyAddress, nameAddress, recordAddress, statementAddress } from "../../sdk/verifier/addresses.ts";
 import { evmBatch, solanaBatch, solanaVerifyBatch } from "../../sdk/verifier/batch.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";

@@ -3,10 +3,10 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect } from "chai";
-import { packagePath } from "../../scripts/paths.ts";
-import { findPrograms } from "../../scripts/programs/crates.ts";
-import { buildCrate } from "../../scripts/programs/routes.ts";
-import { execute, PROGRAM_ID, startMachine } from "../scripts/programs/machine.ts";
+import { packagePath } from "../../host/paths.ts";
+import { findPrograms } from "../../toolchain/programs/crates.ts";
+import { buildCrate } from "../../toolchain/programs/routes.ts";
+import { execute, PROGRAM_ID, startMachine } from "./programs/machine.ts";
 
 describe("building a crate outside the workspace", function () {
   this.timeout(600_000);
@@ -70,7 +70,7 @@ describe("building a crate outside the workspace", function () {
 
 describe("npm run build:programs", () => {
   it("refuses an unknown name, and lists the programs", () => {
-    const { status, stderr } = spawnSync(process.execPath, [packagePath("scripts/programs/main.ts"), "nothing"]);
+    const { status, stderr } = spawnSync(process.execPath, [packagePath("scripts/build-programs.ts"), "nothing"]);
     expect(status).to.equal(1);
     expect(`${stderr}`).to.match(/No program is named "nothing". There are: awkward/);
   });

@@ -1,13 +1,13 @@
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { loadCircuit } from "../../scripts/circuits/load.ts";
-import { packagePath } from "../../scripts/paths.ts";
-import { buildCrate } from "../../scripts/programs/routes.ts";
-import { writeVerifiers } from "../../scripts/verifier/write.ts";
+import { packagePath } from "../../host/paths.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
 import { readProof } from "../../sdk/groth16/proof.ts";
 import { prove, releaseProver } from "../../sdk/proving/prove.ts";
 import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
+import { buildCrate } from "../../toolchain/programs/routes.ts";
+import { writeVerifiers } from "../../toolchain/verifiers/write.ts";
 import { scratchDir } from "../support/cli.ts";
 import { behavesAsVerifier } from "../support/rust-verifier.ts";
 

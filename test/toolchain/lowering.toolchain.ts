@@ -1,8 +1,8 @@
 import { expect } from "chai";
-import { compileModule } from "../../scripts/programs/llvm/build.ts";
-import { ensureSysroot } from "../../scripts/programs/llvm/sysroot.ts";
-import { TARGET_SPEC } from "../../scripts/programs/llvm/target.ts";
-import { execute, PROGRAM_ID, seededRandom, startMachine } from "../scripts/programs/machine.ts";
+import { compileModule } from "../../toolchain/programs/llvm/build.ts";
+import { ensureSysroot } from "../../toolchain/programs/llvm/sysroot.ts";
+import { TARGET_SPEC } from "../../toolchain/programs/llvm/target.ts";
+import { execute, PROGRAM_ID, seededRandom, startMachine } from "./programs/machine.ts";
 
 const { asIntN, asUintN } = BigInt;
 

@@ -1,9 +1,8 @@
 import { execFileSync } from "node:child_process";
 import { expect } from "chai";
 import { groth16 } from "snarkjs";
-import { proveNatively } from "../../relayer/prover/native.ts";
-import { loadCircuit } from "../../scripts/circuits/load.ts";
-import { PACKAGE_ROOT } from "../../scripts/paths.ts";
+import { proveNatively } from "../../host/native-prover.ts";
+import { PACKAGE_ROOT } from "../../host/paths.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { backend, snarkjsThreads } from "../../sdk/proving/backend.ts";
 import { readCircuitInput } from "../../sdk/proving/input.ts";
@@ -11,6 +10,7 @@ import { prove, releaseProver } from "../../sdk/proving/prove.ts";
 import { readSections } from "../../sdk/proving/sections.ts";
 import { computeWitness } from "../../sdk/proving/witness.ts";
 import { keyInZkey, ZKEY } from "../../sdk/proving/zkey.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 

@@ -1,9 +1,9 @@
 import { expect } from "chai";
 import { ZeroAddress } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
 import { typedDataOf } from "../../sdk/relay/sponsorship.ts";
 import { signedCall } from "../../sdk/vault/step.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { evm } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { HOUR, newLockId as newNonce, Vaults } from "../support/vaults.ts";

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { Contract, Signature } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { evm } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { oddToken } from "../support/tokens.ts";

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import * as fc from "fast-check";
-import { toHex } from "../../sdk/bytes.ts";
+import { toHex } from "../../sdk/crypto/bytes.ts";
 import { chains } from "../support/chains.ts";
 import { Vaults } from "../support/vaults.ts";
 import { VaultModel } from "./model.ts";

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { CID } from "multiformats/cid";
-import { keccak, ZERO_HASH } from "../../sdk/bytes.ts";
-import { FIELD_ORDER } from "../../sdk/field.ts";
+import { keccak, ZERO_HASH } from "../../sdk/crypto/bytes.ts";
+import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { writeProof } from "../../sdk/groth16/proof.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import { behavesAsBatchVerifier, claimsOf } from "../support/batches.ts";

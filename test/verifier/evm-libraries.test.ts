@@ -1,10 +1,10 @@
 import { expect } from "chai";
 import { Contract } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
-import { toHex } from "../../sdk/bytes.ts";
 import { disclosedWord, encodeValue } from "../../sdk/credential/values.ts";
+import { toHex } from "../../sdk/crypto/bytes.ts";
 import { encodeKey } from "../../sdk/groth16/key.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { claimsOf } from "../support/batches.ts";
 import { evm } from "../support/chains.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { ZERO_HASH } from "../../sdk/bytes.ts";
+import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";

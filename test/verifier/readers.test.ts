@@ -2,12 +2,12 @@ import { createHash } from "node:crypto";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import { expect } from "chai";
 import { Contract } from "ethers";
-import { readArtifact } from "../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../scripts/deploy/evm.ts";
-import { fromHex, keccak, toHex, toWords } from "../../sdk/bytes.ts";
 import { fetchLanded } from "../../sdk/chains/solana/status.ts";
+import { fromHex, keccak, toHex, toWords } from "../../sdk/crypto/bytes.ts";
 import { recordAddress, statementAddress } from "../../sdk/verifier/addresses.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { chains, evm, RECORD_READER, solana } from "../support/chains.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 

@@ -1,11 +1,11 @@
 import { expect } from "chai";
-import { loadCircuit } from "../../scripts/circuits/load.ts";
-import { accountBinding } from "../../sdk/binding.ts";
-import { keccak } from "../../sdk/bytes.ts";
-import { FIELD_ORDER, randomSalt } from "../../sdk/field.ts";
+import { keccak } from "../../sdk/crypto/bytes.ts";
+import { FIELD_ORDER, randomSalt } from "../../sdk/crypto/field.ts";
+import { accountBinding } from "../../sdk/deployment/binding.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
+import { loadCircuit } from "../../toolchain/keys/load.ts";
 import { malleated, spoiledProofs } from "../support/bad-proofs.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";

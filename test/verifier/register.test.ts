@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { keccak } from "../../sdk/bytes.ts";
-import { randomSalt } from "../../sdk/field.ts";
+import { keccak } from "../../sdk/crypto/bytes.ts";
+import { randomSalt } from "../../sdk/crypto/field.ts";
 import { encodeKey, keyIdOf } from "../../sdk/groth16/key.ts";
 import { badKeys } from "../support/bad-keys.ts";
 import { chains } from "../support/chains.ts";

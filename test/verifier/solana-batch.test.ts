@@ -1,8 +1,8 @@
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
 import { measureSolanaBatch } from "../../scripts/bench/verify-batch.ts";
-import { ZERO_HASH } from "../../sdk/bytes.ts";
 import { rentOf } from "../../sdk/chains/solana/prepare.ts";
+import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { writeProof } from "../../sdk/groth16/proof.ts";
 import { keyAddress, recordAddress, statementAddress } from "../../sdk/verifier/addresses.ts";
 import { encodeBatch, solanaBatch, solanaVerifyBatch } from "../../sdk/verifier/batch.ts";

@@ -3,12 +3,12 @@ import { getTransactionDecoder } from "@solana/kit";
 import { PublicKey, TransactionMessage, VersionedTransaction } from "@solana/web3.js";
 import { expect } from "chai";
 import { FailedTransactionMetadata } from "litesvm";
-import { packagePath } from "../../scripts/paths.ts";
-import { toWords } from "../../sdk/bytes.ts";
+import { packagePath } from "../../host/paths.ts";
+import { toWords } from "../../sdk/crypto/bytes.ts";
 import { encodeKey } from "../../sdk/groth16/key.ts";
-import { PAYER, PROGRAM_ID, startMachine } from "../scripts/programs/machine.ts";
 import { claimsOf } from "../support/batches.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
+import { PAYER, PROGRAM_ID, startMachine } from "../toolchain/programs/machine.ts";
 
 const FUNCTIONS = ["verify", "verify_batch", "fold_inputs", "folded_key"];
 const ERRORS = ["WrongInputCount", "InputOutOfField", "InvalidProof", "EmptyBatch"];

@@ -4,8 +4,8 @@ import { createRequire } from "node:module";
 import { extname } from "node:path";
 import { Worker } from "node:worker_threads";
 import { failure, quote } from "../../../sdk/errors.ts";
-import { isRecord } from "../../../sdk/json.ts";
-import { Turns } from "../../../sdk/turns.ts";
+import { isRecord } from "../../../sdk/parsing/json.ts";
+import { Turns } from "../../../sdk/waiting/turns.ts";
 import { MAX_ANSWER_BYTES } from "../look-up.ts";
 import type { Exchange, Outcome, Task } from "./worker.ts";
 

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { STATUS_TYPE } from "../../../sdk/credential/credential.ts";
 import { serialField } from "../../../sdk/credential/fields.ts";
 import { quote } from "../../../sdk/errors.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { Networks } from "../../network.ts";
 import { type CredentialSettings, REQUIRABLE } from "../../settings/credentials.ts";
 import { type Findings, malformed, Rejection, SKIPPED } from "./findings.ts";

@@ -8,8 +8,8 @@ import { cryptosuite as rdfc } from "@digitalbazaar/eddsa-rdfc-2022-cryptosuite"
 import signatures from "jsonld-signatures";
 import { z } from "zod";
 import { quote, within } from "../../../sdk/errors.ts";
-import { isRecord } from "../../../sdk/json.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { isRecord } from "../../../sdk/parsing/json.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import { malformed, Rejection } from "./findings.ts";
 import { checkSize, timeField } from "./form.ts";
 import type { Curve, PublicKey } from "./keys.ts";

@@ -1,8 +1,8 @@
 // What the data models 1.1 and 2.0 require of a credential and of a presentation.
 import { z } from "zod";
 import { VC_CONTEXT } from "../../../sdk/credential/credential.ts";
-import { isRecord } from "../../../sdk/json.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { isRecord } from "../../../sdk/parsing/json.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import { malformed } from "./findings.ts";
 import type { Document, Secured } from "./secured.ts";
 

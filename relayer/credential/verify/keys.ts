@@ -3,7 +3,7 @@ import { p256 } from "@noble/curves/nist.js";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
 import { base58 } from "@scure/base";
 import { failure, quote } from "../../../sdk/errors.ts";
-import { isRecord, parseJson } from "../../../sdk/json.ts";
+import { isRecord, parseJson } from "../../../sdk/parsing/json.ts";
 
 /** With each one's multicodec prefix, and its length when compressed. */
 const CURVES = {

@@ -1,4 +1,4 @@
-import { isRecord } from "../../../sdk/json.ts";
+import { isRecord } from "../../../sdk/parsing/json.ts";
 import type { CredentialSettings } from "../../settings/credentials.ts";
 import { malformed } from "./findings.ts";
 import { checkSize } from "./form.ts";

@@ -3,7 +3,7 @@
 // hold. So only the plain spelling is taken, in which the JSON says what the RDF does.
 import { canonicalJson } from "../../../sdk/credential/data-integrity.ts";
 import { quote } from "../../../sdk/errors.ts";
-import { isRecord } from "../../../sdk/json.ts";
+import { isRecord } from "../../../sdk/parsing/json.ts";
 import { malformed } from "./findings.ts";
 import type { Document } from "./secured.ts";
 

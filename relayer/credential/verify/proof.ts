@@ -1,6 +1,5 @@
 // A holder's proof, checked as the contracts check one. The key, the root and the request are never the holder's word.
 import { z } from "zod";
-import type { Hex } from "../../../sdk/bytes.ts";
 import type { Chain } from "../../../sdk/chains/chain.ts";
 import {
   type ChallengeRequest,
@@ -12,10 +11,11 @@ import type { ParsedAnswer } from "../../../sdk/credential/fields.ts";
 import { disclosedPaths, publicInputsOf } from "../../../sdk/credential/query.ts";
 import { CLOCK_DRIFT, fetchCredentialKeyId, fetchIssuer, rootAt } from "../../../sdk/credential/state.ts";
 import { readDisclosed, type Scalar, scalarDefect, wordOf } from "../../../sdk/credential/values.ts";
+import type { Hex } from "../../../sdk/crypto/bytes.ts";
 import { failure } from "../../../sdk/errors.ts";
 import type { VerificationKey } from "../../../sdk/groth16/key.ts";
 import { verifyProof } from "../../../sdk/groth16/verify.ts";
-import { describeTime, parseFields } from "../../../sdk/schema.ts";
+import { describeTime, parseFields } from "../../../sdk/parsing/schema.ts";
 import { fetchKey } from "../../../sdk/verifier/state.ts";
 import type { Sql } from "../../database/database.ts";
 import { findNetwork, type Networks } from "../../network.ts";

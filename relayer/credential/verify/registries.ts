@@ -3,7 +3,7 @@ import type { Chain } from "../../../sdk/chains/chain.ts";
 import { registrySchema, STATUS_TYPE } from "../../../sdk/credential/credential.ts";
 import { fetchIssuer, fetchRevoked, type Issuer } from "../../../sdk/credential/state.ts";
 import { within } from "../../../sdk/errors.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { Networks } from "../../network.ts";
 import type { CredentialForm } from "./form.ts";
 

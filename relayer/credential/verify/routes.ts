@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { listOf } from "../../../sdk/api.ts";
+import { listOf } from "../../../sdk/client/api.ts";
+import { cursorField, limitField, pageOf } from "../../../sdk/client/paging.ts";
 import { challengeSchema } from "../../../sdk/credential/challenge.ts";
 import { errors } from "../../../sdk/credential/errors.ts";
 import { auditSchema, verificationSchema, verifySchema } from "../../../sdk/credential/verification.ts";
-import { refusal } from "../../../sdk/module.ts";
-import { cursorField, limitField, pageOf } from "../../../sdk/paging.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { refusal } from "../../../sdk/modules/module.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import { requireCredentials } from "../../access/caller.ts";
 import type { RelayerContext } from "../../context.ts";
 import { where } from "../../database/conditions.ts";

@@ -1,11 +1,11 @@
 // Bitstring Status Lists, fetched only from where the operator allows.
 import { gunzipSync } from "node:zlib";
 import { z } from "zod";
+import { httpUrl } from "../../../host/setting-fields.ts";
 import { quote, within } from "../../../sdk/errors.ts";
-import { decodeText, parseJson } from "../../../sdk/json.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { decodeText, parseJson } from "../../../sdk/parsing/json.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { CredentialSettings } from "../../settings/credentials.ts";
-import { httpUrl } from "../../settings/fields.ts";
 import { isAllowed } from "../../webhooks/destinations.ts";
 import { Findings, Rejection } from "./findings.ts";
 import { readCredentialForm } from "./form.ts";

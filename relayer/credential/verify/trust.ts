@@ -1,10 +1,11 @@
 // The operator's list of trusted issuers.
+
+import { sha256 } from "../../../host/sha256.ts";
 import { canonicalJson } from "../../../sdk/credential/data-integrity.ts";
 import { failure, quote, within } from "../../../sdk/errors.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { Networks } from "../../network.ts";
 import type { CredentialSettings, TrustedIssuer } from "../../settings/credentials.ts";
-import { sha256 } from "../../sha256.ts";
 import { Rejection, SKIPPED } from "./findings.ts";
 
 /** Raise it with any change to what is accepted. */

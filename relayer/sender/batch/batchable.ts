@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { Hex } from "../../../sdk/bytes.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import type { Hex } from "../../../sdk/crypto/bytes.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import { type Entry, entryFields, readEntry } from "../../../sdk/verifier/entry.ts";
 
 /** In the payload of a `verifier/record` job, until it has been in a batch that failed. */

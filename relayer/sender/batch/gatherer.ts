@@ -1,4 +1,4 @@
-import type { Hex } from "../../../sdk/bytes.ts";
+import type { Hex } from "../../../sdk/crypto/bytes.ts";
 import { Changes, type Send } from "../book.ts";
 import type { DriverParts } from "../driver.ts";
 import type { Batchable, Batching } from "./batchable.ts";

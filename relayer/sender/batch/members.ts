@@ -1,6 +1,6 @@
 // A driver sees a batch as one send with one job. Here that job's start and end become those of the real ones.
 import type { ChainEvent } from "../../../sdk/chains/transactions.ts";
-import { stringifyJson } from "../../../sdk/json.ts";
+import { stringifyJson } from "../../../sdk/parsing/json.ts";
 import type { Sql } from "../../database/database.ts";
 import { adjustSpending, type Charged } from "../../jobs/budgets.ts";
 import { type Ending, lockJobs } from "../../jobs/records.ts";

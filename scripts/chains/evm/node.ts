@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { writeFileAtomically } from "../../../relayer/files.ts";
+import { writeFileAtomically } from "../../../host/files.ts";
 import { onPort } from "../ports.ts";
 import type { ChainSettings, RunningChain } from "../serve-chain.ts";
 import { type Anvil, FINALITY_DEPTH, spawnAnvil } from "./anvil.ts";

@@ -1,6 +1,6 @@
 import { gunzipSync } from "node:zlib";
 import { z } from "zod";
-import { writeFileAtomically } from "../../../relayer/files.ts";
+import { writeFileAtomically } from "../../../host/files.ts";
 import { damaged, headerLine, readStoredFile } from "../stored-file.ts";
 
 const header = z.object({

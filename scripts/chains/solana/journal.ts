@@ -2,7 +2,7 @@ import { createHash, randomBytes } from "node:crypto";
 import { appendFileSync, openSync, truncateSync } from "node:fs";
 import bs58 from "bs58";
 import { z } from "zod";
-import { describeFileError, writeFileAtomically } from "../../../relayer/files.ts";
+import { describeFileError, writeFileAtomically } from "../../../host/files.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { damaged, headerLine, readStoredFile } from "../stored-file.ts";
 import type { Account, Writes } from "./account-store.ts";

@@ -1,6 +1,6 @@
 import { stringify } from "lossless-json";
 import { z } from "zod";
-import { isRecord } from "../../../sdk/json.ts";
+import { isRecord } from "../../../sdk/parsing/json.ts";
 import { RpcError } from "./rpc-error.ts";
 
 export type Dispatch = (method: string, params: unknown) => unknown;

@@ -1,6 +1,6 @@
 import { PublicKey } from "@solana/web3.js";
 import bs58 from "bs58";
-import { readFileUpTo } from "../../../relayer/files.ts";
+import { readFileUpTo } from "../../../host/files.ts";
 import { failure, quote } from "../../../sdk/errors.ts";
 import type { Account, Writes } from "./account-store.ts";
 import type { Runtime } from "./runtime.ts";

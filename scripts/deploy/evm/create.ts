@@ -1,15 +1,15 @@
 // Makes a contract at most once. Its address follows from the deployer's nonce, which is stored before anything is sent.
 import { ContractFactory, getCreateAddress, keccak256, toQuantity } from "ethers";
-import { readMarket } from "../../../relayer/sender/evm-fees.ts";
-import { signEvm } from "../../../relayer/sender/signing.ts";
+import { readMarket } from "../../../host/signing/evm-fees.ts";
+import { signEvm } from "../../../host/signing/sign.ts";
 import type { EvmChain } from "../../../sdk/chains/evm/chain.ts";
 import { explain } from "../../../sdk/chains/evm/explain.ts";
 import { gasLimitFor } from "../../../sdk/chains/evm/prepare.ts";
 import { waitFor } from "../../../sdk/chains/send.ts";
+import type { Code } from "../../../sdk/deployment/manifest.ts";
 import { failure } from "../../../sdk/errors.ts";
-import type { Code } from "../../../sdk/manifest.ts";
-import { poll } from "../../../sdk/poll.ts";
-import type { Artifact } from "../../contracts/artifact.ts";
+import { poll } from "../../../sdk/waiting/poll.ts";
+import type { Artifact } from "../../../toolchain/contracts/artifact.ts";
 import type { Site } from "../site.ts";
 import { writeSourceInput } from "./explorer.ts";
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { readJsonFile, writeJsonFile } from "../../../relayer/files.ts";
-import type { Artifact } from "../../contracts/artifact.ts";
-import { packagePath } from "../../paths.ts";
+import { readJsonFile, writeJsonFile } from "../../../host/files.ts";
+import { packagePath } from "../../../host/paths.ts";
+import type { Artifact } from "../../../toolchain/contracts/artifact.ts";
 
 interface BuildInfo {
   solcLongVersion: string;

@@ -1,11 +1,11 @@
 import { dataLength, hexlify, randomBytes } from "ethers";
-import { dataFeeOf, readMarket } from "../../../relayer/sender/evm-fees.ts";
+import { dataFeeOf, readMarket } from "../../../host/signing/evm-fees.ts";
 import type { EvmChain } from "../../../sdk/chains/evm/chain.ts";
 import { gasLimitFor } from "../../../sdk/chains/evm/prepare.ts";
 import { storagePrice } from "../../../sdk/chains/evm/storage-price.ts";
 import { failure, within } from "../../../sdk/errors.ts";
-import { parseFields } from "../../../sdk/schema.ts";
-import { type Artifact, POSEIDON, readArtifact } from "../../contracts/artifact.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
+import { type Artifact, POSEIDON, readArtifact } from "../../../toolchain/contracts/artifact.ts";
 import { MODULE_CODE } from "../../contracts/catalogue.ts";
 import { type Keys, keyStep } from "../keys.ts";
 import { policyKeyStep } from "../policy-keys.ts";

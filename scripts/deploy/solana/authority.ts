@@ -2,7 +2,7 @@
 import { PublicKey } from "@solana/web3.js";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { failure, within } from "../../../sdk/errors.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { DeployOptions, ModuleName } from "../request.ts";
 import type { Site } from "../site.ts";
 import { mainnetRefusal } from "../target.ts";

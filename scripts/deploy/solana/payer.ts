@@ -1,11 +1,11 @@
 import { ComputeBudgetProgram, PublicKey, SystemProgram, type TransactionInstruction } from "@solana/web3.js";
-import type { Signer } from "../../../relayer/sender/signer.ts";
-import { walletOf } from "../../../relayer/sender/signing.ts";
+import { walletOf } from "../../../host/signing/sign.ts";
+import type { Signer } from "../../../host/signing/signer.ts";
 import { sendAll } from "../../../sdk/chains/send.ts";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { prepare, rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import { failure } from "../../../sdk/errors.ts";
-import { poll } from "../../../sdk/poll.ts";
+import { poll } from "../../../sdk/waiting/poll.ts";
 
 const PATIENCE_MS = 60_000;
 

@@ -1,12 +1,12 @@
 import { PublicKey } from "@solana/web3.js";
-import { walletOf } from "../../../relayer/sender/signing.ts";
+import { walletOf } from "../../../host/signing/sign.ts";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import { within } from "../../../sdk/errors.ts";
-import { parseFields } from "../../../sdk/schema.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
 import { initializeMint, MINT_SIZE, TOKEN_PROGRAM, WRAPPED_SOL } from "../../../sdk/tokens/spl.ts";
+import { buildWithIds, findCompilers, type OwnProgram } from "../../../toolchain/programs/own-ids.ts";
 import { MODULE_CODE } from "../../contracts/catalogue.ts";
-import { buildWithIds, findCompilers, type OwnProgram } from "../../programs/own-ids.ts";
 import { type Keys, keyStep } from "../keys.ts";
 import { policyKeyStep } from "../policy-keys.ts";
 import { CIRCUIT_OF, type DeployOptions, heldKeyId, type ModuleName } from "../request.ts";

@@ -1,12 +1,12 @@
 // The steps for one module's program: to deploy it, replace it, or pass it on.
 import { statSync } from "node:fs";
-import { sha256 } from "../../../relayer/sha256.ts";
+import { packagePath } from "../../../host/paths.ts";
+import { sha256 } from "../../../host/sha256.ts";
 import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../../sdk/chains/solana/prepare.ts";
+import type { Code } from "../../../sdk/deployment/manifest.ts";
 import { failure } from "../../../sdk/errors.ts";
-import type { Code } from "../../../sdk/manifest.ts";
+import type { OwnProgram } from "../../../toolchain/programs/own-ids.ts";
 import { MODULE_CODE } from "../../contracts/catalogue.ts";
-import { packagePath } from "../../paths.ts";
-import type { OwnProgram } from "../../programs/own-ids.ts";
 import type { ModuleName } from "../request.ts";
 import { newSalt, type Site, type Step } from "../site.ts";
 import {

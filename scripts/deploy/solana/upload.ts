@@ -1,11 +1,11 @@
 // Fills a loader's buffer. What the buffer holds is the only record of progress, so any run can go on from any other.
 import { ComputeBudgetProgram, PublicKey, TransactionMessage, VersionedTransaction } from "@solana/web3.js";
-import { signSolana } from "../../../relayer/sender/signing.ts";
+import { signSolana } from "../../../host/signing/sign.ts";
 import { RpcError } from "../../../sdk/chains/rpc.ts";
 import { LAMPORTS_PER_SIGNATURE } from "../../../sdk/chains/solana/prepare.ts";
 import { CONFIRMED } from "../../../sdk/chains/solana/submit.ts";
 import { failure } from "../../../sdk/errors.ts";
-import { poll } from "../../../sdk/poll.ts";
+import { poll } from "../../../sdk/waiting/poll.ts";
 import { closeBuffer, initializeBuffer, LOADER, readBuffer, SIZE, write } from "./loader.ts";
 import { type Payer, seededAddress } from "./payer.ts";
 

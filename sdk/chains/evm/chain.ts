@@ -1,7 +1,7 @@
 import type { ParamType } from "ethers";
-import type { Deployment } from "../../manifest.ts";
-import type { AddressSchema, Module } from "../../module.ts";
-import { parsedBy } from "../../schema.ts";
+import type { Deployment } from "../../deployment/manifest.ts";
+import type { AddressSchema, Module } from "../../modules/module.ts";
+import { parsedBy } from "../../parsing/schema.ts";
 import { type Chain, deployedModules, findDeployed, type PerChain, type Steps } from "../chain.ts";
 import type { Rpc } from "../rpc.ts";
 import type { ParsedTransaction, PreparedEvm, TransactionStatus } from "../transactions.ts";

@@ -1,7 +1,7 @@
 import { getAddress, Interface, type ParamType, type Result } from "ethers";
 import type { ProofrailError } from "../../errors.ts";
-import type { Module } from "../../module.ts";
-import { kebabCase } from "../../spelling.ts";
+import type { Module } from "../../modules/module.ts";
+import { kebabCase } from "../../parsing/spelling.ts";
 import { moduleRevert } from "../reverts.ts";
 import type { ChainEvent } from "../transactions.ts";
 

@@ -1,5 +1,5 @@
 import { failure } from "../../errors.ts";
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import { RpcError } from "../rpc.ts";
 import type { EvmChain } from "./chain.ts";
 

@@ -1,7 +1,7 @@
 // Compares what a relayer prepared with a step that was built here, and gives what to sign.
 
 import { isHexString, TypedDataEncoder } from "ethers";
-import type { Hex } from "../../bytes.ts";
+import type { Hex } from "../../crypto/bytes.ts";
 import { type Offer, type SignedCall, type TypedData, typedDataOf } from "../../relay/sponsorship.ts";
 import type { PreparedEvm, PreparedTransaction } from "../transactions.ts";
 import { unexpected } from "../unexpected.ts";

@@ -1,6 +1,6 @@
 import { Transaction } from "ethers";
 import { failure } from "../../errors.ts";
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import type { ParsedTransaction } from "../transactions.ts";
 import type { EvmChain } from "./chain.ts";
 

@@ -1,10 +1,10 @@
 import { SYSVAR_CLOCK_PUBKEY, type TransactionInstruction } from "@solana/web3.js";
 import bs58 from "bs58";
 import { Buffer } from "buffer";
+import type { Deployment } from "../../deployment/manifest.ts";
 import { failure } from "../../errors.ts";
-import type { Deployment } from "../../manifest.ts";
-import type { AddressSchema, Module } from "../../module.ts";
-import { parsedBy } from "../../schema.ts";
+import type { AddressSchema, Module } from "../../modules/module.ts";
+import { parsedBy } from "../../parsing/schema.ts";
 import { type Chain, deployedModules, findDeployed, type PerChain, type Steps } from "../chain.ts";
 import type { Rpc } from "../rpc.ts";
 import type { ParsedTransaction, PreparedSolana, TransactionStatus } from "../transactions.ts";

@@ -1,6 +1,6 @@
 import { SystemProgram } from "@solana/web3.js";
 import { failure, type ProofrailError } from "../../errors.ts";
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import type { SolanaChain } from "./chain.ts";
 
 /** The system program's error for a payer without the lamports. */

@@ -5,8 +5,8 @@ import type { IdlField, IdlType } from "@coral-xyz/anchor/dist/cjs/idl.js";
 import { PublicKey } from "@solana/web3.js";
 import BN from "bn.js";
 import { Buffer } from "buffer";
-import { fromHex, fromWords, toHex, toWords } from "../../bytes.ts";
-import { camelCase } from "../../spelling.ts";
+import { fromHex, fromWords, toHex, toWords } from "../../crypto/bytes.ts";
+import { camelCase } from "../../parsing/spelling.ts";
 
 export type Values = Record<string, unknown>;
 

@@ -2,9 +2,9 @@ import { ed25519 } from "@noble/curves/ed25519.js";
 import { ComputeBudgetProgram, SystemProgram, VersionedTransaction } from "@solana/web3.js";
 import bs58 from "bs58";
 import { Buffer } from "buffer";
-import { toHex } from "../../bytes.ts";
+import { toHex } from "../../crypto/bytes.ts";
 import { failure } from "../../errors.ts";
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import type { ParsedCall, ParsedTransaction } from "../transactions.ts";
 import type { SolanaChain } from "./chain.ts";
 

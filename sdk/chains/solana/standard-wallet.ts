@@ -1,5 +1,5 @@
 import { Buffer } from "buffer";
-import { toHex } from "../../bytes.ts";
+import { toHex } from "../../crypto/bytes.ts";
 import { failure } from "../../errors.ts";
 import type { Wallet } from "../chain.ts";
 import { askWallet } from "../wallet-refusal.ts";

@@ -1,6 +1,6 @@
 import { failure } from "../../errors.ts";
-import { isRecord } from "../../json.ts";
-import { poll } from "../../poll.ts";
+import { isRecord } from "../../parsing/json.ts";
+import { poll } from "../../waiting/poll.ts";
 import { RpcError } from "../rpc.ts";
 import type { SolanaChain } from "./chain.ts";
 import { explain } from "./explain.ts";

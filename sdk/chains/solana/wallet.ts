@@ -2,7 +2,7 @@ import { ed25519 } from "@noble/curves/ed25519.js";
 import { Keypair } from "@solana/web3.js";
 import bs58 from "bs58";
 import { Buffer } from "buffer";
-import { toHex } from "../../bytes.ts";
+import { toHex } from "../../crypto/bytes.ts";
 import { failure } from "../../errors.ts";
 import type { Wallet } from "../chain.ts";
 import { readTransaction } from "./parse.ts";

@@ -1,4 +1,4 @@
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { issuerAddress } from "../accounts.ts";
 import { issuerKeyIdField } from "../fields.ts";
 import { didField, ed25519KeyOf } from "../keys.ts";

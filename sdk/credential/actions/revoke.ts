@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { defineAction } from "../../module.ts";
-import { fieldElement } from "../../schema.ts";
+import { defineAction } from "../../modules/module.ts";
+import { fieldElement } from "../../parsing/schema.ts";
 import { configAddress, issuerAddress, revocationAddress } from "../accounts.ts";
 import { revisionField, serialField } from "../fields.ts";
 import { evmStep, solanaStep } from "../step.ts";

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import type { EvmChain, EvmStep } from "../../chains/evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
-import { defineAction, refusal } from "../../module.ts";
+import { defineAction, refusal } from "../../modules/module.ts";
 import { keyAddress } from "../../verifier/addresses.ts";
 import { fetchKey } from "../../verifier/state.ts";
 import { discardStep, wholeUpload } from "../../verifier/upload.ts";

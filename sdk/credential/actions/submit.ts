@@ -1,7 +1,7 @@
-import { addressWords } from "../../binding.ts";
-import { keccak, toWords } from "../../bytes.ts";
+import { keccak, toWords } from "../../crypto/bytes.ts";
+import { addressWords } from "../../deployment/binding.ts";
 import { proofWords } from "../../groth16/proof.ts";
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { evidenceAccounts, nullifierAddress, passAddress } from "../accounts.ts";
 import { answerSchema, type ParsedAnswer, requestIdField } from "../fields.ts";
 import { type CredentialRequest, describeRequest } from "../request.ts";

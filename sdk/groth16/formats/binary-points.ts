@@ -1,7 +1,7 @@
 // Points from bytes. Nothing is refused here: bytes that are no point give one off the curve, which checks then name.
 import { bn254 } from "@noble/curves/bn254.js";
 import { bytesToNumberBE } from "@noble/curves/utils.js";
-import { COORDINATE_MODULUS } from "../../field.ts";
+import { COORDINATE_MODULUS } from "../../crypto/field.ts";
 import type { G1, G2 } from "../points.ts";
 
 const { Fp, Fp2 } = bn254.fields;

@@ -1,6 +1,7 @@
 // The arguments of a Solidity verifier: A, B with its imaginary halves first, C, and perhaps the inputs.
+
+import { readInteger } from "../../crypto/field.ts";
 import { within } from "../../errors.ts";
-import { readInteger } from "../../field.ts";
 import { checkInputLimit, MAX_KEY_INPUTS } from "../limits.ts";
 import { type G1, type G2, readG1, readG2, swapHalves } from "../points.ts";
 import type { Proof } from "../proof.ts";

@@ -1,8 +1,8 @@
 // Names what no reader took: another proof system, another curve, or another of the tools' files.
 import { bytesToNumberBE } from "@noble/curves/utils.js";
-import { toWords } from "../../bytes.ts";
+import { toWords } from "../../crypto/bytes.ts";
+import { FIELD_ORDER } from "../../crypto/field.ts";
 import { failure } from "../../errors.ts";
-import { FIELD_ORDER } from "../../field.ts";
 import { type G1, isInfinity, isOnCurve } from "../points.ts";
 import { curveRefusal, OTHER_CURVES, protocolRefusal } from "../scheme.ts";
 import { arkworksKeyLayout } from "./arkworks.ts";

@@ -1,7 +1,8 @@
 // What Go's json.Marshal makes of gnark's keys and proofs, and what a witness's ToJSON writes.
+
+import { FIELD_ORDER, readInteger } from "../../crypto/field.ts";
 import { failure, quote, within } from "../../errors.ts";
-import { FIELD_ORDER, readInteger } from "../../field.ts";
-import { isRecord, MAX_JSON_DEPTH } from "../../json.ts";
+import { isRecord, MAX_JSON_DEPTH } from "../../parsing/json.ts";
 import { checkInputLimit } from "../limits.ts";
 import { commitmentRefusal } from "./gnark.ts";
 import { keyFromJson, proofFromJson } from "./json-points.ts";

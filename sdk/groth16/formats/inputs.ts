@@ -1,5 +1,5 @@
 import { hexToBytes } from "@noble/hashes/utils.js";
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import { checkInputLimit } from "../limits.ts";
 import { SCHEME_LABELS } from "../scheme.ts";
 import { arkworksInputs } from "./arkworks.ts";

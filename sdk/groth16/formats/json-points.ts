@@ -1,5 +1,5 @@
 import { failure } from "../../errors.ts";
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import type { KeyPoints } from "../key.ts";
 import { checkInputLimit } from "../limits.ts";
 import { type G1, readG1, readG2 } from "../points.ts";

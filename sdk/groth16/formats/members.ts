@@ -1,4 +1,4 @@
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 
 /** So that `imageId`, `image_id` and `ImageID` are one name. */
 export function spelling(name: unknown): string {

@@ -1,5 +1,5 @@
 // JSON that calls the points by their letters: ZoKrates', hex JSON, and the objects that people make of calldata.
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import { swapHalves } from "../points.ts";
 import { keyFromJson, proofFromJson } from "./json-points.ts";
 import { member } from "./members.ts";

@@ -1,6 +1,6 @@
 // Offers a source to every reader, and keeps the readings that its points support best.
 import { within } from "../../errors.ts";
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import { type G1, type G2, isInfinity, isOnCurve, pointDefect, swapHalves } from "../points.ts";
 import { checkScheme } from "../scheme.ts";
 import { arkworksKeys, arkworksProofs } from "./arkworks.ts";

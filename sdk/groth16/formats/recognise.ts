@@ -1,6 +1,6 @@
 // What a value is, given what it should be. One that is something else is named, so that swapped arguments show.
 import { type CommonErrorCode, failure, ProofrailError } from "../../errors.ts";
-import { isRecord } from "../../json.ts";
+import { isRecord } from "../../parsing/json.ts";
 import { inputsIn } from "./inputs.ts";
 import type { InputsReading, KeyReading, ProofReading } from "./reading.ts";
 import { keysIn, proofsIn } from "./readings.ts";

@@ -2,9 +2,9 @@
 import { bytesToNumberBE, bytesToNumberLE, numberToBytesLE } from "@noble/curves/utils.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { concatBytes, hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { toHex } from "../../bytes.ts";
+import { toHex } from "../../crypto/bytes.ts";
+import { FIELD_ORDER } from "../../crypto/field.ts";
 import { failure, within } from "../../errors.ts";
-import { FIELD_ORDER } from "../../field.ts";
 import { protocolRefusal } from "../scheme.ts";
 import { wordsOf } from "./binary-points.ts";
 import { proofOfWords, SELECTOR_BYTES } from "./calldata.ts";

@@ -1,5 +1,5 @@
+import { COORDINATE_MODULUS, readInteger } from "../../crypto/field.ts";
 import { failure, ProofrailError, quote, within } from "../../errors.ts";
-import { COORDINATE_MODULUS, readInteger } from "../../field.ts";
 import { readSections, viewOf } from "../../proving/sections.ts";
 import { keyInZkey, ZKEY, ZKEY_HEADER } from "../../proving/zkey.ts";
 import { checkInputLimit } from "../limits.ts";

@@ -1,8 +1,8 @@
 // From however a file was saved or sent, to its JSON or its bytes.
 import { hexToBytes } from "@noble/hashes/utils.js";
 import { failure } from "../../errors.ts";
-import { decodeText, isRecord, parseJson } from "../../json.ts";
-import { SAVED_JSON_START, strictJson } from "../../saved-json.ts";
+import { decodeText, isRecord, parseJson } from "../../parsing/json.ts";
+import { SAVED_JSON_START, strictJson } from "../../parsing/saved-json.ts";
 import { MAX_KEY_INPUTS, MAX_SOURCE_BYTES, MAX_SOURCE_VALUES } from "../limits.ts";
 
 /** Has either `bytes` or `json`. */

@@ -2,9 +2,9 @@
 import { bytesToNumberBE } from "@noble/curves/utils.js";
 import { blake3 } from "@noble/hashes/blake3.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { toHex, toWords } from "../../bytes.ts";
+import { toHex, toWords } from "../../crypto/bytes.ts";
+import { readInteger } from "../../crypto/field.ts";
 import { failure, within } from "../../errors.ts";
-import { readInteger } from "../../field.ts";
 import { protocolRefusal } from "../scheme.ts";
 import { wordsOf } from "./binary-points.ts";
 import { proofOfWords, readIntegers, SELECTOR_BYTES } from "./calldata.ts";

@@ -1,5 +1,5 @@
 import type { Chain } from "../../chains/chain.ts";
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { describeTokens } from "../../tokens/resolve.ts";
 import { payingOut } from "../accounts.ts";
 import { orderIdField } from "../fields.ts";

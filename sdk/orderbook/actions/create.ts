@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { ZERO_HASH } from "../../bytes.ts";
 import type { Chain } from "../../chains/chain.ts";
 import { fetchRequest } from "../../credential/state.ts";
+import { ZERO_HASH } from "../../crypto/bytes.ts";
 import { failure } from "../../errors.ts";
-import { defineAction, refusal } from "../../module.ts";
+import { defineAction, refusal } from "../../modules/module.ts";
+import { bytes32, durationField, fieldElement, nonceField, timeField } from "../../parsing/schema.ts";
 import { checkPolicyKey } from "../../policy/request.ts";
-import { bytes32, durationField, fieldElement, nonceField, timeField } from "../../schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { askToken, spending } from "../../tokens/erc20.ts";
 import { checkExtensions } from "../../tokens/extensions.ts";

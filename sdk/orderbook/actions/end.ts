@@ -1,6 +1,6 @@
 // The three ways in which a reservation ends without a proof.
 import type { Chain } from "../../chains/chain.ts";
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { describeTokens } from "../../tokens/resolve.ts";
 import { payingOut, reservationAddress } from "../accounts.ts";
 import { reservationIdField } from "../fields.ts";

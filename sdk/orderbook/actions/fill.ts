@@ -1,8 +1,8 @@
 import type { Chain } from "../../chains/chain.ts";
 import { proofField } from "../../groth16/fields.ts";
 import { proofWords } from "../../groth16/proof.ts";
-import { defineAction } from "../../module.ts";
-import { fieldElement } from "../../schema.ts";
+import { defineAction } from "../../modules/module.ts";
+import { fieldElement } from "../../parsing/schema.ts";
 import { describeTokens } from "../../tokens/resolve.ts";
 import { ASSOCIATED_ACCOUNT_SIZE } from "../../tokens/spl.ts";
 import { nullifierAddress, payingOut, reservationAddress } from "../accounts.ts";

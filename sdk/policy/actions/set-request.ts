@@ -1,7 +1,7 @@
 import { settingRequest } from "../../credential/actions/set-request.ts";
 import { scopeField } from "../../credential/query.ts";
-import { defineAction } from "../../module.ts";
-import { parsedBy } from "../../schema.ts";
+import { defineAction } from "../../modules/module.ts";
+import { parsedBy } from "../../parsing/schema.ts";
 import { keyIdField } from "../../verifier/fields.ts";
 import type { Policy } from "../format.ts";
 import { type Asked, checkPolicyKey, termsOf } from "../request.ts";

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
-import { defineAction, refusal } from "../../module.ts";
-import { bytes32, integerField, unsignedField } from "../../schema.ts";
+import { defineAction, refusal } from "../../modules/module.ts";
+import { bytes32, integerField, unsignedField } from "../../parsing/schema.ts";
 import { amountField } from "../../tokens/amount.ts";
 import { spending } from "../../tokens/erc20.ts";
 import { describeTokens, resolveErc20, resolveMint } from "../../tokens/resolve.ts";

@@ -1,7 +1,7 @@
 // The ways out that need no sequencer's consent.
 import { z } from "zod";
-import { defineAction, refusal } from "../../module.ts";
-import { fieldElement } from "../../schema.ts";
+import { defineAction, refusal } from "../../modules/module.ts";
+import { fieldElement } from "../../parsing/schema.ts";
 import { memberAccounts, rollupAddress } from "../accounts.ts";
 import { errors } from "../errors.ts";
 import { accountNonceField, balanceField, rollupIdField } from "../fields.ts";

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import type { Hex } from "../../bytes.ts";
 import type { Chain } from "../../chains/chain.ts";
+import type { Hex } from "../../crypto/bytes.ts";
 import { failure } from "../../errors.ts";
-import { defineAction } from "../../module.ts";
-import { bytes32, durationField, fieldElement, integerField, nonceField } from "../../schema.ts";
+import { defineAction } from "../../modules/module.ts";
+import { bytes32, durationField, fieldElement, integerField, nonceField } from "../../parsing/schema.ts";
 import { amountField } from "../../tokens/amount.ts";
 import { checkExtensions } from "../../tokens/extensions.ts";
 import { describeTokens, resolveMint, resolveToken, tokenField } from "../../tokens/resolve.ts";

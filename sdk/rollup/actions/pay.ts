@@ -1,4 +1,4 @@
-import { type AddressSchema, defineAction } from "../../module.ts";
+import { type AddressSchema, defineAction } from "../../modules/module.ts";
 import { checkKeepsAssociated, checkRecipient, describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { resolveMint } from "../../tokens/resolve.ts";
 import { destinationOf } from "../../tokens/wallet.ts";

@@ -1,13 +1,13 @@
 import { PublicKey, type TransactionInstruction } from "@solana/web3.js";
 import { z } from "zod";
-import { ZERO_HASH } from "../../bytes.ts";
 import type { Chain } from "../../chains/chain.ts";
 import type { SolanaChain } from "../../chains/solana/chain.ts";
 import { spareBytes } from "../../chains/solana/prepare.ts";
+import { ZERO_HASH } from "../../crypto/bytes.ts";
 import { proofField } from "../../groth16/fields.ts";
 import { proofWords } from "../../groth16/proof.ts";
-import { defineAction } from "../../module.ts";
-import { fieldElement } from "../../schema.ts";
+import { defineAction } from "../../modules/module.ts";
+import { fieldElement } from "../../parsing/schema.ts";
 import { findMember, rollupAddress } from "../accounts.ts";
 import { batchField, operationSchema, rollupIdField } from "../fields.ts";
 import { batchIn } from "../history.ts";

@@ -1,12 +1,12 @@
 import { concat } from "ethers";
-import { type Hex, ZERO_HASH } from "../../bytes.ts";
 import type { Chain } from "../../chains/chain.ts";
 import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
 import { stepsOf } from "../../chains/steps.ts";
+import { type Hex, ZERO_HASH } from "../../crypto/bytes.ts";
 import { ignoring } from "../../errors.ts";
 import { proofField } from "../../groth16/fields.ts";
 import { proofWords } from "../../groth16/proof.ts";
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { keyAddress } from "../../verifier/addresses.ts";
 import { signaturesField, stepFields, trackIdField } from "../fields.ts";
 import { fetchCommit, fetchTrack, trackAccounts } from "../state.ts";

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { ZERO_HASH } from "../../bytes.ts";
 import { stepsOf } from "../../chains/steps.ts";
-import { defineAction } from "../../module.ts";
-import { bytes32, nonceField, unsignedField } from "../../schema.ts";
+import { ZERO_HASH } from "../../crypto/bytes.ts";
+import { defineAction } from "../../modules/module.ts";
+import { bytes32, nonceField, unsignedField } from "../../parsing/schema.ts";
 import { keyAddress } from "../../verifier/addresses.ts";
 import { thresholdField, validatorsField } from "../fields.ts";
 import { trackIdOf, type ValidatorSet } from "../messages.ts";

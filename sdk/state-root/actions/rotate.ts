@@ -1,6 +1,6 @@
 import { concat } from "ethers";
 import { stepsOf } from "../../chains/steps.ts";
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { signaturesField, thresholdField, trackIdField, validatorsField } from "../fields.ts";
 import type { ValidatorSet } from "../messages.ts";
 import { trackAccounts } from "../state.ts";

@@ -1,7 +1,7 @@
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
 import { rentOf } from "../../chains/solana/prepare.ts";
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { spending } from "../../tokens/erc20.ts";
 import {

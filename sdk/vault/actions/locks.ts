@@ -1,7 +1,7 @@
 // What an operator does, where it is a key. A contract or a program makes the same calls itself.
 
-import { type AddressSchema, defineAction } from "../../module.ts";
-import { describeTime, timeField } from "../../schema.ts";
+import { type AddressSchema, defineAction } from "../../modules/module.ts";
+import { describeTime, timeField } from "../../parsing/schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";

@@ -1,6 +1,6 @@
 // What an owner does about operators.
-import { defineAction } from "../../module.ts";
-import { durationField } from "../../schema.ts";
+import { defineAction } from "../../modules/module.ts";
+import { durationField } from "../../parsing/schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";
 import { lockAccounts } from "../accounts.ts";

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { defineAction, refusal } from "../../module.ts";
-import { describeTime, timeField } from "../../schema.ts";
+import { defineAction, refusal } from "../../modules/module.ts";
+import { describeTime, timeField } from "../../parsing/schema.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { checkRecipient, describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";

@@ -1,4 +1,4 @@
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import { describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { describeAmount, type ResolvedToken, resolveErc20, resolveMint, tokenField } from "../../tokens/resolve.ts";

@@ -1,4 +1,4 @@
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { amountField, checkAmountFits } from "../../tokens/amount.ts";
 import {
   checkKeepsAssociated,

@@ -1,4 +1,4 @@
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { discardStep } from "../upload.ts";
 
 /** So that all of them can be signed and sent within one blockhash's life. */

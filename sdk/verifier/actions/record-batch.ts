@@ -1,11 +1,11 @@
 import { z } from "zod";
-import type { Hex } from "../../bytes.ts";
 import type { Chain } from "../../chains/chain.ts";
+import type { Hex } from "../../crypto/bytes.ts";
 import { ProofrailError, within } from "../../errors.ts";
 import type { VerificationKey } from "../../groth16/key.ts";
 import { proofWords } from "../../groth16/proof.ts";
 import { checkInputCount, verifyProof } from "../../groth16/verify.ts";
-import { defineAction, refusal } from "../../module.ts";
+import { defineAction, refusal } from "../../modules/module.ts";
 import { evmBatch, mostOnSolana, solanaBatch } from "../batch.ts";
 import { type Entry, type EntryFields, entryFields, readEntry } from "../entry.ts";
 import { errors, MAX_BATCH } from "../errors.ts";

@@ -1,13 +1,13 @@
 import { z } from "zod";
-import { fromWords, type Hex, toWords } from "../../bytes.ts";
 import type { Chain } from "../../chains/chain.ts";
+import { fromWords, type Hex, toWords } from "../../crypto/bytes.ts";
 import { ProofrailError } from "../../errors.ts";
 import { diagnoseProof } from "../../groth16/diagnose.ts";
 import type { VerificationKey } from "../../groth16/key.ts";
 import { isOnCurve } from "../../groth16/points.ts";
 import { type Proof, proofWords } from "../../groth16/proof.ts";
 import { checkInputCount, proofDefect } from "../../groth16/verify.ts";
-import { defineAction, refusal } from "../../module.ts";
+import { defineAction, refusal } from "../../modules/module.ts";
 import { keyAddress, recordAddress, statementAddress } from "../addresses.ts";
 import { type EntryFields, entryFields, readEntry } from "../entry.ts";
 import { errors } from "../errors.ts";

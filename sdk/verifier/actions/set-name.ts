@@ -1,5 +1,5 @@
-import type { Hex } from "../../bytes.ts";
-import { defineAction } from "../../module.ts";
+import type { Hex } from "../../crypto/bytes.ts";
+import { defineAction } from "../../modules/module.ts";
 import { keyAddress, nameAddress } from "../addresses.ts";
 import { keyIdField, nameField, shortId } from "../fields.ts";
 

@@ -1,5 +1,5 @@
 import { PublicKey } from "@solana/web3.js";
-import { defineAction } from "../../module.ts";
+import { defineAction } from "../../modules/module.ts";
 import { checkRecipient, describeRecipient, toProgramField } from "../../tokens/recipients.ts";
 import { nameAddress } from "../addresses.ts";
 import { nameField } from "../fields.ts";

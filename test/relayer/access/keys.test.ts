@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { createApiKey, listApiKeys, revokeApiKey } from "../../../relayer/access/api-keys.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
 import { eventually, refusalOf, settings, subscribe } from "../feed/client.ts";

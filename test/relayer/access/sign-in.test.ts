@@ -1,10 +1,10 @@
 import bs58 from "bs58";
 import { expect } from "chai";
-import { readArtifact } from "../../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../../scripts/deploy/evm.ts";
-import { fromHex } from "../../../sdk/bytes.ts";
 import { evmSigner } from "../../../sdk/chains/evm/wallet.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
+import { fromHex } from "../../../sdk/crypto/bytes.ts";
+import { readArtifact } from "../../../toolchain/contracts/artifact.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
 import { useRig } from "../sender/rig.ts";

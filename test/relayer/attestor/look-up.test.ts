@@ -4,7 +4,7 @@ import { createServer } from "node:https";
 import { expect } from "chai";
 import { Attestor } from "../../../relayer/attestor/attestor.ts";
 import { loopbackCertificate, startSandbox } from "../../../scripts/sandbox/start.ts";
-import { isSigned } from "../../../sdk/eddsa.ts";
+import { isSigned } from "../../../sdk/crypto/eddsa.ts";
 import { AttestorClient } from "../../../sdk/orderbook/attestor-client.ts";
 import { accountHash } from "../../../sdk/orderbook/payee.ts";
 import { attestorIdOf } from "../../../sdk/orderbook/rail.ts";

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { expect } from "chai";
 import { createApiKey } from "../../../relayer/access/api-keys.ts";
 import { credentialsSchema } from "../../../relayer/settings/credentials.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { CredentialClient } from "../../../sdk/credential/client.ts";
 import { testDatabase } from "../../support/database.ts";
 import { relayerOn } from "../feed/client.ts";

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { CredentialClient } from "../../../sdk/credential/client.ts";
 import { issueCredential } from "../../../sdk/credential/credential.ts";
 import { secure } from "../../../sdk/credential/data-integrity.ts";

@@ -6,7 +6,7 @@ import { expect } from "chai";
 import { loadConfig } from "../../../relayer/config.ts";
 import { migrate } from "../../../relayer/database/migrate.ts";
 import { migrations } from "../../../relayer/database/migrations/index.ts";
-import { openStorage } from "../../../scripts/dev/storage.ts";
+import { openStorage } from "../../../relayer/database/storage.ts";
 import { scratchDir } from "../../support/cli.ts";
 import { isPostgres, testDatabase, testStorage } from "../../support/database.ts";
 import { refused } from "../../support/refusal.ts";

@@ -2,8 +2,8 @@ import { once } from "node:events";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
+import { listen } from "../../../host/http/listener.ts";
 import { loadConfig } from "../../../relayer/config.ts";
-import { listen } from "../../../relayer/http/listener.ts";
 import { startRelayer } from "../../../relayer/start.ts";
 
 /** Asks until the answer is truthy, and gives it. */

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { chains, evm } from "../../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../../support/cli.ts";
 import { isPostgres, testDatabase, testStorage } from "../../support/database.ts";

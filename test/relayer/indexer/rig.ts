@@ -5,8 +5,8 @@ import { Registry } from "prom-client";
 import { Indexer } from "../../../relayer/indexer/indexer.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";
 import { sendAll } from "../../../sdk/chains/send.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
-import { prepareAction } from "../../../sdk/perform.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
+import { prepareAction } from "../../../sdk/modules/perform.ts";
 import { testDatabase } from "../../support/database.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { mergeLists } from "../../../relayer/indexer/solana-signatures.ts";
+import { mergeLists } from "../../../relayer/indexer/solana/signatures.ts";
 import { sendAll, waitFor } from "../../../sdk/chains/send.ts";
 import { solana } from "../../support/chains.ts";
 import { rawSetName } from "../../support/verifier-calls.ts";

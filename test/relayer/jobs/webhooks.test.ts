@@ -4,7 +4,7 @@ import { text } from "node:stream/consumers";
 import { expect } from "chai";
 import { Webhook } from "standardwebhooks";
 import { createApiKey, revokeApiKey } from "../../../relayer/access/api-keys.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { refused } from "../../support/refusal.ts";
 import { eventually } from "../feed/client.ts";
 import { useRig } from "../sender/rig.ts";

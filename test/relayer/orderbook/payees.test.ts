@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { erasePayees } from "../../../relayer/orderbook/payees.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { payeeCommitment } from "../../../sdk/orderbook/payee.ts";
 import { paymentInstructions, sharePayee } from "../../../sdk/orderbook/payee-exchange.ts";
 import { Market, newNonce, WINDOW } from "../../orderbook/market.ts";

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { createLocalJWKSet, generateKeyPair, jwtVerify, SignJWT } from "jose";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { PolicyClient } from "../../../sdk/policy/client.ts";
 import { jwtHashOf, parseJwt } from "../../../sdk/policy/jwt.ts";
 import { provePolicy } from "../../../sdk/policy/prove.ts";

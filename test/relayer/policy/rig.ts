@@ -1,9 +1,8 @@
 import { randomUUID } from "node:crypto";
+import { listen } from "../../../host/http/listener.ts";
 import { createApiKey } from "../../../relayer/access/api-keys.ts";
-import { listen } from "../../../relayer/http/listener.ts";
 import { startRelayer } from "../../../relayer/start.ts";
-import { POLICY_COMPILER } from "../../../scripts/policy/compiler.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { PolicyClient } from "../../../sdk/policy/client.ts";
 import { loan } from "../../policy/policies.ts";
 import { testDatabase } from "../../support/database.ts";
@@ -27,7 +26,7 @@ export async function openRig({ networks = [], ...changes } = {}) {
     networks: networks.map(({ manifest, rpcUrl }) => ({ manifest, rpcUrl })),
     ...changes,
   });
-  const [running, { url }] = [await startRelayer(listener, config, database, POLICY_COMPILER), listener];
+  const [running, { url }] = [await startRelayer(listener, config, database), listener];
   async function caller(scopes = ["policy", "prove", "verify", "issue"]) {
     const { id, key } = await createApiKey(database, { name: randomUUID(), scopes, perMinute: 10 ** 6, budgets: {} });
     const relayer = new RelayerClient(url, { token: key });

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { expect } from "chai";
-import { writeJsonFile } from "../../../relayer/files.ts";
+import { writeJsonFile } from "../../../host/files.ts";
 import { forgetFinal } from "../../../relayer/rollup/service.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { smallCircuit } from "../../rollup/small.ts";
 import { startServer } from "../../support/cli.ts";
 import { testStorage } from "../../support/database.ts";

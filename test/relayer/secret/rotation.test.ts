@@ -6,7 +6,7 @@ import { SCOPES } from "../../../relayer/access/scopes.ts";
 import { SEALED_COLUMNS } from "../../../relayer/secret/columns.ts";
 import { openSealer, rotateSecret } from "../../../relayer/secret/open.ts";
 import { keysOf, Sealer } from "../../../relayer/secret/sealer.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { CredentialClient } from "../../../sdk/credential/client.ts";
 import { CredentialKey } from "../../../sdk/credential/keys.ts";
 import { sharePayee } from "../../../sdk/orderbook/payee-exchange.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import { writeJsonFile } from "../../../relayer/files.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { writeJsonFile } from "../../../host/files.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { paymentInstructions, sharePayee } from "../../../sdk/orderbook/payee-exchange.ts";
 import { Market } from "../../orderbook/market.ts";
 import { evm, sharedStack } from "../../support/chains.ts";

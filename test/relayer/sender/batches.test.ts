@@ -1,10 +1,10 @@
 import { expect } from "chai";
 import { Transaction, toQuantity } from "ethers";
 import { sweepJobs } from "../../../relayer/jobs/service.ts";
-import { keccak } from "../../../sdk/bytes.ts";
 import { nativeTransfer } from "../../../sdk/chains/native-transfer.ts";
 import { sendAll } from "../../../sdk/chains/send.ts";
 import { rentOf } from "../../../sdk/chains/solana/prepare.ts";
+import { keccak } from "../../../sdk/crypto/bytes.ts";
 import { statementIdOf } from "../../../sdk/verifier/fields.ts";
 import { recordSizes } from "../../../sdk/verifier/sizes.ts";
 import { LONG_CID } from "../../support/batches.ts";

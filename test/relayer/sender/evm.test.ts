@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { Transaction, toQuantity } from "ethers";
-import { L1_FEE_ORACLE } from "../../../relayer/sender/evm-fees.ts";
+import { L1_FEE_ORACLE } from "../../../host/signing/evm-fees.ts";
 import { evmSigner } from "../../../sdk/chains/evm/wallet.ts";
 import { refused } from "../../support/refusal.ts";
 import { eventually } from "../feed/client.ts";

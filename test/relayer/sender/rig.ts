@@ -2,7 +2,7 @@ import { SCOPES } from "../../../relayer/access/scopes.ts";
 import { senderSchema } from "../../../relayer/settings/network.ts";
 import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { testDatabase } from "../../support/database.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { atEnd } from "../../support/hooks.ts";

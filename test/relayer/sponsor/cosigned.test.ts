@@ -9,7 +9,7 @@ import {
 import { expect } from "chai";
 import { checkInstructions, GUARD_PROGRAM } from "../../../relayer/sponsor/cosigned.ts";
 import { MEMO_PROGRAM, readTransaction } from "../../../sdk/chains/solana/parse.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { solana } from "../../support/chains.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";

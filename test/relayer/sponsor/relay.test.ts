@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { chains, solana } from "../../support/chains.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";

@@ -2,7 +2,7 @@
 
 import { expect } from "chai";
 import { sendAll } from "../../../sdk/chains/send.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { chains, solana } from "../../support/chains.ts";
 import { expectUnusable, launch, scratchDir } from "../../support/cli.ts";
 import { dishonest, losingAnswers, refusalOf } from "../../support/dishonest.ts";

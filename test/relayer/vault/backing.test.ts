@@ -2,11 +2,11 @@ import { createTransferInstruction, getAssociatedTokenAddressSync } from "@solan
 import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
 import { Interface } from "ethers";
-import { readArtifact } from "../../../scripts/contracts/artifact.ts";
 import { deployContract } from "../../../scripts/deploy/evm.ts";
 import { evmSigner } from "../../../sdk/chains/evm/wallet.ts";
 import { sendAll, waitFor } from "../../../sdk/chains/send.ts";
 import { tokensAddress, vaultAddress } from "../../../sdk/vault/addresses.ts";
+import { readArtifact } from "../../../toolchain/contracts/artifact.ts";
 import { http } from "../../support/http.ts";
 import { eventually, relayerOn } from "../feed/client.ts";
 import { evm, solana } from "./stack.ts";

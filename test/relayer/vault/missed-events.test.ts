@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { testDatabase } from "../../support/database.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { relayerOn } from "../feed/client.ts";

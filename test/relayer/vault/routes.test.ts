@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { runRead } from "../../../sdk/perform.ts";
+import { runRead } from "../../../sdk/modules/perform.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
 import { eventually, subscribe } from "../feed/client.ts";

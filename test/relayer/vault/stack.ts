@@ -1,7 +1,7 @@
 import { reconcile } from "../../../relayer/vault/reconcile.ts";
 import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";
-import { RelayerClient } from "../../../sdk/client.ts";
+import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { atEnd } from "../../support/hooks.ts";
 import { settings } from "../feed/client.ts";
 

@@ -2,14 +2,14 @@ import { createHash } from "node:crypto";
 import { appendFileSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { readCircuitFolder } from "../../../relayer/circuit-folder.ts";
-import { writeJsonFile } from "../../../relayer/files.ts";
-import { sha256 } from "../../../relayer/sha256.ts";
-import { setupCircuit } from "../../../scripts/circuits/setup.ts";
+import { readCircuitFolder } from "../../../host/circuit-folder.ts";
+import { writeJsonFile } from "../../../host/files.ts";
+import { sha256 } from "../../../host/sha256.ts";
 import { provideCircuits } from "../../../scripts/deploy/circuits.ts";
 import { readGivenKeys } from "../../../scripts/deploy/given-keys.ts";
 import { refuseUntrusted } from "../../../scripts/deploy/keys.ts";
 import { ZKEY } from "../../../sdk/proving/zkey.ts";
+import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { refused } from "../../support/refusal.ts";
 import {
   alter,
@@ -20,7 +20,7 @@ import {
   snapshot,
   tiny,
   useTinyCeremony,
-} from "../ceremony/tiny.ts";
+} from "../../toolchain/ceremony/tiny.ts";
 
 describe("the keys given to a deployment", () => {
   useTinyCeremony();

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { COORDINATE_MODULUS } from "../../../sdk/field.ts";
+import { COORDINATE_MODULUS } from "../../../sdk/crypto/field.ts";
 import { diagnoseProof } from "../../../sdk/groth16/diagnose.ts";
 import { recogniseInputs, recogniseProof } from "../../../sdk/groth16/formats/recognise.ts";
 import { readKey, writeKey } from "../../../sdk/groth16/key.ts";

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { FIELD_ORDER } from "../../../sdk/field.ts";
+import { FIELD_ORDER } from "../../../sdk/crypto/field.ts";
 import { readPublicInputs } from "../../../sdk/groth16/proof.ts";
 import { readStatement } from "../../../sdk/groth16/statement.ts";
 import { refused } from "../../support/refusal.ts";

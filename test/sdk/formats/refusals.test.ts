@@ -3,7 +3,7 @@ import { bn254 } from "@noble/curves/bn254.js";
 import { readKey } from "../../../sdk/groth16/key.ts";
 import { MAX_SOURCE_BYTES } from "../../../sdk/groth16/limits.ts";
 import { readProof, readPublicInputs } from "../../../sdk/groth16/proof.ts";
-import { stringifyJson } from "../../../sdk/json.ts";
+import { stringifyJson } from "../../../sdk/parsing/json.ts";
 import { refused } from "../../support/refusal.ts";
 import {
   arkworks,

@@ -4,7 +4,7 @@ import { groth16 } from "snarkjs";
 import { readKey } from "../../../sdk/groth16/key.ts";
 import { readProof } from "../../../sdk/groth16/proof.ts";
 import { readStatement } from "../../../sdk/groth16/statement.ts";
-import { stringifyJson } from "../../../sdk/json.ts";
+import { stringifyJson } from "../../../sdk/parsing/json.ts";
 import { refused } from "../../support/refusal.ts";
 import {
   arkworks,

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { randomSalt } from "../../../sdk/field.ts";
+import { randomSalt } from "../../../sdk/crypto/field.ts";
 import { accountHash, payeeCommitment } from "../../../sdk/orderbook/payee.ts";
 import { paymentInput } from "../../../sdk/orderbook/payment.ts";
 import { sampleDeal } from "../../orderbook/lies.ts";

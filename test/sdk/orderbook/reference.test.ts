@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import * as fc from "fast-check";
-import { toHex } from "../../../sdk/bytes.ts";
+import { toHex } from "../../../sdk/crypto/bytes.ts";
 import { referenceOf, referencesIn } from "../../../sdk/orderbook/reference.ts";
 
 const ID = `0x${"00451f".repeat(5)}`;

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { FIELD_ORDER } from "../../../sdk/field.ts";
+import { FIELD_ORDER } from "../../../sdk/crypto/field.ts";
 import { readCircuitInput } from "../../../sdk/proving/input.ts";
 import { expectRefusal } from "../../circuits/workbench.ts";
 

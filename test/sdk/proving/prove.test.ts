@@ -2,12 +2,12 @@ import { execFile } from "node:child_process";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { expect } from "chai";
-import { readCircuitFolder } from "../../../relayer/circuit-folder.ts";
-import { setupCircuit } from "../../../scripts/circuits/setup.ts";
-import { packagePath } from "../../../scripts/paths.ts";
+import { readCircuitFolder } from "../../../host/circuit-folder.ts";
+import { packagePath } from "../../../host/paths.ts";
 import { prove, releaseProver } from "../../../sdk/proving/prove.ts";
 import { readSections } from "../../../sdk/proving/sections.ts";
 import { ZKEY } from "../../../sdk/proving/zkey.ts";
+import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { circuitSource, expectRefusal, useWorkbench, verifies } from "../../circuits/workbench.ts";
 
 const IS_BIT = `pragma circom 2.1.0;
@@ -78,7 +78,7 @@ describe("proving", () => {
 
   it("prints nothing, whether it succeeds or fails, and lets the process end", async () => {
     const url = (file: string) => pathToFileURL(packagePath(file));
-    const script = `import { readCircuitFolder } from "${url("relayer/circuit-folder.ts")}";
+    const script = `import { readCircuitFolder } from "${url("host/circuit-folder.ts")}";
       import { prove, releaseProver } from "${url("sdk/proving/prove.ts")}";
       await releaseProver();
       const circuit = readCircuitFolder(process.argv[2]);

@@ -1,0 +1,99 @@
+// A sponsored action's transaction, and the most that it can cost its fee key.
+import { ComputeBudgetProgram, type TransactionInstruction } from "@solana/web3.js";
+import { z } from "zod";
+import type { SolanaChain, SolanaStep } from "../../../sdk/chains/solana/chain.ts";
+import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../../sdk/chains/solana/prepare.ts";
+import type { Hex } from "../../../sdk/crypto/bytes.ts";
+import { type ErrorBody, failure } from "../../../sdk/errors.ts";
+import { actions } from "../../../sdk/modules/list.ts";
+import type { Action } from "../../../sdk/modules/module.ts";
+import { find } from "../../../sdk/modules/perform.ts";
+import { parseFields } from "../../../sdk/parsing/schema.ts";
+import type { Batching } from "../batch/batchable.ts";
+
+/** What a job gives a Solana fee key. */
+export type SolanaPayload = Batching & {
+  /** In lamports, at the most. */
+  cost: string;
+} & (
+    | ActionPayload
+    | { batch: SolanaBatch }
+    /** The user's signature fixes its bytes, so it cannot be built again. */
+    | { cosigned: Lifetime & { transaction: string } }
+  );
+
+export interface ActionPayload {
+  action: string;
+  fields: object;
+}
+
+export interface SolanaBatch {
+  keyId: Hex;
+  records: object[];
+  /** The transactions of its upload, and how many transactions have landed. */
+  parts: number;
+  step: number;
+  /** In lamports so far, with its buffer's rent. */
+  spent: string;
+  /** Why it ends, once its buffer is closed. */
+  failure?: ErrorBody;
+}
+
+export interface Lifetime {
+  /** It cannot land in this slot or before it, or past this height. */
+  slot: number;
+  lastValidBlockHeight: number;
+}
+
+const MAX_ACCOUNTS = 128;
+
+export async function onlyStep(
+  chain: SolanaChain,
+  action: Action,
+  request: { from: string; payer?: string },
+): Promise<SolanaStep> {
+  const [step, ...rest] = await action.solana(chain, request);
+  if (step && rest.length === 0) return step;
+  throw failure(
+    "too_large",
+    `this takes ${rest.length + 1} transactions on Solana, and the relayer pays only for what takes one`,
+  );
+}
+
+export async function actionStep(chain: SolanaChain, from: string, payload: ActionPayload): Promise<SolanaStep> {
+  const action = find(actions, "action", payload.action);
+  return onlyStep(chain, action, { ...parseFields(z.object(action.input(chain.address)), payload.fields), from });
+}
+
+/** Rent counts even for an account that is there now: its owner can close it, keep the rent, and have it made again. */
+export async function mostCost(
+  chain: SolanaChain,
+  { creates = [] }: SolanaStep,
+  signatures: number,
+  units: number,
+  price: bigint,
+): Promise<bigint> {
+  const priority = (BigInt(units) * price + 999_999n) / 1_000_000n;
+  return LAMPORTS_PER_SIGNATURE * BigInt(signatures) + priority + (await rentOf(chain, creates));
+}
+
+/** The third quartile of what lately landed on these accounts, and at least `floor`, under the cap. */
+export async function pricing(
+  chain: SolanaChain,
+  { instructions }: SolanaStep,
+  cap: bigint,
+  floor = 0n,
+): Promise<{ price: bigint; instruction: TransactionInstruction }> {
+  const written = instructions.flatMap(({ keys }) =>
+    keys.filter((key) => key.isWritable).map((key) => `${key.pubkey}`),
+  );
+  const recent = await chain.rpc<{ prioritizationFee: number }[]>(
+    "getRecentPrioritizationFees",
+    [...new Set(written)].slice(0, MAX_ACCOUNTS),
+  );
+  const fees = recent.map(({ prioritizationFee }) => prioritizationFee).sort((a, b) => a - b);
+  const usual = BigInt(Math.ceil(fees[Math.floor(fees.length * 0.75)] ?? 0));
+  const wanted = usual > floor ? usual : floor;
+  const price = wanted < cap ? wanted : cap;
+  return { price, instruction: ComputeBudgetProgram.setComputeUnitPrice({ microLamports: price }) };
+}

@@ -1,0 +1,79 @@
+import { z } from "zod";
+import { checkFormatVersion } from "../parsing/format-version.ts";
+import { parseFields } from "../parsing/schema.ts";
+
+export const MANIFEST_VERSION = 1;
+
+export const familySchema = z.enum(["evm", "solana"]);
+export type Family = z.infer<typeof familySchema>;
+
+export const tokenSchema = z.object({ symbol: z.string(), address: z.string(), decimals: z.int().min(0).max(255) });
+export type Token = z.infer<typeof tokenSchema>;
+
+const circuitKeySchema = z.object({ keyId: z.string(), setup: z.enum(["solo", "ceremony"]) });
+
+/** What it takes to talk to a deployment, given a node. */
+export const deploymentSchema = z.object({
+  name: z.string().regex(/^[a-z\d][a-z\d-]{0,39}$/, "must be lower-case letters, digits and dashes"),
+  family: familySchema,
+  chainId: z.string().describe("The EVM chain id in decimal, or Solana's genesis hash"),
+  contracts: z.record(z.string(), z.string()).describe("Each deployed module's contract or program"),
+  tokens: z.array(tokenSchema),
+  circuits: z.record(z.string(), circuitKeySchema).optional().describe("The key of each module's circuit"),
+  policies: z
+    .record(z.string(), circuitKeySchema)
+    .optional()
+    .describe("By a policy's hash: its key, which the deployer has checked against it"),
+  isTestnet: z.boolean().optional().describe("The deployer's word that the chain holds nothing of value"),
+});
+export type Deployment = z.infer<typeof deploymentSchema>;
+
+/** One contract or program. */
+const codeSchema = z.object({
+  address: z.string(),
+  /** Keccak-256 of a contract's code, once it is on the chain; SHA-256 of a program's `size` bytes. */
+  hash: z.string().optional(),
+  /** Keccak-256 of a contract's creation data, and each transaction that was signed to make it at this address. */
+  creation: z.string().optional(),
+  transactions: z.array(z.string()).optional(),
+  size: z.int().min(0).optional(),
+  /** A program's upgrade authority. Null once it is given up. */
+  authority: z.string().nullable().optional(),
+  compilers: z.record(z.string(), z.string()).optional(),
+  /** For a block explorer. `input` is solc's standard JSON, and is relative to the manifest. */
+  source: z
+    .object({ contract: z.string(), compiler: z.string(), input: z.string(), constructorArguments: z.string() })
+    .optional(),
+});
+export type Code = z.infer<typeof codeSchema>;
+
+const saltSchema = z.string().regex(/^[\da-f]{12}$/, "must be 12 hex digits");
+
+/** What `proofrail deploy` needs to go on, and to check. An entry of `code` is written before its transaction is sent. */
+const originSchema = z.object({
+  deployer: z.string(),
+  /** With the deployer, it fixes the Solana programs' ids. */
+  salt: saltSchema,
+  /** In its place, for each program whose first id a stranger blocked. */
+  salts: z.record(z.string(), saltSchema).optional(),
+  /** All that were asked for. Those that are ready are in `contracts`. */
+  modules: z.array(z.string()).optional(),
+  code: z.record(z.string(), codeSchema),
+});
+export type Origin = z.infer<typeof originSchema>;
+
+const manifestSchema = z.object({
+  formatVersion: z.literal(MANIFEST_VERSION),
+  ...deploymentSchema.shape,
+  /** No event of the deployment is in an earlier block or slot. */
+  startBlock: z.int().min(0),
+  /** `folder` holds the proving key, and is relative to the manifest. */
+  circuits: z.record(z.string(), circuitKeySchema.extend({ folder: z.string() })),
+  origin: originSchema.optional(),
+});
+export type Manifest = z.infer<typeof manifestSchema>;
+
+export function readManifest(json: unknown): Manifest {
+  checkFormatVersion(json, "the manifest", MANIFEST_VERSION);
+  return parseFields(manifestSchema, json, "invalid_config");
+}

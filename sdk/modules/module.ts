@@ -1,0 +1,78 @@
+import type { Idl } from "@coral-xyz/anchor";
+import type { InterfaceAbi } from "ethers";
+import { z } from "zod";
+import type { Chain } from "../chains/chain.ts";
+import type { EvmChain, EvmStep } from "../chains/evm/chain.ts";
+import type { SolanaChain, SolanaStep } from "../chains/solana/chain.ts";
+import { ProofrailError } from "../errors.ts";
+import type { Sponsorship } from "../relay/sponsorship.ts";
+
+/** An address in the spelling of whichever chain the request is for. */
+export type AddressSchema = z.ZodType<string, string>;
+
+type Fields<Shape extends z.ZodRawShape> = z.output<z.ZodObject<Shape>>;
+type Request<Shape extends z.ZodRawShape> = Fields<Shape> & { from: string };
+
+/** Something that a wallet signs. Its route, OpenAPI entry, client method and command all derive from this. */
+export interface Action<Shape extends z.ZodRawShape = z.ZodRawShape, Result extends z.ZodRawShape = z.ZodRawShape> {
+  description: string;
+  /** The request's fields, beside `from`. */
+  input(address: AddressSchema): Shape;
+  /** The answer's fields, beside `transactions`. */
+  result?: { shape: Result; of(request: Request<Shape>, chain: Chain): Fields<Result> | Promise<Fields<Result>> };
+  /** Whether the relayer may pay for it: only where a proof or a signature authorises it, not the sender. */
+  sponsorable: false | Sponsorship<Fields<Shape>>;
+  evm(chain: EvmChain, request: Request<Shape>): Promise<EvmStep[]>;
+  /** `payer` is set where a relayer pays the fee and the rent for what `from` signs. */
+  solana(chain: SolanaChain, request: Request<Shape> & { payer?: string }): Promise<SolanaStep[]>;
+}
+
+/** A question about a module's state. Its route, OpenAPI entry, client method and command all derive from this. */
+export interface Read<Shape extends z.ZodRawShape = z.ZodRawShape, Output extends z.ZodType = z.ZodType> {
+  description: string;
+  /** Below `/v1/{network}/{module}/`, with `{field}` for a field. The other fields go in the query. */
+  path: string;
+  input(address: AddressSchema): Shape;
+  output: Output;
+  /** Asks a node. A read without it is one that only a relayer can answer, from its index. */
+  run?(chain: Chain, fields: Fields<Shape>): Promise<z.input<Output>>;
+}
+
+/** By code: the snake-case name of the contract's error and of the program's. */
+export type ErrorTable<Code extends string = string> = Record<Code, readonly [status: number, message: string]>;
+
+export interface Module {
+  abi: InterfaceAbi;
+  idl: Idl;
+  errors: ErrorTable;
+  /** The code for Anchor's "account not initialized", by the account's name in the program. */
+  absentAccounts?: Record<string, string>;
+  actions: Record<string, Action>;
+  reads: Record<string, Read>;
+}
+
+// These two only let TypeScript infer the fields.
+// biome-ignore lint/complexity/noBannedTypes: an action without a result adds no field to the answer
+export function defineAction<Shape extends z.ZodRawShape, Result extends z.ZodRawShape = {}>(
+  action: Action<Shape, Result>,
+): Action<Shape, Result> {
+  return action;
+}
+
+export function defineRead<Shape extends z.ZodRawShape, Output extends z.ZodType>(
+  read: Read<Shape, Output>,
+): Read<Shape, Output> {
+  return read;
+}
+
+export function actionSchema(action: Action, address: AddressSchema): z.ZodObject<{ from: AddressSchema }> {
+  return z.strictObject({ from: address.describe("Who signs and pays"), ...action.input(address) });
+}
+
+export function refusal<Code extends string>(errors: ErrorTable<Code>, code: Code, details?: unknown): ProofrailError {
+  const [status, message] = errors[code];
+  return new ProofrailError({ code, message, details }, status);
+}
+
+/** Stands in for a chain's own where fields are only described. */
+export const anyAddress: AddressSchema = z.string().describe("An address, in its chain's usual spelling");

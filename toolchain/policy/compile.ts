@@ -1,0 +1,43 @@
+// A policy's folder: what `setup` writes, with the policy, its circuit's source and both verifiers.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { stringify } from "lossless-json";
+import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import { readJsonFile, writeFileAtomically } from "../../host/files.ts";
+import { readKey, type VerificationKey } from "../../sdk/groth16/key.ts";
+import { policySource } from "../../sdk/policy/circuit.ts";
+import type { Policy } from "../../sdk/policy/format.ts";
+import { readPolicy } from "../../sdk/policy/validate.ts";
+import type { CircuitManifest } from "../../sdk/proving/manifest.ts";
+import { type SetupOptions, setupCircuit } from "../keys/setup.ts";
+import { writeVerifiers } from "../verifiers/write.ts";
+import { POLICY_SOURCES } from "./files.ts";
+
+export async function compilePolicy(
+  json: unknown,
+  outDir: string,
+  options: SetupOptions = {},
+): Promise<{ policy: Policy; manifest: CircuitManifest; verifiers: string[] }> {
+  const policy = readPolicy(json);
+  // Apart, so that a folder with another policy's keys is refused before anything in it changes.
+  const manifest = await withPolicySource(policy, (source) => setupCircuit(source, outDir, options));
+  writeFileAtomically(join(outDir, POLICY_SOURCES.circuit), policySource(policy));
+  writeFileAtomically(join(outDir, POLICY_SOURCES.policy), `${stringify(json, null, 2)}\n`);
+  return { policy, manifest, verifiers: writeVerifiers(keyIn(outDir), outDir).files };
+}
+
+/** @param use Gets the path of the policy's circuit, in a folder that lasts as long as it does. */
+export async function withPolicySource<T>(policy: Policy, use: (source: string) => Promise<T>): Promise<T> {
+  const scratch = mkdtempSync(join(tmpdir(), "proofrail-policy-"));
+  try {
+    writeFileSync(join(scratch, POLICY_SOURCES.circuit), policySource(policy));
+    return await use(join(scratch, POLICY_SOURCES.circuit));
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
+}
+
+export const policyIn = (dir: string): Policy => readJsonFile(join(dir, POLICY_SOURCES.policy), readPolicy);
+
+export const keyIn = (dir: string): VerificationKey => readJsonFile(join(dir, CIRCUIT_FILES.key), readKey);

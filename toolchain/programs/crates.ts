@@ -1,0 +1,76 @@
+import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { join, sep } from "node:path";
+import { z } from "zod";
+import { cacheDir, PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
+import { failure } from "../../sdk/errors.ts";
+import { runTool } from "./tools.ts";
+
+/** An installed package writes nothing in its own folder. */
+export const TARGET_DIR: string = PACKAGE_ROOT.split(sep).includes("node_modules")
+  ? join(cacheDir(), "target")
+  : packagePath("target");
+
+export interface Crate {
+  name: string;
+  /** The library's name, after which Cargo names its output. */
+  library: string;
+  manifest: string;
+}
+
+/** A crate whose output is committed. Paths are from the workspace's root. */
+export interface Program extends Crate {
+  binary: string;
+  idl?: string;
+}
+
+interface CargoPackage {
+  name: string;
+  manifest_path: string;
+  targets: { name: string; kind: string[] }[];
+  metadata: { proofrail?: unknown } | null;
+}
+
+const innerPath = z.string().regex(/^([\w-]+\/)*[\w-][\w.-]*$/, "must be a path inside the repository");
+const outputs = z.strictObject({ binary: innerPath, idl: innerPath.optional() });
+
+/** The members of a workspace that have a `[package.metadata.proofrail]` table, by name. */
+export function findPrograms(root: string = PACKAGE_ROOT): Program[] {
+  const programs = readPackages(root)
+    .filter((found) => found.metadata?.proofrail !== undefined)
+    .map((found): Program => {
+      const { data, error } = outputs.safeParse(found.metadata?.proofrail);
+      if (data) return { ...asCrate(found), ...data };
+      const causes = error.issues.map(({ path, message }) => [...path, message].join(": ")).join("; ");
+      throw failure("invalid_config", `${found.manifest_path}: [package.metadata.proofrail]: ${causes}`);
+    });
+  const paths = programs.flatMap(({ binary, idl }) => (idl ? [binary, idl] : [binary]));
+  const shared = paths.find((path, index) => paths.indexOf(path) !== index);
+  if (shared) throw failure("invalid_config", `Two programs are written to ${shared}`);
+  return programs.sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** The workspace's manifest and lockfile, then the Rust sources and manifests under `folders`. Paths are from `root`. */
+export function workspaceSources(folders: string[], root: string = PACKAGE_ROOT): string[] {
+  const paths = folders.flatMap((folder) =>
+    readdirSync(join(root, folder), { recursive: true, encoding: "utf8" }).map((path) => join(folder, path)),
+  );
+  return ["Cargo.toml", "Cargo.lock", ...paths.filter((path) => /\.(rs|toml)$/.test(path)).sort()];
+}
+
+export function readCrate(folder: string): Crate {
+  const path = join(folder, "Cargo.toml");
+  if (!existsSync(path)) throw failure("unreadable_file", `${path}: no such file`);
+  const found = readPackages(folder).find((item) => realpathSync(item.manifest_path) === realpathSync(path));
+  if (!found) throw failure("invalid_config", `${path} has no [package]`);
+  return asCrate(found);
+}
+
+function readPackages(cwd: string): CargoPackage[] {
+  return JSON.parse(runTool("cargo", ["metadata", "--no-deps", "--format-version=1"], { cwd }).toString()).packages;
+}
+
+function asCrate({ name, manifest_path: manifest, targets }: CargoPackage): Crate {
+  const library = targets.find(({ kind }) => kind.includes("cdylib"));
+  if (!library) throw failure("invalid_config", `${manifest}: a program needs "cdylib" in its [lib] crate-type`);
+  return { name, library: library.name.replaceAll("-", "_"), manifest };
+}
