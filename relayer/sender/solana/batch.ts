@@ -9,7 +9,7 @@ import type { Batcher } from "../batch/gatherer.ts";
 import type { Changes } from "../book.ts";
 import type { DriverParts, Outcome } from "../driver.ts";
 import { type ActionPayload, actionStep, mostCost, type SolanaBatch } from "./build.ts";
-import type { SolanaSend, SolanaState } from "./settle.ts";
+import type { SolanaSend, SolanaState } from "./state.ts";
 
 export function solanaBatcher(chain: SolanaChain, { signer, config }: DriverParts<SolanaState>): Batcher<SolanaState> {
   const from = signer.address;

@@ -9,7 +9,8 @@ import { Changes } from "../book.ts";
 import { type Driver, type DriverParts, Paused, type Turn, tooLittle, UNAFFORDABLE, verdictOf } from "../driver.ts";
 import { batchStep, conclude, solanaBatcher } from "./batch.ts";
 import { actionStep, pricing } from "./build.ts";
-import { expired, type Finality, type SolanaSend, type SolanaState, settle } from "./settle.ts";
+import { expired, type Finality, settle } from "./settle.ts";
+import type { SolanaSend, SolanaState } from "./state.ts";
 
 /** What a key must afford before it takes a job, until a job shows that it needs more. */
 const USUAL_LAMPORTS = 10_000n;

@@ -5,10 +5,11 @@ import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { fetchLanded, readLanded } from "../../../sdk/chains/solana/status.ts";
 import { CONFIRMED } from "../../../sdk/chains/solana/submit.ts";
 import { failure } from "../../../sdk/errors.ts";
-import { Changes, type Send } from "../book.ts";
+import { Changes } from "../book.ts";
 import { type DriverParts, dueBlock, endingOf } from "../driver.ts";
 import { conclude, isUploading } from "./batch.ts";
-import type { Lifetime, SolanaPayload } from "./build.ts";
+import type { Lifetime } from "./build.ts";
+import type { SolanaSend, SolanaState } from "./state.ts";
 
 const STATUSES_A_CALL = 256;
 /** A node answers for these from memory. For older ones, a failure of its history store also reads as "not found". */
@@ -16,14 +17,6 @@ const STATUS_CACHE_SLOTS = 300;
 const HISTORY_PAGES = 20;
 /** In micro-lamports: what the second attempt pays at least, if the first paid nothing. */
 const FIRST_RAISE = 1000n;
-
-export type SolanaState = SolanaPayload & {
-  signed?: Signed & Lifetime;
-  /** The least that the next attempt pays for a compute unit. */
-  floor?: string;
-  price?: string;
-};
-export type SolanaSend = Send<SolanaState>;
 
 export interface Finality {
   absoluteSlot: number;

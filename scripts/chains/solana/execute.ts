@@ -1,16 +1,18 @@
 import { type Account, isSameAccount, type ReadAccount, type Writes } from "./account-store.ts";
-import type { Ledger } from "./ledger.ts";
-import { isDeployedIn } from "./programs.ts";
+import type { Balances, History } from "./history.ts";
+import { isDeployedIn } from "./loader.ts";
 import { type RunResult, refusedWith } from "./run-result.ts";
-import { BLOCKHASH_LIFETIME } from "./timeline.ts";
-import { type TokenBalance, tokenBalances } from "./tokens.ts";
+import type { Runtime } from "./runtime.ts";
+import { BLOCKHASH_LIFETIME, type Timeline } from "./timeline.ts";
+import { tokenBalances } from "./tokens.ts";
 import { type AccountKeys, resolveKeys, type Transaction } from "./transaction.ts";
 
-export interface Balances {
-  preBalances: number[];
-  postBalances: number[];
-  preTokenBalances: TokenBalance[];
-  postTokenBalances: TokenBalance[];
+/** What a transaction runs against. */
+export interface ChainState {
+  readonly runtime: Runtime;
+  readonly timeline: Timeline;
+  readonly history: History;
+  accountsAt(slot: number): ReadAccount;
 }
 
 export interface Execution {
@@ -38,10 +40,10 @@ const FEE_ONLY_ERRORS: unknown[] = [
 ];
 
 /** Says what a transaction would do, and changes nothing. */
-export function execute(ledger: Ledger, transaction: Transaction, attempt: Attempt): Execution {
+export function execute(chain: ChainState, transaction: Transaction, attempt: Attempt): Execution {
   const { message } = transaction;
   const { slot, simulated } = attempt;
-  const read = ledger.accountsAt(slot);
+  const read = chain.accountsAt(slot);
   const keys = resolveKeys(message, read);
   if (typeof keys === "string") return { result: refusedWith(keys) };
 
@@ -49,16 +51,16 @@ export function execute(ledger: Ledger, transaction: Transaction, attempt: Attem
   // LiteSVM would run new code at once. Hidden, it fails as on a real node: the program is "not deployed".
   const visible: ReadAccount = (address) =>
     isDeployedIn(slot, read(address)) && !keys.all.includes(address) ? null : read(address);
-  for (const address of [...keys.all, ...tables]) ledger.runtime.load(address, visible);
-  const { result, writes } = ledger.runtime.run(transaction.wire, slot, attempt.verifySignatures);
+  for (const address of [...keys.all, ...tables]) chain.runtime.load(address, visible);
+  const { result, writes } = chain.runtime.run(transaction.wire, slot, attempt.verifySignatures);
   if (typeof result.err === "string" && result.err.includes("AddressLookupTable")) return { result };
   if (result.err === "SignatureFailure") return { keys, result: refusedWith(result.err) };
 
   const recent = simulated
-    ? ledger.timeline.isRecent(message.recentBlockhash, slot, BLOCKHASH_LIFETIME - FORWARDING_SLOTS)
-    : ledger.timeline.isRecent(message.recentBlockhash, slot - 1);
+    ? chain.timeline.isRecent(message.recentBlockhash, slot, BLOCKHASH_LIFETIME - FORWARDING_SLOTS)
+    : chain.timeline.isRecent(message.recentBlockhash, slot - 1);
   if (!recent) return { keys, result: refusedWith("BlockhashNotFound") };
-  if (ledger.history.hasProcessed(transaction.messageHash, slot)) {
+  if (chain.history.hasProcessed(transaction.messageHash, slot)) {
     return { keys, result: refusedWith("AlreadyProcessed") };
   }
 

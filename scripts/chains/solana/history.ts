@@ -1,6 +1,13 @@
-import type { Balances } from "./execute.ts";
 import type { RunResult } from "./run-result.ts";
+import type { TokenBalance } from "./tokens.ts";
 import type { AccountKeys } from "./transaction.ts";
+
+export interface Balances {
+  preBalances: number[];
+  postBalances: number[];
+  preTokenBalances: TokenBalance[];
+  postTokenBalances: TokenBalance[];
+}
 
 /** A transaction in a block, as plain JSON. */
 export interface Landed {

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { Keypair } from "@solana/web3.js";
 import { AccountStore, NO_ACCOUNT, type ReadAccount } from "./account-store.ts";
-import { execute } from "./execute.ts";
+import { type ChainState, execute } from "./execute.ts";
 import { History } from "./history.ts";
 import type { Journal, JournalBlock } from "./journal.ts";
 import { type ProgramFile, programAccounts } from "./programs.ts";
@@ -13,7 +13,7 @@ import { type Transaction, unitPrice } from "./transaction.ts";
 const FAUCET_LAMPORTS = 9e15;
 
 /** The chain itself: its state, the transactions that wait for a block, and the making of blocks. */
-export class Ledger {
+export class Ledger implements ChainState {
   readonly accounts = new AccountStore();
   readonly history = new History();
   readonly timeline: Timeline;

@@ -2,6 +2,7 @@ import bs58 from "bs58";
 import { z } from "zod";
 import type { Ledger } from "./ledger.ts";
 import { invalidParams, RpcError } from "./rpc-error.ts";
+import { COMMITMENTS, type Commitment } from "./timeline.ts";
 
 export type Method<Result = unknown> = (ledger: Ledger, params: unknown) => Result;
 
@@ -51,10 +52,8 @@ export const address = base58(32);
 export const blockhash = base58(32);
 export const signature = base58(64);
 export const unsigned = z.int().nonnegative();
-export const commitment = z.enum(["processed", "confirmed", "finalized"]).default("finalized");
+export const commitment = z.enum(COMMITMENTS).default("finalized");
 export const atCommitment = { commitment, minContextSlot: unsigned.optional() };
-
-export type Commitment = z.output<typeof commitment>;
 
 /** The slot whose state answers a request. */
 export function slotFor(ledger: Ledger, asked: { commitment: Commitment; minContextSlot?: number }): number {

@@ -1,12 +1,14 @@
 import { createHash } from "node:crypto";
 import bs58 from "bs58";
-import type { Commitment } from "./params.ts";
 
 /** The slot of block 0. As on a public cluster, a slot mistaken for a height is then plainly wrong. */
 export const GENESIS_SLOT = 1_000_000;
 export const FINALITY_SLOTS = 32;
 export const BLOCKHASH_LIFETIME = 150;
 export const SLOTS_PER_EPOCH = 432_000;
+
+export const COMMITMENTS = ["processed", "confirmed", "finalized"] as const;
+export type Commitment = (typeof COMMITMENTS)[number];
 
 export function blockHeight(slot: number): number {
   return slot - GENESIS_SLOT;

@@ -5,7 +5,6 @@ import type { Ledger } from "../ledger.ts";
 import {
   address,
   atCommitment,
-  type Commitment,
   commitment,
   inContext,
   listOf,
@@ -17,6 +16,7 @@ import {
   unsigned,
 } from "../params.ts";
 import { invalidParams, RpcError, unsupported } from "../rpc-error.ts";
+import type { Commitment } from "../timeline.ts";
 
 const MAX_PAGE = 1000;
 const FEE_SAMPLE_SLOTS = 150;
