@@ -6,11 +6,11 @@ import { readFileUpTo } from "../host/files.ts";
 import { within } from "../sdk/errors.ts";
 import { choose, FORMATS, type Format, readFormat } from "../sdk/groth16/formats/reading.ts";
 import { recogniseKey } from "../sdk/groth16/formats/recognise.ts";
+import { allocateSections, readSections } from "../sdk/groth16/formats/sections.ts";
 import { isZkey } from "../sdk/groth16/formats/source.ts";
+import { ZKEY } from "../sdk/groth16/formats/zkey.ts";
 import { checkKey, type VerificationKey } from "../sdk/groth16/key.ts";
 import { MAX_KEY_INPUTS, MAX_SOURCE_BYTES } from "../sdk/groth16/limits.ts";
-import { allocateSections, readSections } from "../sdk/proving/sections.ts";
-import { ZKEY } from "../sdk/proving/zkey.ts";
 import { inspectFile, openFile } from "../toolchain/ceremony/section-file.ts";
 
 const HEADER = 12;

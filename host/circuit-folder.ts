@@ -2,9 +2,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Hex } from "../sdk/crypto/bytes.ts";
 import { failure, within } from "../sdk/errors.ts";
+import { keyInZkey } from "../sdk/groth16/formats/zkey.ts";
 import { keyIdOf } from "../sdk/groth16/key.ts";
 import { type CircuitFiles, type CircuitManifest, readCircuitManifest } from "../sdk/proving/manifest.ts";
-import { keyInZkey } from "../sdk/proving/zkey.ts";
 import { describeFileError, readJsonFile } from "./files.ts";
 import { sha256 } from "./sha256.ts";
 

@@ -38,6 +38,7 @@ export {
 export { secure as signDocument, signerOf } from "./credential/data-integrity.ts";
 export type { Answer } from "./credential/fields.ts";
 export { CredentialKey, type CredentialKeyFile } from "./credential/keys.ts";
+export type { PolicySummary } from "./credential/policy-summary.ts";
 export { type CredentialRequest, describeRequest } from "./credential/request.ts";
 export { revocationOf } from "./credential/revocation.ts";
 export type { TemplateInput } from "./credential/template.ts";
@@ -50,7 +51,8 @@ export { ProofrailError } from "./errors.ts";
 export { type Diagnosis, diagnoseProof } from "./groth16/diagnose.ts";
 export { FORMATS, type Format } from "./groth16/formats/reading.ts";
 export { keyIdOf, readKey, type VerificationKey } from "./groth16/key.ts";
-export { encodeProof, type Proof, proofWords, readProof, readPublicInputs } from "./groth16/proof.ts";
+export type { Proof } from "./groth16/points.ts";
+export { encodeProof, proofWords, readProof, readPublicInputs } from "./groth16/proof.ts";
 export { readStatement } from "./groth16/statement.ts";
 export { type Verdict, verifyProof } from "./groth16/verify.ts";
 export type { ActionFields, ActionName, ReadFields, ReadName, ReadResult } from "./modules/list.ts";
@@ -87,7 +89,6 @@ export { type JwtVerdict, jwtHashOf, parseJwt, verifyPolicyCredential } from "./
 export type { Audience, PolicyProof } from "./policy/proof.ts";
 export { type PolicyEvidence, provePolicy } from "./policy/prove.ts";
 export { checkPolicyRequest } from "./policy/request.ts";
-export type { PolicySummary } from "./policy/summary.ts";
 export { policyHashOf, readPolicy, validatePolicy } from "./policy/validate.ts";
 export { readValues } from "./policy/values.ts";
 export { type PolicyVerdict, verifyPolicyProof } from "./policy/verify.ts";

@@ -2,15 +2,9 @@ import { join } from "node:path";
 import { z } from "zod";
 import { listOf } from "../../sdk/client/api.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
-import {
-  explanationSchema,
-  POLICY_REQUESTS,
-  policyName,
-  storedPolicySchema,
-  validationSchema,
-} from "../../sdk/policy/api.ts";
+import { explanationSchema, POLICY_REQUESTS, policyName, storedPolicySchema } from "../../sdk/policy/api.ts";
 import { explanationOf } from "../../sdk/policy/explain.ts";
-import { readPolicy, validationOf } from "../../sdk/policy/validate.ts";
+import { readPolicy, validationOf, validationSchema } from "../../sdk/policy/validate.ts";
 import { policyVerdictSchema } from "../../sdk/policy/verify.ts";
 import { POLICY_FILES } from "../../toolchain/policy/files.ts";
 import type { Context } from "../context.ts";

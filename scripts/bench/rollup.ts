@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { readCircuitFolder } from "../../host/circuit-folder.ts";
 import { packagePath } from "../../host/paths.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { loadCircuit } from "../../toolchain/keys/load.ts";
 import { setupCircuit } from "../../toolchain/keys/setup.ts";
 import type { Stack } from "../dev/stack.ts";

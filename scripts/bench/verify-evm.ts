@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { Contract, type Signer } from "ethers";
 import { zKey } from "snarkjs";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
 import { readProof } from "../../sdk/groth16/proof.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { compileSolidity } from "../../toolchain/contracts/compile.ts";
 import { solidityVerifier } from "../../toolchain/verifiers/solidity.ts";
 import { deployContract } from "../deploy/evm.ts";

@@ -6,7 +6,8 @@ import { FailedTransactionMetadata, LiteSVM } from "litesvm";
 import { readJsonFile } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
 import { toWords } from "../../sdk/crypto/bytes.ts";
-import { encodeProof, type Proof, readProof, readPublicInputs } from "../../sdk/groth16/proof.ts";
+import type { Proof } from "../../sdk/groth16/points.ts";
+import { encodeProof, readProof, readPublicInputs } from "../../sdk/groth16/proof.ts";
 import type { Figure } from "./figure.ts";
 
 /** As test/programs/only-verify declares it. */

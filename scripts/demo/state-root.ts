@@ -1,9 +1,9 @@
 import { secretKey } from "../../sdk/chains/connect.ts";
 import { randomSalt } from "../../sdk/crypto/field.ts";
 import { failure } from "../../sdk/errors.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { journalRoot, journalStep } from "../../sdk/state-root/journal.ts";
 import { commitMessage, rotationMessage, signAsValidator, validatorAddress } from "../../sdk/state-root/messages.ts";
 import type { Story } from "./run.ts";

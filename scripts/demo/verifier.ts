@@ -1,9 +1,9 @@
 import { keccak } from "../../sdk/crypto/bytes.ts";
 import { randomSalt } from "../../sdk/crypto/field.ts";
 import { accountBinding } from "../../sdk/deployment/binding.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import type { Story } from "./run.ts";
 
 export const verifierStory: Story = async (stage, circuit) => {

@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { readCeremony } from "../../toolchain/ceremony/state.ts";
 import { findLack, verifyCeremony } from "../../toolchain/ceremony/verify.ts";
 import { describeCircuit } from "../../toolchain/circuits/describe.ts";

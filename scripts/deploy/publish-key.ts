@@ -1,9 +1,9 @@
 import type { Chain, Wallet } from "../../sdk/chains/chain.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prepareAction } from "../../sdk/modules/perform.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { fetchName } from "../../sdk/verifier/state.ts";
 
 export async function registerKey(chain: Chain, wallet: Wallet, { zkey }: CircuitFiles): Promise<void> {

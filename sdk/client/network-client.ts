@@ -6,6 +6,7 @@ import type { ParsedTransaction, PreparedTransaction, TransactionStatus } from "
 import { toHex } from "../crypto/bytes.ts";
 import type { Deployment } from "../deployment/manifest.ts";
 import { failure, ProofrailError, quote } from "../errors.ts";
+import { keyInZkey } from "../groth16/formats/zkey.ts";
 import { keyIdOf } from "../groth16/key.ts";
 import {
   type ActionFields,
@@ -21,7 +22,6 @@ import {
 import { find, runRead } from "../modules/perform.ts";
 import { parseFields } from "../parsing/schema.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
-import { keyInZkey } from "../proving/zkey.ts";
 import { Attempts, type Reuse, retries } from "../relay/authorizations.ts";
 import type { Job, JobOptions } from "../relay/jobs.ts";
 import { watchOver } from "../relay/outcome.ts";

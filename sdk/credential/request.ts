@@ -9,8 +9,8 @@ import { type AddressSchema, anyAddress, refusal } from "../modules/module.ts";
 import { checkFormatVersion } from "../parsing/format-version.ts";
 import { parseJson } from "../parsing/json.ts";
 import { durationField, integerField, parseFields } from "../parsing/schema.ts";
-import { describeSummary, policyDigest, summarySchema } from "../policy/summary.ts";
 import { errors } from "./errors.ts";
+import { describeSummary, policyDigest, summarySchema } from "./policy-summary.ts";
 import {
   describeQuery,
   describeScope,

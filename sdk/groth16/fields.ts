@@ -3,7 +3,8 @@ import { parsedBy } from "../parsing/schema.ts";
 import { FORMATS, type Format, type InputsReading, type ProofReading, readFormat } from "./formats/reading.ts";
 import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
 import { readKey, type VerificationKey } from "./key.ts";
-import { type Proof, readProof, readPublicInputs } from "./proof.ts";
+import type { Proof } from "./points.ts";
+import { readProof, readPublicInputs } from "./proof.ts";
 import { checkInputs } from "./statement.ts";
 
 /** What a file of any tool may be in a request. The commands take a path for a field of this type. */

@@ -2,18 +2,9 @@ import { fromWords, type Hex, keccak, toWords } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
 import { choose } from "./formats/reading.ts";
 import { recogniseKey } from "./formats/recognise.ts";
-import { type G1, type G2, isInfinity, pointDefect, writeG1, writeG2 } from "./points.ts";
+import { type G1, type G2, isInfinity, type KeyPoints, pointDefect, writeG1, writeG2 } from "./points.ts";
 
 export { MAX_KEY_INPUTS } from "./limits.ts";
-
-export interface KeyPoints {
-  readonly alpha: G1;
-  readonly beta: G2;
-  readonly gamma: G2;
-  readonly delta: G2;
-  /** The constant term, then one point for each public input. */
-  readonly ic: readonly G1[];
-}
 
 declare const checked: unique symbol;
 

@@ -9,6 +9,22 @@ export type G1 = readonly [x: bigint, y: bigint];
 /** An affine point in EIP-197's order: the imaginary half of each coordinate comes first. snarkjs has it second. */
 export type G2 = readonly [xImaginary: bigint, xReal: bigint, yImaginary: bigint, yReal: bigint];
 
+export interface KeyPoints {
+  readonly alpha: G1;
+  readonly beta: G2;
+  readonly gamma: G2;
+  readonly delta: G2;
+  /** The constant term, then one point for each public input. */
+  readonly ic: readonly G1[];
+}
+
+/** Well formed, and nothing more: its points may still be off the curve. */
+export interface Proof {
+  readonly a: G1;
+  readonly b: G2;
+  readonly c: G1;
+}
+
 export function isInfinity(point: G1 | G2): boolean {
   return point.every((coordinate) => coordinate === 0n);
 }

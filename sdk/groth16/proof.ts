@@ -1,15 +1,8 @@
 import { toWords } from "../crypto/bytes.ts";
 import { choose } from "./formats/reading.ts";
 import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
-import { type G1, type G2, writeG1, writeG2 } from "./points.ts";
+import { type Proof, writeG1, writeG2 } from "./points.ts";
 import { checkInputs } from "./statement.ts";
-
-/** Well formed, and nothing more: its points may still be off the curve. */
-export interface Proof {
-  readonly a: G1;
-  readonly b: G2;
-  readonly c: G1;
-}
 
 /** Reads a proof as any tool wrote it. `readStatement` also gives the inputs that its file holds. */
 export function readProof(value: unknown): Proof {

@@ -3,8 +3,8 @@ import { bn254 } from "@noble/curves/bn254.js";
 import { bytesToNumberBE } from "@noble/curves/utils.js";
 import { randomBytes } from "@noble/hashes/utils.js";
 import { FIELD_ORDER } from "../crypto/field.ts";
+import type { Proof } from "./points.ts";
 import { curveG1, curveG2, type G2 } from "./points.ts";
-import type { Proof } from "./proof.ts";
 
 /** Uniform, and never zero. */
 const randomScalar = (): bigint => bytesToNumberBE(mapHashToField(randomBytes(48), FIELD_ORDER));

@@ -4,7 +4,7 @@ import { readFieldElement } from "../crypto/field.ts";
 import { failure, within } from "../errors.ts";
 import { choose, type Format, type InputsReading, type ProofReading } from "./formats/reading.ts";
 import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
-import type { Proof } from "./proof.ts";
+import type { Proof } from "./points.ts";
 
 /** Recognised, but not yet chosen among. */
 export interface StatementReadings {

@@ -2,8 +2,8 @@ import { bn254 } from "@noble/curves/bn254.js";
 import { readFieldElement } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
 import { inputCount, type VerificationKey } from "./key.ts";
+import type { Proof } from "./points.ts";
 import { curveG1, curveG2, type G2, pointDefect } from "./points.ts";
-import type { Proof } from "./proof.ts";
 
 export type Verdict = { valid: true } | { valid: false; reason: string };
 

@@ -2,11 +2,10 @@
 import { z } from "zod";
 import { cursorField, limitField } from "../client/paging.ts";
 import { requestIdField } from "../credential/fields.ts";
+import { dottedName, summarySchema } from "../credential/policy-summary.ts";
 import type { Hex } from "../crypto/bytes.ts";
 import { anyAddress } from "../modules/module.ts";
 import { audienceSchema } from "./proof.ts";
-import { summarySchema } from "./summary.ts";
-import { dottedName } from "./validate.ts";
 import { policyVerdictSchema, validVerdictSchema } from "./verify.ts";
 
 export const policyName: z.ZodString = z
@@ -70,14 +69,6 @@ export const POLICY_REQUESTS = {
   shares: z.strictObject(paging),
 };
 export type PolicyRequest<Name extends keyof typeof POLICY_REQUESTS> = z.input<(typeof POLICY_REQUESTS)[Name]>;
-
-export const validationSchema = z.object({
-  valid: z.boolean(),
-  policyHash: z.string().optional(),
-  selfDeclared: z.array(z.string()).optional(),
-  faults: z.array(z.object({ path: z.string(), message: z.string(), mend: z.string().optional() })),
-});
-export type Validation = z.infer<typeof validationSchema>;
 
 export const explanationSchema = z.object({
   policyHash: z.string(),

@@ -1,5 +1,6 @@
 // A policy as Circom source. Its public inputs are those of the `credential` circuit, in the same order.
 import { CLAIM_DEPTH, nameHash } from "../credential/claims.ts";
+import { GATE_BIT, policyNumber } from "../credential/policy-summary.ts";
 import { REVOCATION_DEPTH } from "../credential/revocation.ts";
 import { wordOf } from "../credential/values.ts";
 import {
@@ -13,7 +14,6 @@ import {
 } from "./format.ts";
 import { constant, Gates, type Wire } from "./gates.ts";
 import { rangeOfInput, rangeOfType } from "./ranges.ts";
-import { GATE_BIT, policyNumber } from "./summary.ts";
 import { policyHashOf } from "./validate.ts";
 import { claimKindOf } from "./values.ts";
 

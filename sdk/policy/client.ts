@@ -1,10 +1,10 @@
 import type { RelayerClient } from "../client/relayer-client.ts";
 import type { Answer } from "../credential/fields.ts";
 import { failure } from "../errors.ts";
+import { keyInZkey } from "../groth16/formats/zkey.ts";
 import { writeKey } from "../groth16/key.ts";
 import { parseFields } from "../parsing/schema.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
-import { keyInZkey } from "../proving/zkey.ts";
 import type { Job, JobOptions } from "../relay/jobs.ts";
 import {
   type CompiledPolicy,
@@ -17,12 +17,11 @@ import {
   policyName,
   type Share,
   type StoredPolicy,
-  type Validation,
 } from "./api.ts";
 import type { Policy } from "./format.ts";
 import { type JwtVerdict, verifyPolicyCredential } from "./jwt.ts";
 import { type Audience, ownChallenge, type PolicyProof } from "./proof.ts";
-import { policyHashOf, readPolicy } from "./validate.ts";
+import { policyHashOf, readPolicy, type Validation } from "./validate.ts";
 import type { PolicyVerdict } from "./verify.ts";
 
 type Page<Item> = Promise<{ items: Item[]; nextCursor: string | null }>;

@@ -3,6 +3,7 @@ import type { Chain } from "../chains/chain.ts";
 import type { Holding } from "../credential/answer.ts";
 import { type OpenedCredential, openCredential } from "../credential/credential.ts";
 import type { Answer } from "../credential/fields.ts";
+import { policyDigest, type Venue } from "../credential/policy-summary.ts";
 import { publicInputsOf, signerInput } from "../credential/query.ts";
 import { standingOf } from "../credential/revocation.ts";
 import { wordOf } from "../credential/values.ts";
@@ -11,7 +12,7 @@ import { FIELD_ORDER } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
 import { type Evaluation, evaluatePolicy, type Values } from "./evaluate.ts";
 import { disclosedOutputs, LIMITS, type Policy } from "./format.ts";
-import { policyDigest, summaryOf, type Venue } from "./summary.ts";
+import { summaryOf } from "./summary.ts";
 import { readValues } from "./values.ts";
 
 const NO_KEY = `0x${"00".repeat(20)}`;

@@ -108,8 +108,5 @@ export class Faults {
 }
 
 export const anything: z.ZodOptional<z.ZodUnknown> = z.unknown().optional();
-export const nameField: z.ZodString = z
-  .string()
-  .regex(/^[A-Za-z]\w{0,63}$/, "expected a letter, and then up to 63 letters, digits and _");
 export const listOf = (least: number, most: number): z.ZodArray<z.ZodUnknown> =>
   z.array(z.unknown()).min(least, `needs at least ${least}`).max(most, `may have at most ${most}`);

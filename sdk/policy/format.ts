@@ -1,10 +1,12 @@
 // A policy, as validation leaves it: Bind Protocol's format, with its defaults filled in and its numbers as bigints.
+
 import type { Registry } from "../credential/credential.ts";
+import { SUMMARY_LIMITS } from "../credential/policy-summary.ts";
 import type { Scalar } from "../credential/values.ts";
 
 export const LIMITS = {
   bytes: 65_536,
-  inputs: 32,
+  inputs: SUMMARY_LIMITS.inputs,
   credentialInputs: 8,
   labels: 64,
   rules: 64,
@@ -12,7 +14,7 @@ export const LIMITS = {
   expressions: 512,
   depth: 12,
   outputs: 16,
-  disclosed: 4,
+  disclosed: SUMMARY_LIMITS.disclosed,
   bands: 16,
 } as const;
 

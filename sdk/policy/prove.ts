@@ -1,13 +1,14 @@
 // A prover's side, for a verifier off chain.
 import type { Chain } from "../chains/chain.ts";
 import type { Holding } from "../credential/answer.ts";
+import { OFF_CHAIN } from "../credential/policy-summary.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
 import { type ProveOptions, prove } from "../proving/prove.ts";
 import { draftFor, type PolicyDraft } from "./draft.ts";
 import type { Evaluation } from "./evaluate.ts";
 import type { Policy } from "./format.ts";
 import { type Audience, audienceBinding, issuersOn, type PolicyProof, PROOF_VERSION } from "./proof.ts";
-import { OFF_CHAIN, summaryOf } from "./summary.ts";
+import { summaryOf } from "./summary.ts";
 
 export interface PolicyEvidence extends Audience {
   /** The static inputs, by id. */

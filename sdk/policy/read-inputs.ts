@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { CLAIM_PATH } from "../credential/claims.ts";
+import { nameField } from "../credential/policy-summary.ts";
 import { scalarDefect, wordOf } from "../credential/values.ts";
 import { quote } from "../errors.ts";
 import { isRecord } from "../parsing/json.ts";
-import { anything, type Faults, integer, nameField, type Path } from "./faults.ts";
+import { anything, type Faults, integer, type Path } from "./faults.ts";
 import { INPUT_TYPES, type Input, type InputType, LIMITS } from "./format.ts";
 import { rangeOfType } from "./ranges.ts";
 

@@ -1,9 +1,10 @@
 // A policy's score, and what is derived from it.
 import { z } from "zod";
+import { nameField } from "../credential/policy-summary.ts";
 import { type Scalar, scalarDefect } from "../credential/values.ts";
 import { quote } from "../errors.ts";
 import { isRecord } from "../parsing/json.ts";
-import { anything, type Faults, integer, listOf, nameField, type Path } from "./faults.ts";
+import { anything, type Faults, integer, listOf, type Path } from "./faults.ts";
 import { type Band, type Derivation, LIMITS, type Output, type Scoring } from "./format.ts";
 import { bitsOf, type Range, rangeOfInput } from "./ranges.ts";
 import type { Inputs } from "./read-inputs.ts";

@@ -1,7 +1,8 @@
 import { z } from "zod";
+import { nameField } from "../credential/policy-summary.ts";
 import { quote } from "../errors.ts";
 import { isRecord } from "../parsing/json.ts";
-import { anything, type Faults, isWhole, listOf, nameField, type Path } from "./faults.ts";
+import { anything, type Faults, isWhole, listOf, type Path } from "./faults.ts";
 import { COMPARISONS, type Expression, LIMITS, OPERATIONS, type Rule } from "./format.ts";
 import { bitsOf, MAX_BITS, type Range, rangeOfInput, rangeOfOperation } from "./ranges.ts";
 import type { Inputs } from "./read-inputs.ts";

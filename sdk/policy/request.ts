@@ -2,6 +2,7 @@
 
 import type { Chain } from "../chains/chain.ts";
 import { errors, explained } from "../credential/errors.ts";
+import { describeSummary } from "../credential/policy-summary.ts";
 import type { CredentialRequest, PolicyTerms } from "../credential/request.ts";
 import { ZERO_HASH } from "../crypto/bytes.ts";
 import { isMainnet } from "../deployment/mainnets.ts";
@@ -11,7 +12,7 @@ import { refusal } from "../modules/module.ts";
 import { stringifyJson } from "../parsing/json.ts";
 import type { Policy } from "./format.ts";
 import { issuersOn } from "./proof.ts";
-import { describeSummary, summaryOf } from "./summary.ts";
+import { summaryOf } from "./summary.ts";
 import { policyHashOf } from "./validate.ts";
 
 export interface Asked {

@@ -4,25 +4,16 @@ import { z } from "zod";
 import { registriesField } from "../credential/credential.ts";
 import { canonicalJson } from "../credential/data-integrity.ts";
 import { typeField } from "../credential/fields.ts";
+import { dottedName, versionField } from "../credential/policy-summary.ts";
 import { type Hex, toHex } from "../crypto/bytes.ts";
 import { failure, quote } from "../errors.ts";
 import { isRecord, stringifyJson } from "../parsing/json.ts";
-import type { Validation } from "./api.ts";
 import { anything, type Fault, Faults, listOf } from "./faults.ts";
 import { LIMITS, type Policy, selfDeclared } from "./format.ts";
 import { readInputs } from "./read-inputs.ts";
 import { readOutputs, readScoring } from "./read-outputs.ts";
 import { readRules } from "./read-rules.ts";
 
-const DOTTED = /^[A-Za-z\d][\w-]*(\.[\w-]+)*$/;
-export const dottedName: z.ZodString = z
-  .string()
-  .max(128)
-  .regex(DOTTED, "expected names joined by dots, such as acme.lending");
-export const versionField: z.ZodString = z
-  .string()
-  .max(64)
-  .regex(/^\d+\.\d+\.\d+([-+][\w.+-]+)?$/, "expected a version such as 0.1.0");
 const DURATION =
   /^P(?=.)(?:(\d{1,4})Y)?(?:(\d{1,4})M)?(?:(\d{1,4})W)?(?:(\d{1,5})D)?(?:T(?=.)(?:(\d{1,6})H)?(?:(\d{1,8})M)?(?:(\d{1,10})S)?)?$/;
 /** A year is 365 days, and a month 30. */
@@ -108,6 +99,14 @@ export function validatePolicy(json: unknown): { policy?: Policy; faults: Fault[
     faults: [],
   };
 }
+
+export const validationSchema = z.object({
+  valid: z.boolean(),
+  policyHash: z.string().optional(),
+  selfDeclared: z.array(z.string()).optional(),
+  faults: z.array(z.object({ path: z.string(), message: z.string(), mend: z.string().optional() })),
+});
+export type Validation = z.infer<typeof validationSchema>;
 
 /** The same, for one who is not to use the policy. */
 export function validationOf(json: unknown): Validation {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
 import type { ParsedAnswer } from "../credential/fields.ts";
+import { OFF_CHAIN, policyDigest } from "../credential/policy-summary.ts";
 import { publicInputsOf } from "../credential/query.ts";
 import { CLOCK_DRIFT, fetchIssuer, rootAt } from "../credential/state.ts";
 import { readDisclosed, type Scalar, wordOf } from "../credential/values.ts";
@@ -9,7 +10,7 @@ import type { VerificationKey } from "../groth16/key.ts";
 import { verifyProof } from "../groth16/verify.ts";
 import { type Derivation, disclosedOutputs, type Policy, selfDeclared } from "./format.ts";
 import { type Audience, audienceBinding, issuersOn, readPolicyProof } from "./proof.ts";
-import { OFF_CHAIN, policyDigest, summaryOf } from "./summary.ts";
+import { summaryOf } from "./summary.ts";
 import { policyHashOf } from "./validate.ts";
 
 export const validVerdictSchema = z.object({

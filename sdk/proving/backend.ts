@@ -1,5 +1,6 @@
-import { type KeyPoints, type VerificationKey, writeKey } from "../groth16/key.ts";
-import { type Proof, writeProof } from "../groth16/proof.ts";
+import { type VerificationKey, writeKey } from "../groth16/key.ts";
+import type { KeyPoints, Proof } from "../groth16/points.ts";
+import { writeProof } from "../groth16/proof.ts";
 import { proofDefect, verifyProof } from "../groth16/verify.ts";
 
 /** snarkjs' `proof.json`, from a .zkey file and a .wtns file. Nothing, where this prover cannot make it. */

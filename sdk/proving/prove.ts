@@ -1,5 +1,7 @@
 import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { failure } from "../errors.ts";
+import { readSections } from "../groth16/formats/sections.ts";
+import { keyInZkey } from "../groth16/formats/zkey.ts";
 import { keyIdOf } from "../groth16/key.ts";
 import { isInfinity } from "../groth16/points.ts";
 import { readProof, writeProof } from "../groth16/proof.ts";
@@ -8,9 +10,7 @@ import { Turns } from "../waiting/turns.ts";
 import { proofHolds, proveWitness, snarkjsThreads } from "./backend.ts";
 import { readCircuitInput } from "./input.ts";
 import type { CircuitFiles } from "./manifest.ts";
-import { readSections } from "./sections.ts";
 import { computeWitness } from "./witness.ts";
-import { keyInZkey } from "./zkey.ts";
 
 export interface ProofResult {
   /** snarkjs' `proof.json`. */

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { type Hex, ZERO_HASH } from "../crypto/bytes.ts";
 import { statementFields } from "../groth16/fields.ts";
-import type { Proof } from "../groth16/proof.ts";
+import type { Proof } from "../groth16/points.ts";
 import { agreedStatement } from "../groth16/statement.ts";
 import { bytes32 } from "../parsing/schema.ts";
 import { cidField } from "./fields.ts";

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { ZKEY } from "../../sdk/proving/zkey.ts";
+import { ZKEY } from "../../sdk/groth16/formats/zkey.ts";
 import { expectUnusable, proofrail } from "../support/cli.ts";
 import { alter, copyOf, freshPath, tiny, useTinyCeremony } from "../toolchain/ceremony/tiny.ts";
 

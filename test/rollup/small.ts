@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
 import { packagePath } from "../../host/paths.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { setupCircuit } from "../../toolchain/keys/setup.ts";
 import { scratchDir } from "../support/cli.ts";
 

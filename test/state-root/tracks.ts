@@ -1,8 +1,8 @@
 import { secretKey } from "../../sdk/chains/connect.ts";
 import { randomSalt } from "../../sdk/crypto/field.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { journalRoot, journalStep } from "../../sdk/state-root/journal.ts";
 import { validatorAddress } from "../../sdk/state-root/messages.ts";
 import { loadCircuit } from "../../toolchain/keys/load.ts";

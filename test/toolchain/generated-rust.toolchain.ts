@@ -1,10 +1,10 @@
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../../host/paths.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
 import { readProof } from "../../sdk/groth16/proof.ts";
 import { prove, releaseProver } from "../../sdk/proving/prove.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { loadCircuit } from "../../toolchain/keys/load.ts";
 import { buildCrate } from "../../toolchain/programs/routes.ts";
 import { writeVerifiers } from "../../toolchain/verifiers/write.ts";

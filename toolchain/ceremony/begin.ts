@@ -4,8 +4,13 @@ import { CEREMONY_FILE, CIRCUIT_FILES } from "../../host/circuit-folder.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import type { CeremonyPlan } from "../../sdk/proving/manifest.ts";
 import { describeCircuit } from "../circuits/describe.ts";
-import { checkOutputPaths, jsonBytes, writeCircuitFolder, writeFolder } from "../circuits/folder.ts";
-import type { SetupOptions } from "../keys/setup.ts";
+import {
+  checkOutputPaths,
+  type FolderOptions,
+  jsonBytes,
+  writeCircuitFolder,
+  writeFolder,
+} from "../circuits/folder.ts";
 import { checkPtau, hashPtau, type PtauSummary, summarizePtau, tooSmall } from "./ptau/check.ts";
 import { rememberPtau } from "./ptau/find.ts";
 import { readPtauHeader } from "./ptau/header.ts";
@@ -32,7 +37,7 @@ export async function beginCeremony(
   circuitPath: string,
   dir: string,
   ptauPath: string,
-  options: SetupOptions = {},
+  options: FolderOptions = {},
 ): Promise<Begun> {
   const { force = false, onProgress } = options;
   checkOutputPaths(dir);

@@ -1,8 +1,8 @@
 // Checks on the points that a contribution multiplies, which snarkjs leaves out.
 import { randomBytes } from "node:crypto";
+import { readSections } from "../../sdk/groth16/formats/sections.ts";
+import { keyInZkey, ZKEY, ZKEY_HEADER } from "../../sdk/groth16/formats/zkey.ts";
 import { isInfinity, pointDefect } from "../../sdk/groth16/points.ts";
-import { readSections } from "../../sdk/proving/sections.ts";
-import { keyInZkey, ZKEY, ZKEY_HEADER } from "../../sdk/proving/zkey.ts";
 import { callSnarkjs } from "./snarkjs.ts";
 import { coordinateAt } from "./transcript.ts";
 

@@ -1,6 +1,6 @@
 import { printable } from "../../host/printable.ts";
 import { type CommonErrorCode, failure } from "../../sdk/errors.ts";
-import { viewOf } from "../../sdk/proving/sections.ts";
+import { viewOf } from "../../sdk/groth16/formats/sections.ts";
 
 const TYPE = { secret: 0, beacon: 1 } as const;
 const NOTE = { name: 1, iterations: 2, beacon: 3 } as const;

@@ -10,9 +10,9 @@ import {
 } from "../../host/circuit-folder.ts";
 import { describeFileError } from "../../host/files.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
 import type { CircuitDescription } from "../../sdk/proving/manifest.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { type Ceremony, readPlan } from "./state.ts";
 import { listSteps, STEPS_FOLDER } from "./steps.ts";
 

@@ -1,7 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from "node:fs";
 import { describeFileError } from "../../host/files.ts";
 import { type CommonErrorCode, failure, within } from "../../sdk/errors.ts";
-import { viewOf } from "../../sdk/proving/sections.ts";
+import { viewOf } from "../../sdk/groth16/formats/sections.ts";
 
 /** Bytes before the first section (kind, version, count), and before each section's body (id, length). */
 const HEADER = 12;

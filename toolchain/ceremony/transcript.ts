@@ -4,8 +4,8 @@ import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { toWords } from "../../sdk/crypto/bytes.ts";
 import { COORDINATE_MODULUS } from "../../sdk/crypto/field.ts";
 import { failure } from "../../sdk/errors.ts";
-import { readSections } from "../../sdk/proving/sections.ts";
-import { ZKEY, ZKEY_HEADER } from "../../sdk/proving/zkey.ts";
+import { readSections } from "../../sdk/groth16/formats/sections.ts";
+import { ZKEY, ZKEY_HEADER } from "../../sdk/groth16/formats/zkey.ts";
 import { type Beacon, readRecords } from "./records.ts";
 import { inspectFile } from "./section-file.ts";
 

@@ -7,7 +7,7 @@ import { cached } from "../../host/cache.ts";
 import { describeFileError } from "../../host/files.ts";
 import { sha256 } from "../../host/sha256.ts";
 import { failure, ProofrailError, within } from "../../sdk/errors.ts";
-import { allocateSections, readSections } from "../../sdk/proving/sections.ts";
+import { allocateSections, readSections } from "../../sdk/groth16/formats/sections.ts";
 import { compileError } from "./diagnostics.ts";
 import { MAX_R1CS_BYTES, readR1cs } from "./r1cs.ts";
 import { readSignals, type Signals } from "./signals.ts";

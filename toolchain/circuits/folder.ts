@@ -4,10 +4,16 @@ import { basename, dirname, join, resolve } from "node:path";
 import { CIRCUIT_FILES, readBytes } from "../../host/circuit-folder.ts";
 import { describeFileError } from "../../host/files.ts";
 import { failure } from "../../sdk/errors.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
+import type { CompileOptions } from "./compile.ts";
+
+export interface FolderOptions extends CompileOptions {
+  /** Replace keys in the folder that do not fit this circuit. Keys that fit are kept all the same. */
+  force?: boolean;
+}
 
 export function writeCircuitFolder(dir: string, { manifest, wasm, zkey }: CircuitFiles, r1cs: Uint8Array): void {
   writeFolder(dir, {

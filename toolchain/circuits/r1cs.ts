@@ -1,8 +1,8 @@
 import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { failure } from "../../sdk/errors.ts";
+import { readSections, viewOf } from "../../sdk/groth16/formats/sections.ts";
 import { MAX_KEY_INPUTS } from "../../sdk/groth16/key.ts";
-import { readSections, viewOf } from "../../sdk/proving/sections.ts";
 
 /** These keep key generation inside one WebAssembly memory, and a proving key inside one buffer. */
 export const MAX_CONSTRAINTS = 1_000_000;

@@ -5,6 +5,7 @@ import { CIRCUIT_FILES, readBytes } from "../../host/circuit-folder.ts";
 import { readJsonFile } from "../../host/files.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { failure } from "../../sdk/errors.ts";
+import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { checkKey, keyIdOf, readKey } from "../../sdk/groth16/key.ts";
 import {
   type CircuitDescription,
@@ -12,16 +13,12 @@ import {
   type PtauId,
   readCircuitManifest,
 } from "../../sdk/proving/manifest.ts";
-import { keyInZkey } from "../../sdk/proving/zkey.ts";
 import { discardKeys, findCeremony, finishedKey, keysExist } from "../ceremony/replace.ts";
-import type { CompileOptions } from "../circuits/compile.ts";
 import { describeCircuit } from "../circuits/describe.ts";
-import { checkOutputPaths, writeCircuitFolder } from "../circuits/folder.ts";
+import { checkOutputPaths, type FolderOptions, writeCircuitFolder } from "../circuits/folder.ts";
 import { makeSoloKey, soloKeyConstraints } from "./solo/key.ts";
 
-export interface SetupOptions extends CompileOptions {
-  /** Replace keys in the folder that do not fit this circuit. Keys that fit are kept all the same. */
-  force?: boolean;
+export interface SetupOptions extends FolderOptions {
   /** A larger circuit is refused before it is given a key. */
   maxConstraints?: number;
 }

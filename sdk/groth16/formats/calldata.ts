@@ -3,8 +3,8 @@
 import { readInteger } from "../../crypto/field.ts";
 import { within } from "../../errors.ts";
 import { checkInputLimit, MAX_KEY_INPUTS } from "../limits.ts";
+import type { Proof } from "../points.ts";
 import { type G1, type G2, readG1, readG2, swapHalves } from "../points.ts";
-import type { Proof } from "../proof.ts";
 import { wordsOf } from "./binary-points.ts";
 import type { InputsReading, ProofReading } from "./reading.ts";
 

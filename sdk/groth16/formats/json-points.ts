@@ -1,9 +1,8 @@
 import { failure } from "../../errors.ts";
 import { isRecord } from "../../parsing/json.ts";
-import type { KeyPoints } from "../key.ts";
 import { checkInputLimit } from "../limits.ts";
+import type { KeyPoints, Proof } from "../points.ts";
 import { type G1, readG1, readG2 } from "../points.ts";
-import type { Proof } from "../proof.ts";
 import { member } from "./members.ts";
 
 type Named = readonly [name: string, value: unknown];

@@ -1,9 +1,8 @@
 // Where the points lie in a binary key or proof. gnark and arkworks differ only in this and in how a point is written.
-import { viewOf } from "../../proving/sections.ts";
-import type { KeyPoints } from "../key.ts";
+
 import { checkInputLimit } from "../limits.ts";
-import type { G1, G2 } from "../points.ts";
-import type { Proof } from "../proof.ts";
+import type { G1, G2, KeyPoints, Proof } from "../points.ts";
+import { viewOf } from "./sections.ts";
 
 /** The bytes that a point of each group takes. */
 export interface Sizes {

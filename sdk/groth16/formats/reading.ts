@@ -1,6 +1,5 @@
 import { failure, quote } from "../../errors.ts";
-import type { KeyPoints } from "../key.ts";
-import type { Proof } from "../proof.ts";
+import type { KeyPoints, Proof } from "../points.ts";
 
 export const FORMATS = [
   "snarkjs",

@@ -1,14 +1,14 @@
 import { COORDINATE_MODULUS, readInteger } from "../../crypto/field.ts";
 import { failure, ProofrailError, quote, within } from "../../errors.ts";
-import { readSections, viewOf } from "../../proving/sections.ts";
-import { keyInZkey, ZKEY, ZKEY_HEADER } from "../../proving/zkey.ts";
 import { checkInputLimit } from "../limits.ts";
 import { curveOfBits, curveRefusal, protocolRefusal } from "../scheme.ts";
 import { reversed, wordsOf } from "./binary-points.ts";
 import { keyFromJson, proofFromJson } from "./json-points.ts";
 import { member } from "./members.ts";
 import type { KeyReading, ProofReading } from "./reading.ts";
+import { readSections, viewOf } from "./sections.ts";
 import { isZkey } from "./source.ts";
+import { keyInZkey, ZKEY, ZKEY_HEADER } from "./zkey.ts";
 
 const GROTH16_ID = 1;
 const OTHER_PROTOCOLS: Record<number, string> = { 2: "a PLONK", 10: "an FFLONK" };

@@ -8,7 +8,7 @@ import { sha256 } from "../../../host/sha256.ts";
 import { provideCircuits } from "../../../scripts/deploy/circuits.ts";
 import { readGivenKeys } from "../../../scripts/deploy/given-keys.ts";
 import { refuseUntrusted } from "../../../scripts/deploy/keys.ts";
-import { ZKEY } from "../../../sdk/proving/zkey.ts";
+import { ZKEY } from "../../../sdk/groth16/formats/zkey.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { refused } from "../../support/refusal.ts";
 import {

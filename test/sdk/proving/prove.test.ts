@@ -4,9 +4,9 @@ import { promisify } from "node:util";
 import { expect } from "chai";
 import { readCircuitFolder } from "../../../host/circuit-folder.ts";
 import { packagePath } from "../../../host/paths.ts";
+import { readSections } from "../../../sdk/groth16/formats/sections.ts";
+import { ZKEY } from "../../../sdk/groth16/formats/zkey.ts";
 import { prove, releaseProver } from "../../../sdk/proving/prove.ts";
-import { readSections } from "../../../sdk/proving/sections.ts";
-import { ZKEY } from "../../../sdk/proving/zkey.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { circuitSource, expectRefusal, useWorkbench, verifies } from "../../circuits/workbench.ts";
 

@@ -2,8 +2,8 @@
 import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { curves, powersOfTau } from "snarkjs";
+import { allocateSections, readSections } from "../../../sdk/groth16/formats/sections.ts";
 import { releaseProver } from "../../../sdk/proving/prove.ts";
-import { allocateSections, readSections } from "../../../sdk/proving/sections.ts";
 import { readBeacon } from "../../../toolchain/ceremony/beacon.ts";
 import { beginCeremony } from "../../../toolchain/ceremony/begin.ts";
 import { contribute } from "../../../toolchain/ceremony/contribute.ts";

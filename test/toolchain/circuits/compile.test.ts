@@ -1,6 +1,6 @@
 import { existsSync, symlinkSync } from "node:fs";
 import { expect } from "chai";
-import { readSections, viewOf } from "../../../sdk/proving/sections.ts";
+import { readSections, viewOf } from "../../../sdk/groth16/formats/sections.ts";
 import { compileCircuit } from "../../../toolchain/circuits/compile.ts";
 import { MAX_CONSTRAINTS, MAX_WIRES, readR1cs } from "../../../toolchain/circuits/r1cs.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";

@@ -1,7 +1,7 @@
 import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { COORDINATE_MODULUS } from "../../../sdk/crypto/field.ts";
 import { failure } from "../../../sdk/errors.ts";
-import { viewOf } from "../../../sdk/proving/sections.ts";
+import { viewOf } from "../../../sdk/groth16/formats/sections.ts";
 import { readRecords } from "../records.ts";
 import { inspectFile, type Sections } from "../section-file.ts";
 

@@ -1,9 +1,8 @@
 import { invert } from "@noble/curves/abstract/modular.js";
 import { bytesToNumberLE } from "@noble/curves/utils.js";
-import { COORDINATE_MODULUS } from "../crypto/field.ts";
-import { failure } from "../errors.ts";
-import type { KeyPoints } from "../groth16/key.ts";
-import type { G1, G2 } from "../groth16/points.ts";
+import { COORDINATE_MODULUS } from "../../crypto/field.ts";
+import { failure } from "../../errors.ts";
+import type { G1, G2, KeyPoints } from "../points.ts";
 import { readSections } from "./sections.ts";
 
 /** The sections of a Groth16 .zkey, by id. */

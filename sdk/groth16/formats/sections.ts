@@ -1,4 +1,4 @@
-import { failure } from "../errors.ts";
+import { failure } from "../../errors.ts";
 
 /** Bytes before the first section (kind, version, count), and before each section's body (id, length). */
 const HEADER = 12;
