@@ -3,7 +3,7 @@ import { expect } from "chai";
 import { listen } from "../../host/http/listener.ts";
 import { loadConfig } from "../../relayer/config.ts";
 import { startRelayer } from "../../relayer/start.ts";
-import { eventually } from "../relayer/feed/client.ts";
+import { eventually } from "../support/eventually.ts";
 import { backstage, NETWORKS, tUSD, useVisits } from "./visit.ts";
 import { decline } from "./wallets.ts";
 

@@ -20,11 +20,11 @@ import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
 import { provePolicy } from "../../sdk/policy/prove.ts";
 import { CLAIMS } from "../credential/office.ts";
-import { relayerOn, settings } from "../relayer/feed/client.ts";
 import { INPUTS, RESULT } from "../relayer/policy/rig.ts";
 import { sharedStack } from "../support/chains.ts";
 import { testDatabase, testStorage } from "../support/database.ts";
 import { refused } from "../support/refusal.ts";
+import { relayerOn, settings } from "../support/relayer.ts";
 import { restore, rowsOf } from "./dump.ts";
 import { abiLines, idlLines, nameLines, openApiLines } from "./surface.ts";
 

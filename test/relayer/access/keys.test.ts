@@ -1,9 +1,11 @@
 import { expect } from "chai";
 import { createApiKey, listApiKeys, revokeApiKey } from "../../../relayer/access/api-keys.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
+import { eventually } from "../../support/eventually.ts";
+import { refusalOf, subscribe } from "../../support/feed.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually, refusalOf, settings, subscribe } from "../feed/client.ts";
+import { settings } from "../../support/relayer.ts";
 import { useRig } from "../sender/rig.ts";
 
 describe("API keys", () => {

@@ -5,7 +5,7 @@ import { credentialsSchema } from "../../../relayer/settings/credentials.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { CredentialClient } from "../../../sdk/credential/client.ts";
 import { testDatabase } from "../../support/database.ts";
-import { relayerOn } from "../feed/client.ts";
+import { relayerOn } from "../../support/relayer.ts";
 
 let shared;
 

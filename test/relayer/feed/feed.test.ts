@@ -3,8 +3,10 @@ import { expect } from "chai";
 import { prune } from "../../../relayer/feed/log.ts";
 import { feedProjection } from "../../../relayer/feed/projection.ts";
 import { isPostgres, testDatabase } from "../../support/database.ts";
+import { eventually } from "../../support/eventually.ts";
+import { refusalOf, subscribe } from "../../support/feed.ts";
 import { http } from "../../support/http.ts";
-import { eventually, refusalOf, relayerOn, subscribe } from "./client.ts";
+import { relayerOn } from "../../support/relayer.ts";
 
 const ALICE = "0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266";
 const BOB = "DXUpiHDkMyQToEX1xQeqV3oUGJHb5eEDfGqZnmLw3edd";

@@ -1,7 +1,8 @@
 import { expect } from "chai";
 import { toQuantity } from "ethers";
 import { evm } from "../../support/chains.ts";
-import { eventually, Rig } from "./rig.ts";
+import { eventually } from "../../support/eventually.ts";
+import { Rig } from "./rig.ts";
 
 const width = ([{ fromBlock, toBlock }]) => toBlock - fromBlock + 1;
 

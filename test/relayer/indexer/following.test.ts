@@ -1,8 +1,9 @@
 import { expect } from "chai";
 import { EventLog } from "../../../relayer/indexer/event-log.ts";
 import { chains } from "../../support/chains.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually, Rig } from "./rig.ts";
+import { Rig } from "./rig.ts";
 
 for (const on of chains) {
   describe(`the indexer on ${on.name}`, () => {

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
 import { pino } from "pino";
 import { Registry } from "prom-client";
@@ -8,15 +7,11 @@ import { sendAll } from "../../../sdk/chains/send.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { prepareAction } from "../../../sdk/modules/perform.ts";
 import { testDatabase } from "../../support/database.ts";
+import { eventually } from "../../support/eventually.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 
 export const PATIENCE_MS = 90_000;
 export const uniqueName = () => `t-${crypto.randomUUID().slice(0, 13)}`;
-
-export async function eventually(isSo) {
-  for (const deadline = Date.now() + PATIENCE_MS; !(await isSo()); await sleep(25))
-    if (Date.now() > deadline) expect.fail(`never came true: ${isSo}`);
-}
 
 /** Keeps a stack of event ids, and fails unless events are pushed and popped strictly in order. */
 const stacking = {

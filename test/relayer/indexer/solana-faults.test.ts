@@ -2,8 +2,9 @@ import { expect } from "chai";
 import { mergeLists } from "../../../relayer/indexer/solana/signatures.ts";
 import { sendAll, waitFor } from "../../../sdk/chains/send.ts";
 import { solana } from "../../support/chains.ts";
+import { eventually } from "../../support/eventually.ts";
 import { rawSetName } from "../../support/verifier-calls.ts";
-import { eventually, Rig, uniqueName } from "./rig.ts";
+import { Rig, uniqueName } from "./rig.ts";
 
 describe("the indexer behind a faulty Solana node", () => {
   let rig;

@@ -11,9 +11,10 @@ import { thresholdCommitment } from "../../../sdk/verifier/threshold.ts";
 import { chains, sharedStack } from "../../support/chains.ts";
 import { startServer } from "../../support/cli.ts";
 import { testDatabase, testStorage } from "../../support/database.ts";
+import { eventually } from "../../support/eventually.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually, relayerOn, settings } from "../feed/client.ts";
+import { relayerOn, settings } from "../../support/relayer.ts";
 
 const request = (changes) => ({
   circuit: "threshold",

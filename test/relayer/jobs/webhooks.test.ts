@@ -5,8 +5,8 @@ import { expect } from "chai";
 import { Webhook } from "standardwebhooks";
 import { createApiKey, revokeApiKey } from "../../../relayer/access/api-keys.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually } from "../feed/client.ts";
 import { useRig } from "../sender/rig.ts";
 
 describe("webhooks", () => {

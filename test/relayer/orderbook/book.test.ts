@@ -2,9 +2,9 @@ import { expect } from "chai";
 import { sharePayee } from "../../../sdk/orderbook/payee-exchange.ts";
 import { ATTESTOR, Market, UNIT } from "../../orderbook/market.ts";
 import { chains } from "../../support/chains.ts";
+import { subscribe } from "../../support/feed.ts";
 import { refused } from "../../support/refusal.ts";
 import { newToken } from "../../support/tokens.ts";
-import { subscribe } from "../feed/client.ts";
 
 const STRANGER = `0x${"77".repeat(20)}`;
 /** In the order in which they are made. Each is of 100 tokens for euros by sepa, but for what it says. */

@@ -6,7 +6,7 @@ import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { PolicyClient } from "../../../sdk/policy/client.ts";
 import { loan } from "../../policy/policies.ts";
 import { testDatabase } from "../../support/database.ts";
-import { settings } from "../feed/client.ts";
+import { settings } from "../../support/relayer.ts";
 
 export const INPUTS = { salary: 3000, instalments: 1000, contract: "temporary" };
 export const RESULT = { outputs: { eligible: true, grade: "B" }, selfDeclared: ["salary", "instalments", "contract"] };

@@ -4,7 +4,7 @@ import { provePolicy } from "../../../sdk/policy/prove.ts";
 import { Office, TYPE } from "../../credential/office.ts";
 import { policyWith, ref } from "../../policy/policies.ts";
 import { chains } from "../../support/chains.ts";
-import { eventually } from "../feed/client.ts";
+import { eventually } from "../../support/eventually.ts";
 import { openRig } from "./rig.ts";
 
 describe("the VC-JWT of a proof about a credential", () => {

@@ -6,8 +6,8 @@ import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { smallCircuit } from "../../rollup/small.ts";
 import { startServer } from "../../support/cli.ts";
 import { testStorage } from "../../support/database.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually } from "../feed/client.ts";
 import { QUICK } from "../sender/rig.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 

@@ -6,7 +6,7 @@ import { Books, newHolder, SECRET } from "../../rollup/books.ts";
 import { forgeableKey, Rig, soundKey } from "../../rollup/rig.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { refused } from "../../support/refusal.ts";
-import { settings } from "../feed/client.ts";
+import { settings } from "../../support/relayer.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 
 for (const name of ["evm-local", "solana-local"]) {

@@ -3,8 +3,8 @@
 import { expect } from "chai";
 import { expectUnusable, launch } from "../../support/cli.ts";
 import { asRemote, dishonest, losingAnswers, refusalOf } from "../../support/dishonest.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually } from "../feed/client.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 
 for (const name of ["evm-local", "solana-local"]) {

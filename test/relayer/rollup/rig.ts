@@ -5,7 +5,8 @@ import { RollupAccount } from "../../../sdk/rollup/account.ts";
 import { SECRET } from "../../rollup/books.ts";
 import { Rig, soundKey } from "../../rollup/rig.ts";
 import { smallCircuit } from "../../rollup/small.ts";
-import { eventually, settings } from "../feed/client.ts";
+import { eventually } from "../../support/eventually.ts";
+import { settings } from "../../support/relayer.ts";
 import { useRig } from "../sender/rig.ts";
 
 export const NO_PROVER = ["api", "indexer", "sender"];

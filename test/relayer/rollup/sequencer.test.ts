@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { forgetFinal } from "../../../relayer/rollup/service.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually } from "../feed/client.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 
 for (const name of ["evm-local", "solana-local"]) {

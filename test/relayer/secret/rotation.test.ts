@@ -19,7 +19,7 @@ import { evm, sharedStack } from "../../support/chains.ts";
 import { scratchDir } from "../../support/cli.ts";
 import { testDatabase } from "../../support/database.ts";
 import { refused } from "../../support/refusal.ts";
-import { relayerOn, settings } from "../feed/client.ts";
+import { relayerOn, settings } from "../../support/relayer.ts";
 
 describe("a rotation of the secret", () => {
   let database;

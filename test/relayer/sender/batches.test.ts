@@ -8,9 +8,9 @@ import { keccak } from "../../../sdk/crypto/bytes.ts";
 import { statementIdOf } from "../../../sdk/verifier/fields.ts";
 import { recordSizes } from "../../../sdk/verifier/sizes.ts";
 import { LONG_CID } from "../../support/batches.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
 import { statementsOn } from "../../support/statements.ts";
-import { eventually } from "../feed/client.ts";
 import { useRig } from "./rig.ts";
 
 const BATCHING = { maxBatch: 16, batchSeconds: 0 };

@@ -2,8 +2,8 @@ import { expect } from "chai";
 import { Transaction, toQuantity } from "ethers";
 import { L1_FEE_ORACLE } from "../../../host/signing/evm-fees.ts";
 import { evmSigner } from "../../../sdk/chains/evm/wallet.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually } from "../feed/client.ts";
 import { turns as turnsOf, useRig } from "./rig.ts";
 
 const GWEI = 10n ** 9n;

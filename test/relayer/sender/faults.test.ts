@@ -9,9 +9,10 @@ import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { solanaBatch } from "../../../sdk/verifier/batch.ts";
 import { startServer } from "../../support/cli.ts";
 import { isPostgres, testStorage } from "../../support/database.ts";
+import { eventually } from "../../support/eventually.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { http } from "../../support/http.ts";
-import { eventually, settings } from "../feed/client.ts";
+import { settings } from "../../support/relayer.ts";
 import { draws, mineWildly, rpcFaults } from "./chaos.ts";
 import { benchOf, QUICK } from "./rig.ts";
 

@@ -8,10 +8,10 @@ import { sweepJobs } from "../../../relayer/jobs/service.ts";
 import { Book, Changes, LeaseLost } from "../../../relayer/sender/book.ts";
 import { connect } from "../../../sdk/chains/connect.ts";
 import { scratchDir } from "../../support/cli.ts";
+import { eventually } from "../../support/eventually.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually } from "../feed/client.ts";
 import { useRig } from "./rig.ts";
 
 for (const name of ["evm-local", "solana-local"]) {

@@ -4,11 +4,12 @@ import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { testDatabase } from "../../support/database.ts";
+import { eventually } from "../../support/eventually.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { atEnd } from "../../support/hooks.ts";
 import { http } from "../../support/http.ts";
+import { relayerOn, settings } from "../../support/relayer.ts";
 import { statementsOn } from "../../support/statements.ts";
-import { eventually, relayerOn, settings } from "../feed/client.ts";
 
 export const QUICK = {
   "evm-local": { feeCap: 10 ** 11, dailyBudget: `${10n ** 21n}` },

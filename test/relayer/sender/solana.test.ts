@@ -3,8 +3,8 @@ import { nativeTransfer } from "../../../sdk/chains/native-transfer.ts";
 import { sendAll } from "../../../sdk/chains/send.ts";
 import { rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import { associatedAddress, closeAccount, TOKEN_PROGRAM } from "../../../sdk/tokens/spl.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually } from "../feed/client.ts";
 import { turns as turnsOf, useRig } from "./rig.ts";
 
 describe("the Solana sender", () => {

@@ -1,11 +1,11 @@
 import { expect } from "chai";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { chains, solana } from "../../support/chains.ts";
+import { subscribe } from "../../support/feed.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
 import { statementsOn } from "../../support/statements.ts";
 import { HOUR, Vaults } from "../../support/vaults.ts";
-import { subscribe } from "../feed/client.ts";
 
 for (const on of chains) {
   describe(`sponsored actions on ${on.name}`, () => {

@@ -6,10 +6,10 @@ import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { chains, solana } from "../../support/chains.ts";
 import { expectUnusable, launch, scratchDir } from "../../support/cli.ts";
 import { dishonest, losingAnswers, refusalOf } from "../../support/dishonest.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
 import { statementsOn } from "../../support/statements.ts";
 import { Vaults } from "../../support/vaults.ts";
-import { eventually } from "../feed/client.ts";
 
 for (const on of chains) {
   describe(`a sponsored job's outcome on ${on.name}`, () => {

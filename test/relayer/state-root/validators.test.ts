@@ -3,7 +3,7 @@ import { createApiKey } from "../../../relayer/access/api-keys.ts";
 import { commitMessage, signAsValidator } from "../../../sdk/state-root/messages.ts";
 import { newValidators, openJournal } from "../../state-root/tracks.ts";
 import { refused } from "../../support/refusal.ts";
-import { settings } from "../feed/client.ts";
+import { settings } from "../../support/relayer.ts";
 import { useRig } from "../sender/rig.ts";
 
 for (const name of ["evm-local", "solana-local"]) {

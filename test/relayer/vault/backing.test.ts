@@ -7,8 +7,9 @@ import { evmSigner } from "../../../sdk/chains/evm/wallet.ts";
 import { sendAll, waitFor } from "../../../sdk/chains/send.ts";
 import { tokensAddress, vaultAddress } from "../../../sdk/vault/addresses.ts";
 import { readArtifact } from "../../../toolchain/contracts/artifact.ts";
+import { eventually } from "../../support/eventually.ts";
 import { http } from "../../support/http.ts";
-import { eventually, relayerOn } from "../feed/client.ts";
+import { relayerOn } from "../../support/relayer.ts";
 import { evm, solana } from "./stack.ts";
 
 const erc20 = new Interface(["function transfer(address to, uint256 amount)"]);

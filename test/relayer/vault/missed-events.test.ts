@@ -2,7 +2,7 @@ import { expect } from "chai";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { testDatabase } from "../../support/database.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
-import { relayerOn } from "../feed/client.ts";
+import { relayerOn } from "../../support/relayer.ts";
 import { chains } from "./stack.ts";
 
 for (const on of chains) {

@@ -3,7 +3,7 @@ import { pino } from "pino";
 import { compare } from "../../../relayer/vault/comparison.ts";
 import { connect } from "../../../sdk/chains/connect.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
-import { subscribe } from "../feed/client.ts";
+import { subscribe } from "../../support/feed.ts";
 import { chains, evm } from "./stack.ts";
 
 for (const on of chains) {

@@ -1,8 +1,9 @@
 import { expect } from "chai";
 import { runRead } from "../../../sdk/modules/perform.ts";
+import { eventually } from "../../support/eventually.ts";
+import { subscribe } from "../../support/feed.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
-import { eventually, subscribe } from "../feed/client.ts";
 import { chains, evm } from "./stack.ts";
 
 const lockId = `0x${"07".repeat(32)}`;

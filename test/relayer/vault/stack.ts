@@ -3,7 +3,7 @@ import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { atEnd } from "../../support/hooks.ts";
-import { settings } from "../feed/client.ts";
+import { settings } from "../../support/relayer.ts";
 
 let started;
 

@@ -1,39 +1,7 @@
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
-import { setTimeout as sleep } from "node:timers/promises";
 import { WebSocket } from "ws";
-import { listen } from "../../../host/http/listener.ts";
-import { loadConfig } from "../../../relayer/config.ts";
-import { startRelayer } from "../../../relayer/start.ts";
-
-/** Asks until the answer is truthy, and gives it. */
-export async function eventually(ask) {
-  for (const deadline = Date.now() + 180_000; Date.now() < deadline; await sleep(20)) {
-    const answer = await ask();
-    if (answer) return answer;
-  }
-  throw new Error(`it never came true: ${ask}`);
-}
-
-/** The defaults but for these. Reconciliation runs only when a test asks for it. */
-export function settings({ feed, reconciliation, ...rest } = {}) {
-  const defaults = loadConfig(undefined, {});
-  return {
-    ...defaults,
-    port: 0,
-    logLevel: "silent",
-    limits: { ...defaults.limits, getsPerMinute: 10 ** 9, postsPerMinute: 10 ** 9 },
-    indexer: { pollMs: 100 },
-    feed: { ...defaults.feed, ...feed },
-    reconciliation: { ...defaults.reconciliation, intervalSeconds: 3600, ...reconciliation },
-    ...rest,
-  };
-}
-
-export async function relayerOn(database, changes) {
-  const listener = await listen("127.0.0.1", 0);
-  return { url: listener.url, ...(await startRelayer(listener, settings(changes), database)) };
-}
+import { eventually } from "./eventually.ts";
 
 const open = (url, query, options) =>
   new WebSocket(`${url.replace("http", "ws")}/v1/ws?${new URLSearchParams(query)}`, options);
