@@ -2,6 +2,7 @@
 
 import type { ListedOperation } from "../../sdk/rollup/shapes.ts";
 import type { Sql } from "../database/database.ts";
+import { fenced, type Lease, type LeasedTable } from "../database/lease.ts";
 import type { Place } from "./backlog.ts";
 import { OF_ROLLUP } from "./projection.ts";
 
@@ -30,40 +31,34 @@ export interface Post extends Place {
   isResting: boolean;
 }
 
-/** Another relayer has taken the rollup over, or it has been stopped. */
-export class PostLost extends Error {}
-
 /** What a sealed secret is tied to. */
 export const sealedFor = ({ rollupId }: Place): string => `sequencer ${rollupId}`;
 
+export const SEQUENCERS: LeasedTable = {
+  name: "sequencers",
+  yieldsIf: `holder = failed_by and failures >= ${FAILURES_TO_YIELD}`,
+  // `saveFlight` checks the holder, so a release also shuts out a turn that is still running.
+  releasedTo: "null",
+};
+
 /** Takes or renews the lease on each of these rollups that no one else holds. */
-export function holdPosts(
-  sql: Sql,
-  holder: string,
-  networks: string[],
-  keyIds: string[],
-  leaseSeconds: number,
-): Promise<Post[]> {
-  return sql.query(
-    `update sequencers set holder = $1, held_until = now() + make_interval(secs => $4)
-     where network = any($2::text[]) and key_id = any($3::text[])
-       and (holder = $1 or held_until <= now() or (holder = failed_by and failures >= $5))
-     returning network, rollup_id as "rollupId", sealed_secret as "sealedSecret", batch as flight, holder, version,
-       failures > 0 as "hasFailed", retry_at > now() as "isResting"`,
-    [holder, networks, keyIds, leaseSeconds, FAILURES_TO_YIELD],
+export function holdPosts(sql: Sql, lease: Lease, networks: string[], keyIds: string[]): Promise<Post[]> {
+  return lease.hold(
+    sql,
+    "network = any($1::text[]) and key_id = any($2::text[])",
+    [networks, keyIds],
+    `network, rollup_id as "rollupId", sealed_secret as "sealedSecret", batch as flight, holder, version,
+     failures > 0 as "hasFailed", retry_at > now() as "isResting"`,
   );
 }
 
-export async function releasePosts(sql: Sql, holder: string): Promise<void> {
-  await sql.query("update sequencers set holder = null, held_until = now() where holder = $1", [holder]);
-}
-
 /**
- * Throws `PostLost` unless nothing has changed since the post was read.
+ * Throws `LeaseLost` unless nothing has changed since the post was read.
  * @param reason Of a failure, after which the rollup rests for longer each time. With null, the failures are over.
  */
 export async function saveFlight(sql: Sql, post: Post, flight: Flight | null, reason?: string | null): Promise<void> {
-  const saved = await sql.query(
+  await fenced(
+    sql,
     `update sequencers set batch = $5::text::json, version = version + 1,
        reason = case when $7 then null else coalesce($6, reason) end,
        failures = case when $7 then 0 else failures + ($6::text is not null)::int end,
@@ -81,5 +76,4 @@ export async function saveFlight(sql: Sql, post: Post, flight: Flight | null, re
       MAX_BACK_OFF_SECONDS,
     ],
   );
-  if (saved.length === 0) throw new PostLost();
 }

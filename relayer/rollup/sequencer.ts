@@ -7,13 +7,14 @@ import { listed } from "../../sdk/rollup/shapes.ts";
 import { AccountTree } from "../../sdk/rollup/tree.ts";
 import type { Caller } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
+import { LeaseLost } from "../database/lease.ts";
 import { acceptJob } from "../jobs/intake.ts";
 import { RETRIES } from "../jobs/worker.ts";
 import { findNetwork, type Network } from "../network.ts";
 import { type Circuit, findCircuit } from "../prover/circuits.ts";
 import { sponsoring } from "../sponsor/intake.ts";
 import { type AccountRow, type Backlog, loadBacklog, readAccount, settledBlock } from "./backlog.ts";
-import { type Flight, type Post, PostLost, saveFlight, sealedFor } from "./post.ts";
+import { type Flight, type Post, saveFlight, sealedFor } from "./post.ts";
 import { OF_ROLLUP } from "./projection.ts";
 
 /** Its jobs are no one else's to read, and count against the relayer's daily budget alone. */
@@ -57,7 +58,7 @@ export class Sequencer {
       return await (flight.proof ? this.#send(post, flight) : this.#takeProof(post, flight));
     } catch (error) {
       if (!(error instanceof ProofrailError)) {
-        if (!(error instanceof PostLost)) await this.#fail(post, flight, "an internal error, which is in the log");
+        if (!(error instanceof LeaseLost)) await this.#fail(post, flight, "an internal error, which is in the log");
         throw error;
       }
       // The chain had it when sequencing started, so the index is only behind.

@@ -1,13 +1,13 @@
-import { randomUUID } from "node:crypto";
 import { toQuantity } from "ethers";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
+import { Lease, LeaseLost } from "../database/lease.ts";
 import { newestKnownBlock } from "../indexer/store.ts";
 import { Poller } from "../poller.ts";
 import { type Circuit, loadCircuits } from "../prover/circuits.ts";
 import type { HealthPart, Service } from "../service.ts";
-import { holdPosts, PostLost, releasePosts } from "./post.ts";
+import { holdPosts, SEQUENCERS } from "./post.ts";
 import { rollupRoutes } from "./routes.ts";
 import { Sequencer } from "./sequencer.ts";
 
@@ -24,16 +24,14 @@ export const rollupService: Service = async (context) => {
 async function runSequencers(context: RelayerContext, circuits: Circuit[]): Promise<() => Promise<void>> {
   const { config, database, log, queue } = context;
   const networks = [...context.networks.values()].filter(({ sender }) => sender);
-  const [holder, names, keyIds] = [
-    randomUUID(),
-    networks.map((it) => it.manifest.name),
-    circuits.map((it) => it.manifest.keyId),
-  ];
+  const names = networks.map((it) => it.manifest.name);
+  const keyIds = circuits.map((it) => it.manifest.keyId);
+  const lease = new Lease(SEQUENCERS, config.sequencer.leaseSeconds);
   for (const circuit of circuits) await queue.provide(circuit.queue);
   let held = new Map<string, Sequencer>();
 
   async function round(): Promise<boolean> {
-    const posts = await holdPosts(database, holder, names, keyIds, config.sequencer.leaseSeconds);
+    const posts = await holdPosts(database, lease, names, keyIds);
     const earlier = held;
     held = new Map();
     const turns = posts.map(async (post) => {
@@ -41,7 +39,7 @@ async function runSequencers(context: RelayerContext, circuits: Circuit[]): Prom
       const sequencer = earlier.get(`${network} ${rollupId}`) ?? new Sequencer(context, network, circuits);
       held.set(`${network} ${rollupId}`, sequencer);
       return sequencer.turn(post).catch((err) => {
-        if (!(err instanceof PostLost)) log.error({ err, network, rollupId }, "the sequencer failed");
+        if (!(err instanceof LeaseLost)) log.error({ err, network, rollupId }, "the sequencer failed");
         return false;
       });
     });
@@ -60,7 +58,7 @@ async function runSequencers(context: RelayerContext, circuits: Circuit[]): Prom
   pruning.start(prune, (err) => log.warn({ err }, "final operations could not be forgotten"));
   return async () => {
     await Promise.all([turns.stop(), pruning.stop()]);
-    await releasePosts(database, holder);
+    await lease.release(database);
   };
 }
 

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
+import { fenced, Lease, type LeasedTable } from "../database/lease.ts";
 import { type Ending, lockJobs, markEnded, markRunning } from "../jobs/records.ts";
 import { passToMembers } from "./batch/members.ts";
 
@@ -42,8 +43,7 @@ export class Changes<State> {
   }
 }
 
-export class LeaseLost extends Error {}
-
+const FEE_KEYS: LeasedTable = { name: "fee_keys", term: "term" };
 const COLUMNS = 'id, job, nonce, block, done, state, created_at as "createdAt"';
 
 /**
@@ -53,25 +53,27 @@ const COLUMNS = 'id, job, nonce, block, done, state, created_at as "createdAt"';
 export class Book<State> {
   readonly #context: RelayerContext;
   readonly #key: [network: string, address: string];
-  readonly #leaseSeconds: number;
-  readonly #holder = randomUUID();
+  readonly #lease: Lease;
   #term?: number;
 
   constructor(context: RelayerContext, network: string, address: string, leaseSeconds: number) {
     this.#context = context;
     this.#key = [network, address];
-    this.#leaseSeconds = leaseSeconds;
+    this.#lease = new Lease(FEE_KEYS, leaseSeconds);
   }
 
   /** Takes or renews the lease, unless another holds it, and gives the term. */
   async hold(): Promise<number | undefined> {
-    const [held] = await this.#context.database.query<{ term: number }>(
-      `insert into fee_keys as it (network, address, holder, held_until) values ($1, $2, $3, now() + make_interval(secs => $4))
-       on conflict (network, address) do update
-         set term = it.term + (it.holder <> $3)::int, holder = $3, held_until = excluded.held_until
-         where it.holder = $3 or it.held_until <= now()
-       returning term`,
-      [...this.#key, this.#holder, this.#leaseSeconds],
+    const { database } = this.#context;
+    await this.#query(
+      "insert into fee_keys (network, address, holder, held_until) values ($1, $2, $3, now()) on conflict do nothing",
+      this.#lease.holder,
+    );
+    const [held] = await this.#lease.hold<{ term: number }>(
+      database,
+      "network = $1 and address = $2",
+      this.#key,
+      "term",
     );
     return held?.term;
   }
@@ -81,17 +83,14 @@ export class Book<State> {
     this.#term = term;
   }
 
-  async release(): Promise<void> {
-    await this.#query(
-      "update fee_keys set held_until = now() where network = $1 and address = $2 and holder = $3",
-      this.#holder,
-    );
+  release(): Promise<void> {
+    return this.#lease.release(this.#context.database);
   }
 
   async report(balance: bigint | undefined, reason: string | undefined): Promise<void> {
     const text = `update fee_keys set balance = coalesce($4::numeric, balance), reason = $5
       where network = $1 and address = $2 and holder = $3`;
-    await this.#query(text, this.#holder, balance?.toString() ?? null, reason ?? null);
+    await this.#query(text, this.#lease.holder, balance?.toString() ?? null, reason ?? null);
   }
 
   async hasWork(): Promise<boolean> {
@@ -216,7 +215,7 @@ export class Book<State> {
   #write<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
     return this.#context.database.transaction(async (sql) => {
       const text = "select from fee_keys where network = $1 and address = $2 and term = $3 for update";
-      if ((await sql.query(text, [...this.#key, this.#term ?? 0])).length === 0) throw new LeaseLost();
+      await fenced(sql, text, [...this.#key, this.#term ?? 0]);
       return work(sql);
     });
   }

@@ -1,9 +1,10 @@
 import type { Logger } from "pino";
 import { RpcError } from "../../sdk/chains/rpc.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
+import { LeaseLost } from "../database/lease.ts";
 import { Poller } from "../poller.ts";
 import type { SenderConfig } from "../settings/network.ts";
-import { type Book, LeaseLost } from "./book.ts";
+import type { Book } from "./book.ts";
 import type { Driver } from "./driver.ts";
 
 /** With nothing to do: how often the database is asked for work, and the node for the key's balance. */
