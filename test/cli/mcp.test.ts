@@ -11,7 +11,7 @@ import { http } from "../support/http.ts";
 
 describe("proofrail mcp, driven by the official client", () => {
   const clients = [];
-  let rig, caller, agent, issued;
+  let rig, caller, agent, reader;
   async function connect(flags = [], key = "") {
     const [client, [command, ...args]] = [new Client({ name: "test", version: "1.0.0" }), CLI];
     const env = { ...process.env, PROOFRAIL_API_KEY: key };
@@ -35,46 +35,67 @@ describe("proofrail mcp, driven by the official client", () => {
   before(async () => {
     rig = await openRig({ networks: chains });
     caller = await rig.caller();
+    const manifest = join((await sharedStack()).dataDir, "deployments/evm-local.json");
+    const fromElsewhere = ["--url", asRemote(rig.url), "--manifest", manifest, "--rpc-url", evm.rpcUrl];
     agent = await connect(["--url", rig.url], caller.key);
+    reader = await connect(fromElsewhere, (await rig.caller(["read"])).key);
   });
   after(async () => {
     await Promise.all(clients.map((it) => it.close()));
-    await rig.stop();
+    await rig?.stop();
   });
 
-  it("takes a policy from validation to a verified credential", async () => {
-    const [{ call }, policy] = [agent, loanIn("agent")];
-    const { faults } = await call("validate_policy", { policy: { ...policy, version: "one" } });
-    expect(faults.map(({ path }) => path)).to.deep.equal(["version"]);
-    const { valid, policyHash } = await call("validate_policy", { policy });
-    expect([valid, (await call("create_policy", { policy })).hash]).to.deep.equal([true, policyHash]);
-    expect((await call("explain_policy", { policy: policy.id })).selfDeclared).to.deep.equal(RESULT.selfDeclared);
-    const { keyId } = (await finish(await call("compile_policy", { policy: policy.id }))).result;
-    expect((await call("list_policies")).items[0]).to.include({ id: policy.id, keyId });
+  describe("after it has taken a policy to a credential, shared the proof and revoked the credential", () => {
+    const policy = loanIn("agent");
+    const answers = {};
+    let bank;
+    before(async () => {
+      const { call } = agent;
+      answers.faulty = await call("validate_policy", { policy: { ...policy, version: "one" } });
+      answers.validated = await call("validate_policy", { policy });
+      answers.created = await call("create_policy", { policy });
+      answers.explained = await call("explain_policy", { policy: policy.id });
+      answers.compiled = await finish(await call("compile_policy", { policy: policy.id }));
 
-    const { id: jobId } = await finish(await call("prove_policy", { policy: policy.id, inputs: INPUTS }));
-    issued = await call("issue_credential", { jobId });
-    const verdict = await call("verify_credential", { jwt: issued.jwt });
-    expect(verdict).to.include({ valid: true, revocationChecked: true });
-    expect(verdict.subject).to.deep.include(RESULT);
+      const { id: jobId } = await finish(await call("prove_policy", { policy: policy.id, inputs: INPUTS }));
+      answers.issued = await call("issue_credential", { jobId });
+      answers.verdict = await call("verify_credential", { jwt: answers.issued.jwt });
+      bank = await rig.caller();
+      answers.shared = await call("share_proof", { jobId, verifier: bank.id });
+      await call("revoke_credential", { hash: answers.issued.hash });
+    });
 
-    const bank = await rig.caller();
-    const { shareId } = await call("share_proof", { jobId, verifier: bank.id });
-    expect((await bank.openShare(shareId)).verdict).to.deep.include(RESULT);
-    expect(await call("whoami")).to.deep.include({ id: caller.id, namespaces: ["agent"] });
-    await call("revoke_credential", { hash: issued.hash });
-    expect(await call("check_revocation", { hash: issued.hash })).to.include({ status: "revoked" });
-    expect(await call("verify_credential", { jwt: issued.jwt })).to.include({ valid: false });
-  });
+    it("has validated, explained and listed the policy, in its caller's namespace", async () => {
+      const { faulty, validated, created, explained, compiled } = answers;
+      expect(faulty.faults.map(({ path }) => path)).to.deep.equal(["version"]);
+      expect([validated.valid, created.hash]).to.deep.equal([true, validated.policyHash]);
+      expect(explained.selfDeclared).to.deep.equal(RESULT.selfDeclared);
+      expect((await agent.call("list_policies")).items[0]).to.include({ id: policy.id, keyId: compiled.result.keyId });
+      expect(await agent.call("whoami")).to.deep.include({ id: caller.id, namespaces: ["agent"] });
+    });
 
-  it("has three tools with no relayer, and says that they check no revocation", async () => {
-    const [{ tools, call, refusal }, { jwt, hash }] = [await connect(), issued];
-    expect(tools.map(({ name }) => name)).to.have.members(["parse_credential", "hash_credential", "verify_credential"]);
-    expect(await call("hash_credential", { jwt })).to.deep.equal({ hash });
-    expect(await call("parse_credential", { jwt })).to.nested.include({ "header.alg": "ES256", verified: false });
-    const { body: jwks } = await http(`${rig.url}/.well-known/jwks.json`);
-    expect(await call("verify_credential", { jwt, jwks })).to.include({ valid: true, revocationChecked: false });
-    expect(await refusal("verify_credential", { jwt })).to.equal("needs_relayer");
+    it("has verified the credential until it was revoked, and the share opens", async () => {
+      const { verdict, shared, issued } = answers;
+      expect(verdict).to.include({ valid: true, revocationChecked: true });
+      expect(verdict.subject).to.deep.include(RESULT);
+      expect((await bank.openShare(shared.shareId)).verdict).to.deep.include(RESULT);
+      expect(await agent.call("check_revocation", { hash: issued.hash })).to.include({ status: "revoked" });
+      expect(await agent.call("verify_credential", { jwt: issued.jwt })).to.include({ valid: false });
+    });
+
+    it("has three tools with no relayer, and says that they check no revocation", async () => {
+      const [{ tools, call, refusal }, { jwt, hash }] = [await connect(), answers.issued];
+      expect(tools.map(({ name }) => name)).to.have.members([
+        "parse_credential",
+        "hash_credential",
+        "verify_credential",
+      ]);
+      expect(await call("hash_credential", { jwt })).to.deep.equal({ hash });
+      expect(await call("parse_credential", { jwt })).to.nested.include({ "header.alg": "ES256", verified: false });
+      const { body: jwks } = await http(`${rig.url}/.well-known/jwks.json`);
+      expect(await call("verify_credential", { jwt, jwks })).to.include({ valid: true, revocationChecked: false });
+      expect(await refusal("verify_credential", { jwt })).to.equal("needs_relayer");
+    });
   });
 
   it("prepares each action, and has no tool that signs or sends", async () => {
@@ -90,9 +111,7 @@ describe("proofrail mcp, driven by the official client", () => {
   });
 
   it("prepares through a relayer elsewhere only for a network whose manifest and node it was given", async () => {
-    const manifest = join((await sharedStack()).dataDir, "deployments/evm-local.json");
-    const flags = ["--url", asRemote(evm.url), "--manifest", manifest, "--rpc-url", evm.rpcUrl];
-    const [{ call, refusal }, deposit] = [await connect(flags), "prepare_vault_deposit"];
+    const [{ call, refusal }, deposit] = [reader, "prepare_vault_deposit"];
     const fields = async (on) => ({ network: on.name, from: (await on.actor()).address, token: "tUSD", amount: "5" });
     expect((await call(deposit, await fields(evm))).transactions.at(-1).summary).to.match(/^Deposit /);
     expect(await refusal(deposit, await fields(solana))).to.equal("needs_node");
@@ -103,7 +122,6 @@ describe("proofrail mcp, driven by the official client", () => {
     expect(await agent.refusal("get_job", { jobId: "../../health" })).to.equal("invalid_request");
     expect(await agent.refusal("issue_credential", {})).to.equal("invalid_request");
     expect(await agent.refusal("parse_credential", { jwt: "a".repeat(2 ** 18) })).to.equal("too_large");
-    const reader = await connect(["--url", rig.url], (await rig.caller(["read"])).key);
     expect(await reader.refusal("create_policy", { policy: loanIn("reader") })).to.equal("forbidden");
   });
 });

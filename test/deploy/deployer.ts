@@ -1,3 +1,4 @@
+import { cpSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { readJsonFile } from "../../host/files.ts";
 import { keySigner } from "../../host/signing/signer.ts";
@@ -6,14 +7,19 @@ import { deploy } from "../../scripts/deploy/deploy.ts";
 import { connect, secretKey } from "../../sdk/chains/connect.ts";
 import { waitFor } from "../../sdk/chains/send.ts";
 import { readManifest } from "../../sdk/deployment/manifest.ts";
-import { launch, scratchDir } from "../support/cli.ts";
+import { launch, proofrail, scratchDir } from "../support/cli.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
+import { refused } from "../support/refusal.ts";
 
 const PLENTY = { evm: 10n ** 19n, solana: 10n ** 11n };
 
-/** A new key and an empty folder, on a node that is known only by its URL. */
-export async function newDeployer(family, rpcUrl, { funds = PLENTY[family], dir = join(scratchDir(), "out") } = {}) {
-  const [secret, network] = [secretKey(family), `my-${family}`];
+/** By default a new key and an empty folder, on a node that is known only by its URL. */
+export async function newDeployer(
+  family,
+  rpcUrl,
+  { funds = PLENTY[family], dir = join(scratchDir(), "out"), secret = secretKey(family) } = {},
+) {
+  const network = `my-${family}`;
   const { address } = keySigner(family, secret);
   const bare = connect({ name: network, family, chainId: "", contracts: {}, tokens: [] }, rpcUrl);
   const fund = (to, amount = PLENTY[family]) =>
@@ -25,24 +31,46 @@ export async function newDeployer(family, rpcUrl, { funds = PLENTY[family], dir 
   if (funds > 0n) await fund(address, funds);
   const [place, path] = [{ network, rpcUrl, dir, testnet: true }, join(dir, `${network}.json`)];
   const manifest = () => readJsonFile(path, readManifest);
-  const command = (flags, url = rpcUrl, options = {}) =>
-    launch(["deploy", "--network", network, "--testnet", "--dir", dir, ...flags], {
+  const command = (start, flags, url, options = {}) =>
+    start(["deploy", "--network", network, "--testnet", "--dir", dir, ...flags], {
       ...options,
       env: { PROOFRAIL_SECRET_KEY: secret, PROOFRAIL_RPC_URL: url, ...options.env },
     });
+  const run = (options, key = secret) =>
+    deploy(
+      { ...place, ...options },
+      async () => keySigner(family, key),
+      () => {},
+    );
 
   return {
     ...{ address, secret, dir, path, network, rpcUrl, fund, manifest, rpc: bare.rpc },
     chain: () => connect(manifest(), rpcUrl),
     balance: () => bare.balance(address),
-    deploy: (options, key = secret) =>
-      deploy(
-        { ...place, ...options },
-        async () => keySigner(family, key),
-        () => {},
-      ),
+    deploy: run,
     differences: async () => (await checkDeployment(place)).filter(({ difference }) => difference),
-    cli: (flags, options) => command(flags, rpcUrl, options).ended,
+    cli: (flags, options) => command(proofrail, flags, rpcUrl, options),
+
+    /** The same key, with a copy of the folder. */
+    copy() {
+      const copied = join(scratchDir(), "out");
+      cpSync(dir, copied, { recursive: true });
+      return newDeployer(family, rpcUrl, { funds: 0n, dir: copied, secret });
+    },
+
+    /** Leaves the folder and the EVM chain as a kill at the first transaction would, without starting a process. */
+    async cutOff(options, { isDelivered = true } = {}) {
+      const atTheCut = join(scratchDir(), "out");
+      async function eth_sendRawTransaction(_, forward) {
+        cpSync(dir, atTheCut, { recursive: true });
+        if (isDelivered) await forward();
+        return { error: { code: -32_003, message: "cut off" } };
+      }
+      const proxy = await faultProxy(rpcUrl, { eth_sendRawTransaction });
+      await refused(run({ ...options, rpcUrl: proxy.url }), "transaction_rejected", /cut off/);
+      rmSync(dir, { recursive: true });
+      renameSync(atTheCut, dir);
+    },
 
     /** Runs the command, and kills it with -9 as it sends the first transaction that `isLast` picks. */
     async killAt(flags, isLast, { isDelivered = true, ...options } = {}) {
@@ -54,7 +82,7 @@ export async function newDeployer(family, rpcUrl, { funds = PLENTY[family], dir 
         return delivery;
       }
       const proxy = await faultProxy(rpcUrl, { eth_sendRawTransaction: send, sendTransaction: send });
-      running = command(flags, proxy.url, options);
+      running = command(launch, flags, proxy.url, options);
       const { code, stderr } = await running.ended;
       if (code !== null) throw new Error(`it ended with ${code} before it was killed: ${stderr}`);
       await delivery;

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, renameSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { keccak256, toQuantity } from "ethers";
@@ -7,6 +7,7 @@ import { startLocalChains } from "../../scripts/chains/index.ts";
 import { PRESETS } from "../../scripts/deploy/networks.ts";
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import { gasLimitFor } from "../../sdk/chains/evm/prepare.ts";
+import { jsonRpc } from "../../sdk/chains/rpc.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { prepareAction, runRead } from "../../sdk/modules/perform.ts";
 import { policyHashOf } from "../../sdk/policy/validate.ts";
@@ -24,22 +25,30 @@ const MODULES = ["verifier", "vault", "credential", "orderbook", "state-root"];
 describe("proofrail deploy, up to what needs a Solana compiler", () => {
   let chains;
   before(async () => {
-    chains = await startLocalChains({ dataDir: scratchDir(), evmPort: 0, solanaPort: 0, slotMs: 50, programs: [] });
+    const ports = { evmPort: 0, solanaPort: 0 };
+    chains = await startLocalChains({ ...ports, dataDir: scratchDir(), slotMs: 50, isScratch: true, programs: [] });
   });
   after(() => chains?.stop());
+  afterEach(() => jsonRpc(chains.evmUrl, "anvil")("evm_setAutomine", true));
   const deployer = (options) => newDeployer("evm", chains.evmUrl, options);
   const sentBy = async ({ rpc, address }) => Number(await rpc("eth_getTransactionCount", address, "pending"));
   const posingAs = async (chainId) =>
     (await faultProxy(chains.evmUrl, { eth_chainId: () => ({ result: toQuantity(chainId) }) })).url;
 
   describe("on EVM", () => {
-    let main, plan, first;
+    let original, plan, first, main, snapshot;
     before(async () => {
-      main = await deployer();
-      plan = await main.deploy({ modules: MODULES, testToken: true, dryRun: true });
-      plan.wrote = existsSync(main.dir);
-      first = await main.deploy({ modules: MODULES, testToken: true });
+      original = await deployer();
+      plan = await original.deploy({ modules: MODULES, testToken: true, dryRun: true });
+      plan.wrote = existsSync(original.dir);
+      first = await original.deploy({ modules: MODULES, testToken: true });
     });
+    // Each test may spoil its folder and the chain.
+    beforeEach(async () => {
+      main = await original.copy();
+      snapshot = await main.rpc("evm_snapshot");
+    });
+    afterEach(async () => expect(await main.rpc("evm_revert", snapshot), "reverted").to.equal(true));
 
     it("does what its dry run listed, for no more than that said, and the dry run wrote nothing", async () => {
       expect(plan.wrote).to.equal(false);
@@ -84,11 +93,10 @@ describe("proofrail deploy, up to what needs a Solana compiler", () => {
 
     it("finds a proving key that is gone, and makes no other in its place", async () => {
       const folder = join(main.dir, "circuits/payment");
-      renameSync(folder, `${folder}.away`);
+      rmSync(folder, { recursive: true });
       await refused(main.deploy(), "invalid_circuit", /circuits\/payment: does not hold the deployed key/);
       await refused(main.deploy({ network: "second" }), "invalid_circuit", /does not hold the deployed key/);
       expect((await main.differences()).map(({ subject }) => subject)).to.deep.equal(["the key of payment"]);
-      renameSync(`${folder}.away`, folder);
     });
 
     it("refuses to add to it for another key, to change it, or to use it on another chain", async () => {
@@ -103,6 +111,23 @@ describe("proofrail deploy, up to what needs a Solana compiler", () => {
       const { code, stdout } = await main.cli(["--check"], { env: { PROOFRAIL_SECRET_KEY: "" } });
       expect(code).to.equal(1);
       expect(stdout.match(/^DIFFERS.*/gm).join()).to.match(/^DIFFERS state-root: 0x\w+ has other code$/);
+    });
+
+    it("reports a name that a stranger holds, even with the right key", async () => {
+      const stranger = await deployer();
+      const [chain, fields] = [main.chain(), { from: main.address, name: "threshold", newOwner: stranger.address }];
+      const { transactions } = await prepareAction(chain, "verifier/transfer-name", fields);
+      await sendAll(chain, keyWallet(chain.deployment, main.rpcUrl, main.secret), transactions);
+      expect(await main.differences()).to.deep.equal([
+        { subject: "the key of threshold", difference: `the name threshold is held by ${stranger.address}` },
+      ]);
+    });
+
+    it("refuses its solo key for a mainnet with mainnet_refused, and sends nothing", async () => {
+      const [one, keys] = [await deployer(), [join(main.dir, "circuits/threshold")]];
+      const options = { rpcUrl: await posingAs(8453), testnet: false, modules: ["verifier"], keys };
+      await refused(one.deploy(options), "mainnet_refused", /no solo key/);
+      expect(await sentBy(one)).to.equal(0);
     });
   });
 
@@ -123,7 +148,7 @@ describe("proofrail deploy, up to what needs a Solana compiler", () => {
 
   it("does not take another contract for the one whose nonce it used", async () => {
     const one = await deployer();
-    await one.killAt(["--modules", "vault"], nth(1), { isDelivered: false });
+    await one.cutOff({ modules: ["vault"] }, { isDelivered: false });
     const planned = one.manifest().origin.code.weth.address;
     await one.deploy({ testToken: true });
     const [test, wrapped] = one.manifest().tokens;
@@ -145,21 +170,10 @@ describe("proofrail deploy, up to what needs a Solana compiler", () => {
     expect([15_000_000n, 26_000_000n].map(gasLimitFor)).to.deep.equal([16_777_216n, 31_200_000n]);
   });
 
-  it("reports a name that a stranger holds, even with the right key", async () => {
-    const [one, stranger] = [await deployer(), await deployer()];
-    await one.deploy({ modules: ["verifier"] });
-    const [chain, fields] = [one.chain(), { from: one.address, name: "threshold", newOwner: stranger.address }];
-    const { transactions } = await prepareAction(chain, "verifier/transfer-name", fields);
-    await sendAll(chain, keyWallet(chain.deployment, one.rpcUrl, one.secret), transactions);
-    expect(await one.differences()).to.deep.equal([
-      { subject: "the key of threshold", difference: `the name threshold is held by ${stranger.address}` },
-    ]);
-  });
-
   it("waits for what a killed run left in the pool", async () => {
     const one = await deployer();
     await one.rpc("evm_setAutomine", false);
-    await one.killAt(["--modules", "vault"], nth(1));
+    await one.cutOff({ modules: ["vault"] });
     let polls = 0;
     const eth_getTransactionCount = async ([, tag], forward) => {
       if (tag === "pending" && ++polls === 3) await one.rpc("evm_setAutomine", true).then(() => one.rpc("evm_mine"));
@@ -194,10 +208,6 @@ describe("proofrail deploy, up to what needs a Solana compiler", () => {
       "mainnet_refused",
       /without --testnet/,
     );
-    const solo = await deployer();
-    await solo.deploy({ modules: ["verifier"] });
-    const keys = [join(solo.dir, "circuits/threshold")];
-    await refused(onMainnet({ modules: ["verifier"], keys }), "mainnet_refused", /no solo key/);
     expect(await sentBy(one)).to.equal(0);
     const { steps } = await onMainnet({ modules: ["state-root"], dryRun: true });
     expect(steps.map(({ summary }) => summary)).to.deep.equal([
