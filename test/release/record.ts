@@ -1,4 +1,5 @@
-// npm run record-release: keeps this version's interfaces, and samples of what it stores, in test/fixtures/VERSION.
+// npm run record-release: keeps in test/fixtures/VERSION the names that this version's docs show, its interfaces,
+// and samples of what it stores.
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -12,12 +13,14 @@ import { CredentialKey } from "../../sdk/credential/keys.ts";
 import { modules } from "../../sdk/modules/list.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
+import { prove } from "../../sdk/proving/prove.ts";
 import { holdingFrom } from "../credential/office.ts";
 import { INPUTS, loanIn } from "../relayer/policy/rig.ts";
 import { chains, sharedStack, solana } from "../support/chains.ts";
 import { mochaGlobalTeardown } from "../support/hooks.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 import { dump } from "./dump.ts";
+import { seededWallet } from "./seeded.ts";
 import { nameLines } from "./surface.ts";
 import { tour } from "./tour.ts";
 
@@ -26,10 +29,24 @@ mkdirSync(folder, { recursive: true });
 const keep = (name, value) => writeJsonFile(join(folder, `${name}.json`), value);
 const keepPacked = (name, value) => writeFileSync(join(folder, `${name}.json.gz`), gzipSync(JSON.stringify(value)));
 
+/** Through the relayer and with real proofs, so that its database and the accounts are as users leave them. */
+const throughRelayer = ({ chain, client, manifest, rpcUrl }) => ({
+  chain,
+  send: (wallet, action, fields) => client.send(wallet, action, fields),
+  async proofOf(circuit, { input, publicInputs }) {
+    return (await prove(await client.circuit(manifest.circuits[circuit].keyId), input, { publicInputs })).proof;
+  },
+  async actor(label) {
+    const wallet = seededWallet(manifest, rpcUrl, label);
+    await client.faucet(wallet.address);
+    return wallet;
+  },
+});
+
 const { url, dataDir, context } = await sharedStack();
 for (const on of chains) {
   await on.open();
-  await tour(on);
+  await tour(throughRelayer(on));
   cpSync(join(dataDir, "deployments", `${on.name}.json`), join(folder, `${on.name}.json`));
 }
 
