@@ -1,4 +1,5 @@
-// What was written against a release, or stored by it, must keep working. Never edit a release's fixtures.
+// A program that follows a release's user docs keeps working, and what that release stored opens whole.
+// Never edit a release's fixtures.
 
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -40,7 +41,8 @@ for (const version of readdirSync(FIXTURES).filter((name) => /^\d/.test(name))) 
   const unpack = (name) => JSON.parse(`${gunzipSync(readFileSync(join(FIXTURES, version, `${name}.json.gz`)))}`);
 
   describe(`what ${version} promised`, () => {
-    it("holds for its exports, error codes and commands", async () => expectKept(read("names"), await nameLines()));
+    it("holds for the exports, error codes and commands that its docs show", async () =>
+      expectKept(read("names"), await nameLines()));
 
     it("holds for its ABIs, and for its IDLs with their signers and layouts", () => {
       for (const { name, abi, idl } of unpack("modules")) {

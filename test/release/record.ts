@@ -21,6 +21,7 @@ import { mochaGlobalTeardown } from "../support/hooks.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 import { dump } from "./dump.ts";
 import { seededWallet } from "./seeded.ts";
+import { readManual, shownIn } from "./shown.ts";
 import { nameLines } from "./surface.ts";
 import { tour } from "./tour.ts";
 
@@ -93,5 +94,5 @@ keepPacked(
   "modules",
   Object.entries(modules).map(([name, { abi, idl }]) => ({ name, abi, idl })),
 );
-keep("names", await nameLines());
+keep("names", shownIn(readManual(packagePath()), await nameLines()));
 await mochaGlobalTeardown();

@@ -1,6 +1,8 @@
-// All that a program can be written against, as lines. A later version may add lines, and must keep each.
+// All that a program can be written against, as lines. A later version may add lines, and must keep each recorded one.
+import { readFileSync } from "node:fs";
 import { Interface } from "ethers";
 import { buildProgram } from "../../cli/program.ts";
+import { packagePath } from "../../host/paths.ts";
 import { COMMON_ERRORS } from "../../sdk/errors.ts";
 import * as sdk from "../../sdk/index.ts";
 import { modules } from "../../sdk/modules/list.ts";
@@ -42,12 +44,30 @@ function commandLines(command, above = ""): string[] {
   ];
 }
 
-/** The SDK's exports and methods, the error codes, and the commands. */
+function exportLines([name, value]): string[] {
+  const methods = Object.getOwnPropertyNames(value?.prototype ?? {}).filter((it) => it !== "constructor");
+  const own = typeof value === "function" ? Object.getOwnPropertyNames(value) : [];
+  const statics = own.filter((it) => typeof value[it] === "function");
+  return [name, ...methods.map((it) => `${name}.${it}`), ...statics.map((it) => `static ${name}.${it}`)];
+}
+
+/** Types leave nothing at run time, so they are read from the index's `export { … }` lists. */
+function typeLines(): string[] {
+  const lists = readFileSync(packagePath("sdk/index.ts"), "utf8").matchAll(/^export (type )?\{([^}]*)\}/gm);
+  return [...lists]
+    .flatMap(([, allTypes, list]) => list.split(",").filter((it) => allTypes || /\btype /.test(it)))
+    .flatMap((it) => it.match(/\w+(?=\s*$)/) ?? [])
+    .map((name) => `type ${name}`);
+}
+
+/** The package's import paths, the SDK's exports, methods and types, the error codes, and the commands. */
 export async function nameLines(): Promise<string[]> {
-  const methodsOf = (it) => Object.getOwnPropertyNames(it?.prototype ?? {}).filter((name) => name !== "constructor");
+  const { exports } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
   const codes = [COMMON_ERRORS, ...Object.values(modules).map(({ errors }) => errors)].flatMap(Object.keys);
   return [
-    ...Object.entries(sdk).flatMap(([name, it]) => [name, ...methodsOf(it).map((method) => `${name}.${method}`)]),
+    ...Object.keys(exports).map((path) => `import proofrail${path.slice(1)}`),
+    ...Object.entries(sdk).flatMap(exportLines),
+    ...typeLines(),
     ...[...new Set(codes)].map((code) => `error ${code}`),
     ...commandLines(await buildProgram(["tx", "read"])),
   ];
