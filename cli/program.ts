@@ -19,7 +19,7 @@ import { addTx } from "./commands/tx.ts";
 import { addVerifier } from "./commands/verifier.ts";
 import { addVerify } from "./commands/verify.ts";
 
-/** @param words Of the command line. `tx` and `read` get their subcommands only if they are among them. */
+/** @param words Of the command line. A command that lists what the modules offer loads them only if it is among these. */
 export async function buildProgram(words: readonly string[]): Promise<Command> {
   const program = new Command("proofrail")
     .description("Zero-knowledge settlement on EVM and Solana.")
@@ -29,19 +29,10 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
 
   // Commands load their work when they run, so that `--help` and `verify` start quickly.
   for (const add of [addDev, addDemo, addSetup, addCeremony, addProve, addVerify, addVerifier]) add(program);
-  for (const add of [
-    addDeploy,
-    addServe,
-    addKeys,
-    addSecret,
-    addReindex,
-    addAttestor,
-    addRollup,
-    addCredential,
-    addPolicy,
-    addMcp,
-  ])
-    add(program);
+  await addDeploy(program, words.includes("deploy"));
+  addServe(program);
+  await addKeys(program, words.includes("keys"));
+  for (const add of [addSecret, addReindex, addAttestor, addRollup, addCredential, addPolicy, addMcp]) add(program);
   await addTx(program, words.includes("tx"));
   await addRead(program, words.includes("read"));
 

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from "commander";
-import type { Config } from "../relayer/config.ts";
+import type { Config } from "../relayer/settings/core.ts";
 
 export interface RelayerOptions {
   config?: string;

@@ -1,7 +1,8 @@
 // For the commands that open the database of `serve`.
+
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import type { Config } from "../relayer/config.ts";
+import type { Config } from "../relayer/settings/core.ts";
 import { SERVE_CONFIG, SERVE_DATA_DIR } from "./commands/serve.ts";
 import { loadRelayerConfig } from "./relayer-options.ts";
 

@@ -18,6 +18,23 @@ export function secretField(environment: Environment): z.ZodType<string> {
 
 export const httpUrl: z.ZodURL = z.url({ protocol: /^https?$/, error: "expected an http or https URL" });
 
-export function seconds(byDefault: number, least = 0.05): z.ZodDefault<z.ZodNumber> {
-  return z.number().min(least).max(86_400).default(byDefault);
+const NUMBER = /^\s*(-?\d{1,15}(\.\d+)?|0x[\da-f]{1,13})\s*$/i;
+
+/** A number, which may be in quotes, and then also in hex. */
+export function numeric<T extends number>(schema: z.ZodType<T>): z.ZodType<T> {
+  return z.preprocess((value) => (typeof value === "string" && NUMBER.test(value) ? Number(value) : value), schema);
+}
+
+export function integer(least: number, most = Number.MAX_SAFE_INTEGER): z.ZodType<number> {
+  return numeric(z.int().min(least).max(most));
+}
+
+export function seconds(byDefault: number, least = 0.05, most = 86_400): z.ZodDefault<z.ZodType<number>> {
+  return numeric(z.number().min(least).max(most)).default(byDefault);
+}
+
+/** One of these words, which may be in capitals or between spaces. */
+export function choice<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
+  const meant = (text: string): string => words.find((it) => it.toLowerCase() === text.trim().toLowerCase()) ?? text;
+  return z.preprocess((value) => (typeof value === "string" ? meant(value) : value), z.enum(words));
 }

@@ -1,14 +1,14 @@
 import { walletOf } from "../host/signing/sign.ts";
-import { keySigner } from "../host/signing/signer.ts";
 import type { Chain } from "../sdk/chains/chain.ts";
 import { connect } from "../sdk/chains/connect.ts";
+import { FAMILIES } from "../sdk/chains/families.ts";
 import type { Manifest } from "../sdk/deployment/manifest.ts";
 import { failure, quote, within } from "../sdk/errors.ts";
-import type { Context } from "./context.ts";
 import { openNodes } from "./failover.ts";
 import { Faucet } from "./faucet.ts";
 import { Indexer } from "./indexer/indexer.ts";
-import { projections } from "./projections.ts";
+import type { Projection } from "./indexer/projection.ts";
+import type { Resources } from "./resources.ts";
 import type { NetworkConfig, SenderConfig } from "./settings/network.ts";
 
 export interface Network {
@@ -23,12 +23,14 @@ export interface Network {
 export type Networks = ReadonlyMap<string, Network>;
 
 /** No index is touched until every node has proved to be of the right chain. */
-export async function openNetworks(context: Omit<Context, "networks">): Promise<Networks> {
+export async function openNetworks(context: Resources, projections: Projection[]): Promise<Networks> {
   const networks = new Map<string, Network>();
   const { roles } = context.config;
   // A prover needs no node.
   if (roles.every((role) => role === "prover")) return networks;
-  for (const network of await Promise.all(context.config.networks.map((config) => open(config, context)))) {
+  for (const network of await Promise.all(
+    context.config.networks.map((config) => open(config, context, projections)),
+  )) {
     const { name } = network.manifest;
     if (networks.has(name)) throw failure("invalid_config", `two networks are named ${name}`);
     networks.set(name, network);
@@ -53,9 +55,10 @@ export function findNetwork(networks: Networks, name: string): Network {
   throw failure("unknown_network", `there is no network ${quote(name)}; there are ${[...networks.keys()].join(", ")}`);
 }
 
-async function open(config: NetworkConfig, context: Omit<Context, "networks">): Promise<Network> {
+async function open(config: NetworkConfig, context: Resources, projections: Projection[]): Promise<Network> {
   const { manifest, rpcUrl, fallbackRpcUrls = [], publicRpcUrl, faucet, sender } = config;
-  const signer = faucet && within(`the faucet of ${manifest.name}`, () => keySigner(manifest.family, faucet.secretKey));
+  const signer =
+    faucet && within(`the faucet of ${manifest.name}`, () => FAMILIES[manifest.family].keySigner(faucet.secretKey));
   const chain = connect(manifest, await openNodes(manifest, [rpcUrl, ...fallbackRpcUrls]));
   const indexer = new Indexer(chain, manifest, context, projections);
   return {

@@ -1,6 +1,7 @@
 import type { Listener } from "../host/http/listener.ts";
 import type { RelayerContext } from "./context.ts";
 import type { Route } from "./http/route.ts";
+import type { Role } from "./settings/roles.ts";
 
 /** `down` makes /health answer 503; `degraded` only shows there. */
 export interface HealthPart {
@@ -19,3 +20,6 @@ export interface RunningService {
 }
 
 export type Service = (context: RelayerContext, listener: Listener) => RunningService | Promise<RunningService>;
+
+/** It runs in a process that has one of these roles. */
+export type ServiceInRoles = readonly [Service, ...Role[]];

@@ -1,15 +1,16 @@
 import type { Listener } from "../host/http/listener.ts";
-import type { Config } from "./config.ts";
-import { openContext, type RelayerContext } from "./context.ts";
+import type { RelayerContext } from "./context.ts";
 import type { Storage } from "./database/database.ts";
 import { createApp } from "./http/app.ts";
 import { Queue } from "./jobs/queue.ts";
 import { closeNetworks } from "./network.ts";
+import { openContext } from "./open-context.ts";
 import { addProcessMetrics } from "./process-metrics.ts";
 import { healthRoute } from "./routes/health.ts";
 import { openSealer } from "./secret/open.ts";
 import type { RunningService } from "./service.ts";
 import { services } from "./services.ts";
+import type { Config } from "./settings/core.ts";
 
 const NEW_SECRET = "no `secret` is set, so the database is sealed with a new one in this file; keep it, and back it up";
 

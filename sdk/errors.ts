@@ -97,6 +97,7 @@ export const COMMON_ERRORS = {
   insufficient_funds: 422,
   insufficient_wallet_balance: 422,
   unsupported_token: 422,
+  unsupported_on_chain: 422,
   transaction_expired: 422,
   transaction_rejected: 422,
   transaction_failed: 422,

@@ -3,6 +3,7 @@ import "./buffer-global.ts";
 export type { Chain, Wallet } from "./chains/chain.ts";
 export { connect, keyWallet, secretKey } from "./chains/connect.ts";
 export { evmWallet } from "./chains/evm/wallet.ts";
+export { FAMILIES } from "./chains/families.ts";
 export type { Rpc } from "./chains/rpc.ts";
 export { type SentTransaction, sendAll, type WaitOptions, waitFor } from "./chains/send.ts";
 export { type StandardWallet, standardWallet } from "./chains/solana/standard-wallet.ts";

@@ -24,17 +24,17 @@ export function addDemo(program: Command): void {
       if (options.url !== undefined) await tellStories(options.url, demos, onBeat);
       else
         await onOwnStack(
-          demos.flatMap(({ circuits }) => circuits),
+          demos.flatMap(({ modules }) => modules),
           (url) => tellStories(url, demos, onBeat),
         );
       if (options.json) printResult(options, { steps }, []);
     });
 }
 
-async function onOwnStack(circuits: string[], run: (url: string) => Promise<void>): Promise<void> {
+async function onOwnStack(modules: string[], run: (url: string) => Promise<void>): Promise<void> {
   const { startScratchStack } = await import("../../scripts/dev/scratch-stack.ts");
   const stopped = interrupted().then(() => true);
-  const stack = await startScratchStack({ onProgress: printProgress, largeCircuits: [...new Set(circuits)] });
+  const stack = await startScratchStack({ onProgress: printProgress, modules });
   const wasStopped = await Promise.race([run(stack.url), stopped]).finally(stack.stop);
   if (wasStopped) process.exit(130);
 }

@@ -1,8 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Signer } from "../../host/signing/signer.ts";
-import { MODULE_CODE } from "../../scripts/contracts/catalogue.ts";
 import { PRESETS } from "../../scripts/deploy/networks.ts";
 import type { DeployOptions } from "../../scripts/deploy/request.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
 import type { Family } from "../../sdk/deployment/manifest.ts";
 import { within } from "../../sdk/errors.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
@@ -19,7 +18,9 @@ function readPrice(text: string): number {
   throw new InvalidArgumentError("Expected a whole number of micro-lamports, below a billion.");
 }
 
-export function addDeploy(program: Command): void {
+/** @param isWanted The modules are loaded only then. */
+export async function addDeploy(program: Command, isWanted: boolean): Promise<void> {
+  const names = isWanted ? (await import("../../scripts/modules/catalogue.ts")).DEPLOYABLE : [];
   addCommand(
     program,
     "deploy",
@@ -30,7 +31,7 @@ export function addDeploy(program: Command): void {
     .addOption(new Option("--rpc-url <url>", "the node (default: a preset's public one)").env("PROOFRAIL_RPC_URL"))
     .option(...KEY_FILE)
     .option("--dir <dir>", "where the manifest and the proving keys are kept", "deployments")
-    .addOption(listOption("--modules <names>", "by default, those of the last run, or all", Object.keys(MODULE_CODE)))
+    .addOption(listOption("--modules <names>", "by default, those of the last run, or all", names))
     .option("--keys <dir>", "deploy a circuit, or list a policy, with this folder's key; may be repeated", repeated)
     .option("--ptau <file>", "a Powers of Tau file, to verify those keys with; may be repeated", repeated)
     .option("--testnet", "this chain holds nothing of value, so solo keys and test tokens will do")
@@ -49,8 +50,8 @@ export function addDeploy(program: Command): void {
 
 async function openSigner(options: Options, family: Family): Promise<Signer> {
   const secret = readSecret(options, "give the deployer's secret key in PROOFRAIL_SECRET_KEY, or with --key-file");
-  const { keySigner } = await import("../../host/signing/signer.ts");
-  return within(options.keyFile ?? "PROOFRAIL_SECRET_KEY", () => keySigner(family, secret));
+  const { FAMILIES } = await import("../../sdk/chains/families.ts");
+  return within(options.keyFile ?? "PROOFRAIL_SECRET_KEY", () => FAMILIES[family].keySigner(secret));
 }
 
 async function run(options: Options): Promise<void> {

@@ -54,16 +54,19 @@ export function addDev(program: Command): void {
 }
 
 function announce(options: Options, { url, dataDir, networks, attestor, bank }: Stack): void {
-  const described = networks.map(({ name, family, rpcUrl, manifest, accounts, rollupId }) => {
-    return { name, family, rpcUrl, contracts: manifest.contracts, accounts: accounts.users, rollupId };
+  const described = networks.map(({ name, family, rpcUrl, manifest, accounts, seeds }) => {
+    const fields = Object.values(seeds).map((it) => it.fields);
+    return Object.assign({ name, family, rpcUrl, contracts: manifest.contracts, accounts: accounts.users }, ...fields);
   });
   printResult(options, { url, dataDir, networks: described, attestor, bank }, [
-    ...described.flatMap(({ name, rpcUrl, contracts, accounts, rollupId }) => [
+    ...networks.flatMap(({ name, rpcUrl, manifest, accounts, seeds }) => [
       "",
       `${name}  ${rpcUrl}`,
-      ...Object.entries(contracts).map(([module, address]) => `  ${module.padEnd(10)} ${address}`),
-      `    for tUSD ${rollupId}`,
-      ...accounts.flatMap(({ address, secretKey }) => [`  account    ${address}`, `    secret   ${secretKey}`]),
+      ...Object.entries(manifest.contracts).flatMap(([module, address]) => [
+        `  ${module.padEnd(10)} ${address}`,
+        ...(seeds[module] ? [`    ${seeds[module].line}`] : []),
+      ]),
+      ...accounts.users.flatMap(({ address, secretKey }) => [`  account    ${address}`, `    secret   ${secretKey}`]),
     ]),
     "",
     `sandbox bank  ${bank.url}  (no real money; method ${bank.method})`,

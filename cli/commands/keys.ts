@@ -2,10 +2,9 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import type { ApiKey } from "../../relayer/access/api-keys.ts";
-import { SCOPES } from "../../relayer/access/scopes.ts";
-import type { Config } from "../../relayer/config.ts";
 import type { Database } from "../../relayer/database/database.ts";
 import { giveNamespace } from "../../relayer/policy/namespaces.ts";
+import type { Config } from "../../relayer/settings/core.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
 import { listOption } from "../relayer-options.ts";
@@ -13,7 +12,9 @@ import { addStoredOptions, loadServeConfig, type StoredOptions as Options } from
 
 type Keys = typeof import("../../relayer/access/api-keys.ts");
 
-export function addKeys(program: Command): void {
+/** @param isWanted The modules' scopes are loaded only then. */
+export async function addKeys(program: Command, isWanted: boolean): Promise<void> {
+  const scopes = isWanted ? (await import("../../relayer/modules.ts")).SCOPES : [];
   const example = "keys create --name shop --scopes relay,prove --budget sepolia=1000000000000000000";
   const keys = program.command("keys").description("Manage the API keys of a relayer's database");
   keys.addHelpText("after", `\nExample:\n  proofrail ${example}`);
@@ -22,7 +23,7 @@ export function addKeys(program: Command): void {
 
   add("create", "Make a key, and print it this once", example)
     .requiredOption("--name <name>", "whose it is", readName)
-    .addOption(listOption("--scopes <list>", "what it may do", SCOPES).default(["read"]))
+    .addOption(listOption("--scopes <list>", "what it may do", scopes).default(["read"]))
     .option("--per-minute <count>", "its requests a minute", readCount, 600)
     .option(
       "--budget <network=amount>",

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
-import type { Config } from "../../relayer/config.ts";
 import type { Networks } from "../../relayer/network.ts";
+import type { Config } from "../../relayer/settings/core.ts";
 import { failure } from "../../sdk/errors.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { loadRelayerConfig } from "../relayer-options.ts";
@@ -51,7 +51,7 @@ interface Opened {
 async function openDeployed(config: Config, { config: path, dataDir = SERVE_DATA_DIR }: Options): Promise<Opened> {
   if (config.networks.length === 0) throw failure("invalid_config", `${path}: networks: list at least one`);
   const [{ openContext }, { closeNetworks }, { openStorage }] = await Promise.all([
-    import("../../relayer/context.ts"),
+    import("../../relayer/open-context.ts"),
     import("../../relayer/network.ts"),
     import("../../relayer/database/storage.ts"),
   ]);

@@ -2,10 +2,10 @@ import type { VersionedTransaction } from "@solana/web3.js";
 import { getBytes, hexlify, Transaction, type TransactionLike } from "ethers";
 import type { Chain, Wallet } from "../../sdk/chains/chain.ts";
 import type { EvmChain } from "../../sdk/chains/evm/chain.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
 import { readTransaction, signatureOf } from "../../sdk/chains/solana/parse.ts";
 import type { PreparedEvm } from "../../sdk/chains/transactions.ts";
 import { readMarket } from "./evm-fees.ts";
-import type { Signer } from "./signer.ts";
 
 export interface Signed {
   hash: string;

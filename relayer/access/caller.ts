@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { sha256 } from "../../host/sha256.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Config } from "../config.ts";
 import type { Sql } from "../database/database.ts";
+import type { Config } from "../settings/core.ts";
 import type { Scope } from "./scopes.ts";
 
 export const ANONYMOUS = "anonymous";

@@ -1,19 +1,4 @@
-import { failure, quote } from "../../sdk/errors.ts";
-import type { Config } from "../config.ts";
-
-/** An origin, one with `:*` for any port, or `*`. */
-export function readOrigin(value: unknown): string {
-  const plain = `${value}`.replace(/:\*$/, "");
-  if (
-    value === "*" ||
-    (/^https?:/.test(plain) && URL.canParse(plain) && new URL(plain).origin === plain && !plain.includes("*"))
-  )
-    return `${value}`;
-  throw failure(
-    "invalid_config",
-    `expected an origin such as "https://app.example", with no path, got ${quote(value)}`,
-  );
-}
+import type { Config } from "../settings/core.ts";
 
 /** Whether the operator has named it. `*` names none. */
 export function isListed({ access }: Pick<Config, "access">, origin: string): boolean {

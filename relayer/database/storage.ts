@@ -3,7 +3,7 @@ import { join, resolve } from "node:path";
 import { describeFileError, makeFolder } from "../../host/files.ts";
 import { claimFolder } from "../../host/folder-claim.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Config } from "../config.ts";
+import type { Config } from "../settings/core.ts";
 import type { Storage } from "./database.ts";
 import { openDatabase } from "./open.ts";
 

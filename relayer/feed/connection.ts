@@ -1,5 +1,5 @@
 import type { WebSocket } from "ws";
-import type { Config } from "../config.ts";
+import type { Config } from "../settings/core.ts";
 import type { FeedReader } from "./reader.ts";
 import { cursorOf, type Subscription, textOf } from "./subscription.ts";
 

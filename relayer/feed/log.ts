@@ -39,9 +39,6 @@ const PAGE_ENTRIES = 200;
 /** "feed" in ASCII. */
 const WRITE_LOCK = 0x66656564;
 
-/** An EVM address is the same in either case, and a Solana address is not. */
-export const matchable = (address: string): string => (address.startsWith("0x") ? address.toLowerCase() : address);
-
 /**
  * Call inside a transaction. The lock lasts until that ends, so numbers commit in the order they were drawn,
  * whichever relayer drew them: a reader that has seen one can never miss a lower one.
@@ -57,7 +54,7 @@ export async function publish(sql: Sql, notices: Notice[]): Promise<void> {
     [
       notices.map(({ network }) => network),
       notices.map(({ module }) => module),
-      notices.map(({ addresses }) => ` ${addresses.map(matchable).join(" ")} `),
+      notices.map(({ addresses }) => ` ${addresses.join(" ")} `),
       notices.map(({ network, module, message: { type, ...rest } }) =>
         JSON.stringify({ type, network: network || null, module: module ?? undefined, ...rest }),
       ),

@@ -1,7 +1,6 @@
 import type { IndexedEvent, Projection } from "../indexer/projection.ts";
+import { addressesIn } from "./addresses.ts";
 import { type Notice, publish } from "./log.ts";
-
-const ADDRESS = /^(0x[\da-fA-F]{40}|[1-9A-HJ-NP-Za-km-z]{32,44})$/;
 
 export const feedProjection: Projection = {
   apply: (sql, _network, events) => publish(sql, events.map(notice("event"))),
@@ -20,10 +19,4 @@ function notice(type: string): (event: IndexedEvent) => Notice {
     addresses: addressesIn(fields),
     message: { type, name, fields, hash, index, block, time },
   });
-}
-
-/** By their shape, so that a new module need declare nothing. */
-function addressesIn(value: unknown): string[] {
-  if (typeof value === "string") return ADDRESS.test(value) ? [value] : [];
-  return typeof value === "object" && value !== null ? Object.values(value).flatMap(addressesIn) : [];
 }

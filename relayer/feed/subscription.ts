@@ -1,13 +1,12 @@
 import { z } from "zod";
-import { readEvmAddress } from "../../sdk/chains/evm/address.ts";
-import { readSolanaAddress } from "../../sdk/chains/solana/address.ts";
 import { cursorField } from "../../sdk/client/paging.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { modules } from "../../sdk/modules/list.ts";
+import { onChainModules } from "../../sdk/modules/list.ts";
 import { listField, parseFields } from "../../sdk/parsing/schema.ts";
 import { ANONYMOUS } from "../access/caller.ts";
 import { findNetwork, type Networks } from "../network.ts";
-import { type Entry, JOBS, matchable } from "./log.ts";
+import { readFilterAddress } from "./addresses.ts";
+import { type Entry, JOBS } from "./log.ts";
 
 export interface Subscription {
   from?: { epoch: string; seq: number };
@@ -21,16 +20,14 @@ function filter(description: string, read: (value: string) => string): z.ZodOpti
 }
 
 export function filtersSchema(networks: Networks) {
-  const names = [...Object.keys(modules), JOBS];
+  const names = [...Object.keys(onChainModules), JOBS];
   return z.strictObject({
     network: filter("Only these networks", (name) => findNetwork(networks, name).manifest.name),
     module: filter("Only these modules", (name) => {
       if (names.includes(name)) return name;
       throw failure("invalid_request", `there is no ${quote(name)}; there are ${names.join(", ")}`);
     }),
-    address: filter("Of events, only those that name one of these addresses", (address) =>
-      matchable(address.startsWith("0x") ? readEvmAddress(address) : readSolanaAddress(address)),
-    ),
+    address: filter("Of events, only those that name one of these addresses", readFilterAddress),
     job: filter("Of jobs, only these", (id) => parseFields(z.uuid(), id).toLowerCase()),
   });
 }

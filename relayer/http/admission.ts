@@ -3,8 +3,8 @@ import type { RequestHandler } from "express";
 import { bearerOf } from "../../host/http/bearer.ts";
 import { type Caller, identify, requireScope } from "../access/caller.ts";
 import { mayCall } from "../access/origins.ts";
-import type { Config } from "../config.ts";
 import type { Context } from "../context.ts";
+import type { Config } from "../settings/core.ts";
 import { limitRate } from "./rate-limit.ts";
 import type { Route } from "./route.ts";
 

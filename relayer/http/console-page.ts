@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import express, { Router } from "express";
 import { packagePath } from "../../host/paths.ts";
-import type { Config } from "../config.ts";
+import type { Config } from "../settings/core.ts";
 
 const FOLDER = packagePath("artifacts/console");
 

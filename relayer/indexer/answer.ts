@@ -15,3 +15,8 @@ export type Answer<Of extends Pick<Read, "input" | "output">> = (
   chain: Chain,
   sender?: SenderConfig,
 ) => Promise<z.output<Of["output"]>>;
+
+/** By `module/name`. Each gets the fields that its own read has parsed. */
+export type Answers = Readonly<
+  Record<string, (sql: Sql, network: string, fields: never, chain: Chain, sender?: SenderConfig) => Promise<unknown>>
+>;

@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import type { Context } from "../context.ts";
 import type { Database, Sql } from "../database/database.ts";
 import { Poller } from "../poller.ts";
+import type { Resources } from "../resources.ts";
 import { type IndexHealth, IndexMonitor } from "./monitor.ts";
 import { openSource } from "./open-source.ts";
 import type { Projection } from "./projection.ts";
@@ -25,9 +25,9 @@ export class Indexer {
   readonly #store: IndexStore;
   readonly #monitor: IndexMonitor;
   readonly #poller: Poller;
-  readonly #log: Context["log"];
+  readonly #log: Resources["log"];
 
-  constructor(chain: Chain, manifest: Manifest, context: Omit<Context, "networks">, projections: Projection[]) {
+  constructor(chain: Chain, manifest: Manifest, context: Resources, projections: Projection[]) {
     this.#chain = chain;
     this.#manifest = manifest;
     this.#database = context.database;

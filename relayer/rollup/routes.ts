@@ -1,20 +1,14 @@
 import { z } from "zod";
-import { failure } from "../../sdk/errors.ts";
-import { refusal } from "../../sdk/modules/module.ts";
 import { fieldElement, parseFields } from "../../sdk/parsing/schema.ts";
-import { errors } from "../../sdk/rollup/errors.ts";
 import { feeField, rollupIdField, signedOperationSchema } from "../../sdk/rollup/fields.ts";
-import { lockOf } from "../../sdk/rollup/keys.ts";
-import { operationStatusSchema, type Rollup } from "../../sdk/rollup/shapes.ts";
-import { fetchRollup } from "../../sdk/rollup/state.ts";
+import { operationStatusSchema } from "../../sdk/rollup/shapes.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route, RouteRequest } from "../http/route.ts";
-import { findNetwork } from "../network.ts";
-import { type Circuit, findCircuit } from "../prover/circuits.ts";
+import type { Circuit } from "../prover/circuits.ts";
 import type { Place } from "./backlog.ts";
 import { acceptOperation } from "./intake.ts";
-import { sealedFor } from "./post.ts";
 import { OF_ROLLUP } from "./projection.ts";
+import { startSequencing, unlock } from "./start.ts";
 
 const pathFields = z.object({ rollupId: rollupIdField });
 const stopInput = z.strictObject({ secret: fieldElement("The one behind the rollup's lock") });
@@ -27,34 +21,6 @@ const placeOf = ({ params }: RouteRequest): Place => ({
   network: `${params.network}`,
   ...parseFields(pathFields, params),
 });
-
-async function unlock({ networks }: RelayerContext, { network, rollupId }: Place, secret: bigint): Promise<Rollup> {
-  const rollup = await fetchRollup(findNetwork(networks, network).chain, rollupId);
-  if (lockOf(secret) !== BigInt(rollup.lock)) throw refusal(errors, "wrong_secret");
-  return rollup;
-}
-
-/** Has the relayers on this database sequence a rollup, or changes its least fee. */
-export async function startSequencing(
-  context: RelayerContext,
-  circuits: Circuit[],
-  place: Place,
-  { secret, minFee }: z.output<typeof startInput>,
-): Promise<void> {
-  const { network, rollupId } = place;
-  const { keyId, depth, batchSize, isFrozen } = await unlock(context, place, secret);
-  if (isFrozen) throw refusal(errors, "rollup_frozen");
-  if (!findNetwork(context.networks, network).sender)
-    throw failure("sponsoring_disabled", `the relayer has no fee key on ${network}`);
-  const { inputs } = findCircuit(circuits, keyId).manifest;
-  if (`${inputs.find(({ name }) => name === "senderSiblings")?.dimensions}` !== `${[batchSize, depth]}`)
-    throw failure("invalid_circuit", `the rollup's key is not for the circuit Rollup(${batchSize}, ${depth})`);
-  await context.database.query(
-    `insert into sequencers (network, rollup_id, key_id, sealed_secret, min_fee) values ($1, $2, $3, $4, $5)
-     on conflict (network, rollup_id) do update set sealed_secret = $4, min_fee = $5`,
-    [network, rollupId, keyId, context.sealer.seal(`${secret}`, sealedFor(place)), `${minFee}`],
-  );
-}
 
 export function rollupRoutes(context: RelayerContext, circuits: Circuit[]): Route[] {
   const shared = { method: "post", tag: "rollup", pathFields } as const;
@@ -78,7 +44,7 @@ export function rollupRoutes(context: RelayerContext, circuits: Circuit[]): Rout
       output,
       async handle(request) {
         const place = placeOf(request);
-        await startSequencing(context, circuits, place, parseFields(startInput, request.body));
+        await startSequencing(context, place, parseFields(startInput, request.body), circuits);
         return { rollupId: place.rollupId, isSequencing: true };
       },
     },

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import type { Chain } from "../../sdk/chains/chain.ts";
 import { preparedSchema } from "../../sdk/chains/transactions.ts";
 import { failure, quote } from "../../sdk/errors.ts";
+import { checkFamily, moduleOf } from "../../sdk/modules/find.ts";
 import { type ActionName, actions, type ReadName, reads } from "../../sdk/modules/list.ts";
 import { actionSchema, anyAddress, type Read } from "../../sdk/modules/module.ts";
 import { prepareAction, runRead } from "../../sdk/modules/perform.ts";
@@ -10,21 +10,11 @@ import { camelCase } from "../../sdk/parsing/spelling.ts";
 import type { Context } from "../context.ts";
 import type { Sql } from "../database/database.ts";
 import type { Route } from "../http/route.ts";
+import type { Answers } from "../indexer/answer.ts";
 import { findNetwork, type Network } from "../network.ts";
-import { orderbookAnswers } from "../orderbook/answers.ts";
-import { rollupAnswers } from "../rollup/answers.ts";
-import type { SenderConfig } from "../settings/network.ts";
-import { vaultAnswers } from "../vault/answers.ts";
-
-type Answer = (sql: Sql, network: string, fields: never, chain: Chain, sender?: SenderConfig) => Promise<unknown>;
-
-/** For each read that a node cannot answer. */
-const INDEX_ANSWERS: Record<string, Answer> = { ...vaultAnswers, ...orderbookAnswers, ...rollupAnswers };
-
-const moduleOf = (name: string): string => name.slice(0, name.indexOf("/"));
 
 /** A route for each action and read of each module. Both parse their own fields, so those go in unchecked. */
-export function moduleRoutes({ networks, database }: Context): Route[] {
+export function moduleRoutes({ networks, database }: Context, answers: Answers): Route[] {
   const prepareRoutes = [...actions].map(
     ([name, action]): Route => ({
       method: "post",
@@ -42,7 +32,7 @@ export function moduleRoutes({ networks, database }: Context): Route[] {
     }),
   );
   const readRoutes = [...reads].map(([name, read]): Route => {
-    const answer = read.run ? fromNode(name) : fromIndex(name, read, database);
+    const answer = read.run ? fromNode(name) : fromIndex(name, read, database, answers);
     return {
       method: "get",
       path: `/v1/{network}/${moduleOf(name)}/${read.path}`,
@@ -64,12 +54,13 @@ function fromNode(name: string): Answerer {
   return ({ chain }, fields) => runRead(chain, name as ReadName, fields as never);
 }
 
-function fromIndex(name: string, read: Read, sql: Sql): Answerer {
-  const [answer, module] = [INDEX_ANSWERS[name], moduleOf(name)];
+function fromIndex(name: string, read: Read, sql: Sql, answers: Answers): Answerer {
+  const [answer, module] = [answers[name], moduleOf(name)];
   if (!answer) throw new Error(`neither a node nor the index answers ${name}`);
   // Building a schema takes longer than the query does.
   const schemas = new Map<string, z.ZodType>();
   return ({ chain, manifest, sender }, fields) => {
+    checkFamily(chain, module);
     if (manifest.contracts[module] === undefined)
       throw failure("module_not_deployed", `the module ${quote(module)} is not deployed on ${manifest.name}`);
     const schema = schemas.get(manifest.name) ?? z.strictObject(read.input(chain.address));

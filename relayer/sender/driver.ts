@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { Signer } from "../../host/signing/signer.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
 import type { TransactionStatus } from "../../sdk/chains/transactions.ts";
 import { type ErrorBody, failure, ProofrailError } from "../../sdk/errors.ts";
 import type { Ending } from "../jobs/records.ts";

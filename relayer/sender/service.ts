@@ -1,4 +1,5 @@
-import { openSigner, type Signer } from "../../host/signing/signer.ts";
+import { openSigner } from "../../host/signing/signer.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
 import { failure, ProofrailError, placed } from "../../sdk/errors.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Network } from "../network.ts";

@@ -1,7 +1,15 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { readJsonFile } from "../../host/files.ts";
-import { type Environment, httpUrl, readSecret, seconds, secretField } from "../../host/setting-fields.ts";
+import {
+  choice,
+  type Environment,
+  httpUrl,
+  integer,
+  readSecret,
+  seconds,
+  secretField,
+} from "../../host/setting-fields.ts";
 import type { KeySource } from "../../host/signing/signer.ts";
 import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
@@ -29,14 +37,14 @@ export function senderSchema(folder: string, environment: Environment) {
     /** Wallets cost nothing to make, so all of them together have a bound too. */
     walletBudget: z.strictObject({ each: amountField("A day"), all: amountField("A day") }).optional(),
     confirmations: z
-      .union([z.int().min(1).max(100_000), z.literal("finalized")], 'expected a number of blocks, or "finalized"')
+      .union([integer(1, 100_000), choice(["finalized"])], 'expected a number of blocks, or "finalized"')
       .default("finalized"),
-    maxInFlight: z.int().min(1).max(200).default(16),
-    maxGas: z.int().min(21_000).max(16_777_216).default(1_500_000),
+    maxInFlight: integer(1, 200).default(16),
+    maxGas: integer(21_000, 16_777_216).default(1_500_000),
     /** Records of one key in one transaction. With 1, each goes alone. */
-    maxBatch: z.int().min(1).max(MAX_BATCH).default(16),
+    maxBatch: integer(1, MAX_BATCH).default(16),
     batchSeconds: seconds(1, 0),
-    maxQueued: z.int().min(1).max(1_000_000).default(10_000),
+    maxQueued: integer(1, 1_000_000).default(10_000),
     pollSeconds: seconds(1, 0.01),
     resendSeconds: seconds(3),
     replaceSeconds: seconds(36),
@@ -65,7 +73,7 @@ export function networkSchema(folder: string, environment: Environment) {
           amount: amountField("Of the native coin"),
           /** One that the faucet's key may mint. */
           testToken: z.strictObject({ address: z.string(), amount: amountField("Of the token") }).optional(),
-          perHour: z.int().min(1).default(5),
+          perHour: integer(1).default(5),
         })
         .optional(),
       sender: senderSchema(folder, environment).optional(),

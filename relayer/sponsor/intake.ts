@@ -2,10 +2,9 @@
 
 import { z } from "zod";
 import type { Chain } from "../../sdk/chains/chain.ts";
-import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { failure } from "../../sdk/errors.ts";
-import { type ActionName, actions } from "../../sdk/modules/list.ts";
-import type { Action } from "../../sdk/modules/module.ts";
+import { findAction } from "../../sdk/modules/find.ts";
+import type { ActionName } from "../../sdk/modules/list.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import type { Caller } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
@@ -50,11 +49,12 @@ export function sponsoring(context: RelayerContext, network: string, caller: Cal
       effect: effect && `${network} ${effect}`,
     }),
     async byProof(name, raw) {
-      const action = actions.get(name) as Action;
+      const action = findAction(chain, name);
       const fields = parseFields(z.strictObject(action.input(chain.address)), raw);
       const { cost, payload } = await sponsor.byProof(name, action, fields, raw);
-      const batchable: Batchable | undefined =
-        name === "verifier/record" ? { keyId: fields.keyId as Hex, record: raw } : undefined;
+      const { sponsorable } = action;
+      const keyId = sponsorable && sponsorable.by === "proof" ? sponsorable.batchKey?.(fields) : undefined;
+      const batchable: Batchable | undefined = keyId && { keyId, record: raw };
       return {
         payload: { ...payload, batchable, result: await action.result?.of(fields as never, chain) },
         batchKey: batchable?.keyId,

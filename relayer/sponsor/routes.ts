@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { failure } from "../../sdk/errors.ts";
+import { findAction } from "../../sdk/modules/find.ts";
 import { type ActionName, actions } from "../../sdk/modules/list.ts";
 import { type Action, type AddressSchema, anyAddress } from "../../sdk/modules/module.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
@@ -23,9 +24,10 @@ const signedFields = (action: Action, address: AddressSchema) =>
 
 /** A route for each action that may be sponsored, and one more to prepare those that a signature authorises. */
 export function relayRoutes(context: RelayerContext): Route[] {
-  function relay(name: string, action: Action, request: RouteRequest): Promise<Job> {
+  function relay(name: string, request: RouteRequest): Promise<Job> {
     const network = `${request.params.network}`;
     const { chain, sponsor, budgets, proposal, byProof } = sponsoring(context, network, request.caller);
+    const action = findAction(chain, name);
     if (stringifyJson(request.body).length > MAX_REQUEST_BYTES)
       throw failure("too_large", `a sponsored request may have at most ${MAX_REQUEST_BYTES} bytes`);
     if (action.sponsorable && action.sponsorable.by === "proof") {
@@ -70,7 +72,7 @@ export function relayRoutes(context: RelayerContext): Route[] {
         ? signedFields(action, anyAddress).extend({ authorization: anyAuthorization })
         : z.strictObject(action.input(anyAddress)),
       output: jobSchema,
-      handle: (request) => relay(name, action, request),
+      handle: (request) => relay(name, request),
     };
     const offer: Route = {
       ...shared,
@@ -81,7 +83,7 @@ export function relayRoutes(context: RelayerContext): Route[] {
       output: offerSchema,
       handle(request) {
         const { sponsor, chain } = sponsoring(context, `${request.params.network}`, request.caller);
-        return sponsor.offer(action, parseFields(signedFields(action, chain.address), request.body));
+        return sponsor.offer(findAction(chain, name), parseFields(signedFields(action, chain.address), request.body));
       },
     };
     return isSigned ? [offer, send] : [send];

@@ -1,4 +1,5 @@
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
+import { FAMILIES } from "../../sdk/chains/families.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { answerRequest } from "../../sdk/credential/answer.ts";
 import type { Condition } from "../../sdk/credential/conditions.ts";
@@ -36,7 +37,8 @@ export async function measureSubmit(stack: Stack): Promise<Figures> {
       const [least, most] = [costs[0], costs.at(-1)].map((it) => it?.toLocaleString("en-US"));
       figures[`credential.submit${suffix}.${network.family}`] = {
         value: costs[(RUNS - 1) / 2] as number,
-        ...(network.family === "evm" ? { unit: "gas", ...PRIVADO.gas } : { unit: "compute units" }),
+        unit: FAMILIES[network.family].costUnit,
+        ...(network.family === "evm" && PRIVADO.gas),
         method:
           `The median of ${RUNS} accounts' first answers, from ${least} to ${most}. The request has a nullifier and ` +
           `${words}; the issuer has revoked a credential.` +

@@ -34,8 +34,8 @@ process.env.PROOFRAIL_PROVER = "snarkjs";
 
 const log = (line: string): void => console.error(`${line} ...`);
 
-async function onStack(measure: (stack: Stack) => Promise<Figures>, ...largeCircuits: string[]): Promise<Figures> {
-  const stack = await startScratchStack({ largeCircuits });
+async function onStack(measure: (stack: Stack) => Promise<Figures>): Promise<Figures> {
+  const stack = await startScratchStack();
   return measure(stack).finally(stack.stop);
 }
 
@@ -75,7 +75,7 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   "orderbook.fill": () => onStack(measureFill),
   "circuit.payment": () => countConstraints("payment"),
   "circuit.credential": () => countConstraints("credential", PRIVADO.constraints),
-  "credential.submit": () => onStack(measureSubmit, "credential"),
+  "credential.submit": () => onStack(measureSubmit),
   "circuit.rollup": measureRollupCircuit,
   rollup: () => onStack((stack) => measureRollup(stack, log)),
   "relayer.reads": onPostgres((stack, postgres) => measureReads(stack, postgres, log)),

@@ -3,7 +3,7 @@ import { getAddress } from "ethers";
 import { openDatabase } from "../../relayer/database/open.ts";
 import type { FoundEvent } from "../../relayer/indexer/source.ts";
 import { IndexStore } from "../../relayer/indexer/store.ts";
-import { projections } from "../../relayer/projections.ts";
+import { projections } from "../../relayer/modules.ts";
 import type { Manifest } from "../../sdk/deployment/manifest.ts";
 
 const BATCH = 2000;

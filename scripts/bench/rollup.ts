@@ -1,6 +1,8 @@
 import { join } from "node:path";
 import { readCircuitFolder } from "../../host/circuit-folder.ts";
 import { packagePath } from "../../host/paths.ts";
+import { FAMILIES } from "../../sdk/chains/families.ts";
+import type { Family } from "../../sdk/deployment/manifest.ts";
 import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { loadCircuit } from "../../toolchain/keys/load.ts";
@@ -12,7 +14,6 @@ import { TimedProver } from "./timed-prover.ts";
 
 const [SMALL, LARGE] = [4, 16];
 const CIRCUITS = { [SMALL]: "circuits/rollup.circom", [LARGE]: "scripts/bench/rollup-16.circom" };
-const UNITS = { evm: "gas", solana: "compute units" };
 
 const number = (value: number): string => Math.round(value).toLocaleString("en-US");
 
@@ -68,8 +69,8 @@ async function provingFigures(size: number, prover: TimedProver): Promise<Figure
   };
 }
 
-function costFigures(family: keyof typeof UNITS, [small, large]: [BatchCosts, BatchCosts]): Figures {
-  const [unit, plain] = [UNITS[family], small.plainTransfer];
+function costFigures(family: Family, [small, large]: [BatchCosts, BatchCosts]): Figures {
+  const [unit, plain] = [FAMILIES[family].costUnit, small.plainTransfer];
   const [few, many] = [small.batches.transfers, large.batches.transfers] as [number, number];
   const each = (many - few) / (LARGE - SMALL);
   const fixed = few - SMALL * each;

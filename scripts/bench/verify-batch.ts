@@ -2,6 +2,7 @@ import { Contract, type Signer } from "ethers";
 import type { Chain, Wallet } from "../../sdk/chains/chain.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
+import { FAMILIES } from "../../sdk/chains/families.ts";
 import { type SentTransaction, sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { randomSalt } from "../../sdk/crypto/field.ts";
@@ -76,13 +77,13 @@ export async function measureBatches(stack: Stack): Promise<Figures> {
   const figures: Figures = {};
   for (const { name, family, manifest, rpcUrl, accounts } of stack.networks) {
     const [secret, client] = [accounts.deployer.secretKey, new RelayerClient(stack.url).network(name)];
-    const [wallet, size] = [keyWallet(manifest, rpcUrl, secret), family === "evm" ? 16 : 8];
+    const [wallet, size] = [keyWallet(manifest, rpcUrl, secret), { evm: 16, solana: 8 }[family]];
     const { keyId } = await client.send(wallet, "verifier/register", { key: writeKey(key) });
     const batch = await client.send(wallet, "verifier/record-batch", { keyId, records: records.slice(0, size) });
     const alone = await client.send(wallet, "verifier/record", { keyId, ...(records[16] as (typeof records)[0]) });
     figures[`verifier.record.batch${size}.${family}`] = {
       value: Math.ceil(unitsOf(batch.transactions) / size),
-      unit: family === "evm" ? "gas" : "compute units",
+      unit: FAMILIES[family].costUnit,
       baseline: unitsOf(alone.transactions),
       baselineName: "one record alone",
       method: `Every transaction of one \`verifier/record-batch\`, divided by its ${size} records, each with one public input.`,

@@ -6,8 +6,8 @@ import { CredentialKey } from "../../sdk/credential/keys.ts";
 import { revocationOf } from "../../sdk/credential/revocation.ts";
 import type { TemplateInput } from "../../sdk/credential/template.ts";
 import type { Verification } from "../../sdk/credential/verification.ts";
-import type { Story } from "./run.ts";
 import type { Stage } from "./stage.ts";
+import type { Story } from "./story.ts";
 
 const type = "ResidenceCredential";
 const FIELDS: TemplateInput["fields"] = [

@@ -9,8 +9,8 @@ import { randomNonce } from "../../sdk/parsing/schema.ts";
 import { answerPolicyRequest } from "../../sdk/policy/answer.ts";
 import type { DownloadedPolicy } from "../../sdk/policy/client.ts";
 import { newNamespace, openIssuer } from "./issuer.ts";
-import type { Application } from "./run.ts";
 import type { Stage } from "./stage.ts";
+import type { Application } from "./story.ts";
 
 const HISTORY = [
   ...Array.from({ length: 7 }, () => ({ kind: "repayment", isOnTime: true })),

@@ -10,8 +10,8 @@ import { issueCredential } from "../../sdk/credential/credential.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
 import type { DownloadedPolicy } from "../../sdk/policy/client.ts";
 import { type Issuer, newNamespace, openIssuer } from "./issuer.ts";
-import type { Application } from "./run.ts";
 import type { Stage } from "./stage.ts";
+import type { Application } from "./story.ts";
 
 const MEMBER: CoverageClaims = { name: "Alice", memberId: "M-20417", plan: "basic", monthsCovered: 8, isPaidUp: true };
 const RECORD = { name: "Alice", notes: "Pain in the left knee since spring" };

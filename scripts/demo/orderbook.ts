@@ -7,7 +7,7 @@ import { payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { type PaymentInstructions, paymentInstructions, sharePayee } from "../../sdk/orderbook/payee-exchange.ts";
 import { provePayment } from "../../sdk/orderbook/payment.ts";
 import { payAtSandbox, SANDBOX_METHOD, type SandboxPayment } from "../../sdk/orderbook/sandbox.ts";
-import type { Story } from "./run.ts";
+import type { Story } from "./story.ts";
 
 const token = "tUSD";
 const tUSD = (whole: number): bigint => BigInt(whole) * 10n ** 6n;

@@ -3,7 +3,7 @@ import { packagePath } from "../../host/paths.ts";
 import { answerPolicyRequest } from "../../sdk/policy/answer.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
 import { provePolicy } from "../../sdk/policy/prove.ts";
-import type { Story } from "./run.ts";
+import type { Story } from "./story.ts";
 
 const read = (name: string): object => readJsonFile(packagePath("examples/policy", name), (json) => json as object);
 

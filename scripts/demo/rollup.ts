@@ -12,8 +12,8 @@ import type { OperationStatus } from "../../sdk/rollup/shapes.ts";
 import { tokenBalance } from "../../sdk/tokens/balance.ts";
 import { describeTokens, lookUp } from "../../sdk/tokens/resolve.ts";
 import { poll } from "../../sdk/waiting/poll.ts";
-import type { Story } from "./run.ts";
 import type { Stage } from "./stage.ts";
+import type { Story } from "./story.ts";
 
 const CENT = 10_000n;
 const tUSD = (whole: number): bigint => BigInt(whole) * 100n * CENT;

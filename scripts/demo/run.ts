@@ -1,57 +1,40 @@
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { failure, quote } from "../../sdk/errors.ts";
+import { modules } from "../../sdk/modules/list.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { loadCircuit } from "../../toolchain/keys/load.ts";
-import { credentialStory } from "./credential.ts";
-import { orderbookStory } from "./orderbook.ts";
-import { policyStory } from "./policy.ts";
-import { rollupStory } from "./rollup.ts";
+import { deployerModules } from "../modules/list.ts";
 import { type Beat, Stage } from "./stage.ts";
-import { stateRootStory } from "./state-root.ts";
-import { vaultStory } from "./vault.ts";
-import { verifierStory } from "./verifier.ts";
-
-export type Story = (stage: Stage, circuit: (name: string) => Promise<CircuitFiles>) => Promise<void>;
-
-/** One that is told on all networks together. */
-export type Application = (stages: [Stage, ...Stage[]], circuit: Parameters<Story>[1]) => Promise<void>;
+import type { Application } from "./story.ts";
 
 export interface Demo {
   name: string;
   tell: Application;
-  /** Those of a stack's large circuits that it needs. */
-  circuits: string[];
+  /** What a stack of its own must have. */
+  modules: string[];
 }
 
-function onEach(name: string, story: Story, ...circuits: string[]): Demo {
+const MODULES = Object.entries(deployerModules).flatMap(([name, { story }]): Demo[] => {
+  if (!story) return [];
   const tell: Application = async (stages, circuit) => {
-    for (const stage of stages) await story(stage, circuit);
+    for (const stage of stages.filter(({ info }) => modules[name]?.families.includes(info.family)))
+      await (await story())(stage, circuit);
   };
-  return { name, tell, circuits };
-}
-
-const MODULES = [
-  onEach("verifier", verifierStory),
-  onEach("vault", vaultStory),
-  onEach("credential", credentialStory, "credential"),
-  onEach("policy", policyStory, "credential"),
-  onEach("orderbook", orderbookStory),
-  onEach("state-root", stateRootStory),
-  onEach("rollup", rollupStory, "rollup"),
-];
+  return [{ name, tell, modules: [name] }];
+});
 
 /** Told only when asked for, since each compiles large circuits. Their code imports this package by its name. */
 const APPLICATIONS: Demo[] = [
   {
     name: "health",
     tell: async (...args) => (await import("./health.ts")).healthStory(...args),
-    circuits: ["credential"],
+    modules: ["policy", "vault", "state-root"],
   },
   {
     name: "credit",
     tell: async (...args) => (await import("./credit.ts")).creditStory(...args),
-    circuits: ["credential"],
+    modules: ["policy", "vault", "state-root"],
   },
 ];
 

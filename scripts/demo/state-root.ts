@@ -6,7 +6,7 @@ import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { journalRoot, journalStep } from "../../sdk/state-root/journal.ts";
 import { commitMessage, rotationMessage, signAsValidator, validatorAddress } from "../../sdk/state-root/messages.ts";
-import type { Story } from "./run.ts";
+import type { Story } from "./story.ts";
 
 export const stateRootStory: Story = async (stage, circuitNamed) => {
   const { client, relayer, info } = stage;

@@ -1,5 +1,5 @@
 import { toHex } from "../../sdk/crypto/bytes.ts";
-import type { Story } from "./run.ts";
+import type { Story } from "./story.ts";
 
 export const vaultStory: Story = async (stage) => {
   const [{ client }, { token, units, spell }] = [stage, stage.testToken()];

@@ -4,7 +4,7 @@ import { accountBinding } from "../../sdk/deployment/binding.ts";
 import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import type { Story } from "./run.ts";
+import type { Story } from "./story.ts";
 
 export const verifierStory: Story = async (stage, circuit) => {
   const { client, info } = stage;

@@ -4,9 +4,8 @@ import type { Hex } from "../../sdk/crypto/bytes.ts";
 import type { Code, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
 import { fetchKey, fetchName } from "../../sdk/verifier/state.ts";
-import { codeHashAt } from "./evm/create.ts";
+import { codeHashAt } from "./evm/code.ts";
 import { checkKept } from "./keys.ts";
-import { CIRCUIT_OF, KEY_HOLDERS, type ModuleName } from "./request.ts";
 import { isPresent, manifestPath, readSaved } from "./site.ts";
 import { readProgram } from "./solana/loader.ts";
 import { holds } from "./solana/programs.ts";
@@ -80,9 +79,9 @@ async function compareKey(chain: Chain, folder: string, manifest: Manifest, name
   const keyId = manifest.circuits[name]?.keyId as Hex;
   const unregistered = await compareRegistered(chain, keyId);
   if (unregistered) return unregistered;
-  for (const [module, fetchKeyId] of Object.entries(KEY_HOLDERS)) {
-    const holdsIt = CIRCUIT_OF[module as ModuleName] === name && manifest.contracts[module];
-    if (holdsIt && (await fetchKeyId(chain)) !== keyId) return `the ${module} module has another key`;
+  for (const [module, { circuit }] of Object.entries(chain.modules)) {
+    if (circuit?.name !== name || !circuit.heldKey || !manifest.contracts[module]) continue;
+    if ((await circuit.heldKey(chain)) !== keyId) return `the ${module} module has another key`;
   }
   checkKept(folder, manifest, name);
   const entry = await fetchName(chain, name);

@@ -7,7 +7,6 @@ import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { writeCircuitFolder } from "../../toolchain/circuits/folder.ts";
-import type { GivenKey } from "./given-keys.ts";
 
 /** Where a deployment keeps a circuit, from its manifest's folder. */
 export function circuitFolder(name: string): string {
@@ -16,6 +15,13 @@ export function circuitFolder(name: string): string {
 
 /** The .circom file of each circuit that a deployment has, by name. */
 export type CircuitSources = Readonly<Record<string, string>>;
+
+/** A key from elsewhere, with this machine's own build of its circuit. */
+export interface GivenKey extends CircuitFiles {
+  /** The folder that it came from. */
+  origin: string;
+  r1cs: Uint8Array;
+}
 
 export function packagedCircuits(names: readonly string[]): CircuitSources {
   return Object.fromEntries(names.map((name) => [name, packagePath("circuits", `${name}.circom`)]));

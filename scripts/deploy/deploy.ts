@@ -1,21 +1,19 @@
 import { resolve } from "node:path";
 import { formatUnits } from "ethers";
 import { claimFolder } from "../../host/folder-claim.ts";
-import type { Signer } from "../../host/signing/signer.ts";
+import { FAMILIES } from "../../sdk/chains/families.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
 import type { Family, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import { MODULE_CODE } from "../contracts/catalogue.ts";
+import { checkFamily } from "../../sdk/modules/find.ts";
+import { type Deployable, withNeeds } from "../modules/catalogue.ts";
 import { awaitPending } from "./evm/create.ts";
 import { planEvm } from "./evm/plan.ts";
 import { chooseKeys } from "./keys.ts";
-import { type DeployOptions, type ModuleName, withDependencies } from "./request.ts";
+import type { DeployOptions } from "./request.ts";
 import { isPresent, manifestPath, openSite, type Site, type Step } from "./site.ts";
 import { planSolana } from "./solana/plan.ts";
 import { findTarget } from "./target.ts";
-
-const COIN = { evm: { symbol: "ETH", decimals: 18 }, solana: { symbol: "SOL", decimals: 9 } };
-/** A Solana account that is not empty must keep its own rent, which is less than this. */
-const RESERVE = { evm: 0n, solana: 1_000_000n };
 
 export interface DeployReport {
   path: string;
@@ -29,7 +27,8 @@ export interface DeployReport {
 }
 
 export function describeCoins(family: Family, amount: bigint): string {
-  return `${formatUnits(amount, COIN[family].decimals)} ${COIN[family].symbol}`;
+  const { decimals, symbol } = FAMILIES[family].coin;
+  return `${formatUnits(amount, decimals)} ${symbol}`;
 }
 
 /** Does whatever the chain lacks. Everything that can be refused is, before the first transaction or file. */
@@ -48,7 +47,8 @@ export async function deploy(
   }
 }
 
-async function deployAt(site: Site, options: DeployOptions): Promise<DeployReport> {
+/** For a caller that holds the folder against other processes. */
+export async function deployAt(site: Site, options: DeployOptions): Promise<DeployReport> {
   const [{ manifest, signer, onProgress }, chain] = [site, site.chain()];
   const modules = await chooseModules(site, options);
   if (!options.dryRun) await chain.match({ evm: (evm) => awaitPending(evm, site), solana: async () => {} });
@@ -85,12 +85,17 @@ async function deployAt(site: Site, options: DeployOptions): Promise<DeployRepor
   return report(steps);
 }
 
+const nameOf = ({ name }: Deployable): string => name;
+
 /** By default: those of the run that this one goes on with, or all. */
-async function chooseModules({ manifest, signer, folder, chain }: Site, options: DeployOptions): Promise<ModuleName[]> {
-  const { origin, contracts } = manifest;
-  const modules = withDependencies(options.modules ?? origin.modules ?? Object.keys(MODULE_CODE));
+async function chooseModules(site: Site, options: DeployOptions): Promise<Deployable[]> {
+  const { manifest, catalogue, signer, folder, chain } = site;
+  const { origin, contracts, family } = manifest;
+  const all = Object.keys(catalogue).filter((name) => catalogue[name]?.families.includes(family));
+  const modules = withNeeds(catalogue, options.modules ?? origin.modules ?? all);
+  for (const { name } of modules) checkFamily(chain(), name);
   const path = manifestPath(folder, manifest.name);
-  if (signer.address !== origin.deployer && modules.some((name) => !contracts[name]))
+  if (signer.address !== origin.deployer && modules.some(({ name }) => !contracts[name]))
     throw failure("not_authority", `${path}: only its deployer, ${origin.deployer}, can add to this deployment`);
   for (const [name, address] of Object.entries(contracts)) {
     if (!(await isPresent(chain(), address)))
@@ -99,7 +104,7 @@ async function chooseModules({ manifest, signer, folder, chain }: Site, options:
         `${path}: the node does not have its ${name} module, at ${address}; if the chain was reset, choose another --dir`,
       );
   }
-  origin.modules = withDependencies([...(origin.modules ?? []), ...modules]);
+  origin.modules = withNeeds(catalogue, [...(origin.modules ?? []), ...modules.map(nameOf)]).map(nameOf);
   return modules;
 }
 
@@ -108,7 +113,7 @@ function neededFor(family: Family, steps: Step[]): bigint {
   const cost = steps.reduce((sum, step) => sum + step.cost, 0n);
   const deposit = steps.reduce((most, { deposit = 0n }) => (deposit > most ? deposit : most), 0n);
   const refund = steps.reduce((sum, step) => sum + (step.refund ?? 0n), 0n);
-  return cost === 0n ? 0n : (cost + deposit > refund ? cost + deposit - refund : 0n) + RESERVE[family];
+  return cost === 0n ? 0n : (cost + deposit > refund ? cost + deposit - refund : 0n) + FAMILIES[family].reserve;
 }
 
 function checkBalance({ deployer, balance, needed, manifest: { family } }: DeployReport): void {

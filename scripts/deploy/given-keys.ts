@@ -3,19 +3,11 @@ import { CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
 import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
-import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { readCeremony } from "../../toolchain/ceremony/state.ts";
 import { findLack, verifyCeremony } from "../../toolchain/ceremony/verify.ts";
 import { describeCircuit } from "../../toolchain/circuits/describe.ts";
-import type { CircuitSources } from "./circuits.ts";
-
-/** A key from elsewhere, with this machine's own build of its circuit. */
-export interface GivenKey extends CircuitFiles {
-  /** The folder that it came from. */
-  origin: string;
-  r1cs: Uint8Array;
-}
+import type { CircuitSources, GivenKey } from "./circuits.ts";
 
 export interface GivenKeyOptions {
   /** Powers of Tau files. Each ceremony takes the one that it began with, or else where this machine last saw that. */

@@ -7,11 +7,13 @@ import { walletOf } from "../../host/signing/sign.ts";
 import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import { isPublished } from "../../toolchain/ceremony/ptau/published.ts";
+import type { Deployable } from "../modules/catalogue.ts";
+import type { GivenKey } from "./circuits.ts";
 import { circuitFolder, manifestsIn, packagedCircuits, provideCircuits, refuseReplacement } from "./circuits.ts";
-import { type GivenKey, readGivenKeys } from "./given-keys.ts";
+import { readGivenKeys } from "./given-keys.ts";
 import { isPolicyFolder, isUnlisted, type PolicyKey, readPolicyKey } from "./policy-keys.ts";
-import { publishKey } from "./publish-key.ts";
-import { CIRCUIT_OF, type DeployOptions, type ModuleName } from "./request.ts";
+import { KEY_REGISTRY, publishKey } from "./publish-key.ts";
+import type { DeployOptions } from "./request.ts";
 import type { Site, Step } from "./site.ts";
 import { mainnetRefusal, type Target } from "./target.ts";
 
@@ -25,10 +27,11 @@ export interface Keys {
 }
 
 /** Refuses keys that will not do, and writes nothing. */
-export async function chooseKeys(site: Site, modules: ModuleName[], options: DeployOptions): Promise<Keys> {
+export async function chooseKeys(site: Site, modules: Deployable[], options: DeployOptions): Promise<Keys> {
   const { folder, manifest, target, onProgress } = site;
   for (const each of manifestsIn(folder)) for (const name of Object.keys(each.circuits)) checkKept(folder, each, name);
-  const sources = packagedCircuits(modules.flatMap((module) => CIRCUIT_OF[module] ?? []));
+  const circuits = modules.flatMap(({ circuit }) => circuit ?? []);
+  const sources = packagedCircuits(circuits.map(({ name }) => name));
   const [reading, dirs] = [{ ptau: options.ptau, onProgress }, options.keys ?? []];
   const given = await readGivenKeys(
     dirs.filter((dir) => !isPolicyFolder(dir)),
@@ -37,8 +40,8 @@ export async function chooseKeys(site: Site, modules: ModuleName[], options: Dep
   );
   const policies: PolicyKey[] = [];
   for (const dir of dirs.filter(isPolicyFolder)) {
-    if (!modules.includes("verifier"))
-      throw failure("invalid_request", `${dir}: a policy's key needs the verifier module`);
+    if (!modules.some(({ name }) => name === KEY_REGISTRY))
+      throw failure("invalid_request", `${dir}: a policy's key needs the ${KEY_REGISTRY} module`);
     const key = await readPolicyKey(dir, reading);
     if (target.isMainnet) refuseUntrusted(target, key.manifest.name, [key]);
     if (isUnlisted(site, key)) policies.push(key);
@@ -48,8 +51,7 @@ export async function chooseKeys(site: Site, modules: ModuleName[], options: Dep
 
   if (target.isMainnet) {
     const isGiven = (name: string): boolean => given.some((key) => key.manifest.name === name);
-    // No module stands on this one, which is an example.
-    missing = missing.filter((name) => name !== CIRCUIT_OF.verifier || isGiven(name));
+    missing = missing.filter((name) => isGiven(name) || circuits.some((it) => it.name === name && !it.isExample));
     const lying = missing.filter((name) => !isGiven(name) && isThere(site, name));
     // A folder's own word for its setup is not enough here.
     const kept = lying.map((name) => join(folder, circuitFolder(name)));
@@ -63,7 +65,20 @@ export async function chooseKeys(site: Site, modules: ModuleName[], options: Dep
   };
 }
 
-export function keyStep(site: Site, name: string, cost: bigint): Step {
+/** A module's own steps, with the one that registers its key: first, unless the module is where keys are registered. */
+export async function withKeyStep(
+  site: Site,
+  { missing }: Keys,
+  { name, circuit }: Deployable,
+  steps: Step[],
+  cost: () => Promise<bigint>,
+): Promise<Step[]> {
+  if (!circuit || !missing.includes(circuit.name)) return steps;
+  const key = keyStep(site, circuit.name, await cost());
+  return name === KEY_REGISTRY ? [...steps, key] : [key, ...steps];
+}
+
+function keyStep(site: Site, name: string, cost: bigint): Step {
   return {
     summary: `Register the key of the ${name} circuit`,
     cost,

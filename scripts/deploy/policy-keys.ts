@@ -1,4 +1,5 @@
 // The keys of policies that a deployment vouches for. On a mainnet, no other can guard a request or an order.
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { readCircuitFolder } from "../../host/circuit-folder.ts";
@@ -7,7 +8,8 @@ import { failure } from "../../sdk/errors.ts";
 import { policyHashOf } from "../../sdk/policy/validate.ts";
 import { policyIn, withPolicySource } from "../../toolchain/policy/compile.ts";
 import { POLICY_SOURCES } from "../../toolchain/policy/files.ts";
-import { type GivenKey, type GivenKeyOptions, readGivenKeys } from "./given-keys.ts";
+import type { GivenKey } from "./circuits.ts";
+import { type GivenKeyOptions, readGivenKeys } from "./given-keys.ts";
 import { registerKey } from "./publish-key.ts";
 import type { Site, Step } from "./site.ts";
 

@@ -6,6 +6,9 @@ import { prepareAction } from "../../sdk/modules/perform.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { fetchName } from "../../sdk/verifier/state.ts";
 
+/** The module at which every key is registered. */
+export const KEY_REGISTRY = "verifier";
+
 export async function registerKey(chain: Chain, wallet: Wallet, { zkey }: CircuitFiles): Promise<void> {
   const fields = { from: wallet.address, key: writeKey(keyInZkey(zkey)) };
   await sendAll(chain, wallet, (await prepareAction(chain, "verifier/register", fields)).transactions);

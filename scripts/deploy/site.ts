@@ -1,15 +1,17 @@
 // A deployment in the making: its node, its manifest, and who pays.
+
 import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { readJsonFile, writeJsonFile } from "../../host/files.ts";
-import type { Signer } from "../../host/signing/signer.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { jsonRpc, type Rpc } from "../../sdk/chains/rpc.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
 import { MANIFEST_VERSION, type Manifest, type Origin, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import { poll } from "../../sdk/waiting/poll.ts";
+import { CATALOGUE, type Catalogue } from "../modules/catalogue.ts";
 import type { Target } from "./target.ts";
 
 const NODE_MS = 60_000;
@@ -30,6 +32,8 @@ export interface Site {
   target: Target;
   folder: string;
   manifest: Manifest & { origin: Origin };
+  /** The modules that it can deploy. */
+  catalogue: Catalogue;
   signer: Signer;
   /** With the modules that the manifest has now, and these. */
   chain(more?: Record<string, string>): Chain;
@@ -55,6 +59,7 @@ export async function openSite(
   folder: string,
   signer: Signer,
   onProgress: Site["onProgress"],
+  catalogue: Catalogue = CATALOGUE,
 ): Promise<Site> {
   const { name, family, chainId, rpcUrl } = target;
   const rpc = patient(jsonRpc(rpcUrl, name));
@@ -76,9 +81,10 @@ export async function openSite(
     target,
     folder,
     manifest,
+    catalogue,
     signer,
     onProgress,
-    chain: (more) => connect({ ...manifest, contracts: { ...manifest.contracts, ...more } }, rpc),
+    chain: (more) => connect({ ...manifest, contracts: { ...manifest.contracts, ...more } }, rpc, catalogue),
     save: () => writeJsonFile(manifestPath(folder, name), manifest),
   };
 }

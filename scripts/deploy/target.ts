@@ -10,6 +10,8 @@ import { PRESETS, type Preset } from "./networks.ts";
 export interface Target extends Preset {
   name: string;
   isMainnet: boolean;
+  /** By module, on a Solana chain that has the programs from its start. */
+  programIds?: Record<string, string>;
 }
 
 export interface TargetOptions {

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { Keypair } from "@solana/web3.js";
 import { HDNodeWallet } from "ethers";
-import { secretKey } from "../../sdk/chains/connect.ts";
+import { FAMILIES } from "../../sdk/chains/families.ts";
 import type { Family } from "../../sdk/deployment/manifest.ts";
 
 export interface Account {
@@ -23,7 +23,7 @@ const PHRASE = "test test test test test test test test test test test junk";
 export const LOCAL_VALIDATOR_KEY: string = createHash("sha256").update("proofrail local validator").digest("hex");
 
 export function localAccounts(family: Family): LocalAccounts {
-  const at = family === "evm" ? evmAccounts() : solanaAccount;
+  const at = { evm: evmAccounts, solana: () => solanaAccount }[family]();
   return { users: [0, 1, 2].map(at), feeKeys: [6, 7].map(at), faucet: at(8), deployer: at(9) };
 }
 
@@ -37,5 +37,5 @@ function evmAccounts(): (index: number) => Account {
 
 function solanaAccount(index: number): Account {
   const seed = createHash("sha256").update(`proofrail local account ${index}`).digest();
-  return { address: Keypair.fromSeed(seed).publicKey.toBase58(), secretKey: secretKey("solana", seed) };
+  return { address: Keypair.fromSeed(seed).publicKey.toBase58(), secretKey: FAMILIES.solana.secretKey(seed) };
 }

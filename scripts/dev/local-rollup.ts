@@ -1,26 +1,24 @@
 import type { RelayerContext } from "../../relayer/context.ts";
-import { loadCircuits } from "../../relayer/prover/circuits.ts";
-import { startSequencing } from "../../relayer/rollup/routes.ts";
+import { startSequencing } from "../../relayer/rollup/start.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
-import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { ignoring } from "../../sdk/errors.ts";
 import { prepareAction } from "../../sdk/modules/perform.ts";
 import { rollupIdOf } from "../../sdk/rollup/id.ts";
 import { lockOf } from "../../sdk/rollup/keys.ts";
-import type { LocalNetwork } from "./local-network.ts";
+import type { Seeded } from "../modules/module.ts";
+import type { LocalDeployment } from "./local-network.ts";
 
 /** As public as the local chains' keys. */
 const SECRET = 1n;
 
-/** A rollup for the test token, which the relayer sequences. Gives its id, which is the same at every start. */
+/** A rollup for the test token, which the relayer sequences. Its id is the same at every start. */
 export async function provideRollup(
+  { name, manifest, rpcUrl, accounts }: LocalDeployment,
   context: RelayerContext,
-  { name, manifest, rpcUrl, accounts }: LocalNetwork & { manifest: Manifest },
-): Promise<string | undefined> {
-  const [keyId, token] = [manifest.circuits.rollup?.keyId, manifest.tokens[0]?.address];
-  if (!keyId || !token) return undefined;
+): Promise<Seeded> {
+  const [keyId, token] = [manifest.circuits.rollup?.keyId, manifest.tokens[0]?.address] as [string, string];
   const [chain, deployer] = [connect(manifest, rpcUrl), keyWallet(manifest, rpcUrl, accounts.deployer.secretKey)];
   const terms = { token, keyId, lock: lockOf(SECRET), minDeposit: 1n, delay: 86_400, depth: 20 };
   const request = { ...terms, from: deployer.address, nonce: ZERO_HASH };
@@ -28,8 +26,6 @@ export async function provideRollup(
   await sendAll(chain, deployer, opening?.transactions ?? []);
 
   const place = { network: name, rollupId: rollupIdOf(manifest, request) };
-  await startSequencing(context, loadCircuits(context), place, { secret: SECRET, minFee: 0n }).catch(
-    ignoring("rollup_frozen"),
-  );
-  return place.rollupId;
+  await startSequencing(context, place, { secret: SECRET, minFee: 0n }).catch(ignoring("rollup_frozen"));
+  return { fields: { rollupId: place.rollupId }, line: `for tUSD ${place.rollupId}` };
 }

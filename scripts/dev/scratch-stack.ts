@@ -1,5 +1,6 @@
-import { type Config, loadConfig } from "../../relayer/config.ts";
+import { loadConfig } from "../../relayer/config.ts";
 import { makeScratchStorage } from "../../relayer/database/scratch.ts";
+import type { Config } from "../../relayer/settings/core.ts";
 import { type Stack, type StackOptions, startStack } from "./stack.ts";
 
 /** The defaults, on a free port and with no rate limit in reach. */
@@ -17,7 +18,7 @@ export async function startScratchStack(options: Partial<StackOptions> = {}): Pr
       evmPort: 0,
       solanaPort: 0,
       slotMs: 100,
-      largeCircuits: [],
+      isUnseeded: true,
       isScratch: true,
       ...options,
       config,

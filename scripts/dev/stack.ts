@@ -1,39 +1,32 @@
 import { join } from "node:path";
 import { claimFolder } from "../../host/folder-claim.ts";
 import { listen } from "../../host/http/listener.ts";
-import { SCOPES } from "../../relayer/access/scopes.ts";
-import type { Config } from "../../relayer/config.ts";
 import type { RelayerContext } from "../../relayer/context.ts";
 import { openDataDir, openStorage } from "../../relayer/database/storage.ts";
-import { circuitFolders, type NetworkConfig, senderSchema } from "../../relayer/settings/network.ts";
+import type { Config } from "../../relayer/settings/core.ts";
 import { startRelayer } from "../../relayer/start.ts";
-import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { type LocalChainsOptions, startLocalChains } from "../chains/index.ts";
 import { checkPorts } from "../chains/ports.ts";
 import { packagedCircuits, provideCircuits } from "../deploy/circuits.ts";
+import { readGivenKeys } from "../deploy/given-keys.ts";
+import { CATALOGUE, type Deployable, withNeeds } from "../modules/catalogue.ts";
+import type { Seeded } from "../modules/module.ts";
 import { type Sandbox, startSandbox } from "../sandbox/start.ts";
-import { LOCAL_VALIDATOR_KEY, localAccounts } from "./accounts.ts";
+import { localAccounts } from "./accounts.ts";
 import { deployLocally } from "./deploy.ts";
-import { type LocalNetwork, localPrograms } from "./local-network.ts";
-import { provideRollup } from "./local-rollup.ts";
-import { TEST_TOKEN_GRANT } from "./local-tokens.ts";
-
-/** 1 ETH and 10 SOL a request: far more than any story needs, and thousands of requests before the faucet is dry. */
-const FAUCET_AMOUNT = { evm: 10n ** 18n, solana: 10n ** 10n };
-/** Local nodes cost nothing to ask. */
-const LOCAL_POLL_MS = 200;
-const LOCAL_PAGES = ["http://localhost:*", "http://127.0.0.1:*"];
-/** 100 gwei a gas, and a lamport a compute unit. */
-const FEE_CAP = { evm: 10n ** 11n, solana: 10n ** 6n };
-
-const LARGE_CIRCUITS: readonly string[] = ["credential", "rollup"];
+import { localConfig } from "./local-config.ts";
+import { reconcileManifest } from "./local-manifest.ts";
+import type { LocalDeployment, LocalNetwork } from "./local-network.ts";
+import { localPrograms } from "./local-programs.ts";
 
 export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
   config: Config;
   /** More Solana programs than the modules'. */
   programs?: LocalChainsOptions["programs"];
-  /** By default, all. Without its circuit there is no `credential` module, and no rollup is opened. */
-  largeCircuits?: readonly string[];
+  /** To deploy, with those that they need. By default, all. */
+  modules?: readonly string[];
+  /** Leaves out the modules' seeds, such as the rollup that the relayer sequences. */
+  isUnseeded?: boolean;
   /** Folders whose keys the deployments take, in place of new solo keys. */
   keys?: string[];
   /** Powers of Tau files with which to verify the ceremonies among `keys`. */
@@ -44,7 +37,7 @@ export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
 export interface Stack extends Sandbox {
   url: string;
   dataDir: string;
-  networks: (LocalNetwork & { manifest: Manifest; rollupId?: string })[];
+  networks: (LocalDeployment & { seeds: Record<string, Seeded> })[];
   /** The relayer's database, indexers and metrics. */
   context: RelayerContext;
   /** Leaves the chains running. */
@@ -67,18 +60,14 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const listener = await listen(config.host, config.port);
     started.push(listener.close);
     await checkPorts(options.evmPort, options.solanaPort);
-    const sources = packagedCircuits(["threshold", "payment", ...(options.largeCircuits ?? LARGE_CIRCUITS)]);
-    // Loaded only when needed: it brings the compiler's modules with it.
-    const given = options.keys
-      ? await (await import("../deploy/given-keys.ts")).readGivenKeys(options.keys, sources, {
-          ptau: options.ptau,
-          onProgress,
-        })
-      : [];
+    const modules = withNeeds(CATALOGUE, options.modules ?? Object.keys(CATALOGUE));
+    const sources = packagedCircuits(modules.flatMap(({ circuit }) => circuit?.name ?? []));
+    const given = await readGivenKeys(options.keys ?? [], sources, { ptau: options.ptau, onProgress });
     const dataDir = openDataDir(options.dataDir);
     started.push((await claimFolder(dataDir, 500)).release);
     const folder = join(dataDir, "deployments");
-    const circuits = await provideCircuits(folder, sources, given, onProgress);
+    // Once, for both chains, and before either starts.
+    await provideCircuits(folder, sources, given, onProgress);
 
     onProgress("Starting the local chains");
     const [evm, solana] = [localAccounts("evm"), localAccounts("solana")];
@@ -98,36 +87,23 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       { name: "evm-local", family: "evm", rpcUrl: chains.evmUrl, accounts: evm },
       { name: "solana-local", family: "solana", rpcUrl: chains.solanaUrl, accounts: solana },
     ];
+    await Promise.all(local.map((it) => reconcileManifest(it, folder)));
+    const names = modules.map(({ name }) => name);
     const networks = await Promise.all(
-      local.map(async (it) => ({ ...it, manifest: await deployLocally(it, folder, circuits) })),
+      local.map(async (it) => ({ ...it, manifest: await deployLocally(it, folder, names) })),
     );
 
     const sandbox = await startSandbox(dataDir, (stop) => started.push(stop));
-    const pollMs = config.indexer.pollMs ?? (config.networks.length === 0 ? LOCAL_POLL_MS : undefined);
-    // What suits a playground is the default only while no other network is served.
-    const isLocalOnly = config.networks.length === 0;
-    const isFree = config.networks.every(({ sender }) => !sender);
-    const { anonymous = isFree ? [...SCOPES] : undefined, origins = LOCAL_PAGES } = config.access;
-    const { trustedIssuers, trustsAnyIssuer = isLocalOnly && trustedIssuers.length === 0 } = config.credentials;
-    const settings = {
-      ...config,
-      access: { ...config.access, anonymous, origins },
-      attestors: [sandbox.attestor.url, ...config.attestors],
-      console: { connect: [sandbox.bank.url, ...config.console.connect] },
-      credentials: { ...config.credentials, trustsAnyIssuer },
-      indexer: { pollMs },
-      validator: { ...config.validator, key: config.validator.key ?? (isLocalOnly ? LOCAL_VALIDATOR_KEY : undefined) },
-      networks: [...networks.map((network) => served(network, folder)), ...config.networks],
-    };
+    const settings = localConfig(config, networks, folder, sandbox);
     const relayer = await startRelayer(listener, settings, database);
     // Requests under way finish while the chains are still there.
     started.push(relayer.stop);
-    const rollupIds = await Promise.all(networks.map((it) => provideRollup(relayer.context, it)));
+    const seeding = networks.map((it) => withSeeds(it, options.isUnseeded ? [] : modules, relayer.context));
     return {
       ...sandbox,
       url: listener.url,
       dataDir,
-      networks: networks.map((it, i) => ({ ...it, rollupId: rollupIds[i] })),
+      networks: await Promise.all(seeding),
       context: relayer.context,
       stopRelayer: relayer.stop,
       failed: chains.failed,
@@ -139,18 +115,12 @@ export async function startStack(options: StackOptions): Promise<Stack> {
   }
 }
 
-function served({ manifest, rpcUrl, family, accounts }: Stack["networks"][number], folder: string): NetworkConfig {
-  const testToken = manifest.tokens[0] && { address: manifest.tokens[0].address, amount: TEST_TOKEN_GRANT };
-  const faucet = { secretKey: accounts.faucet.secretKey, amount: FAUCET_AMOUNT[family], testToken, perHour: 10_000 };
-  const sender = senderSchema(folder, {}).parse({
-    feeKeys: accounts.feeKeys.map(({ secretKey }) => secretKey),
-    feeCap: FEE_CAP[family],
-    dailyBudget: 1000n * FAUCET_AMOUNT[family],
-    walletBudget: { each: FAUCET_AMOUNT[family], all: 100n * FAUCET_AMOUNT[family] },
-    confirmations: 1,
-    pollSeconds: 0.1,
-    leaseSeconds: 5,
-    batchSeconds: 0.25,
-  });
-  return { manifest, circuits: circuitFolders(manifest, folder), rpcUrl, publicRpcUrl: rpcUrl, faucet, sender };
+async function withSeeds(
+  network: LocalDeployment,
+  modules: Deployable[],
+  relayer: RelayerContext,
+): Promise<Stack["networks"][number]> {
+  const seeds: Record<string, Seeded> = {};
+  for (const { name, seed } of modules) if (seed) seeds[name] = await seed(network, relayer);
+  return { ...network, seeds };
 }

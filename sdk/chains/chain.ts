@@ -1,6 +1,6 @@
 import type { Deployment } from "../deployment/manifest.ts";
 import { failure, quote } from "../errors.ts";
-import type { AddressSchema, Module } from "../modules/module.ts";
+import type { AddressSchema, Module, Modules } from "../modules/module.ts";
 import type { TypedData } from "../relay/sponsorship.ts";
 import type { EvmChain, EvmStep } from "./evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "./solana/chain.ts";
@@ -17,6 +17,8 @@ export type Steps = PerChain<Promise<EvmStep[]>, Promise<SolanaStep[]>>;
 /** A deployment, reached through a node's standard JSON-RPC. Code that holds one need not know its family. */
 export interface Chain {
   readonly deployment: Deployment;
+  /** Those that it knows, whether or not they are deployed. */
+  readonly modules: Modules;
   readonly address: AddressSchema;
   /** Of the native coin. */
   readonly decimals: number;
@@ -55,7 +57,7 @@ export interface Wallet {
 /** The deployed modules, each with its address. */
 export function deployedModules(
   deployment: Deployment,
-  modules: Record<string, Module>,
+  modules: Modules,
 ): { name: string; module: Module; address: string }[] {
   return Object.entries(modules).flatMap(([name, module]) => {
     const address = deployment.contracts[name];

@@ -7,9 +7,9 @@ import { matchSolana, matchSolanaOffer, payerOf } from "../chains/solana/match.t
 import { type PreparedTransaction, preparedSchema } from "../chains/transactions.ts";
 import { unexpected } from "../chains/unexpected.ts";
 import { type Hex, withHex } from "../crypto/bytes.ts";
-import { type ActionFields, type ActionName, actions, type PreparedAction } from "../modules/list.ts";
+import { findAction } from "../modules/find.ts";
+import type { ActionFields, ActionName, PreparedAction } from "../modules/list.ts";
 import { type Action, actionSchema } from "../modules/module.ts";
-import { find } from "../modules/perform.ts";
 import { parseJson, stringifyJson } from "../parsing/json.ts";
 import { nonceField, parseFields, randomNonce } from "../parsing/schema.ts";
 import { type Offer, offerSchema } from "../relay/sponsorship.ts";
@@ -18,7 +18,7 @@ type Request<Name extends ActionName> = ActionFields<Name> & { from: string };
 
 /** Draws the nonce that a relayer would otherwise draw, so that both sides build the same. */
 export function withNonce<Name extends ActionName>(chain: Chain, name: Name, fields: Request<Name>): Request<Name> {
-  const isDrawn = find(actions, "action", name).input(chain.address).nonce === nonceField;
+  const isDrawn = findAction(chain, name).input(chain.address).nonce === nonceField;
   return isDrawn && (fields as { nonce?: unknown }).nonce === undefined ? { ...fields, nonce: randomNonce() } : fields;
 }
 
@@ -79,7 +79,7 @@ export async function checkOffer<Name extends ActionName>(
 }
 
 export function readRequest(chain: Chain, name: string, fields: object): { action: Action; request: { from: string } } {
-  const action = find(actions, "action", name);
+  const action = findAction(chain, name);
   return { action, request: readAsSent(actionSchema(action, chain.address), fields) };
 }
 

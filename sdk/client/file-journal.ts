@@ -1,9 +1,10 @@
 // The journal under Node: a file for each entry, in the user's own folder, so that the next run knows what this signed.
 import { failure } from "../errors.ts";
-import type { Journal } from "./journal.ts";
 
 /** @param node Its modules are asked for, and not imported, so that a browser's bundle needs none. */
-export function fileJournal(node: Pick<NodeJS.Process, "env" | "getBuiltinModule">): Journal {
+export function fileJournal(
+  node: Pick<NodeJS.Process, "env" | "getBuiltinModule">,
+): Pick<Storage, "getItem" | "setItem" | "removeItem"> {
   const fs = node.getBuiltinModule("node:fs");
   const [{ join }, { homedir }] = [node.getBuiltinModule("node:path"), node.getBuiltinModule("node:os")];
   const folder = join(node.env.XDG_STATE_HOME || join(homedir(), ".local/state"), "proofrail/journal");

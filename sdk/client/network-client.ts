@@ -8,6 +8,7 @@ import type { Deployment } from "../deployment/manifest.ts";
 import { failure, ProofrailError, quote } from "../errors.ts";
 import { keyInZkey } from "../groth16/formats/zkey.ts";
 import { keyIdOf } from "../groth16/key.ts";
+import { find } from "../modules/find.ts";
 import {
   type ActionFields,
   type ActionName,
@@ -19,7 +20,7 @@ import {
   type ReadResult,
   reads,
 } from "../modules/list.ts";
-import { find, runRead } from "../modules/perform.ts";
+import { runRead } from "../modules/perform.ts";
 import { parseFields } from "../parsing/schema.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
 import { Attempts, type Reuse, retries } from "../relay/authorizations.ts";

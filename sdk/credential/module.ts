@@ -8,8 +8,12 @@ import { submit } from "./actions/submit.ts";
 import { absentAccounts, errors } from "./errors.ts";
 import idl from "./idl.json" with { type: "json" };
 import { issuer, key, pass, request, revocations } from "./reads.ts";
+import { fetchCredentialKeyId } from "./state.ts";
 
 export const credential = {
+  needs: ["verifier"],
+  families: ["evm", "solana"],
+  circuit: { name: "credential", heldKey: fetchCredentialKeyId },
   abi,
   idl: idl as Idl,
   errors,

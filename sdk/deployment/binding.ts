@@ -1,5 +1,5 @@
-import { PublicKey } from "@solana/web3.js";
-import { type Hex, toHex, toWords, ZERO_HASH } from "../crypto/bytes.ts";
+import { FAMILIES } from "../chains/families.ts";
+import { type Hex, toWords, ZERO_HASH } from "../crypto/bytes.ts";
 import { hashToField } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
 import type { Deployment, Family } from "./manifest.ts";
@@ -31,5 +31,5 @@ export function moduleWords(deployment: Deployment, module: string): Uint8Array 
 
 /** Addresses, or a chain's id, as the 32 bytes each that its contracts hash. */
 export function addressWords(family: Family, ...addresses: string[]): Uint8Array {
-  return toWords(addresses.map((it) => BigInt(family === "evm" ? it : toHex(new PublicKey(it).toBytes()))));
+  return toWords(addresses.map((it) => FAMILIES[family].wordOf(it)));
 }

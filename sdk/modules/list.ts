@@ -7,20 +7,27 @@ import { rollup } from "../rollup/module.ts";
 import { stateRoot } from "../state-root/module.ts";
 import { vault } from "../vault/module.ts";
 import { verifier } from "../verifier/module.ts";
-import type { Action, Module, Read } from "./module.ts";
-
-const catalogue = { verifier, vault, credential, orderbook, "state-root": stateRoot, rollup } satisfies Record<
-  string,
-  Module
->;
-
-/** Every module that has a contract and a program. */
-export const modules: Record<string, Module> = catalogue;
+import { byName } from "./find.ts";
+import type { Action, Module, Modules, Read } from "./module.ts";
+import type { ModuleName } from "./names.ts";
 
 /** One that is listed here has its routes, OpenAPI entries, client methods, commands and MCP tools. */
-const offered = { ...catalogue, policy };
+const catalogue = {
+  verifier,
+  vault,
+  credential,
+  orderbook,
+  "state-root": stateRoot,
+  rollup,
+  policy,
+} satisfies Record<ModuleName, Module>;
 
-type Catalogue = typeof offered;
+export const modules: Modules = catalogue;
+
+/** Those with a contract or a program of their own, and so with events. */
+export const onChainModules: Modules = Object.fromEntries(Object.entries(modules).filter(([, it]) => it.abi ?? it.idl));
+
+type Catalogue = typeof catalogue;
 type Names<Kind extends "actions" | "reads"> = {
   [M in keyof Catalogue]: `${M}/${keyof Catalogue[M][Kind] & string}`;
 }[keyof Catalogue];
@@ -42,13 +49,6 @@ export type ReadFields<Name> =
   Entry<"reads", Name> extends Read<infer Shape, infer _> ? z.input<z.ZodObject<Shape>> : never;
 export type ReadResult<Name> = Entry<"reads", Name> extends Read<infer _, infer Output> ? z.output<Output> : never;
 
-function byName<T>(pick: (module: Pick<Module, "actions" | "reads">) => Record<string, T>): Map<string, T> {
-  const entries = Object.entries(offered).flatMap(([name, module]) =>
-    Object.entries(pick(module)).map(([key, value]): [string, T] => [`${name}/${key}`, value]),
-  );
-  return new Map(entries);
-}
-
 /** By `module/name`. */
-export const actions: ReadonlyMap<string, Action> = byName((module) => module.actions);
-export const reads: ReadonlyMap<string, Read> = byName((module) => module.reads);
+export const actions: ReadonlyMap<string, Action> = byName(modules, (module) => module.actions);
+export const reads: ReadonlyMap<string, Read> = byName(modules, (module) => module.reads);

@@ -4,7 +4,9 @@ import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
 import type { EvmChain, EvmStep } from "../chains/evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "../chains/solana/chain.ts";
-import { ProofrailError } from "../errors.ts";
+import type { Hex } from "../crypto/bytes.ts";
+import type { Family } from "../deployment/manifest.ts";
+import { failure, ProofrailError } from "../errors.ts";
 import type { Sponsorship } from "../relay/sponsorship.ts";
 
 /** An address in the spelling of whichever chain the request is for. */
@@ -41,9 +43,25 @@ export interface Read<Shape extends z.ZodRawShape = z.ZodRawShape, Output extend
 /** By code: the snake-case name of the contract's error and of the program's. */
 export type ErrorTable<Code extends string = string> = Record<Code, readonly [status: number, message: string]>;
 
+export interface ModuleCircuit {
+  /** Of its source in circuits/, and of its key in the manifest and at the verifier. */
+  name: string;
+  /** For a module that is tied for good to one key: the id of the one that it holds. */
+  heldKey?(chain: Chain): Promise<Hex | undefined>;
+  /** The module works without it, so a mainnet may leave it out. */
+  isExample?: boolean;
+}
+
+/** A module, as the SDK knows it. It is plain data, so one can also be made at run time, from an ABI or an IDL. */
 export interface Module {
-  abi: InterfaceAbi;
-  idl: Idl;
+  /** The modules that must be deployed before it. */
+  needs: readonly string[];
+  /** The chains that it exists on. */
+  families: readonly Family[];
+  circuit?: ModuleCircuit;
+  /** Of its own contract and its own program, where it has one. */
+  abi?: InterfaceAbi;
+  idl?: Idl;
   errors: ErrorTable;
   /** The code for Anchor's "account not initialized", by the account's name in the program. */
   absentAccounts?: Record<string, string>;
@@ -51,14 +69,23 @@ export interface Module {
   reads: Record<string, Read>;
 }
 
-// These two only let TypeScript infer the fields.
-// biome-ignore lint/complexity/noBannedTypes: an action without a result adds no field to the answer
-export function defineAction<Shape extends z.ZodRawShape, Result extends z.ZodRawShape = {}>(
-  action: Action<Shape, Result>,
-): Action<Shape, Result> {
-  return action;
+/** By name. */
+export type Modules = Readonly<Record<string, Module>>;
+
+export function unsupported({ deployment }: Chain, what: string): ProofrailError {
+  return failure("unsupported_on_chain", `${what} does not exist on ${deployment.name}, nor on any chain of its kind`);
 }
 
+/** On a chain whose builder is left out, the action is `unsupported_on_chain`. */
+// biome-ignore lint/complexity/noBannedTypes: an action without a result adds no field to the answer
+export function defineAction<Shape extends z.ZodRawShape, Result extends z.ZodRawShape = {}>(
+  action: Omit<Action<Shape, Result>, Family> & Partial<Pick<Action<Shape, Result>, Family>>,
+): Action<Shape, Result> {
+  const lacking = (chain: Chain): Promise<never> => Promise.reject(unsupported(chain, "this action"));
+  return { ...action, evm: action.evm ?? lacking, solana: action.solana ?? lacking };
+}
+
+/** Only lets TypeScript infer the fields. */
 export function defineRead<Shape extends z.ZodRawShape, Output extends z.ZodType>(
   read: Read<Shape, Output>,
 ): Read<Shape, Output> {

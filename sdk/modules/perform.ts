@@ -1,17 +1,9 @@
 import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
-import { failure, quote } from "../errors.ts";
+import { failure } from "../errors.ts";
 import { parseFields } from "../parsing/schema.ts";
-import {
-  type ActionFields,
-  type ActionName,
-  actions,
-  type PreparedAction,
-  type ReadFields,
-  type ReadName,
-  type ReadResult,
-  reads,
-} from "./list.ts";
+import { findAction, findRead } from "./find.ts";
+import type { ActionFields, ActionName, PreparedAction, ReadFields, ReadName, ReadResult } from "./list.ts";
 import { actionSchema } from "./module.ts";
 
 /** Builds and simulates an action against a node, with no relayer. The relayer's route calls this too. */
@@ -20,7 +12,7 @@ export async function prepareAction<Name extends ActionName>(
   name: Name,
   fields: ActionFields<Name> & { from: string },
 ): Promise<PreparedAction<Name>> {
-  const action = find(actions, "action", name);
+  const action = findAction(chain, name);
   const request = parseFields(actionSchema(action, chain.address), fields);
   const transactions = await chain.prepare(request.from, {
     evm: (evm) => action.evm(evm, request),
@@ -35,14 +27,7 @@ export async function runRead<Name extends ReadName>(
   name: Name,
   fields: ReadFields<Name>,
 ): Promise<ReadResult<Name>> {
-  const read = find(reads, "read", name);
+  const read = findRead(chain, name);
   if (!read.run) throw failure("needs_relayer", `a node cannot answer ${name}: ask a relayer, which keeps an index`);
   return (await read.run(chain, parseFields(z.strictObject(read.input(chain.address)), fields))) as ReadResult<Name>;
-}
-
-export function find<T>(table: ReadonlyMap<string, T>, kind: string, name: string): T {
-  const found = table.get(name);
-  if (!found)
-    throw failure("not_found", `there is no ${kind} ${quote(name)}; there are ${[...table.keys()].join(", ")}`);
-  return found;
 }

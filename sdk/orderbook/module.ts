@@ -10,8 +10,13 @@ import { absentAccounts, errors } from "./errors.ts";
 import idl from "./idl.json" with { type: "json" };
 import * as indexedReads from "./indexed-reads.ts";
 import { key, order, ordersOf, reservation } from "./reads.ts";
+import { fetchPaymentKeyId } from "./state.ts";
 
 export const orderbook = {
+  // It asks the credential module about buyers.
+  needs: ["verifier", "credential"],
+  families: ["evm", "solana"],
+  circuit: { name: "payment", heldKey: fetchPaymentKeyId },
   abi,
   idl: idl as Idl,
   errors,

@@ -20,6 +20,8 @@ export type Sponsorship<Fields> =
       isDone(chain: Chain, fields: Fields, hash: string): Promise<boolean>;
       /** Throws if the chain has that effect already, where a simulation by another fee key would not. */
       checkNew?(chain: Chain, fields: Fields): Promise<void>;
+      /** For a request that the verifier can record in a batch, beside others of this key. */
+      batchKey?(fields: Fields): Hex;
     }
   | {
       /** On Solana the action's own builder serves, with a `payer`. */

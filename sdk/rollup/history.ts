@@ -1,14 +1,13 @@
 // An account's operations on chain. The relayer says where each batch is, and the user's node what is in it.
 
 import type { Chain } from "../chains/chain.ts";
-import type { TransactionStatus } from "../chains/transactions.ts";
 import type { NetworkClient } from "../client/network-client.ts";
-import { failure, ignoring, ProofrailError } from "../errors.ts";
+import { failure, ProofrailError } from "../errors.ts";
 import { refusal } from "../modules/module.ts";
 import { PASSING_FAULTS } from "../waiting/poll.ts";
+import { batchIn } from "./applied.ts";
 import { errors } from "./errors.ts";
 import { needsSignature, type Operation, readLogged } from "./operation.ts";
-import type { BatchFields } from "./replica.ts";
 
 const PAGE = 100;
 
@@ -50,20 +49,6 @@ export async function* landedOperations(
     for (const it of found.batch.operations.map(readLogged))
       if (it.account === account && needsSignature(it)) yield { ...it, ...place };
   }
-}
-
-/** Nothing, unless the node shows that this transaction applied that batch. */
-export async function batchIn(
-  chain: Chain,
-  hash: string,
-  { rollupId, sequence }: { rollupId: string; sequence: number },
-): Promise<{ sent: TransactionStatus; batch: BatchFields } | undefined> {
-  const sent = await chain.status(hash).catch(ignoring("unknown_transaction"));
-  const event = sent?.events.find(
-    ({ module, name, fields }) =>
-      module === "rollup" && name === "BatchApplied" && fields.rollupId === rollupId && fields.sequence === sequence,
-  );
-  return sent && event && { sent, batch: event.fields as unknown as BatchFields };
 }
 
 /** For `catch`: a relayer's error must not pass for what the node says of an operation. */

@@ -11,6 +11,9 @@ import idl from "./idl.json" with { type: "json" };
 import { balance, batches, list, member, operation, state } from "./reads.ts";
 
 export const rollup = {
+  needs: ["verifier"],
+  families: ["evm", "solana"],
+  circuit: { name: "rollup" },
   abi,
   idl: idl as Idl,
   errors,

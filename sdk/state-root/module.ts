@@ -9,6 +9,8 @@ import idl from "./idl.json" with { type: "json" };
 import { root, track } from "./reads.ts";
 
 export const stateRoot = {
+  needs: ["verifier"],
+  families: ["evm", "solana"],
   abi,
   idl: idl as Idl,
   errors,

@@ -13,6 +13,8 @@ import * as indexedReads from "./indexed-reads.ts";
 import * as chainReads from "./reads.ts";
 
 export const vault = {
+  needs: [],
+  families: ["evm", "solana"],
   abi,
   idl: idl as Idl,
   errors,

@@ -12,6 +12,9 @@ import idl from "./idl.json" with { type: "json" };
 import * as reads from "./reads.ts";
 
 export const verifier = {
+  needs: [],
+  families: ["evm", "solana"],
+  circuit: { name: "threshold", isExample: true },
   abi,
   idl: idl as Idl,
   errors,

@@ -23,7 +23,7 @@ export function browserStack() {
       prover: { ...defaults.prover, circuits: [(await smallCircuit()).folder] },
       reconciliation: { ...defaults.reconciliation, intervalSeconds: 10 },
     };
-    const started = await startScratchStack({ config, slotMs: SLOT_MS, largeCircuits: ["credential"] });
+    const started = await startScratchStack({ config, slotMs: SLOT_MS });
     atEnd(started.stop);
     atEnd(releaseProver);
     return started;

@@ -1,9 +1,10 @@
 // Wallets as a browser's extensions are: a script in the page that speaks the protocol, and the key outside it.
+
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { VersionedTransaction } from "@solana/web3.js";
 import { getBytes } from "ethers";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
-import { solanaKeypair } from "../../sdk/chains/solana/wallet.ts";
+import { solanaKeypair } from "../../sdk/chains/solana/key.ts";
 
 const ICON = "data:image/svg+xml;base64,PHN2ZyB4bWxucz0iaHR0cDovL3d3dy53My5vcmcvMjAwMC9zdmciLz4=";
 const READS = [

@@ -1,10 +1,10 @@
 import { cpSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { readJsonFile } from "../../host/files.ts";
-import { keySigner } from "../../host/signing/signer.ts";
 import { checkDeployment } from "../../scripts/deploy/check.ts";
 import { deploy } from "../../scripts/deploy/deploy.ts";
 import { connect, secretKey } from "../../sdk/chains/connect.ts";
+import { FAMILIES } from "../../sdk/chains/families.ts";
 import { waitFor } from "../../sdk/chains/send.ts";
 import { readManifest } from "../../sdk/deployment/manifest.ts";
 import { launch, proofrail, scratchDir } from "../support/cli.ts";
@@ -20,7 +20,7 @@ export async function newDeployer(
   { funds = PLENTY[family], dir = join(scratchDir(), "out"), secret = secretKey(family) } = {},
 ) {
   const network = `my-${family}`;
-  const { address } = keySigner(family, secret);
+  const { address } = FAMILIES[family].keySigner(secret);
   const bare = connect({ name: network, family, chainId: "", contracts: {}, tokens: [] }, rpcUrl);
   const fund = (to, amount = PLENTY[family]) =>
     bare.match({
@@ -39,7 +39,7 @@ export async function newDeployer(
   const run = (options, key = secret) =>
     deploy(
       { ...place, ...options },
-      async () => keySigner(family, key),
+      async () => FAMILIES[family].keySigner(key),
       () => {},
     );
 

@@ -1,8 +1,8 @@
 // The loader's side of a deployment, with small programs that need no compiler. They are never run.
+
 import { readFileSync } from "node:fs";
 import { expect } from "chai";
 import { packagePath } from "../../host/paths.ts";
-import { keySigner } from "../../host/signing/signer.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
 import { openSite } from "../../scripts/deploy/site.ts";
 import { LOADER, programDataOf, readBuffer, readProgram } from "../../scripts/deploy/solana/loader.ts";
@@ -15,6 +15,7 @@ import {
   reclaimStep,
 } from "../../scripts/deploy/solana/programs.ts";
 import { findTarget } from "../../scripts/deploy/target.ts";
+import { FAMILIES } from "../../sdk/chains/families.ts";
 import { waitFor } from "../../sdk/chains/send.ts";
 import { rentOf } from "../../sdk/chains/solana/prepare.ts";
 import { scratchDir } from "../support/cli.ts";
@@ -39,7 +40,7 @@ describe("a program, through the upgradeable loader", () => {
     const proxy = await faultProxy(one.rpcUrl, faults);
     const target = await findTarget({ network: one.network, rpcUrl: proxy.url, testnet: true });
     const progress = [];
-    const site = await openSite(target, one.dir, keySigner("solana", one.secret), (line) => progress.push(line));
+    const site = await openSite(target, one.dir, FAMILIES.solana.keySigner(one.secret), (line) => progress.push(line));
     const [chain, seed] = [site.chain(), programSeed(site.manifest.origin.salt, "vault")];
     const [address, buffer] = await Promise.all(
       [seed, `${seed}/buffer`].map((it) => seededAddress(one.address, it, LOADER)),
@@ -107,7 +108,7 @@ describe("a program, through the upgradeable loader", () => {
     expect(await installStep({ ...(await it.slot()), successor: heir.address })).to.have.property("cost");
     const asHeir = async () => ({
       ...(await it.slot()),
-      payer: new Payer(it.chain, keySigner("solana", heir.secret), 0),
+      payer: new Payer(it.chain, FAMILIES.solana.keySigner(heir.secret), 0),
     });
     await authorityStep(await asHeir(), null).run();
     expect(it.manifest().origin.code.vault.authority).to.equal(null);

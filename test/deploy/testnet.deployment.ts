@@ -1,15 +1,16 @@
 // What a team does after the demo, on nodes that are reached only by their URLs. It needs the Solana toolchain.
 // The commands are those in dist/, on the machine's own Node. SOLANA_NODE names a real validator to use.
+
 import { join } from "node:path";
 import { expect } from "chai";
 import { writeJsonFile } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
-import { SCOPES } from "../../relayer/access/scopes.ts";
+import { SCOPES } from "../../relayer/modules.ts";
 import { findPostgres } from "../../scripts/bench/postgres.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
 import { startSandbox } from "../../scripts/sandbox/start.ts";
 import { secretKey } from "../../sdk/chains/connect.ts";
-import { modules } from "../../sdk/modules/list.ts";
+import { onChainModules } from "../../sdk/modules/list.ts";
 import { OWN_NODE, proofrail, scratchDir, startServer } from "../support/cli.ts";
 import { atEnd } from "../support/hooks.ts";
 import { newDeployer, nth } from "./deployer.ts";
@@ -56,7 +57,7 @@ describe("from fresh nodes to a relayer", function () {
       expect(Object.keys(side.manifest().contracts)).to.have.length.within(1, 3);
       await succeeding(side.cli(side.flags, how));
 
-      expect(side.manifest().contracts).to.have.keys(Object.keys(modules));
+      expect(side.manifest().contracts).to.have.keys(Object.keys(onChainModules));
       const balance = await side.balance();
       expect(Number(BigInt(plan.balance) - balance)).to.be.at.most(Number(plan.needed));
       expect(await succeeding(side.cli(side.flags, how))).to.include("Nothing to do");
@@ -67,7 +68,7 @@ describe("from fresh nodes to a relayer", function () {
 
   it("has Solana programs under ids of its own, and an upgrade that changes nothing sends nothing", async () => {
     const { solana } = sides;
-    for (const [name, { idl }] of Object.entries(modules))
+    for (const [name, { idl }] of Object.entries(onChainModules))
       expect(solana.manifest().contracts[name]).to.not.equal(idl.address);
     expect(await succeeding(solana.cli(["--upgrade"], how))).to.include("Nothing to do");
   });
@@ -76,7 +77,7 @@ describe("from fresh nodes to a relayer", function () {
     const { solana } = sides;
     await succeeding(solana.cli(["--authority", "none"], how));
     expect(Object.values(solana.manifest().origin.code).map(({ authority }) => authority)).to.deep.equal(
-      Array(Object.keys(modules).length).fill(null),
+      Array(Object.keys(onChainModules).length).fill(null),
     );
     expect(await solana.differences()).to.deep.equal([]);
   });
@@ -116,7 +117,7 @@ describe("from fresh nodes to a relayer", function () {
     const told = new Set(steps.map(({ module, network }) => `${module} ${network}`));
     // A policy has no contract of its own.
     expect([...told]).to.have.members(
-      [...Object.keys(modules), "policy"].flatMap((it) => [`${it} my-evm`, `${it} my-solana`]),
+      [...Object.keys(onChainModules), "policy"].flatMap((it) => [`${it} my-evm`, `${it} my-solana`]),
     );
     expect(
       steps.filter(({ text }) => text.endsWith("exactly what is due")),

@@ -6,11 +6,11 @@ import { gzipSync } from "node:zlib";
 import { writeJsonFile } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
 import { createApiKey } from "../../relayer/access/api-keys.ts";
-import { SCOPES } from "../../relayer/access/scopes.ts";
+import { SCOPES } from "../../relayer/modules.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
-import { modules } from "../../sdk/modules/list.ts";
+import { onChainModules } from "../../sdk/modules/list.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
 import { prove } from "../../sdk/proving/prove.ts";
@@ -57,7 +57,7 @@ const upload = await solana.client.prepare("verifier/register", { from: uploader
 await sendAll(solana.client, uploader, upload.transactions.slice(0, 1));
 
 const accounts = [];
-for (const [module, { idl }] of Object.entries(modules)) {
+for (const [module, { idl }] of Object.entries(onChainModules)) {
   const program = solana.chain.program(module);
   const options = { encoding: "base64", commitment: "confirmed" };
   const found = await solana.chain.rpc("getProgramAccounts", program.address, options);
@@ -92,7 +92,7 @@ keepPacked("database", await dump(context.database));
 keepPacked("openapi", await relayer.request("/openapi.json"));
 keepPacked(
   "modules",
-  Object.entries(modules).map(([name, { abi, idl }]) => ({ name, abi, idl })),
+  Object.entries(onChainModules).map(([name, { abi, idl }]) => ({ name, abi, idl })),
 );
 keep("names", shownIn(readManual(packagePath()), await nameLines()));
 await mochaGlobalTeardown();

@@ -9,7 +9,7 @@ import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
 import { sendAll, waitFor } from "../../sdk/chains/send.ts";
 import { rentOf } from "../../sdk/chains/solana/prepare.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
-import { modules } from "../../sdk/modules/list.ts";
+import { onChainModules } from "../../sdk/modules/list.ts";
 import { prepareAction } from "../../sdk/modules/perform.ts";
 import { mintTestToken } from "../../sdk/tokens/mint-test-token.ts";
 import { createWithSeed, initializeMint, MINT_SIZE, TOKEN_PROGRAM } from "../../sdk/tokens/spl.ts";
@@ -41,7 +41,7 @@ const blank = (family) => ({
 
 export function startSeededChains() {
   const { address: upgradeAuthority } = seededWallet(blank("solana"), "", "deployer");
-  const programs = Object.entries(modules).map(([name, { idl }]) => ({
+  const programs = Object.entries(onChainModules).map(([name, { idl }]) => ({
     id: idl.address,
     path: packagePath(`programs/bin/${name.replaceAll("-", "_")}.so`),
     upgradeAuthority,
@@ -121,7 +121,7 @@ async function deployOnEvm({ deployment, rpc }, rpcUrl, deployer) {
 async function deployOnSolana(bare, rpcUrl, deployer) {
   await bare.rpc("localnet_advanceTime", NOW - (await bare.now()));
 
-  const contracts = Object.fromEntries(Object.entries(modules).map(([name, { idl }]) => [name, idl.address]));
+  const contracts = Object.fromEntries(Object.entries(onChainModules).map(([name, { idl }]) => [name, idl.address]));
   const chain = connect({ ...bare.deployment, contracts }, rpcUrl);
   const execute = (...instructions) => run(chain, deployer, { solana: async () => [{ instructions, summary: "" }] });
   function initialize(module, keyId) {

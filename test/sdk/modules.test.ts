@@ -1,11 +1,10 @@
 import { expect } from "chai";
 import { Interface } from "ethers";
-import { MODULE_CODE } from "../../scripts/contracts/catalogue.ts";
+import { CATALOGUE } from "../../scripts/modules/catalogue.ts";
 import { structFields } from "../../sdk/chains/solana/idl-values.ts";
 import { accountBinding } from "../../sdk/deployment/binding.ts";
-import { modules } from "../../sdk/modules/list.ts";
+import { onChainModules } from "../../sdk/modules/list.ts";
 import { camelCase, snakeCase } from "../../sdk/parsing/spelling.ts";
-import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 
 /** OpenZeppelin's, for what can happen only on the EVM. */
 const LIBRARY_ERRORS =
@@ -18,12 +17,12 @@ const UNREACHABLE = { rollup: ["WrongInputCount"] };
 /** About EIP-712 signatures. The first is never emitted, but ERC-5267 has a contract declare it. */
 const EVM_EVENTS = ["EIP712DomainChanged", "AuthorizationUsed", "AuthorizationCancelled"];
 
-for (const [name, { abi, idl, errors }] of Object.entries(modules)) {
+for (const [name, { abi, idl, errors }] of Object.entries(onChainModules)) {
   describe(`the ${name} module's two interfaces`, () => {
     const fragments = (type) => new Interface(abi).fragments.filter((it) => it.type === type);
 
     it("has the ABI of its compiled contract", () =>
-      expect(abi).to.deep.equal(readArtifact(MODULE_CODE[name].contract).abi));
+      expect(abi).to.deep.equal(CATALOGUE[name].contract.artifact().abi));
 
     it("has the same events, with the same fields, on both chains", () => {
       const onEvm = fragments("event")

@@ -27,7 +27,7 @@ let shared;
 export function sharedStack() {
   // It idles for most of a run, and a test that waits on the index hurries it.
   const indexer = { pollMs: 1000 };
-  const options = { slotMs: 40, programs, largeCircuits: ["credential"] };
+  const options = { slotMs: 40, programs };
   shared ??= startScratchStack({ ...options, config: { ...scratchConfig(), indexer } }).then((stack) => {
     atEnd(stack.stop);
     return stack;

@@ -2,7 +2,7 @@ import { AnchorProvider, Program, Wallet } from "@coral-xyz/anchor";
 import { Connection, PublicKey, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
 import { sendAll } from "../../sdk/chains/send.ts";
-import { solanaKeypair } from "../../sdk/chains/solana/wallet.ts";
+import { solanaKeypair } from "../../sdk/chains/solana/key.ts";
 import { fromHex, keccak, toHex, ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { encodeKey, keyIdOf, readKey } from "../../sdk/groth16/key.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";

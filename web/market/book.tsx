@@ -1,4 +1,4 @@
-import type { Order } from "../../sdk/index.ts";
+import type { Family, Order } from "../../sdk/index.ts";
 import { localSeconds } from "../state/clock.ts";
 import { isLocal } from "../state/local.ts";
 import { usePaged } from "../state/paged.ts";
@@ -11,7 +11,7 @@ import { Table } from "../ui/table.tsx";
 import { type Rail, railFor } from "./attestors.ts";
 
 /** Allowed for a reservation to become final, before which no account is shown. Ethereum and its rollups are slow. */
-const FINALITY_SECONDS = { evm: 2700, solana: 120 };
+const FINALITY_SECONDS: Record<Family, number> = { evm: 2700, solana: 120 };
 
 /** Why a buyer who reserved this would only lose the bond, or be refused. */
 function obstacle(order: Order & { hasPayee: boolean }, rails: Rail[], wait: number): string | undefined {

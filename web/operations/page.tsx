@@ -1,7 +1,7 @@
-import { fetchHealth, type Health } from "../../sdk/index.ts";
+import { FAMILIES, fetchHealth, type Health } from "../../sdk/index.ts";
 import { type Query, useQuery } from "../state/query.ts";
 import { relayer } from "../state/session.ts";
-import { COINS, formatAmount, formatCount } from "../text/amounts.ts";
+import { formatAmount, formatCount } from "../text/amounts.ts";
 import { formatDuration } from "../text/time.ts";
 import { Badge, Card } from "../ui/card.tsx";
 import { Copy } from "../ui/copy.tsx";
@@ -28,7 +28,7 @@ export function OperationsPage() {
   }
   function coins(network: string, balance: string | null): string {
     const family = networks?.find(({ name }) => name === network)?.family;
-    return family && balance !== null ? formatAmount(balance, COINS[family], 4) : "unknown";
+    return family && balance !== null ? formatAmount(balance, FAMILIES[family].coin, 4) : "unknown";
   }
   return (
     <div class="columns">

@@ -1,6 +1,8 @@
 // People type and read whole tokens; the SDK counts base units. Nothing here is ever a float.
+
 import { formatUnits, parseUnits } from "ethers";
 import type { NetworkInfo } from "../../sdk/index.ts";
+import { FAMILIES } from "../../sdk/index.ts";
 import { InputError } from "./advice.ts";
 
 export interface Unit {
@@ -8,14 +10,9 @@ export interface Unit {
   decimals: number;
 }
 
-export const COINS: Record<NetworkInfo["family"], Unit> = {
-  evm: { symbol: "ETH", decimals: 18 },
-  solana: { symbol: "SOL", decimals: 9 },
-};
-
 /** Only the deployment's own list names a token, since a token can claim any symbol. */
 export function unitOf({ tokens, family }: NetworkInfo, token: string, decimals?: number): Unit {
-  if (token === "native") return COINS[family];
+  if (token === "native") return FAMILIES[family].coin;
   const listed = tokens.find(({ address }) => address === token);
   if (listed) return listed;
   const name = `unlisted ${shorten(token)}`;

@@ -1,8 +1,9 @@
 import { useState } from "preact/hooks";
+import { FAMILIES } from "../../sdk/index.ts";
 import { useQuery } from "../state/query.ts";
 import { useSession } from "../state/session.ts";
 import { useTask } from "../state/task.ts";
-import { COINS, formatAmount, shorten, unitOf } from "../text/amounts.ts";
+import { formatAmount, shorten, unitOf } from "../text/amounts.ts";
 import { Facts } from "../ui/card.tsx";
 import { Copy } from "../ui/copy.tsx";
 import { Dialog } from "../ui/dialog.tsx";
@@ -54,9 +55,7 @@ function Chooser({ wallets, onClose }: Props) {
         ))}
       </div>
       {wallets.connectors.length === 0 && (
-        <p class="note">
-          This browser has no {info.family === "evm" ? "Ethereum" : "Solana"} wallet. Install one, and reload the page.
-        </p>
+        <p class="note">This browser has no {FAMILIES[info.family].title} wallet. Install one, and reload the page.</p>
       )}
       <Problem error={task.error} />
       <div class="row end">
@@ -84,7 +83,7 @@ function Account({ wallets, onClose, address }: Props & { address: string }) {
       <Facts
         of={{
           Address: <Copy text={address} isWhole />,
-          "For fees": balance.data !== undefined && formatAmount(balance.data, COINS[info.family], 6),
+          "For fees": balance.data !== undefined && formatAmount(balance.data, FAMILIES[info.family].coin, 6),
         }}
       />
       <Pending query={balance} />

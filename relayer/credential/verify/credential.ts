@@ -5,7 +5,7 @@ import { serialField } from "../../../sdk/credential/fields.ts";
 import { quote } from "../../../sdk/errors.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { Networks } from "../../network.ts";
-import { type CredentialSettings, REQUIRABLE } from "../../settings/credentials.ts";
+import { type CredentialSettings, REQUIRABLE } from "../settings.ts";
 import { type Findings, malformed, Rejection, SKIPPED } from "./findings.ts";
 import { type CredentialForm, readCredentialForm } from "./form.ts";
 import { openSecured } from "./open.ts";

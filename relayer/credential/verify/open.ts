@@ -1,5 +1,5 @@
 import { isRecord } from "../../../sdk/parsing/json.ts";
-import type { CredentialSettings } from "../../settings/credentials.ts";
+import type { CredentialSettings } from "../settings.ts";
 import { malformed } from "./findings.ts";
 import { checkSize } from "./form.ts";
 import type { Role, Secured } from "./secured.ts";

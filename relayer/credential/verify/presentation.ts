@@ -1,5 +1,5 @@
 // A whole credential, shown by its subject to one verifier, once.
-import type { CredentialSettings } from "../../settings/credentials.ts";
+import type { CredentialSettings } from "../settings.ts";
 import { type StoredChallenge, spendChallenge } from "./challenges.ts";
 import type { CredentialExaminer } from "./credential.ts";
 import { type Findings, Rejection, type Shown } from "./findings.ts";

@@ -19,7 +19,7 @@ import { describeTime, parseFields } from "../../../sdk/parsing/schema.ts";
 import { fetchKey } from "../../../sdk/verifier/state.ts";
 import type { Sql } from "../../database/database.ts";
 import { findNetwork, type Networks } from "../../network.ts";
-import type { CredentialSettings } from "../../settings/credentials.ts";
+import type { CredentialSettings } from "../settings.ts";
 import { type StoredChallenge, spendChallenge } from "./challenges.ts";
 import { type Findings, Rejection, type Shown, SKIPPED } from "./findings.ts";
 import { checkTrusted } from "./trust.ts";

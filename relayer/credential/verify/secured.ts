@@ -1,6 +1,6 @@
 // A credential or a presentation with its signature, whichever way that is attached.
 import { quote } from "../../../sdk/errors.ts";
-import type { CredentialSettings } from "../../settings/credentials.ts";
+import type { CredentialSettings } from "../settings.ts";
 import { type Findings, Rejection } from "./findings.ts";
 import { keyInDid, type PublicKey } from "./keys.ts";
 

@@ -5,7 +5,7 @@ import { canonicalJson } from "../../../sdk/credential/data-integrity.ts";
 import { failure, quote, within } from "../../../sdk/errors.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { Networks } from "../../network.ts";
-import type { CredentialSettings, TrustedIssuer } from "../../settings/credentials.ts";
+import type { CredentialSettings, TrustedIssuer } from "../settings.ts";
 import { Rejection, SKIPPED } from "./findings.ts";
 
 /** Raise it with any change to what is accepted. */

@@ -1,13 +1,13 @@
 // A sponsored action's transaction, and the most that it can cost its fee key.
+
 import { ComputeBudgetProgram, type TransactionInstruction } from "@solana/web3.js";
 import { z } from "zod";
 import type { SolanaChain, SolanaStep } from "../../../sdk/chains/solana/chain.ts";
 import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import type { Hex } from "../../../sdk/crypto/bytes.ts";
 import { type ErrorBody, failure } from "../../../sdk/errors.ts";
-import { actions } from "../../../sdk/modules/list.ts";
+import { findAction } from "../../../sdk/modules/find.ts";
 import type { Action } from "../../../sdk/modules/module.ts";
-import { find } from "../../../sdk/modules/perform.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { Batching } from "../batch/batchable.ts";
 
@@ -61,7 +61,7 @@ export async function onlyStep(
 }
 
 export async function actionStep(chain: SolanaChain, from: string, payload: ActionPayload): Promise<SolanaStep> {
-  const action = find(actions, "action", payload.action);
+  const action = findAction(chain, payload.action);
   return onlyStep(chain, action, { ...parseFields(z.object(action.input(chain.address)), payload.fields), from });
 }
 

@@ -1,4 +1,5 @@
 // Makes a contract at most once. Its address follows from the deployer's nonce, which is stored before anything is sent.
+
 import { ContractFactory, getCreateAddress, keccak256, toQuantity } from "ethers";
 import { readMarket } from "../../../host/signing/evm-fees.ts";
 import { signEvm } from "../../../host/signing/sign.ts";
@@ -11,17 +12,12 @@ import { failure } from "../../../sdk/errors.ts";
 import { poll } from "../../../sdk/waiting/poll.ts";
 import type { Artifact } from "../../../toolchain/contracts/artifact.ts";
 import type { Site } from "../site.ts";
+import { codeHashAt } from "./code.ts";
 import { writeSourceInput } from "./explorer.ts";
 
 const PATIENCE_MS = 120_000;
 /** For a node that has the block, and has not indexed its receipts yet. */
 const RECEIPT_MS = 3000;
-
-/** The Keccak-256 of the code at an address, or nothing if it has none. */
-export async function codeHashAt(chain: EvmChain, address: string): Promise<string | undefined> {
-  const code = await chain.rpc<string>("eth_getCode", address, "latest");
-  return code === "0x" ? undefined : keccak256(code);
-}
 
 /** What an earlier run left in the pool must land first, or this one would not see it and would send it again. */
 export async function awaitPending(chain: EvmChain, { signer, onProgress }: Site): Promise<void> {

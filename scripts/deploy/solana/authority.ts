@@ -3,7 +3,7 @@ import { PublicKey } from "@solana/web3.js";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { failure, within } from "../../../sdk/errors.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
-import type { DeployOptions, ModuleName } from "../request.ts";
+import type { DeployOptions } from "../request.ts";
 import type { Site } from "../site.ts";
 import { mainnetRefusal } from "../target.ts";
 import type { Slot } from "./programs.ts";
@@ -34,7 +34,7 @@ export async function readAuthority(
 export function toHandOver(
   { target, manifest }: Site,
   slots: Slot[],
-  chosen: ModuleName[],
+  chosen: string[],
   { modules = chosen }: DeployOptions,
 ): Slot[] {
   const { deployer } = manifest.origin;

@@ -1,7 +1,7 @@
 import { ComputeBudgetProgram, PublicKey, SystemProgram, type TransactionInstruction } from "@solana/web3.js";
 import { walletOf } from "../../../host/signing/sign.ts";
-import type { Signer } from "../../../host/signing/signer.ts";
 import { sendAll } from "../../../sdk/chains/send.ts";
+import type { Signer } from "../../../sdk/chains/signer.ts";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { prepare, rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import { failure } from "../../../sdk/errors.ts";

@@ -1,4 +1,5 @@
 // The steps for one module's program: to deploy it, replace it, or pass it on.
+
 import { statSync } from "node:fs";
 import { packagePath } from "../../../host/paths.ts";
 import { sha256 } from "../../../host/sha256.ts";
@@ -6,8 +7,7 @@ import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../../sdk/chains/solana/prepa
 import type { Code } from "../../../sdk/deployment/manifest.ts";
 import { failure } from "../../../sdk/errors.ts";
 import type { OwnProgram } from "../../../toolchain/programs/own-ids.ts";
-import { MODULE_CODE } from "../../contracts/catalogue.ts";
-import type { ModuleName } from "../request.ts";
+import type { ModuleProgram } from "../../modules/module.ts";
 import { newSalt, type Site, type Step } from "../site.ts";
 import {
   closeBuffer,
@@ -35,7 +35,7 @@ const MOST_UNITS = 200_000;
 export interface Slot {
   site: Site;
   payer: Payer;
-  module: ModuleName;
+  module: string;
   address: string;
   /** From which, with the deployer, its address follows. */
   seed: string;
@@ -54,12 +54,14 @@ async function isBlocked({ chain }: Payer, address: string): Promise<boolean> {
 }
 
 /** Where a module's program is, or will be. A blocked id is given up; its upload still serves the next. */
-export async function findSlot(site: Site, payer: Payer, module: ModuleName): Promise<Slot> {
+export async function findSlot(site: Site, payer: Payer, module: string): Promise<Slot> {
   const { origin } = site.manifest;
   const seed = programSeed(origin.salts?.[module] ?? origin.salt, module);
-  const address = await seededAddress(origin.deployer, seed, LOADER);
+  // A local chain comes with its programs, at ids that follow from no seed.
+  const given = site.target.programIds?.[module];
+  const address = given ?? (await seededAddress(origin.deployer, seed, LOADER));
   const deployed = await readProgram(payer.chain, address);
-  if (deployed || site.manifest.contracts[module] || !(await isBlocked(payer, address)))
+  if (deployed || given || site.manifest.contracts[module] || !(await isBlocked(payer, address)))
     return { site, payer, module, address, seed, deployed };
   origin.salts = { ...origin.salts, [module]: newSalt() };
   return findSlot(site, payer, module);
@@ -78,7 +80,8 @@ export function holds({ code }: DeployedProgram, { size = 0, hash }: Pick<Code, 
 export async function installStep(slot: Slot, build: OwnProgram | undefined): Promise<Step | undefined> {
   const { site, payer, module, address, deployed } = slot;
   const { code } = site.manifest.origin;
-  const size = build?.binary.length ?? statSync(packagePath(MODULE_CODE[module].program)).size + SIZE_MARGIN;
+  const { program } = site.catalogue[module] as { program: ModuleProgram };
+  const size = build?.binary.length ?? statSync(packagePath(program.path)).size + SIZE_MARGIN;
   const entry = { address, size, hash: build && sha256(build.binary), compilers: build?.compilers };
   const record = (): void => {
     code[module] = { ...entry, authority: deployed ? deployed.authority : payer.address };

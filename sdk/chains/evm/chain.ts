@@ -1,8 +1,9 @@
 import type { ParamType } from "ethers";
 import type { Deployment } from "../../deployment/manifest.ts";
-import type { AddressSchema, Module } from "../../modules/module.ts";
+import type { AddressSchema, Modules } from "../../modules/module.ts";
 import { parsedBy } from "../../parsing/schema.ts";
 import { type Chain, deployedModules, findDeployed, type PerChain, type Steps } from "../chain.ts";
+import { FAMILIES } from "../families.ts";
 import type { Rpc } from "../rpc.ts";
 import type { ParsedTransaction, PreparedEvm, TransactionStatus } from "../transactions.ts";
 import { readEvmAddress } from "./address.ts";
@@ -23,13 +24,15 @@ export interface EvmStep extends EvmCall {
 
 export class EvmChain implements Chain {
   readonly deployment: Deployment;
+  readonly modules: Modules;
   readonly address: AddressSchema = parsedBy(readEvmAddress, { type: "string" });
-  readonly decimals: number = 18;
+  readonly decimals: number = FAMILIES.evm.coin.decimals;
   readonly rpc: Rpc;
   readonly contracts: EvmContract[];
 
-  constructor(deployment: Deployment, rpc: Rpc, modules: Record<string, Module>) {
+  constructor(deployment: Deployment, rpc: Rpc, modules: Modules) {
     this.deployment = deployment;
+    this.modules = modules;
     this.rpc = rpc;
     this.contracts = deployedModules(deployment, modules).map((it) => new EvmContract(it.name, it.module, it.address));
   }

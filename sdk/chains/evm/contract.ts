@@ -26,7 +26,7 @@ export class EvmContract {
   constructor(name: string, module: Module, address: string) {
     this.name = name;
     this.address = getAddress(address);
-    this.abi = new Interface(module.abi);
+    this.abi = new Interface(module.abi ?? []);
     this.#module = module;
   }
 

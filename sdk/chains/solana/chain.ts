@@ -3,9 +3,10 @@ import bs58 from "bs58";
 import { Buffer } from "buffer";
 import type { Deployment } from "../../deployment/manifest.ts";
 import { failure } from "../../errors.ts";
-import type { AddressSchema, Module } from "../../modules/module.ts";
+import type { AddressSchema, Modules } from "../../modules/module.ts";
 import { parsedBy } from "../../parsing/schema.ts";
 import { type Chain, deployedModules, findDeployed, type PerChain, type Steps } from "../chain.ts";
+import { FAMILIES } from "../families.ts";
 import type { Rpc } from "../rpc.ts";
 import type { ParsedTransaction, PreparedSolana, TransactionStatus } from "../transactions.ts";
 import { readSolanaAddress } from "./address.ts";
@@ -39,15 +40,17 @@ interface EncodedAccount {
 
 export class SolanaChain implements Chain {
   readonly deployment: Deployment;
+  readonly modules: Modules;
   readonly address: AddressSchema = parsedBy(readSolanaAddress, { type: "string" });
-  readonly decimals: number = 9;
+  readonly decimals: number = FAMILIES.solana.coin.decimals;
   readonly rpc: Rpc;
   readonly programs: SolanaProgram[];
   /** A node shows no transaction until it lands. For those submitted here: the last height at which each can. */
   readonly submitted: Map<string, number> = new Map();
 
-  constructor(deployment: Deployment, rpc: Rpc, modules: Record<string, Module>) {
+  constructor(deployment: Deployment, rpc: Rpc, modules: Modules) {
     this.deployment = deployment;
+    this.modules = modules;
     this.rpc = rpc;
     this.programs = deployedModules(deployment, modules).map((it) => new SolanaProgram(it.name, it.module, it.address));
   }

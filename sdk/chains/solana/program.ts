@@ -1,8 +1,8 @@
-import { BorshCoder } from "@coral-xyz/anchor";
+import { BorshCoder, type Idl } from "@coral-xyz/anchor";
 import type { IdlInstructionAccount } from "@coral-xyz/anchor/dist/cjs/idl.js";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import { Buffer } from "buffer";
-import type { ProofrailError } from "../../errors.ts";
+import { failure, type ProofrailError, quote } from "../../errors.ts";
 import type { Module } from "../../modules/module.ts";
 import { camelCase, kebabCase, snakeCase } from "../../parsing/spelling.ts";
 import { moduleRevert } from "../reverts.ts";
@@ -19,13 +19,16 @@ export class SolanaProgram {
   readonly name: string;
   readonly address: string;
   readonly #module: Module;
+  readonly #idl: Idl;
   readonly #coder: BorshCoder;
   readonly #eventAuthority: string;
 
   constructor(name: string, module: Module, address: string) {
+    if (!module.idl) throw failure("unsupported_on_chain", `the module ${quote(name)} has no program`);
     this.name = name;
     this.address = address;
     this.#module = module;
+    this.#idl = module.idl;
     this.#coder = new BorshCoder(module.idl);
     this.#eventAuthority = this.derive("__event_authority");
   }
@@ -38,7 +41,7 @@ export class SolanaProgram {
 
   /** Accounts with a fixed address, the event accounts and optional ones may be left out. */
   instruction(name: string, accounts: Record<string, string | undefined>, args: Values = {}): TransactionInstruction {
-    const { idl } = this.#module;
+    const idl = this.#idl;
     const definition = idl.instructions.find((item) => item.name === snakeCase(name));
     if (!definition) throw new Error(`${this.name} has no instruction ${name}`);
     const known: typeof accounts = { eventAuthority: this.#eventAuthority, program: this.address, ...accounts };
@@ -63,12 +66,12 @@ export class SolanaProgram {
   }
 
   decodeAccount<T>(type: string, data: Uint8Array): T {
-    const { idl } = this.#module;
+    const idl = this.#idl;
     return fromBorsh(idl, structFields(idl, type), this.#coder.accounts.decode(type, Buffer.from(data))) as T;
   }
 
   decodeCall(data: Uint8Array, addresses: string[]): Pick<ParsedCall, "action" | "fields" | "accounts"> | undefined {
-    const { idl } = this.#module;
+    const idl = this.#idl;
     try {
       const decoded = this.#coder.instruction.decode(Buffer.from(data));
       const definition = idl.instructions.find((item) => item.name === decoded?.name);
@@ -86,7 +89,7 @@ export class SolanaProgram {
   /** @param data Of an inner instruction to this program, in a transaction that succeeded. Logs prove nothing. */
   decodeEvent(data: Uint8Array): ChainEvent | undefined {
     if (!EVENT_TAG.equals(Buffer.from(data.subarray(0, 8)))) return undefined;
-    const { idl } = this.#module;
+    const idl = this.#idl;
     const event = this.#coder.events.decode(Buffer.from(data.subarray(8)).toString("base64"));
     if (!event) return undefined;
     return { module: this.name, name: event.name, fields: fromBorsh(idl, structFields(idl, event.name), event.data) };
@@ -94,7 +97,7 @@ export class SolanaProgram {
 
   /** @param account The one that Anchor blames, if any. */
   decodeRevert(number: number, account = ""): ProofrailError | undefined {
-    const { idl, absentAccounts } = this.#module;
+    const [idl, { absentAccounts }] = [this.#idl, this.#module];
     const name =
       number === ACCOUNT_NOT_INITIALIZED
         ? absentAccounts?.[account]

@@ -49,6 +49,7 @@ export const record = defineAction({
     by: "proof",
     effect: statementOf,
     isDone: isRecorded,
+    batchKey: ({ keyId }) => keyId,
     async checkNew(chain, fields) {
       if (await isRecorded(chain, fields)) throw refusal(errors, "already_recorded");
     },

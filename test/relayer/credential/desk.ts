@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { expect } from "chai";
 import { createApiKey } from "../../../relayer/access/api-keys.ts";
-import { credentialsSchema } from "../../../relayer/settings/credentials.ts";
+import { credentialsSchema } from "../../../relayer/credential/settings.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { CredentialClient } from "../../../sdk/credential/client.ts";
 import { testDatabase } from "../../support/database.ts";

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect } from "chai";
 import { createApiKey } from "../../../relayer/access/api-keys.ts";
-import { SCOPES } from "../../../relayer/access/scopes.ts";
+import { SCOPES } from "../../../relayer/modules.ts";
 import { SEALED_COLUMNS } from "../../../relayer/secret/columns.ts";
 import { openSealer, rotateSecret } from "../../../relayer/secret/open.ts";
 import { keysOf, Sealer } from "../../../relayer/secret/sealer.ts";

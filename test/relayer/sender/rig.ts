@@ -1,4 +1,4 @@
-import { SCOPES } from "../../../relayer/access/scopes.ts";
+import { SCOPES } from "../../../relayer/modules.ts";
 import { senderSchema } from "../../../relayer/settings/network.ts";
 import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";

@@ -1,11 +1,12 @@
 import { resolve } from "node:path";
 import { z } from "zod";
 import { readJsonFile } from "../../host/files.ts";
-import { httpUrl, seconds } from "../../host/setting-fields.ts";
+import { choice, httpUrl, seconds } from "../../host/setting-fields.ts";
 import { failure } from "../../sdk/errors.ts";
 import { isRecord } from "../../sdk/parsing/json.ts";
 import { parsedBy } from "../../sdk/parsing/schema.ts";
-import { readConfiguredKey } from "../credential/verify/keys.ts";
+import type { SettingsOf, SettingsSource } from "../settings/core.ts";
+import { readConfiguredKey } from "./verify/keys.ts";
 
 export const REQUIRABLE = ["validUntil", "credentialStatus"] as const;
 
@@ -21,7 +22,7 @@ const trustedIssuerSchema = z
     /** By default, any. */
     types: z.array(z.string()).min(1).optional(),
     /** What its whole credentials must show. By default both under bbs-2023, whose holder could leave them out. */
-    requires: z.array(z.enum(REQUIRABLE)).optional(),
+    requires: z.array(choice(REQUIRABLE)).optional(),
   })
   .refine(
     ({ id, keys, network, address }) => (id ? !network && !address : network && address && keys.length === 0),
@@ -49,3 +50,11 @@ export function credentialsSchema(folder: string) {
   });
 }
 export type CredentialSettings = z.output<ReturnType<typeof credentialsSchema>>;
+
+export function credentialSettings({ folder }: SettingsSource) {
+  return { credentials: credentialsSchema(folder).prefault({}) };
+}
+
+declare module "../settings/core.ts" {
+  interface ModuleSettings extends SettingsOf<typeof credentialSettings> {}
+}

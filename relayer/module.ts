@@ -1,0 +1,17 @@
+import type { z } from "zod";
+import type { Scope } from "./access/scopes.ts";
+import type { Answers } from "./indexer/answer.ts";
+import type { Projection } from "./indexer/projection.ts";
+import type { ServiceInRoles } from "./service.ts";
+import type { SettingsSource } from "./settings/core.ts";
+
+/** What a module adds to the relayer. With none of it, its actions and reads are served and its events indexed. */
+export interface RelayerModule {
+  services?: readonly ServiceInRoles[];
+  projection?: Projection;
+  /** For each of its reads that a node cannot answer. */
+  answers?: Answers;
+  /** Its fields of the configuration file. */
+  settings?(source: SettingsSource): z.ZodRawShape;
+  scopes?: readonly Scope[];
+}

@@ -1,0 +1,89 @@
+// `deploy` refuses a chain that lacks what its manifest lists. A local chain's folder may be deleted, or lose its last
+// blocks, so `dev` first takes out of the manifest whatever is gone.
+import { existsSync } from "node:fs";
+import { readBytes } from "../../host/circuit-folder.ts";
+import { readJsonFile, writeJsonFile } from "../../host/files.ts";
+import { sha256 } from "../../host/sha256.ts";
+import type { Chain } from "../../sdk/chains/chain.ts";
+import { connect } from "../../sdk/chains/connect.ts";
+import { type Code, MANIFEST_VERSION, type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
+import { fetchName } from "../../sdk/verifier/state.ts";
+import { codeHashAt } from "../deploy/evm/code.ts";
+import { KEY_REGISTRY } from "../deploy/publish-key.ts";
+import { isPresent, manifestPath } from "../deploy/site.ts";
+import { CATALOGUE } from "../modules/catalogue.ts";
+import type { LocalNetwork } from "./local-network.ts";
+import { localPrograms } from "./local-programs.ts";
+
+/** So that the test token has one address on every machine. */
+const SALT = "000000000000";
+
+/** Writes a manifest that `deploy` can go on from: one that lists only what the chain has. */
+export async function reconcileManifest(
+  { name, family, rpcUrl, accounts }: LocalNetwork,
+  folder: string,
+): Promise<void> {
+  const path = manifestPath(folder, name);
+  const blank = { name, family, chainId: "", contracts: {}, tokens: [] };
+  const chainId = await connect(blank, rpcUrl).identity();
+  const saved = existsSync(path) ? readJsonFile(path, readManifest) : undefined;
+  const listed: Manifest =
+    saved?.chainId === chainId
+      ? saved
+      : { formatVersion: MANIFEST_VERSION, ...blank, chainId, startBlock: 0, circuits: {} };
+
+  const chain = connect(listed, rpcUrl);
+  const contracts = await keep(Object.entries(listed.contracts), ([module, address]) =>
+    isUsable(chain, module, address),
+  );
+  const hasRegistry = contracts.some(([module]) => module === KEY_REGISTRY);
+  const circuits = await keep(
+    Object.entries(listed.circuits),
+    async ([circuit]) => hasRegistry && (await fetchName(chain, circuit)) !== undefined,
+  );
+  const deployer = accounts.deployer.address;
+  writeJsonFile(path, {
+    ...listed,
+    contracts: Object.fromEntries(contracts),
+    tokens: await keep(listed.tokens, ({ address }) => isPresent(chain, address)),
+    circuits: Object.fromEntries(circuits),
+    isTestnet: true,
+    origin: { deployer, salt: SALT, ...listed.origin, code: await codeOn(chain, listed, deployer) },
+  } satisfies Manifest);
+}
+
+async function keep<T>(items: T[], isKept: (item: T) => Promise<boolean>): Promise<T[]> {
+  const verdicts = await Promise.all(items.map(isKept));
+  return items.filter((_, i) => verdicts[i]);
+}
+
+/** A program is always there, and may not be set up. */
+function isUsable(chain: Chain, module: string, address: string): Promise<boolean> {
+  return chain.match({
+    evm: () => isPresent(chain, address),
+    solana: async (solana) =>
+      !CATALOGUE[module]?.program?.initialize ||
+      (await solana.load(module, "Config", solana.program(module).derive("config"))) !== undefined,
+  });
+}
+
+function codeOn(chain: Chain, { contracts, origin }: Manifest, deployer: string): Promise<Record<string, Code>> {
+  return chain.match({
+    async evm(evm) {
+      const code = await keep(Object.entries(origin?.code ?? {}), ([, { address }]) => isPresent(evm, address));
+      // A manifest need not have an `origin`.
+      for (const [module, address] of origin ? [] : Object.entries(contracts)) {
+        const hash = await codeHashAt(evm, address);
+        if (hash) code.push([module, { address, hash }]);
+      }
+      return Object.fromEntries(code);
+    },
+    async solana() {
+      const entries = localPrograms(deployer).map(({ module, id, path }): [string, Code] => {
+        const binary = readBytes(path);
+        return [module, { address: id, size: binary.length, hash: sha256(binary), authority: deployer }];
+      });
+      return Object.fromEntries(entries);
+    },
+  });
+}

@@ -1,0 +1,18 @@
+import { readArtifact } from "../../toolchain/contracts/artifact.ts";
+import { initializeModule } from "../deploy/solana/initialize.ts";
+import type { DeployerModule } from "./module.ts";
+
+export const credential: DeployerModule = {
+  contract: {
+    artifact: () => readArtifact("contracts/credential/Credential"),
+    args: ({ verifier }, keyId) => [verifier, keyId],
+  },
+  program: { path: "programs/bin/credential.so", initialize: initializeModule },
+  localSettings: ({ credentials }) => ({
+    credentials: {
+      ...credentials,
+      trustsAnyIssuer: credentials.trustsAnyIssuer ?? credentials.trustedIssuers.length === 0,
+    },
+  }),
+  story: async () => (await import("../demo/credential.ts")).credentialStory,
+};

@@ -1,0 +1,6 @@
+/** A key of the operator's. Nothing else sees its secret, so one held elsewhere needs only this. */
+export interface Signer {
+  readonly address: string;
+  /** On EVM, a 32-byte digest gives r, s and v. On Solana, a message gives its Ed25519 signature. */
+  sign(bytes: Uint8Array): Promise<Uint8Array>;
+}
