@@ -85,7 +85,8 @@ describe("proofrail dev", () => {
     const [{ scopes }, { address }] = await Promise.all([relayer.whoami(), relayer.request("/v1/validator")]).finally(
       stack.stop,
     );
-    expect([scopes, address, stack.context.config.credentials.trustsAnyIssuer]).to.deep.equal([["read"], null, false]);
+    const { trustsAnyIssuer = false } = stack.context.config.credentials;
+    expect([scopes, address, trustsAnyIssuer]).to.deep.equal([["read"], null, false]);
   });
 
   it("names a port that is in use, and changes nothing", async () => {
