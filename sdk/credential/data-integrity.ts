@@ -2,7 +2,7 @@
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { base58 } from "@scure/base";
+import bs58 from "bs58";
 import canonicalize from "canonicalize";
 import { z } from "zod";
 import { type CredentialKey, didField, ed25519KeyOf } from "./keys.ts";
@@ -44,7 +44,7 @@ export function secure<Document extends object>(
     ...purpose,
     ...("@context" in document && { "@context": document["@context"] }),
   } as const;
-  const proofValue = `z${base58.encode(key.signBytes(signedBytes(options, document)))}`;
+  const proofValue = `z${bs58.encode(key.signBytes(signedBytes(options, document)))}`;
   return { ...document, proof: { ...options, proofValue } };
 }
 
@@ -54,7 +54,7 @@ export function signerOf({ proof, ...document }: { proof: IntegrityProof }): str
   const did = didField.safeParse(proof.verificationMethod.split("#")[0]).data;
   if (!did || proof.verificationMethod !== methodOf(did)) return undefined;
   try {
-    const [signature, message] = [base58.decode(proofValue.slice(1)), signedBytes(options, document)];
+    const [signature, message] = [bs58.decode(proofValue.slice(1)), signedBytes(options, document)];
     return ed25519.verify(signature, message, ed25519KeyOf(did), { zip215: false }) ? did : undefined;
   } catch {
     // The signature has another length, or the document has a number that JSON cannot carry exactly.

@@ -4,7 +4,7 @@ import { bytesToNumberBE } from "@noble/curves/utils.js";
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex, concatBytes, hexToBytes, randomBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { base58 } from "@scure/base";
+import bs58 from "bs58";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { z } from "zod";
@@ -29,12 +29,12 @@ export const didField: z.ZodString = z
   .regex(/^did:key:z6Mk[1-9A-HJ-NP-Za-km-z]{44}$/, "expected the did:key of an Ed25519 key");
 
 export function didOf(publicKey: Uint8Array): string {
-  return `did:key:z${base58.encode(concatBytes(ED25519, publicKey))}`;
+  return `did:key:z${bs58.encode(concatBytes(ED25519, publicKey))}`;
 }
 
 /** @param did One that `didField` takes. */
 export function ed25519KeyOf(did: string): Uint8Array {
-  return base58.decode(did.slice("did:key:z".length)).subarray(ED25519.length);
+  return bs58.decode(did.slice("did:key:z".length)).subarray(ED25519.length);
 }
 
 /** The lowest 160 bits of the key's hash. */

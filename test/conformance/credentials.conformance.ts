@@ -2,7 +2,7 @@ import { createPrivateKey } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ed25519 } from "@noble/curves/ed25519.js";
-import { base58 } from "@scure/base";
+import bs58 from "bs58";
 import { expect } from "chai";
 import { CompactSign } from "jose";
 import { jwkOf, keyInDid } from "../../relayer/credential/verify/keys.ts";
@@ -70,7 +70,7 @@ describe("other issuers' published credentials", () => {
   it("eddsa-jcs-2022: our own signer gives the published signature, and our own check takes it", () => {
     const signed = json("eddsa-jcs-2022/signedJCS.json");
     const { publicKeyMultibase, privateKeyMultibase } = json("eddsa-jcs-2022/keyPair.json");
-    const seed = base58.decode(privateKeyMultibase.slice(1)).subarray(2);
+    const seed = bs58.decode(privateKeyMultibase.slice(1)).subarray(2);
     const key = { did: `did:key:${publicKeyMultibase}`, signBytes: (message) => ed25519.sign(message, seed) };
     const { created, proofPurpose } = signed.proof;
     expect(secure(key, json("eddsa-jcs-2022/unsigned.json"), { created, proofPurpose })).to.deep.equal(signed);
@@ -124,8 +124,8 @@ describe("other issuers' published credentials", () => {
       if (/^P-(384|521)$/.test(publicKeyJwk?.crv)) await refused(() => keyInDid(did), "invalid_key", /not one of/);
       else if (publicKeyJwk) expect(jwkOf(keyInDid(did).key)).to.deep.equal(publicKeyJwk);
       else
-        expect(base58.decode(keyInDid(did).key.multibase.slice(1)).subarray(2)).to.deep.equal(
-          base58.decode(publicKeyBase58),
+        expect(bs58.decode(keyInDid(did).key.multibase.slice(1)).subarray(2)).to.deep.equal(
+          bs58.decode(publicKeyBase58),
         );
     }
   });

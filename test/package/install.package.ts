@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect } from "chai";
 import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
-import { modules } from "../../sdk/modules/list.ts";
+import { onChainModules } from "../../sdk/modules/list.ts";
 import { scratchDir, startServer } from "../support/cli.ts";
 import { install, shell, tarball, USER_ENV } from "./installed.ts";
 
@@ -46,7 +46,7 @@ for (const [name, source] of Object.entries(SOURCES)) {
     if (name !== "npm pack") return;
 
     it("exports the SDK, the ABIs and the IDLs with their types", async () => {
-      const imports = Object.keys(modules).flatMap((module, i) => [
+      const imports = Object.keys(onChainModules).flatMap((module, i) => [
         `import abi${i} from "proofrail/abi/${module}.json" with { type: "json" };`,
         `import idl${i} from "proofrail/idl/${module}.json" with { type: "json" };`,
         `console.log(abi${i}.length > 0 && idl${i}.metadata.name);`,
@@ -66,7 +66,9 @@ for (const [name, source] of Object.entries(SOURCES)) {
       const output = await shell(`node "$TSC" ${flags} use.ts >&2 && node built/use.js`, folder, {
         TSC: packagePath("node_modules/.bin/tsc"),
       });
-      expect(output.trim().split("\n")).to.deep.equal(Object.values(modules).map(({ idl }) => idl.metadata.name));
+      expect(output.trim().split("\n")).to.deep.equal(
+        Object.values(onChainModules).map(({ idl }) => idl.metadata.name),
+      );
     });
 
     it("exports its Solidity and Circom sources", async () => {

@@ -1,7 +1,7 @@
 // Public keys, from a did:key, a did:jwk or the operator's settings. Nothing is resolved over a network.
 import { p256 } from "@noble/curves/nist.js";
 import { secp256k1 } from "@noble/curves/secp256k1.js";
-import { base58 } from "@scure/base";
+import bs58 from "bs58";
 import { failure, quote } from "../../../sdk/errors.ts";
 import { isRecord, parseJson } from "../../../sdk/parsing/json.ts";
 
@@ -31,16 +31,16 @@ const UNSUPPORTED = `the key is not one of ${Object.keys(CURVES).join(", ")}`;
 function keyOf(curve: Curve, bytes: Uint8Array): PublicKey {
   const { prefix, length } = CURVES[curve];
   if (bytes.length !== length) throw refuse(`a ${curve} key has ${length} bytes`);
-  return { curve, multibase: `z${base58.encode(Buffer.concat([Buffer.from(prefix, "hex"), bytes]))}` };
+  return { curve, multibase: `z${bs58.encode(Buffer.concat([Buffer.from(prefix, "hex"), bytes]))}` };
 }
 
 export function bytesOf({ multibase }: PublicKey): Uint8Array {
-  return base58.decode(multibase.slice(1)).subarray(2);
+  return bs58.decode(multibase.slice(1)).subarray(2);
 }
 
 function fromMultibase(text: string): PublicKey {
   if (!/^z[1-9A-HJ-NP-Za-km-z]{40,140}$/.test(text)) throw refuse("the key is not in base58 multibase");
-  const bytes = Buffer.from(base58.decode(text.slice(1)));
+  const bytes = Buffer.from(bs58.decode(text.slice(1)));
   const curve = (Object.keys(CURVES) as Curve[]).find((it) => CURVES[it].prefix === bytes.toString("hex", 0, 2));
   if (!curve) throw refuse(UNSUPPORTED);
   return keyOf(curve, bytes.subarray(2));
