@@ -4,7 +4,7 @@ import { FORMATS, type Format, type InputsReading, type ProofReading, readFormat
 import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
 import { readKey, type VerificationKey } from "./key.ts";
 import type { Proof } from "./points.ts";
-import { readProof, readPublicInputs } from "./proof.ts";
+import { readProof } from "./proof.ts";
 import { checkInputs } from "./statement.ts";
 
 /** What a file of any tool may be in a request. The commands take a path for a field of this type. */
@@ -20,11 +20,6 @@ function fileOf(what: string): z.GlobalMeta {
 export const keyField: z.ZodType<VerificationKey, unknown> = parsedBy(readKey, fileOf("A verification key"));
 
 export const proofField: z.ZodType<Proof, unknown> = parsedBy(readProof, fileOf("A proof"));
-
-export const publicInputsField: z.ZodType<bigint[], unknown> = parsedBy(
-  readPublicInputs,
-  fileOf("A list of public inputs"),
-);
 
 /** For `chooseStatement`, which reads the three together. */
 export const statementFields = {
