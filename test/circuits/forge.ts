@@ -1,11 +1,18 @@
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
+import { deserialize, serialize } from "node:v8";
 import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { WitnessCalculatorBuilder } from "circom_runtime";
+import { cached } from "../../host/cache.ts";
+import { sha256 } from "../../host/sha256.ts";
 import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { forEachTerm, readR1cs } from "../../toolchain/circuits/r1cs.ts";
 import { collectSources, copyName } from "../../toolchain/circuits/sources.ts";
+import { scratchDir } from "../support/cli.ts";
 import { circom } from "./circom.ts";
+
+const FLAGS = ["--O2", "--r1cs", "--wasm", "--sym"];
 
 export const reduce = (value: bigint) => ((value % FIELD_ORDER) + FIELD_ORDER) % FIELD_ORDER;
 
@@ -53,23 +60,29 @@ function withUsedConstants(texts: string[]): string[] {
   return texts.map((text) => (text.includes("function POSEIDON_C") ? text.replace(branch, ifUsed) : text));
 }
 
+/** The constraints, the witness generator and the signals' names, cached by the sources and the compiler's version. */
+async function compiled(texts: string[]): Promise<Buffer[]> {
+  const { version } = createRequire(import.meta.url)("circom2/package.json");
+  const bundle = await cached(`${sha256(JSON.stringify([version, FLAGS, texts]))}.forge-v1`, async () => {
+    const dir = scratchDir();
+    for (const [index, text] of texts.entries()) writeFileSync(join(dir, copyName(index)), text);
+    await circom(dir, [copyName(0), ...FLAGS]);
+    return serialize(["0.r1cs", "0_js/0.wasm", "0.sym"].map((name) => readFileSync(join(dir, name))));
+  });
+  return deserialize(bundle);
+}
+
 /**
  * The same from a circuit's source, with its signals' names.
  * `edit` is a piece of source to delete first, to show which guard stops a forgery, or that and its replacement.
  */
-export async function openForge(circuitPath: string, dir: string, edit?: string | [string, string]) {
+export async function openForge(circuitPath: string, edit?: string | [string, string]) {
   const [without, instead = ""] = [edit].flat();
   const texts = withUsedConstants(collectSources(circuitPath, []).map(({ text }) => text));
   if (without && !texts.some((text) => text.includes(without))) throw new Error(`no source has: ${without}`);
-  mkdirSync(dir, { recursive: true });
-  for (const [index, text] of texts.entries()) {
-    writeFileSync(join(dir, copyName(index)), without ? text.replace(without, instead) : text);
-  }
-  await circom(dir, [copyName(0), "--O2", "--r1cs", "--wasm", "--sym"]);
-
-  const r1cs = readFileSync(join(dir, "0.r1cs"));
-  const forge = await forgeOf({ r1cs, wasm: readFileSync(join(dir, "0_js", "0.wasm")) });
-  const symbols = readFileSync(join(dir, "0.sym"), "utf8").trim().split("\n");
+  const [r1cs, wasm, names] = await compiled(texts.map((text) => (without ? text.replace(without, instead) : text)));
+  const forge = await forgeOf({ r1cs, wasm });
+  const symbols = `${names}`.trim().split("\n");
   const wires = symbols.map((line) => line.split(",")).map(([, wire, , name]) => [name, Number(wire)]);
 
   return {

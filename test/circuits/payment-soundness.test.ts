@@ -11,7 +11,6 @@ import { compileCircuit } from "../../toolchain/circuits/compile.ts";
 import { liesAbout, sampleDeal } from "../orderbook/lies.ts";
 import { ATTESTOR, ATTESTOR_SECRET, idOf, newPayee, receiptFor } from "../orderbook/market.ts";
 import { openForge, reduce } from "./forge.ts";
-import { useWorkbench } from "./workbench.ts";
 
 const CIRCUIT = packagePath("circuits", "payment.circom");
 const deal = sampleDeal(newPayee(), ATTESTOR);
@@ -45,12 +44,11 @@ function signedWith(changes) {
 }
 
 describe("the payment circuit's constraints, against forged witnesses", () => {
-  const bench = useWorkbench();
   let forge, honest;
   const holds = async (input) => forge.satisfies(await forge.witness(input));
   const nullifierOf = async (input) => (await forge.witness(input))[forge.wires.get("main.nullifier")];
   before(async () => {
-    forge = await openForge(CIRCUIT, bench.path("whole"));
+    forge = await openForge(CIRCUIT);
     honest = await forge.witness(HONEST);
   });
 
@@ -60,9 +58,9 @@ describe("the payment circuit's constraints, against forged witnesses", () => {
     expect(await holds(signedWith({ paidAt: deal.reservation.payBy, amount: 2n ** 48n - 1n }))).to.equal(true);
   });
 
-  for (const [index, [guard, lies]] of Object.entries(GUARDS).entries()) {
+  for (const [guard, lies] of Object.entries(GUARDS)) {
     it(`refuse a payment ${lies.join(", or ")}, and would not without ${guard}`, async () => {
-      const weakened = await openForge(CIRCUIT, bench.path(`${index}`), guard);
+      const weakened = await openForge(CIRCUIT, guard);
       for (const lie of lies) {
         expect(await holds(inputOf(lie)), lie).to.equal(false);
         expect(weakened.satisfies(await weakened.witness(inputOf(lie))), lie).to.equal(true);

@@ -5,7 +5,6 @@ import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { thresholdCommitment } from "../../sdk/verifier/threshold.ts";
 import { compileCircuit } from "../../toolchain/circuits/compile.ts";
 import { openForge, reduce } from "./forge.ts";
-import { useWorkbench } from "./workbench.ts";
 
 const CIRCUIT = packagePath("circuits", "threshold.circom");
 const HONEST = { value: 100n, salt: 77n, threshold: 60n, account: 5n };
@@ -18,11 +17,10 @@ const LIES = [
 ];
 
 describe("the threshold circuit's constraints, against forged witnesses", () => {
-  const bench = useWorkbench();
   let forge: Awaited<ReturnType<typeof openForge>>;
   let honest: bigint[];
   before(async () => {
-    forge = await openForge(CIRCUIT, bench.path("whole"));
+    forge = await openForge(CIRCUIT);
     honest = await forge.witness(HONEST);
   });
 
@@ -49,7 +47,7 @@ describe("the threshold circuit's constraints, against forged witnesses", () => 
     });
 
     it(`would accept ${lie} without the range check of ${guard}`, async () => {
-      const weakened = await openForge(CIRCUIT, bench.path(guard), `AssertFits(bits)(${guard});`);
+      const weakened = await openForge(CIRCUIT, `AssertFits(bits)(${guard});`);
       expect(weakened.satisfies(await weakened.witness(input))).to.equal(true);
     });
   }

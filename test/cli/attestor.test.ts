@@ -7,6 +7,7 @@ import { payAtSandbox } from "../../sdk/orderbook/sandbox.ts";
 import { PROVIDER, REFERENCE } from "../relayer/attestor/samples.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
 import { atEnd } from "../support/hooks.ts";
+import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 
 describe("proofrail attestor", () => {
@@ -61,7 +62,7 @@ describe("proofrail attestor", () => {
       [{ formatVersion: 2 }, /broken\.json.*version/i],
     ]) {
       const key = write("broken.json", json);
-      expectUnusable(await proofrail(args(key, provider)), message);
+      expectUnusable(await inProcess(args(key, provider)), message);
       expect(JSON.parse(readFileSync(key, "utf8"))).to.deep.equal(json);
     }
   });
@@ -76,7 +77,7 @@ describe("proofrail attestor", () => {
       [{ evidence: ["tlsnotary"] }, /--notary/],
     ])
       expectUnusable(
-        await proofrail(args(join(dir, "k.json"), write("bad.json", { ...PROVIDER, ...changes }))),
+        await inProcess(args(join(dir, "k.json"), write("bad.json", { ...PROVIDER, ...changes }))),
         message,
       );
     const twice = write("bank.json", PROVIDER);

@@ -3,15 +3,17 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { packagePath } from "../../host/paths.ts";
 import { evm } from "../support/chains.ts";
-import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { expectUnusable, scratchDir } from "../support/cli.ts";
+import { inProcess } from "../support/in-process.ts";
 
 describe("proofrail credential", () => {
   before(evm.open);
 
   it("goes from two keys to a pass on chain, a proof off it, and a revocation", async () => {
     const [cwd, wallet] = [scratchDir(), await evm.actor()];
+    const runner = (line) => (line.includes("--out proof.json") ? proofrail : inProcess);
     const run = (line, ...more) =>
-      proofrail([...line.split(" "), ...more, "--json", ...(line.includes(" key ") ? [] : ["--url", evm.url])], {
+      runner(line)([...line.split(" "), ...more, "--json", ...(line.includes(" key ") ? [] : ["--url", evm.url])], {
         cwd,
         env: { PROOFRAIL_SECRET_KEY: wallet.secret },
       });

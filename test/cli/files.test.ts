@@ -5,13 +5,15 @@ import { verifyFiles } from "../../cli/commands/verify.ts";
 import { packagePath } from "../../host/paths.ts";
 import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { inProcess } from "../support/in-process.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 
 const [KEY, PROOF, PUBLIC] = ["keys/verification_key.json", "proof/proof.json", "proof/public.json"];
 
 describe("proofrail setup, prove, verify and verifier", () => {
   let cwd, keyId;
-  const run = (...args) => proofrail(args, { cwd });
+  const run = (...args) => inProcess(args, { cwd });
+  const spawn = (...args) => proofrail(args, { cwd });
   const json = (path) => JSON.parse(readFileSync(join(cwd, path), "utf8"));
   function save(name, value) {
     writeFileSync(join(cwd, name), JSON.stringify(value));
@@ -21,9 +23,9 @@ describe("proofrail setup, prove, verify and verifier", () => {
   before(async () => {
     cwd = scratchDir();
     ({ keyId } = JSON.parse(
-      (await run("setup", packagePath("circuits/threshold.circom"), "--out", "keys", "--json")).stdout,
+      (await spawn("setup", packagePath("circuits/threshold.circom"), "--out", "keys", "--json")).stdout,
     ));
-    expect(await run("prove", "keys", packagePath("examples/threshold/input.json"), "--out", "proof")).to.include({
+    expect(await spawn("prove", "keys", packagePath("examples/threshold/input.json"), "--out", "proof")).to.include({
       code: 0,
       stderr: "",
     });
@@ -31,7 +33,13 @@ describe("proofrail setup, prove, verify and verifier", () => {
 
   it("exits 0 for a valid proof, and 1 with an input changed", async () => {
     expect(await run("verify", KEY, PROOF)).to.deep.equal({ code: 0, stdout: "valid\n", stderr: "" });
-    const { code, stdout } = await run("verify", KEY, PROOF, save("changed.json", json(PUBLIC).with(1, "7")), "--json");
+    const { code, stdout } = await spawn(
+      "verify",
+      KEY,
+      PROOF,
+      save("changed.json", json(PUBLIC).with(1, "7")),
+      "--json",
+    );
     expect(code).to.equal(1);
     expect(JSON.parse(stdout)).to.include({ valid: false, keyId });
   });
@@ -40,7 +48,7 @@ describe("proofrail setup, prove, verify and verifier", () => {
     expect(verifyFiles(join(cwd, "keys/circuit.zkey"), join(cwd, PROOF))).to.deep.equal({ valid: true, keyId }));
 
   it("writes both verifiers and the key account", async () => {
-    const { stdout } = await run("verifier", KEY, "--out", "out/deep", "--json");
+    const { stdout } = await spawn("verifier", KEY, "--out", "out/deep", "--json");
     expect(JSON.parse(stdout)).to.include({ keyId, inputCount: 3 });
     expect(readdirSync(join(cwd, "out/deep")).sort()).to.deep.equal([
       "Groth16Verifier.sol",
@@ -72,7 +80,7 @@ describe("proofrail setup, prove, verify and verifier", () => {
     );
     expectUnusable(await run("setup", "gone.circom", "--out", "none"), /gone\.circom: no such file/);
     expectUnusable(await run("verifier", KEY), /--out/);
-    expectUnusable(await run("verfy"), /unknown command.*Did you mean verify/);
+    expectUnusable(await spawn("verfy"), /unknown command.*Did you mean verify/);
   });
 
   it("writes no verifier for a key of another curve, a forgeable one, or one too large", async () => {

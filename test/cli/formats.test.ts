@@ -9,8 +9,9 @@ import { readProof, writeProof } from "../../sdk/groth16/proof.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import { chains, evm } from "../support/chains.ts";
-import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { expectUnusable, scratchDir } from "../support/cli.ts";
 import { http } from "../support/http.ts";
+import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 import { arkworks, calldata, gnark, u64le, zkeyOf, zkeySections, zokrates } from "../support/tool-files.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
@@ -27,8 +28,8 @@ describe("other tools' files, in the commands and over HTTP", () => {
   for (const on of chains) before(on.open);
 
   it("asks for --format where bytes can be read in two ways, and then verifies", async () => {
-    expectUnusable(await proofrail(["verify", binaryKey, ...bare]), /inputs\.bin: .*--format.*\(ambiguous_format\)/);
-    expect(await proofrail(["verify", binaryKey, ...bare, "--format", "arkworks"])).to.include({
+    expectUnusable(await inProcess(["verify", binaryKey, ...bare]), /inputs\.bin: .*--format.*\(ambiguous_format\)/);
+    expect(await inProcess(["verify", binaryKey, ...bare, "--format", "arkworks"])).to.include({
       code: 0,
       stdout: "valid\n",
     });
@@ -53,7 +54,7 @@ describe("other tools' files, in the commands and over HTTP", () => {
     await refused(() => readKeyFile(zkey), "invalid_key", /large\.zkey: .*cut short/);
     // This leaves a hole, which takes no room on the disk.
     truncateSync(zkey, head.length + 5 * 2 ** 30);
-    const { stdout } = await proofrail(["verifier", zkey, "--out", join(dir, "out"), "--json"]);
+    const { stdout } = await inProcess(["verifier", zkey, "--out", join(dir, "out"), "--json"]);
     expect(JSON.parse(stdout)).to.include({ keyId });
     expect(readdirSync(join(dir, "out"))).to.include("Groth16Verifier.sol");
   });
@@ -79,7 +80,7 @@ describe("other tools' files, in the commands and over HTTP", () => {
       ...files,
       "--json",
     ];
-    const { stdout, stderr } = await proofrail(args, { env: { PROOFRAIL_SECRET_KEY: wallet.secret } });
+    const { stdout, stderr } = await inProcess(args, { env: { PROOFRAIL_SECRET_KEY: wallet.secret } });
     expect(stderr).to.equal("");
     expect(JSON.parse(stdout)).to.include({ statementId: statementIdOf(keyId, inputs) });
   });

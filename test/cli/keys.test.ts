@@ -5,12 +5,13 @@ import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { evm, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, startServer } from "../support/cli.ts";
 import { testStorage } from "../support/database.ts";
+import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 import { statementsOn } from "../support/statements.ts";
 
 describe("proofrail keys", () => {
   let options, feeKey;
-  const keys = (...args) => proofrail(["keys", ...args, "--data-dir", "."], options);
+  const keys = (...args) => inProcess(["keys", ...args, "--data-dir", "."], options);
   const serve = (env) =>
     startServer(["serve", "--port", "0", "--data-dir", "."], { ...options, env: { ...options.env, ...env } });
 
@@ -48,7 +49,7 @@ describe("proofrail keys", () => {
       scopes: ["relay", "prove"],
       spentToday: { "evm-local": cost.fee },
     });
-    expect((await keys("revoke", listed.id)).stdout).to.match(/revoked\n$/);
+    expect((await proofrail(["keys", "revoke", listed.id, "--data-dir", "."], options)).stdout).to.match(/revoked\n$/);
   });
 
   it("names what it cannot use", async () => {
@@ -57,7 +58,7 @@ describe("proofrail keys", () => {
     expectUnusable(await keys("create", "--name", "a", "--budget", "mainnet=1"), /no network "mainnet"/);
     expectUnusable(await keys("create", "--name", "a", "--budget", "evm-local=0.5"), /base units/);
     expectUnusable(await keys("revoke", "nothing"), /no key with the id "nothing"/);
-    expectUnusable(await proofrail(["serve", "--role", "cook"], options), /Expected some of api, indexer/);
+    expectUnusable(await inProcess(["serve", "--role", "cook"], options), /Expected some of api, indexer/);
     expectUnusable(
       await proofrail(["serve", "--port", "0", "--data-dir", "."], options),
       /feeKeys\.0.*"FEE_KEY" is not set/,

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { chains, evm, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
+import { inProcess } from "../support/in-process.ts";
 import "../support/database.ts";
 import { http } from "../support/http.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
@@ -20,13 +21,13 @@ describe("proofrail demo", () => {
   });
 
   it("runs against a relayer that is already there", async () => {
-    const { code, stdout } = await proofrail(["demo", "verifier", "--url", (await sharedStack()).url]);
+    const { code, stdout } = await inProcess(["demo", "verifier", "--url", (await sharedStack()).url]);
     expect(code).to.equal(0);
     expect(stdout).to.match(/verifier on evm-local[\s\S]* gas\][\s\S]*verifier on solana-local[\s\S]* compute units\]/);
   });
 
   it("names the demos when asked for another", async () =>
-    expectUnusable(await proofrail(["demo", "nothing"]), /no demo "nothing"; there are verifier/));
+    expectUnusable(await inProcess(["demo", "nothing"]), /no demo "nothing"; there are verifier/));
 });
 
 for (const on of chains) {
@@ -38,7 +39,8 @@ for (const on of chains) {
       writeFileSync(join(cwd, "key.json"), JSON.stringify(circuit.key));
       writeFileSync(join(cwd, "proof.json"), JSON.stringify(circuit.prove([5n])));
       writeFileSync(join(cwd, "wallet.key"), `${wallet.secret}\r\n`);
-      const run = (...args) => proofrail([...args, "--url", on.url, "--network", on.name, "--json"], { cwd });
+      const place = ["--url", on.url, "--network", on.name, "--json"];
+      const run = (...args) => inProcess([...args, ...place], { cwd });
       const result = async (...args) => JSON.parse((await run(...args)).stdout);
 
       const { keyId, transactions } = await result(
@@ -54,7 +56,8 @@ for (const on of chains) {
       await result("tx", "verifier/register", "--key", "key.json", "--key-file", "wallet.key");
       const record = ["--key-id", keyId, "--proof", "proof.json", "--public-inputs", "[5]", "--key-file", "wallet.key"];
       const { statementId } = await result("tx", "verifier/record", ...record);
-      expect(await result("read", "verifier/record", "--statement-id", statementId)).to.include({
+      const { stdout } = await proofrail(["read", "verifier/record", "--statement-id", statementId, ...place]);
+      expect(JSON.parse(stdout)).to.include({
         recorder: wallet.address,
       });
     });
@@ -78,7 +81,7 @@ for (const on of chains) {
       const env = { PROOFRAIL_SECRET_KEY: wallet.secret };
       expect((await proofrail(args, { env })).stdout).to.match(/^The relayer sent it/);
       await vaults.expect(wallet, 5);
-      expectUnusable(await proofrail(args, { env: { ...env, PROOFRAIL_API_KEY: "wrong" } }), /\(unauthenticated\)/);
+      expectUnusable(await inProcess(args, { env: { ...env, PROOFRAIL_API_KEY: "wrong" } }), /\(unauthenticated\)/);
     });
   });
 }
@@ -101,5 +104,5 @@ describe("proofrail serve", () => {
   });
 
   it("says which file it wants", async () =>
-    expectUnusable(await proofrail(["serve"], { cwd: scratchDir() }), /proofrail\.config\.json: no such file/));
+    expectUnusable(await inProcess(["serve"], { cwd: scratchDir() }), /proofrail\.config\.json: no such file/));
 });

@@ -4,11 +4,12 @@ import { expect } from "chai";
 import { writeJsonFile } from "../../host/files.ts";
 import { fetchMember, fetchRollup } from "../../sdk/rollup/state.ts";
 import { useSequencer } from "../relayer/rollup/rig.ts";
-import { DELAY, Rig, soundKey } from "../rollup/rig.ts";
+import { DELAY, lightKey, Rig } from "../rollup/rig.ts";
 import { chains, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
 import { losingAnswers } from "../support/dishonest.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
+import { inProcess } from "../support/in-process.ts";
 
 async function result(running) {
   const { code, stdout, stderr } = await running;
@@ -18,7 +19,7 @@ async function result(running) {
 
 describe("the demo of state roots", () => {
   it("anchors by proof and by validators on both chains", async () => {
-    const { steps } = await result(proofrail(["demo", "state-root", "--url", (await sharedStack()).url, "--json"]));
+    const { steps } = await result(inProcess(["demo", "state-root", "--url", (await sharedStack()).url, "--json"]));
     const sent = steps.filter(({ text, cost }) => text.startsWith("The relayer") && cost);
     expect(sent.map(({ network }) => network)).to.deep.equal(chains.flatMap(({ name }) => [name, name]));
   });
@@ -30,12 +31,21 @@ describe("proofrail rollup deposit, transfer and withdraw", () => {
   it("pay with a wallet's key, and pay once when run again after a lost answer, or with the same --nonce", async () => {
     const [relayer, wallet, cwd] = [await start(), await rig.funded(), scratchDir()];
     const rollup = await open(relayer.network);
-    const runAt = (url, verb, ...args) =>
-      proofrail(["rollup", verb, rollup.rollupId, ...args, "--url", url, "--network", rig.name, "--json"], {
-        cwd,
-        env: { PROOFRAIL_SECRET_KEY: wallet.secret },
-      });
-    const run = (verb, ...args) => runAt(relayer.url, verb, ...args, "--rpc-url", rig.rpcUrl);
+    const place = { cwd, env: { PROOFRAIL_SECRET_KEY: wallet.secret } };
+    const words = (url, verb, ...args) => [
+      "rollup",
+      verb,
+      rollup.rollupId,
+      ...args,
+      "--url",
+      url,
+      "--network",
+      rig.name,
+      "--json",
+    ];
+    const run = (...args) => inProcess(words(relayer.url, ...args, "--rpc-url", rig.rpcUrl), place);
+    // A new process knows of the last try only from the journal.
+    const runAt = (...args) => proofrail(words(...args), place);
     expectUnusable(await run("deposit", "--amount", "100"), /untrusted_rollup/);
     await result(run("deposit", "--amount", "100", "--key-id", rollup.pins.keyId, "--depth", `${rollup.pins.depth}`));
     expectUnusable(await run("transfer", "--amount", "1", "--to", rig.stranger().address), /unknown_recipient/);
@@ -59,13 +69,13 @@ for (const on of chains) {
 
     it("need only a node and the manifest, and freeze only when told to", async () => {
       const [cwd, startBlock] = [scratchDir(), await on.chain.head()];
-      const rig = await Rig.open(on, await on.actor(), await soundKey());
+      const rig = await Rig.open(on, await on.actor(), await lightKey());
       const alice = await rig.join(await on.actor(), 100n);
       await rig.apply(...alice.entries);
       writeJsonFile(join(cwd, "manifest.json"), { ...on.manifest, startBlock });
       writeFileSync(join(cwd, "wallet.key"), alice.wallet.secret);
       const node = ["--manifest", "manifest.json", "--rpc-url", on.rpcUrl, "--json"];
-      const run = (...args) => proofrail(["rollup", ...args, ...node], { cwd });
+      const run = (...args) => inProcess(["rollup", ...args, ...node], { cwd });
       const leave = (...flags) => result(run("leave", rig.rollupId, "--key-file", "wallet.key", ...flags));
 
       expect((await result(run("rebuild", rig.rollupId))).accounts).to.deep.equal([
@@ -83,7 +93,7 @@ for (const on of chains) {
 
     it("force an exit but do not freeze without the history, and leave through a node that refuses searches", async () => {
       const [cwd, startBlock] = [scratchDir(), await on.chain.head()];
-      const rig = await Rig.open(on, await on.actor(), await soundKey());
+      const rig = await Rig.open(on, await on.actor(), await lightKey());
       const alice = await rig.join(await on.actor(), 100n);
       await rig.apply(...alice.entries);
       await on.actor();
@@ -91,7 +101,7 @@ for (const on of chains) {
       writeJsonFile(join(cwd, "whole.json"), { ...on.manifest, startBlock });
       const { url } = await faultProxy(on.rpcUrl, { getProgramAccounts: () => ({ status: 403 }) });
       const leave = (manifest) =>
-        proofrail(["rollup", "leave", rig.rollupId, "--freeze", "--manifest", manifest, "--rpc-url", url, "--json"], {
+        inProcess(["rollup", "leave", rig.rollupId, "--freeze", "--manifest", manifest, "--rpc-url", url, "--json"], {
           cwd,
           env: { PROOFRAIL_SECRET_KEY: alice.wallet.secret },
         });

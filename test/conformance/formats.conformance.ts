@@ -9,8 +9,9 @@ import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { readStatement } from "../../sdk/groth16/statement.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import { chains, evm } from "../support/chains.ts";
-import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { expectUnusable, scratchDir } from "../support/cli.ts";
 import { deployGenerated } from "../support/generated.ts";
+import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 import { sha256, words } from "../support/tool-files.ts";
 
@@ -52,7 +53,7 @@ for (const name of readdirSync(join(vectors, "groth16-foreign"))) {
     });
 
     it("passes `proofrail verify`, and not with an input changed", async () => {
-      expect(await proofrail(["verify", ...pairs[0], ...(inputs ? [inputs] : [])])).to.include({
+      expect(await inProcess(["verify", ...pairs[0], ...(inputs ? [inputs] : [])])).to.include({
         code: 0,
         stdout: "valid\n",
       });
@@ -129,7 +130,7 @@ for (const name of readdirSync(join(vectors, "unsupported"))) {
 
     it("is refused by name by the command, the relayer and the SDK", async () => {
       expect(code, "this test does not know what the set is").to.be.a("string");
-      expectUnusable(await proofrail(["verifier", keys[0], "--out", scratchDir()]), message);
+      expectUnusable(await inProcess(["verifier", keys[0], "--out", scratchDir()]), message);
       await refused(
         evm.client.prepare("verifier/register", { from: evm.stranger().address, key: readFileSync(keys[0]) }),
         code,

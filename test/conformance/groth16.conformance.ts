@@ -5,8 +5,9 @@ import { encodeKey, readKey } from "../../sdk/groth16/key.ts";
 import { readG1, readG2 } from "../../sdk/groth16/points.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { chains, evm } from "../support/chains.ts";
-import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { expectUnusable, scratchDir } from "../support/cli.ts";
 import { deployGenerated } from "../support/generated.ts";
+import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 import { rawRecord, rawRegister } from "../support/verifier-calls.ts";
 
@@ -23,8 +24,8 @@ for (const name of readdirSync(join(vectors, "groth16"))) {
 
     if (JSON.stringify(key.vk_gamma_2) === JSON.stringify(key.vk_delta_2)) {
       it("is refused by name by the commands", async () => {
-        expectUnusable(await proofrail(["verify", ...files]), /gamma = delta/);
-        expectUnusable(await proofrail(["verifier", files[0], "--out", scratchDir()]), /gamma = delta/);
+        expectUnusable(await inProcess(["verify", ...files]), /gamma = delta/);
+        expectUnusable(await inProcess(["verifier", files[0], "--out", scratchDir()]), /gamma = delta/);
       });
       for (const on of chains) {
         it(`is refused by name by the relayer, and by ${on.name} itself`, async () => {
@@ -46,7 +47,7 @@ for (const name of readdirSync(join(vectors, "groth16"))) {
     }
 
     it("verifies with `proofrail verify`", async () =>
-      expect(await proofrail(["verify", ...files])).to.include({ code: 0, stdout: "valid\n" }));
+      expect(await inProcess(["verify", ...files])).to.include({ code: 0, stdout: "valid\n" }));
 
     it("verifies in its generated Solidity verifier, and not with an input changed", async () => {
       const { verify } = await deployGenerated(evm.signer(await evm.actor()), readKey(key));

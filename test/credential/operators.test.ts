@@ -5,7 +5,6 @@ import { flatten } from "../../sdk/credential/claims.ts";
 import { conditionSignals, OPERATOR_NAMES, readCondition, whyUnmet } from "../../sdk/credential/conditions.ts";
 import { disclosedWord, kindNumber, readDisclosed } from "../../sdk/credential/values.ts";
 import { openForge } from "../circuits/forge.ts";
-import { scratchDir } from "../support/cli.ts";
 
 const SEED = Number(process.env.SEED ?? 1);
 const RUNS = 120;
@@ -64,7 +63,7 @@ function casesOf(op) {
 describe(`the operators, in the circuit, in the SDK and in plain JavaScript (SEED=${SEED})`, () => {
   let forge;
   before(async () => {
-    forge = await openForge(packagePath("test/credential/meets.circom"), scratchDir());
+    forge = await openForge(packagePath("test/credential/meets.circom"));
   });
   async function judge(condition, claim) {
     const leaf = flatten({ claim }).get("claim");

@@ -1,10 +1,10 @@
 import { expect } from "chai";
 import { chains, sharedStack } from "../support/chains.ts";
-import { proofrail } from "../support/cli.ts";
+import { inProcess } from "../support/in-process.ts";
 
 /** Runs `proofrail demo` on the shared stack, and gives its steps. */
 export async function tell(name) {
-  const { code, stdout, stderr } = await proofrail(["demo", name, "--url", (await sharedStack()).url, "--json"]);
+  const { code, stdout, stderr } = await inProcess(["demo", name, "--url", (await sharedStack()).url, "--json"]);
   expect(code, stderr).to.equal(0);
   return JSON.parse(stdout).steps;
 }

@@ -22,7 +22,7 @@ const FIXED = { revocationRoot: 0n, signer: 1000n, binding: 7n, nullifier: 0n };
 function forgeFor(source, without) {
   const dir = scratchDir();
   writeFileSync(join(dir, "main.circom"), source);
-  return openForge(join(dir, "main.circom"), join(dir, "build"), without);
+  return openForge(join(dir, "main.circom"), without);
 }
 
 function signalsOf(policy, values, venue = OFF_CHAIN) {

@@ -12,14 +12,15 @@ import { compilePolicy, keyIn } from "../../toolchain/policy/compile.ts";
 import { forgeOf, reduce } from "../circuits/forge.ts";
 import { CLAIMS, Office, TYPE } from "../credential/office.ts";
 import { chains, evm, solana } from "../support/chains.ts";
-import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { expectUnusable, scratchDir } from "../support/cli.ts";
+import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 import { cmp, LOAN, lit, loan, policyWith, ref } from "./policies.ts";
 
 describe("proofrail policy", () => {
   it("goes from a JSON file to a proof that is valid for one challenge, and says that it is the prover's own word", async () => {
     const cwd = scratchDir();
-    const run = (...args) => proofrail(["policy", ...args], { cwd });
+    const run = (...args) => (args[0] === "prove" ? proofrail : inProcess)(["policy", ...args], { cwd });
     writeFileSync(join(cwd, "bad.json"), JSON.stringify({ ...loan(), version: "one", rule: [] }));
     const bad = await run("validate", "bad.json");
     expect([bad.code, bad.stdout.trim().split("\n").length]).to.deep.equal([1, 2]);

@@ -13,7 +13,7 @@ import { RollupAccount } from "../../sdk/rollup/account.ts";
 import { chains } from "../support/chains.ts";
 import { dishonest } from "../support/dishonest.ts";
 import { refused } from "../support/refusal.ts";
-import { forgeableKey, Rig, soundKey } from "./rig.ts";
+import { forgeableKey, lightKey, Rig } from "./rig.ts";
 import { DEPTH } from "./small.ts";
 
 const RELEASED_KEYS = {
@@ -43,7 +43,7 @@ for (const on of chains) {
     before(on.open);
     before(async () => {
       [operator, alice] = [await on.actor(), await on.actor()];
-      sound = await Rig.open(on, operator, await soundKey());
+      sound = await Rig.open(on, operator, await lightKey());
     });
     const connect = (wallet, options, client = on.client, rig = sound) =>
       RollupAccount.connect(client, wallet, rig.rollupId, options);
@@ -52,7 +52,7 @@ for (const on of chains) {
     it("deposits under no key or depth but the manifest's, or those that the caller names", async () => {
       const [forgeable, shallow] = [
         await Rig.open(on, operator, forgeableKey(), { depth: 20 }),
-        await Rig.open(on, operator, await soundKey(), { depth: DEPTH + 1 }),
+        await Rig.open(on, operator, await lightKey(), { depth: DEPTH + 1 }),
       ];
       const checked = new RelayerClient(on.url).network(on.name, { deployment: on.manifest, node: on.rpcUrl });
       for (const [rig, options] of [[forgeable], [forgeable, pins()], [shallow, pins()], [sound]])

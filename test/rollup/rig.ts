@@ -8,7 +8,7 @@ import { resolveMint } from "../../sdk/tokens/resolve.ts";
 import { tokenAmount } from "../../sdk/tokens/spl.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 import { Books, deposit, newHolder, opening, SECRET } from "./books.ts";
-import { DEPTH, SIZE, smallCircuit } from "./small.ts";
+import { DEPTH, lightCircuit, SIZE, smallCircuit } from "./small.ts";
 
 export const DELAY = 3600;
 const registered = new Set();
@@ -19,12 +19,16 @@ export async function register(on, wallet, key, keyId) {
   return keyId;
 }
 
-/** The circuit, with its proofs. */
-export async function soundKey() {
-  const circuit = await smallCircuit();
+export function keyOf(circuit) {
   const proofOf = async (input) => (await prove(circuit, input)).proof;
   return { key: circuit.key, keyId: circuit.manifest.keyId, batchSize: SIZE, proofOf };
 }
+
+/** The circuit, with its proofs. */
+export const soundKey = async () => keyOf(await smallCircuit());
+
+/** For batches that must be valid, where their proofs are not what is tested. */
+export const lightKey = async () => keyOf(await lightCircuit());
 
 /** A key whose secrets were kept, so anything can be proved: for what the contracts must hold by themselves. */
 export function forgeableKey(batchSize = 4) {

@@ -5,8 +5,9 @@ import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { paymentInstructions } from "../../sdk/orderbook/payee-exchange.ts";
 import { RollupAccount } from "../../sdk/rollup/account.ts";
 import { chains, evm } from "../support/chains.ts";
-import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
+import { expectUnusable, scratchDir } from "../support/cli.ts";
 import { asRemote, dishonest, refusalOf } from "../support/dishonest.ts";
+import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 
 const [ROLLUP_ID, RESERVATION_ID] = [`0x${"12".repeat(32)}`, `0x${"12".repeat(15)}`];
@@ -68,7 +69,7 @@ describe("a relayer that is not on loopback, from the command line", () => {
     const [owner, cwd] = [await evm.actor(), scratchDir()];
     writeJsonFile(join(cwd, "manifest.json"), evm.manifest);
     const run = (...args) =>
-      proofrail([...args, "--amount", "5", "--network", evm.name, "--url", asRemote(evm.url)], {
+      inProcess([...args, "--amount", "5", "--network", evm.name, "--url", asRemote(evm.url)], {
         cwd,
         env: { PROOFRAIL_SECRET_KEY: owner.secret },
       });

@@ -1,27 +1,48 @@
 import { mkdtempSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { preferNativeProver } from "../../host/native-prover.ts";
 import { packagePath } from "../../host/paths.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
+import { makeRunFolder } from "./run-folder.ts";
 
 // Tests start hundreds of processes, and this halves the time that each takes to load.
 process.env.NODE_COMPILE_CACHE ??= packagePath("node_modules/.cache/node");
 
 preferNativeProver();
 
-// The SDK's journal must not be the user's own.
-const state = mkdtempSync(join(tmpdir(), "proofrail-state-"));
-process.env.XDG_STATE_HOME = state;
-
 // snarkjs' threads would keep the run from ending.
-const cleanups = [releaseProver, () => rmSync(state, { recursive: true, force: true })];
+const cleanups = [releaseProver];
 
-/** For what several test files share. Runs once, after the last test. */
+/** For what several test files share. Runs once in each process, after its last test. */
 export function atEnd(cleanup) {
   cleanups.push(cleanup);
 }
 
 export async function mochaGlobalTeardown() {
-  for (const cleanup of cleanups.reverse()) await cleanup();
+  for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
 }
+
+/** Mocha runs the global teardown only in its main process. The pool that it uses has a hook for the others. */
+function tearDownWithWorker() {
+  const pool = createRequire(import.meta.resolve("mocha"))("workerpool");
+  pool.worker(undefined, {
+    onTerminate() {
+      // The pool sends this after one second, and then waits.
+      process.once("SIGTERM", () => {});
+      return mochaGlobalTeardown().catch(console.error);
+    },
+  });
+}
+
+if (process.env.MOCHA_WORKER_ID === undefined) {
+  const folder = makeRunFolder();
+  process.env.TMPDIR = folder;
+  atEnd(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+} else {
+  tearDownWithWorker();
+}
+
+// The SDK's journal must not be the user's own.
+process.env.XDG_STATE_HOME = mkdtempSync(join(tmpdir(), "state-"));

@@ -4,7 +4,8 @@ import { expect } from "chai";
 import { Market } from "../orderbook/market.ts";
 import { forgeableKey, Rig } from "../rollup/rig.ts";
 import { chains, solana } from "../support/chains.ts";
-import { expectUnusable, proofrail } from "../support/cli.ts";
+import { expectUnusable } from "../support/cli.ts";
+import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 import { HOUR, newLockId, Vaults } from "../support/vaults.ts";
@@ -84,7 +85,7 @@ for (const on of chains) {
       const to = mistyped();
       const transfer = ["tx", "vault/transfer", "--token", "tUSD", "--amount", "1", "--to", to];
       const run = (...flags) =>
-        proofrail([...transfer, ...flags, "--network", on.name, "--url", on.url], {
+        inProcess([...transfer, ...flags, "--network", on.name, "--url", on.url], {
           env: { PROOFRAIL_SECRET_KEY: owner.secret },
         });
       expectUnusable(await run(), /invalid_recipient/);

@@ -6,6 +6,7 @@ import { chains, evm } from "../../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../../support/cli.ts";
 import { isPostgres, testDatabase, testStorage } from "../../support/database.ts";
 import { http } from "../../support/http.ts";
+import { inProcess } from "../../support/in-process.ts";
 import { refused } from "../../support/refusal.ts";
 import { Rig, storedEvents } from "./rig.ts";
 
@@ -103,12 +104,12 @@ describe("the index of proofrail serve", () => {
 describe("proofrail reindex on the folder of proofrail dev", () => {
   it("starts the local chains, and reads their deployment's events", async () => {
     const { dataDir, env } = await testStorage();
-    const reindex = () => proofrail(["reindex", "--data-dir", dataDir, "--json"], { env });
-    expectUnusable(await reindex(), /not a data folder of proofrail dev/);
+    const reindex = ["reindex", "--data-dir", dataDir, "--json"];
+    expectUnusable(await inProcess(reindex, { env }), /not a data folder of proofrail dev/);
     const ports = ["--port", "0", "--evm-port", "0", "--solana-port", "0"];
     const dev = await startServer(["dev", "--data-dir", dataDir, ...ports], { env });
     await dev.signal("SIGINT");
-    const { code, stdout, stderr } = await reindex();
+    const { code, stdout, stderr } = await proofrail(reindex, { env });
     expect(code, stderr).to.equal(0);
     const { networks } = JSON.parse(stdout);
     expect(networks.map(({ name }) => name)).to.deep.equal(["evm-local", "solana-local"]);

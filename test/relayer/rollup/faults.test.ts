@@ -3,7 +3,7 @@ import { expect } from "chai";
 import { writeJsonFile } from "../../../host/files.ts";
 import { forgetFinal } from "../../../relayer/rollup/service.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
-import { smallCircuit } from "../../rollup/small.ts";
+import { lightCircuit } from "../../rollup/small.ts";
 import { startServer } from "../../support/cli.ts";
 import { testStorage } from "../../support/database.ts";
 import { eventually } from "../../support/eventually.ts";
@@ -27,7 +27,7 @@ for (const name of ["evm-local", "solana-local"]) {
         access: { anonymous: ["read", "sequence"] },
         limits: { getsPerMinute: 10 ** 9, postsPerMinute: 10 ** 9 },
         indexer: { pollMs: 100 },
-        prover: { circuits: [(await smallCircuit()).folder] },
+        prover: { circuits: [(await lightCircuit()).folder] },
         sequencer: { sealSeconds: 0, leaseSeconds: 1 },
         networks: [{ manifest, rpcUrl: rig.rpcUrl, sender }],
       });

@@ -3,7 +3,7 @@ import { connect } from "../../../sdk/chains/connect.ts";
 import { RollupAccount } from "../../../sdk/rollup/account.ts";
 import { fetchMember } from "../../../sdk/rollup/state.ts";
 import { Books, newHolder, SECRET } from "../../rollup/books.ts";
-import { forgeableKey, Rig, soundKey } from "../../rollup/rig.ts";
+import { forgeableKey, lightKey, Rig } from "../../rollup/rig.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { refused } from "../../support/refusal.ts";
 import { settings } from "../../support/relayer.ts";
@@ -121,7 +121,7 @@ for (const name of ["evm-local", "solana-local"]) {
       const [{ network }, on, operator] = [await start(), { ...rig, client: rig.direct }, await rig.funded()];
       const starting = ({ rollupId }) => network.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee: 0 });
       await refused(starting(await Rig.open(on, operator, forgeableKey())), "unknown_circuit");
-      await refused(starting(await Rig.open(on, operator, await soundKey(), { depth: 4 })), "invalid_circuit");
+      await refused(starting(await Rig.open(on, operator, await lightKey(), { depth: 4 })), "invalid_circuit");
     });
 
     it("reports what was pending as dropped once the rollup is frozen", async () => {

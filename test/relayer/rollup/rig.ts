@@ -3,8 +3,8 @@ import { rebuildRollup } from "../../../relayer/rollup/rebuild.ts";
 import { FINALITY_DEPTH } from "../../../scripts/chains/evm/anvil.ts";
 import { RollupAccount } from "../../../sdk/rollup/account.ts";
 import { SECRET } from "../../rollup/books.ts";
-import { Rig, soundKey } from "../../rollup/rig.ts";
-import { smallCircuit } from "../../rollup/small.ts";
+import { keyOf, Rig } from "../../rollup/rig.ts";
+import { lightCircuit } from "../../rollup/small.ts";
 import { eventually } from "../../support/eventually.ts";
 import { settings } from "../../support/relayer.ts";
 import { useRig } from "../sender/rig.ts";
@@ -13,9 +13,9 @@ export const NO_PROVER = ["api", "indexer", "sender"];
 
 /** A rollup of the small circuit, as its users reach it: `via` is the client of whichever relayer runs now. */
 class Sequenced {
-  static async open(rig, via, minFee, changes) {
+  static async open(rig, circuit, via, minFee, changes) {
     const [on, startBlock] = [{ ...rig, client: rig.direct }, await rig.chain.head()];
-    const { rollupId, terms } = await Rig.open(on, await rig.funded(), await soundKey(), changes);
+    const { rollupId, terms } = await Rig.open(on, await rig.funded(), keyOf(circuit), changes);
     await via.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee });
     return Object.assign(new Sequenced(), {
       rig,
@@ -98,8 +98,8 @@ class Sequenced {
   }
 }
 
-/** Call in `describe`. */
-export function useSequencer(name) {
+/** Call in `describe`. `circuit` gives the files that its rollups are proved with. */
+export function useSequencer(name, circuit = lightCircuit) {
   const rig = useRig(name);
   afterEach(() => rig.database.query("truncate sequencers"));
 
@@ -108,10 +108,11 @@ export function useSequencer(name) {
     const config = {
       roles,
       indexer: defaults.indexer,
-      prover: { ...defaults.prover, circuits: [(await smallCircuit()).folder], ...prover },
+      prover: { ...defaults.prover, circuits: [(await circuit()).folder], ...prover },
       sequencer: { ...defaults.sequencer, sealSeconds: 0, ...sequencer },
     };
     return rig.start({ ...rest, config });
   }
-  return { rig, start, open: (via, minFee = 0, changes = {}) => Sequenced.open(rig, via, minFee, changes) };
+  const open = async (via, minFee = 0, changes = {}) => Sequenced.open(rig, await circuit(), via, minFee, changes);
+  return { rig, start, open };
 }

@@ -1,12 +1,13 @@
 import { expect } from "chai";
 import { forgetFinal } from "../../../relayer/rollup/service.ts";
+import { smallCircuit } from "../../rollup/small.ts";
 import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
 import { NO_PROVER, useSequencer } from "./rig.ts";
 
 for (const name of ["evm-local", "solana-local"]) {
   describe(`the sequencer on ${name}`, () => {
-    const { rig, start, open } = useSequencer(name);
+    const { rig, start, open } = useSequencer(name, smallCircuit);
 
     it("seals a batch when it is full or old, and reports pending, proved and final", async () => {
       const swallow = () => ({ status: 503 });

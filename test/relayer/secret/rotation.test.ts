@@ -13,8 +13,8 @@ import { sharePayee } from "../../../sdk/orderbook/payee-exchange.ts";
 import { TYPE } from "../../credential/office.ts";
 import { Market } from "../../orderbook/market.ts";
 import { SECRET } from "../../rollup/books.ts";
-import { Rig, soundKey } from "../../rollup/rig.ts";
-import { smallCircuit } from "../../rollup/small.ts";
+import { lightKey, Rig } from "../../rollup/rig.ts";
+import { lightCircuit } from "../../rollup/small.ts";
 import { evm, sharedStack } from "../../support/chains.ts";
 import { scratchDir } from "../../support/cli.ts";
 import { testDatabase } from "../../support/database.ts";
@@ -42,7 +42,7 @@ describe("a rotation of the secret", () => {
   // The release's own database has the policies' columns: see test/release/promises.test.ts.
   it("seals again what each feature stored, and still knows a request that is repeated", async () => {
     const [usual, { dataDir, context }, wallet] = [settings(), await sharedStack(), await evm.actor()];
-    const circuits = [join(dataDir, "deployments/circuits/threshold"), (await smallCircuit()).folder];
+    const circuits = [join(dataDir, "deployments/circuits/threshold"), (await lightCircuit()).folder];
     const start = () =>
       relayerOn(database, {
         roles: ["api"],
@@ -64,7 +64,7 @@ describe("a rotation of the secret", () => {
     await client.request("/v1/webhooks", { url: `${evm.url}/hook` });
     const { orderId, payee } = await new Market(evm).offer(wallet);
     await sharePayee(network, orderId, payee);
-    const { rollupId } = await Rig.open(evm, wallet, await soundKey());
+    const { rollupId } = await Rig.open(evm, wallet, await lightKey());
     await network.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee: 0 });
     const { templateId } = await desk.define(new CredentialKey(), {
       type: TYPE,
