@@ -9,11 +9,18 @@ export function scratchConfig(): Config {
   return { ...loadConfig(undefined, {}), port: 0, limits };
 }
 
-/** A stack on free ports with short slots and a database of its own, whose data is deleted when it stops. */
-export async function startScratchStack(options: Partial<StackOptions> = {}): Promise<Stack> {
+/**
+ * A stack on free ports with short slots and a database of its own, whose data is deleted when it stops.
+ * @param fill Gets the new data folder before anything starts on it.
+ */
+export async function startScratchStack(
+  options: Partial<StackOptions> = {},
+  fill?: (dataDir: string) => Promise<void>,
+): Promise<Stack> {
   const { dataDir, databaseUrl, remove } = await makeScratchStorage();
   const config = { ...(options.config ?? scratchConfig()), databaseUrl };
   try {
+    await fill?.(dataDir);
     const stack = await startStack({
       evmPort: 0,
       solanaPort: 0,

@@ -3,11 +3,12 @@ import { existsSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { expect } from "chai";
-import { scratchConfig, startScratchStack } from "../../scripts/dev/scratch-stack.ts";
+import { scratchConfig } from "../../scripts/dev/scratch-stack.ts";
 import { keyWallet } from "../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir, startServer } from "../support/cli.ts";
+import { testStack } from "../support/stack.ts";
 import "../support/database.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 
@@ -80,7 +81,7 @@ describe("proofrail dev", () => {
   it("has no open scopes and no public validator key, once it pays fees on a network that is not its own", async () => {
     const [own] = (await sharedStack()).context.config.networks;
     const networks = [{ ...own, faucet: undefined, manifest: { ...own.manifest, name: "elsewhere" } }];
-    const stack = await startScratchStack({ config: { ...scratchConfig(), roles: ["api"], networks } });
+    const stack = await testStack({ config: { ...scratchConfig(), roles: ["api"], networks } });
     const relayer = new RelayerClient(stack.url);
     const [{ scopes }, { address }] = await Promise.all([relayer.whoami(), relayer.request("/v1/validator")]).finally(
       stack.stop,

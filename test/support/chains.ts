@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { packagePath } from "../../host/paths.ts";
-import { scratchConfig, startScratchStack } from "../../scripts/dev/scratch-stack.ts";
+import { scratchConfig } from "../../scripts/dev/scratch-stack.ts";
 import { connect, keyWallet, secretKey } from "../../sdk/chains/connect.ts";
 import { evmSigner } from "../../sdk/chains/evm/wallet.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { examplePrograms } from "../examples/programs.ts";
 import { atEnd } from "./hooks.ts";
+import { testStack } from "./stack.ts";
 
 export const RECORD_READER = "DXUpiHDkMyQToEX1xQeqV3oUGJHb5eEDfGqZnmLw3edd";
 export const CREDENTIAL_READER = "MMEpbCD2cgikfaAgiUXX1oyBGPwigEsRos38C4JrHY6";
@@ -28,7 +29,7 @@ export function sharedStack() {
   // It idles for most of a run, and a test that waits on the index hurries it.
   const indexer = { pollMs: 1000 };
   const options = { slotMs: 40, programs };
-  shared ??= startScratchStack({ ...options, config: { ...scratchConfig(), indexer } }).then((stack) => {
+  shared ??= testStack({ ...options, config: { ...scratchConfig(), indexer } }).then((stack) => {
     atEnd(stack.stop);
     return stack;
   });

@@ -8,6 +8,7 @@ import { isPostgres, testDatabase, testStorage } from "../../support/database.ts
 import { http } from "../../support/http.ts";
 import { inProcess } from "../../support/in-process.ts";
 import { refused } from "../../support/refusal.ts";
+import { copyDeployed } from "../../support/stack.ts";
 import { Rig, storedEvents } from "./rig.ts";
 
 describe("the index of proofrail serve", () => {
@@ -106,6 +107,7 @@ describe("proofrail reindex on the folder of proofrail dev", () => {
     const { dataDir, env } = await testStorage();
     const reindex = ["reindex", "--data-dir", dataDir, "--json"];
     expectUnusable(await inProcess(reindex, { env }), /not a data folder of proofrail dev/);
+    await copyDeployed(dataDir);
     const ports = ["--port", "0", "--evm-port", "0", "--solana-port", "0"];
     const dev = await startServer(["dev", "--data-dir", dataDir, ...ports], { env });
     await dev.signal("SIGINT");

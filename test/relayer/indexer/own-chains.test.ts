@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { closeNetworks } from "../../../relayer/network.ts";
-import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { waitFor } from "../../../sdk/chains/send.ts";
+import { testStack } from "../../support/stack.ts";
 import { Rig } from "./rig.ts";
 
 describe("the indexer on chains of its own", () => {
@@ -11,7 +11,7 @@ describe("the indexer on chains of its own", () => {
     return rig.chain.rpc;
   };
   before(async () => {
-    stack = await startScratchStack({ slotMs: 40 });
+    stack = await testStack({ slotMs: 40 });
     await closeNetworks(stack.context.networks);
   });
   afterEach(() => rig.stop());

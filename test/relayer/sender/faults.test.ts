@@ -4,7 +4,6 @@ import { expect } from "chai";
 import { toQuantity } from "ethers";
 import { writeJsonFile } from "../../../host/files.ts";
 import { entryOf } from "../../../relayer/sender/batch/batchable.ts";
-import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { solanaBatch } from "../../../sdk/verifier/batch.ts";
 import { startServer } from "../../support/cli.ts";
@@ -13,6 +12,7 @@ import { eventually } from "../../support/eventually.ts";
 import { faultProxy } from "../../support/fault-proxy.ts";
 import { http } from "../../support/http.ts";
 import { settings } from "../../support/relayer.ts";
+import { testStack } from "../../support/stack.ts";
 import { draws, mineWildly, rpcFaults } from "./chaos.ts";
 import { benchOf, QUICK } from "./rig.ts";
 
@@ -77,7 +77,7 @@ describe("sponsored jobs under faults", () => {
 
   it(`runs each of ${JOBS} jobs a chain exactly once, with ${RELAYERS} relayers (SEED=${SEED})`, async function () {
     this.timeout(300_000 + JOBS * 3000);
-    stack = await startScratchStack({ slotMs: 400, config: settings({ roles: ["api"] }) });
+    stack = await testStack({ slotMs: 400, config: settings({ roles: ["api"] }) });
     const sides = await Promise.all(
       ["evm-local", "solana-local"].map(async (name) => {
         const bench = await benchOf(stack, name);

@@ -1,6 +1,5 @@
 import { SCOPES } from "../../../relayer/modules.ts";
 import { senderSchema } from "../../../relayer/settings/network.ts";
-import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { testDatabase } from "../../support/database.ts";
@@ -9,6 +8,7 @@ import { faultProxy } from "../../support/fault-proxy.ts";
 import { atEnd } from "../../support/hooks.ts";
 import { http } from "../../support/http.ts";
 import { relayerOn, settings } from "../../support/relayer.ts";
+import { testStack } from "../../support/stack.ts";
 import { statementsOn } from "../../support/statements.ts";
 
 export const QUICK = {
@@ -21,7 +21,7 @@ let started;
 
 /** Chains apart from those that other tests share, since these stop their mining and reorganise them. */
 function ownParts() {
-  started ??= startScratchStack({ slotMs: 30, config: settings({ roles: ["api"] }) }).then(async (stack) => {
+  started ??= testStack({ slotMs: 30, config: settings({ roles: ["api"] }) }).then(async (stack) => {
     atEnd(stack.stop);
     return { stack, database: await testDatabase() };
   });

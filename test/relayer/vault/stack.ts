@@ -1,15 +1,15 @@
 import { reconcile } from "../../../relayer/vault/reconcile.ts";
-import { startScratchStack } from "../../../scripts/dev/scratch-stack.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { atEnd } from "../../support/hooks.ts";
 import { settings } from "../../support/relayer.ts";
+import { testStack } from "../../support/stack.ts";
 
 let started;
 
 /** Apart from the stack that other tests share, since these damage its database and take tokens from its vault. */
 function ownStack() {
-  started ??= startScratchStack({ slotMs: 40, config: settings() }).then((stack) => {
+  started ??= testStack({ slotMs: 40, config: settings() }).then((stack) => {
     atEnd(stack.stop);
     return stack;
   });
