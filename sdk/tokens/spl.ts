@@ -1,7 +1,9 @@
 // The few token instructions that the SDK needs. @solana/spl-token loads a native add-on, and warns where it is not built.
+
 import { numberToBytesLE } from "@noble/curves/utils.js";
 import { PublicKey, SystemProgram, TransactionInstruction } from "@solana/web3.js";
 import { Buffer } from "buffer";
+import { deriveAddress } from "../chains/solana/derive.ts";
 
 export const TOKEN_PROGRAM = "TokenkegQfeZyiNwAJbNbGKPFXCWuBvf9Ss623VQ5DA";
 export const TOKEN_2022_PROGRAM = "TokenzQdBNbLqP5VEhdkAS6EPFLC1PHnBqCXEpPxuEb";
@@ -42,7 +44,7 @@ const bytesOf = (address: string): Uint8Array => new PublicKey(address).toBytes(
 
 export function associatedAddress(mint: Mint, owner: string): string {
   const seeds = [owner, mint.program, mint.address].map(bytesOf);
-  return PublicKey.findProgramAddressSync(seeds, new PublicKey(ASSOCIATED_TOKEN_PROGRAM))[0].toBase58();
+  return deriveAddress(ASSOCIATED_TOKEN_PROGRAM, seeds);
 }
 
 /** Does nothing if the account is there. */

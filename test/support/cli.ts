@@ -16,6 +16,9 @@ const { "node-option": options } = JSON.parse(readFileSync(packagePath(".mocharc
 /** As `npm run proofrail` starts it, but with the engine tuned as it is for the tests themselves. */
 export const CLI = [process.execPath, ...options.map((it) => `--${it}`), packagePath("cli/main.ts")];
 
+/** A server that a test starts lives for seconds, and would spend one of them on optimising PGlite. */
+export const SERVER = CLI.toSpliced(1, 0, "--no-wasm-dynamic-tiering", "--no-wasm-tier-up");
+
 export function scratchDir() {
   const dir = mkdtempSync(join(tmpdir(), "proofrail-test-"));
   atEnd(() => rmSync(dir, { recursive: true, force: true }));
@@ -43,7 +46,7 @@ export function proofrail(args, options) {
 
 /** Starts a server with `--json`, and gives what it announced. `signal` goes to its process group, as Ctrl-C does. */
 export async function startServer(args, options) {
-  const { child, ended } = launch([...args, "--json"], options);
+  const { child, ended } = launch([...args, "--json"], { command: SERVER, ...options });
   const ready = once(createInterface(child.stdout), "line").then(([line]) => JSON.parse(line));
   const announced = await Promise.race([ready, ended.then(({ stderr }) => Promise.reject(new Error(stderr)))]);
   const signal = (name) => {

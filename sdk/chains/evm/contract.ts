@@ -16,6 +16,9 @@ export interface EvmLog {
   data: string;
 }
 
+/** Building one takes milliseconds, and every connection to a chain needs each module's. */
+const interfaces = new WeakMap<Module, Interface>();
+
 /** A module's deployed contract: turns names and values into bytes, and back. */
 export class EvmContract {
   readonly name: string;
@@ -26,7 +29,8 @@ export class EvmContract {
   constructor(name: string, module: Module, address: string) {
     this.name = name;
     this.address = getAddress(address);
-    this.abi = new Interface(module.abi ?? []);
+    this.abi = interfaces.get(module) ?? new Interface(module.abi ?? []);
+    interfaces.set(module, this.abi);
     this.#module = module;
   }
 

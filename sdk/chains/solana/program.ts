@@ -7,12 +7,16 @@ import type { Module } from "../../modules/module.ts";
 import { camelCase, kebabCase, snakeCase } from "../../parsing/spelling.ts";
 import { moduleRevert } from "../reverts.ts";
 import type { ChainEvent, ParsedCall } from "../transactions.ts";
+import { deriveAddress } from "./derive.ts";
 import { fromBorsh, structFields, toBorsh, type Values } from "./idl-values.ts";
 
 /** What Anchor's `emit_cpi!` puts before an event. The program accepts that instruction only from itself. */
 const EVENT_TAG = Buffer.from("e445a52e51cb9a1d", "hex");
 
 const ACCOUNT_NOT_INITIALIZED = 3012;
+
+/** Building one takes milliseconds, and every connection to a chain needs each module's. */
+const coders = new WeakMap<Idl, BorshCoder>();
 
 /** A module's deployed program: turns names and values into bytes, and back. */
 export class SolanaProgram {
@@ -29,14 +33,15 @@ export class SolanaProgram {
     this.address = address;
     this.#module = module;
     this.#idl = module.idl;
-    this.#coder = new BorshCoder(module.idl);
+    this.#coder = coders.get(module.idl) ?? new BorshCoder(module.idl);
+    coders.set(module.idl, this.#coder);
     this.#eventAuthority = this.derive("__event_authority");
   }
 
   /** The canonical address for these seeds. A string is a seed's text. */
   derive(...seeds: (string | Uint8Array | PublicKey)[]): string {
     const bytes = seeds.map((seed) => (seed instanceof PublicKey ? seed.toBytes() : Buffer.from(seed)));
-    return PublicKey.findProgramAddressSync(bytes, new PublicKey(this.address))[0].toBase58();
+    return deriveAddress(this.address, bytes);
   }
 
   /** Accounts with a fixed address, the event accounts and optional ones may be left out. */

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { CLI, scratchDir } from "../../support/cli.ts";
+import { SERVER, scratchDir } from "../../support/cli.ts";
 import { isPostgres } from "../../support/database.ts";
 import { refused } from "../../support/refusal.ts";
 import { openShop } from "../secret/shop.ts";
@@ -8,7 +8,7 @@ import { breakDisk, cutPower } from "./volatile-disk.ts";
 // The disk finds a descriptor's file through /proc.
 if (!isPostgres && process.platform === "linux")
   describe("the data folder of `serve`", () => {
-    const command = CLI.toSpliced(1, 0, "--import", import.meta.resolve("./volatile-disk.ts"));
+    const command = SERVER.toSpliced(1, 0, "--import", import.meta.resolve("./volatile-disk.ts"));
 
     it("keeps through a power cut what it acknowledged, from its very first start, and stops if the disk fails", async () => {
       const [dataDir, disk] = [scratchDir(), scratchDir()];

@@ -107,7 +107,7 @@ export function useSequencer(name, circuit = lightCircuit) {
     const defaults = settings();
     const config = {
       roles,
-      indexer: defaults.indexer,
+      indexer: { pollMs: 200 },
       prover: { ...defaults.prover, circuits: [(await circuit()).folder], ...prover },
       sequencer: { ...defaults.sequencer, sealSeconds: 0, ...sequencer },
     };
