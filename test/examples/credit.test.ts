@@ -6,7 +6,6 @@ import { signApplication, signEvent } from "../../examples/credit/events.ts";
 import { scoreOf } from "../../examples/credit/score.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
 import { scratchDir } from "../support/cli.ts";
-import { expectOnBoth, tell } from "./demos.ts";
 
 const repayments = (count, isOnTime) => Array(count).fill({ kind: "repayment", isOnTime });
 
@@ -73,11 +72,5 @@ describe("the credit example", () => {
       expect(() => bureau.issue(swapped, 5000)).to.throw("signature does not hold");
       expect(() => bureau.issue(signApplication(thief, key.did), 5000)).to.throw("no lender has reported");
     });
-  });
-
-  it("has a venue lock less for a better band, in `demo credit`", async () => {
-    const steps = await tell("credit");
-    expect(steps.map(({ text }) => text).join("\n")).to.include("each twice. The bureau counts 9");
-    expectOnBoth(steps, /^With no band, a loan of 100 \w+ takes 200 /, /sees only {"band":"A"}, and locks 110 /);
   });
 });

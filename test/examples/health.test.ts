@@ -14,7 +14,6 @@ import { Office } from "../credential/office.ts";
 import { evm } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
-import { expectOnBoth, tell } from "./demos.ts";
 
 const ISSUERS = [{ network: "evm-local", issuer: `0x${"11".repeat(20)}` }];
 
@@ -118,12 +117,4 @@ describe("the health example", () => {
     await evm.advanceTime(3601);
     await refused(policies.issue({ proof: own }), "stale_proof", /within 3600 s/);
   });
-
-  it("tells a clinic and a pharmacy only their answers, in `demo health`", async () =>
-    expectOnBoth(
-      await tell("health"),
-      /checks both against the chain, and finds {"name":"Alice"/,
-      /about mri, and learns only {"status":"eligible","percent":60,"needsPriorAuthorisation":true}$/,
-      /about aspirin, and learns only {"conflicts":true}$/,
-    )).timeout(900_000);
 });

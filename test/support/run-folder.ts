@@ -1,5 +1,5 @@
 // The one temporary folder of a run. Its workers, and the commands that they start, have it as their TMPDIR.
-import { accessSync, constants, mkdtempSync, readdirSync, rmSync, statfsSync, writeFileSync } from "node:fs";
+import { accessSync, chmodSync, constants, mkdtempSync, readdirSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -10,7 +10,10 @@ const NEEDED_BYTES = 8 * 2 ** 30;
 export function makeRunFolder() {
   const parent = !process.env.TMPDIR && canUseMemory() ? IN_MEMORY : tmpdir();
   removeAbandoned(parent);
-  return mkdtempSync(join(parent, `proofrail-run-${process.pid}-`));
+  const folder = mkdtempSync(join(parent, `proofrail-run-${process.pid}-`));
+  // A PostgreSQL that a test starts may run as another user.
+  chmodSync(folder, 0o711);
+  return folder;
 }
 
 function canUseMemory() {
