@@ -12,6 +12,7 @@ import { DEPTH, lightCircuit, SIZE, smallCircuit } from "./small.ts";
 
 export const DELAY = 3600;
 const registered = new Set();
+const trapdoors = {};
 
 export async function register(on, wallet, key, keyId) {
   if (!registered.has(`${on.rpcUrl} ${keyId}`)) await on.client.send(wallet, "verifier/register", { key });
@@ -32,7 +33,8 @@ export const lightKey = async () => keyOf(await lightCircuit());
 
 /** A key whose secrets were kept, so anything can be proved: for what the contracts must hold by themselves. */
 export function forgeableKey(batchSize = 4) {
-  const { key, points, prove } = trapdoorKey(5 + batchSize, `rollup ${batchSize}`);
+  trapdoors[batchSize] ??= trapdoorKey(5 + batchSize, `rollup ${batchSize}`);
+  const { key, points, prove } = trapdoors[batchSize];
   const proofOf = ({ domain, lock, sequence, oldRoot, newRoot, operations }) =>
     prove([domain, lock, sequence, oldRoot, newRoot, ...operations]);
   return { key, keyId: keyIdOf(points), batchSize, proofOf };

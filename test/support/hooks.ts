@@ -20,6 +20,20 @@ export function atEnd(cleanup) {
   cleanups.push(cleanup);
 }
 
+const fileCleanups = [];
+
+/** For what costs more to keep than to start again. Outside a worker, it waits for the last test too. */
+export function afterFile(cleanup) {
+  fileCleanups.push(cleanup);
+}
+
+// A worker runs each file as a suite of its own.
+export const mochaHooks = {
+  async afterAll() {
+    for (const cleanup of fileCleanups.splice(0).reverse()) await cleanup();
+  },
+};
+
 export async function mochaGlobalTeardown() {
   for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
 }

@@ -1,7 +1,7 @@
 import { reconcile } from "../../../relayer/vault/reconcile.ts";
 import { connect, keyWallet, secretKey } from "../../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
-import { atEnd } from "../../support/hooks.ts";
+import { afterFile } from "../../support/hooks.ts";
 import { settings } from "../../support/relayer.ts";
 import { testStack } from "../../support/stack.ts";
 
@@ -10,7 +10,11 @@ let started;
 /** Apart from the stack that other tests share, since these damage its database and take tokens from its vault. */
 function ownStack() {
   started ??= testStack({ slotMs: 40, config: settings() }).then((stack) => {
-    atEnd(stack.stop);
+    // It asks both nodes ten times a second, whether or not a test needs it.
+    afterFile(() => {
+      started = undefined;
+      return stack.stop();
+    });
     return stack;
   });
   return started;
