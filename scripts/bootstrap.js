@@ -92,7 +92,7 @@ const sources = ["contracts", "examples", "test/contracts"].flatMap((folder) => 
 step(
   "Compiling contracts",
   "artifacts/.proofrail-stamp",
-  ["package-lock.json", "hardhat.config.ts", ...sources],
+  ["package-lock.json", "hardhat.config.ts", ...sources, ...sourcesIn("scripts/modules", /\.ts$/)],
   () => {
     // The compiler has a page of warnings about OpenZeppelin's sources.
     run(node, [join(root, "node_modules/.bin/hardhat"), "build", "--no-tests"], true);
