@@ -8,9 +8,14 @@ function familyOf(text: string): FamilyTraits | undefined {
   return families.find(({ addressPattern }) => addressPattern.test(text));
 }
 
-/** As they are stored for matching. Found by their form, so that a new module need declare nothing. */
+/** As it is stored for matching. What is no address, such as a job's id, stays as it is. */
+export function matchable(text: string): string {
+  return familyOf(text)?.foldAddress(text) ?? text;
+}
+
+/** Found by their form, so that a new module need declare nothing. */
 export function addressesIn(value: unknown): string[] {
-  if (typeof value === "string") return [familyOf(value)?.foldAddress(value) ?? []].flat();
+  if (typeof value === "string") return familyOf(value) ? [value] : [];
   return typeof value === "object" && value !== null ? Object.values(value).flatMap(addressesIn) : [];
 }
 

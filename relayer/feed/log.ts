@@ -1,4 +1,5 @@
 import type { Sql } from "../database/database.ts";
+import { matchable } from "./addresses.ts";
 
 export interface Notice {
   /** Empty for what concerns no network. */
@@ -54,7 +55,7 @@ export async function publish(sql: Sql, notices: Notice[]): Promise<void> {
     [
       notices.map(({ network }) => network),
       notices.map(({ module }) => module),
-      notices.map(({ addresses }) => ` ${addresses.join(" ")} `),
+      notices.map(({ addresses }) => ` ${addresses.map(matchable).join(" ")} `),
       notices.map(({ network, module, message: { type, ...rest } }) =>
         JSON.stringify({ type, network: network || null, module: module ?? undefined, ...rest }),
       ),
