@@ -1,4 +1,5 @@
 import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
+import { FAMILIES } from "../../sdk/chains/families.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { randomSalt } from "../../sdk/crypto/field.ts";
 import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
@@ -21,17 +22,17 @@ export async function measureFill(stack: Stack): Promise<Figures> {
     const common =
       `The median of ${FILLS} fills, each an order's first, to a buyer who holds the token; ` +
       `they cost from ${least.toLocaleString("en-US")} to ${most.toLocaleString("en-US")}.`;
-    figures[`orderbook.fill.${network.family}`] =
-      network.family === "evm"
-        ? { value: median, unit: "gas", method: `${common} A buyer whose balance is zero pays 17,100 more.` }
-        : {
-            value: median,
-            unit: "compute units",
-            ...ZKP2P,
-            method:
-              `${common} Each bump that the nullifier's address misses costs 1,500. The two public inputs that ` +
-              "all fills of an order share are multiplied once, by `create`.",
-          };
+    const particular = {
+      evm: { method: `${common} A buyer whose balance is zero pays 17,100 more.` },
+      solana: {
+        ...ZKP2P,
+        method:
+          `${common} Each bump that the nullifier's address misses costs 1,500. The two public inputs that ` +
+          "all fills of an order share are multiplied once, by `create`.",
+      },
+    };
+    const { family } = network;
+    figures[`orderbook.fill.${family}`] = { value: median, unit: FAMILIES[family].costUnit, ...particular[family] };
   }
   return figures;
 }

@@ -88,30 +88,32 @@ export async function measureBatches(stack: Stack): Promise<Figures> {
       baselineName: "one record alone",
       method: `Every transaction of one \`verifier/record-batch\`, divided by its ${size} records, each with one public input.`,
     };
-    if (family === "evm") {
-      const signer = evmSigner(secret, rpcUrl, manifest.chainId);
-      figures["verify.batch16.evm"] = await measureEvmBatch(signer, key, claims.slice(0, size));
-      continue;
-    }
-    const { verifying, all, uploads } = await measureSolanaBatch(
-      connect(manifest, rpcUrl),
-      wallet,
-      key,
-      claims.slice(0, size),
-    );
-    const shared = { unit: "compute units", baseline: 78_293, baselineName: "groth16-solana, as published" };
-    figures["verify.batch8.solana"] = {
+    const some = claims.slice(0, size);
+    const verified = connect(manifest, rpcUrl).match<Promise<Figures>>({
+      evm: async () => ({
+        "verify.batch16.evm": await measureEvmBatch(evmSigner(secret, rpcUrl, manifest.chainId), key, some),
+      }),
+      solana: async (solana) => solanaFigures(await measureSolanaBatch(solana, wallet, key, some)),
+    });
+    Object.assign(figures, await verified);
+  }
+  return figures;
+}
+
+function solanaFigures({ verifying, all, uploads }: Awaited<ReturnType<typeof measureSolanaBatch>>): Figures {
+  const shared = { unit: "compute units", baseline: 78_293, baselineName: "groth16-solana, as published" };
+  return {
+    "verify.batch8.solana": {
       ...shared,
       value: verifying,
       method:
         "The transaction that runs the `verifier` program's `verify_batch` and closes its buffer, divided by its 8 " +
         "proofs, each with one public input. The baseline is not measured here.",
-    };
-    figures["verify.batch8.solana.uploaded"] = {
+    },
+    "verify.batch8.solana.uploaded": {
       ...shared,
       value: all,
       method: `The same, with the ${uploads} transactions that fill the buffer. It varies with the buffer's bump.`,
-    };
-  }
-  return figures;
+    },
+  };
 }
