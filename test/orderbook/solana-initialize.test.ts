@@ -14,9 +14,11 @@ import { keyAddress } from "../../sdk/verifier/addresses.ts";
 import { solana } from "../support/chains.ts";
 import { scratchDir } from "../support/cli.ts";
 import { refused } from "../support/refusal.ts";
+import { story } from "../support/story.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 
 describe("the order book program, on a chain where nothing is set up yet", () => {
+  const step = story();
   const [right, wrong, unregistered] = [trapdoorKey(4), trapdoorKey(3), trapdoorKey(4)];
   let nodes, chain, deployer, stranger;
   const naming = (key, stored = key) => ({
@@ -42,44 +44,50 @@ describe("the order book program, on a chain where nothing is set up yet", () =>
   });
   after(() => nodes.stop());
 
-  it("is set up only by its upgrade authority", () => refused(initialize(stranger, right), "not_upgrade_authority"));
+  step("is set up only by its upgrade authority", () => refused(initialize(stranger, right), "not_upgrade_authority"));
 
-  it("asks, as do the programs beside it, only its own program's data who that is", async () => {
+  step("asks, as do the programs beside it, only its own program's data who that is", async () => {
     const { accounts, args } = naming(right);
     const swapped = { accounts: { ...accounts, programData: programDataOf(chain.program("vault").address) }, args };
     for (const module of ["orderbook", "credential", "state-root", "rollup"])
       await refused(initializeProgram(chain, stranger, module, swapped), "transaction_failed", /ConstraintSeeds/);
   });
 
-  it("takes only a registered key for four public inputs", async () => {
+  step("takes only a registered key for four public inputs", async () => {
     await refused(initialize(deployer, unregistered), "unknown_key");
     await refused(initialize(deployer, unregistered, right), "unknown_key");
     await refused(initialize(deployer, wrong), "wrong_input_count");
     await refused(fetchPaymentKeyId(chain), "module_not_deployed");
   });
 
-  it("is set up once, so that not even the deployer changes the key", async () => {
+  step("is set up once, so that not even the deployer changes the key", async () => {
     await initialize(deployer, right);
     const again = { solana: async () => [initializeStep(chain, "orderbook", deployer.address, naming(right))] };
     await refused(chain.prepare(deployer.address, again), "transaction_failed");
     expect(await fetchPaymentKeyId(chain)).to.equal(keyIdOf(right.points));
   });
 
-  it("has the credential program beside it, which only its upgrade authority sets up, once, with a key for nine inputs", async () => {
-    const own = trapdoorKey(9);
-    const { transactions } = await prepareAction(chain, "verifier/register", { from: stranger.address, key: own.key });
-    await sendAll(chain, stranger, transactions);
-    const setUp = (wallet, key) => initializeProgram(chain, wallet, "credential", naming(key));
-    await refused(setUp(stranger, own), "not_upgrade_authority");
-    await refused(setUp(deployer, unregistered), "unknown_key");
-    await refused(setUp(deployer, right), "wrong_input_count");
-    await setUp(deployer, own);
-    const again = { solana: async () => [initializeStep(chain, "credential", deployer.address, naming(own))] };
-    await refused(chain.prepare(deployer.address, again), "transaction_failed");
-  });
+  step(
+    "has the credential program beside it, which only its upgrade authority sets up, once, with a key for nine inputs",
+    async () => {
+      const own = trapdoorKey(9);
+      const { transactions } = await prepareAction(chain, "verifier/register", {
+        from: stranger.address,
+        key: own.key,
+      });
+      await sendAll(chain, stranger, transactions);
+      const setUp = (wallet, key) => initializeProgram(chain, wallet, "credential", naming(key));
+      await refused(setUp(stranger, own), "not_upgrade_authority");
+      await refused(setUp(deployer, unregistered), "unknown_key");
+      await refused(setUp(deployer, right), "wrong_input_count");
+      await setUp(deployer, own);
+      const again = { solana: async () => [initializeStep(chain, "credential", deployer.address, naming(own))] };
+      await refused(chain.prepare(deployer.address, again), "transaction_failed");
+    },
+  );
 
   for (const module of ["state-root", "rollup"])
-    it(`has the ${module} program beside it, which only its upgrade authority sets up, once`, async () => {
+    step(`has the ${module} program beside it, which only its upgrade authority sets up, once`, async () => {
       await refused(initializeProgram(chain, stranger, module), "not_upgrade_authority");
       await initializeProgram(chain, deployer, module);
       const again = { solana: async () => [initializeStep(chain, module, deployer.address, {})] };

@@ -4,13 +4,14 @@ import { leaveRollup } from "../../sdk/rollup/leave.ts";
 import { Replica } from "../../sdk/rollup/replica.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
+import { story } from "../support/story.ts";
 import { deposit, exit } from "./books.ts";
 import { fromAnotherTree, rollupForge, wrappingTree } from "./forgeries.ts";
 import { Rig, soundKey } from "./rig.ts";
 
 for (const on of chains) {
-  // One story: each test goes on from the last.
   describe(`a rollup's batches on ${on.name}, with the circuit's proofs`, () => {
+    const step = story();
     let rig, alice, bob, start;
 
     before(on.open);
@@ -20,10 +21,11 @@ for (const on of chains) {
       [alice, bob] = [await rig.join(await on.actor(), 100n), await rig.join(await on.actor(), 20n)];
     });
 
-    it("starts from the empty tree", async () =>
-      expect(await rig.state()).to.include({ root: `${rig.tree.root}`, sequence: 0, batchSize: 2, queueTail: 4 }));
+    step("starts from the empty tree", async () =>
+      expect(await rig.state()).to.include({ root: `${rig.tree.root}`, sequence: 0, batchSize: 2, queueTail: 4 }),
+    );
 
-    it("refuses a batch out of order, and one that is replayed", async () => {
+    step("refuses a batch out of order, and one that is replayed", async () => {
       const first = await rig.prove(alice.entries);
       first.adopt();
       const second = await rig.prove(bob.entries);
@@ -44,7 +46,7 @@ for (const on of chains) {
       second.adopt();
     });
 
-    it("refuses a valid proof with another root or other data", async () => {
+    step("refuses a valid proof with another root or other data", async () => {
       const lines = [
         rig.signed("transfer", alice, bob, 30n, { fee: 1n }),
         rig.signed("withdraw", bob, alice, 45n, { fee: 2n }),
@@ -63,7 +65,7 @@ for (const on of chains) {
       expect(await rig.member(alice)).to.include({ claimable: "45" });
     });
 
-    it("refuses forged witnesses that mint, skip a deposit, or spend another's balance", async () => {
+    step("refuses forged witnesses that mint, skip a deposit, or spend another's balance", async () => {
       await rig.send(bob.wallet, "deposit", { amount: 10 });
       const skipping = rig.plan([deposit(bob, 10n)]);
       const forgeries = {
@@ -78,7 +80,7 @@ for (const on of chains) {
       }
     });
 
-    it("takes a forced exit after the deposit before it, and a padded transfer to oneself", async () => {
+    step("takes a forced exit after the deposit before it, and a padded transfer to oneself", async () => {
       await rig.send(bob.wallet, "force-exit");
       await rig.apply(deposit(bob, 10n), exit(bob, 13n));
       await rig.expectPaid(bob.wallet, "claim", 13n);
@@ -86,7 +88,7 @@ for (const on of chains) {
       expect(rig.accounts.map(({ balance }) => balance)).to.deep.equal([68n, 0n]);
     });
 
-    it("gives every balance back from the chain's data, once it is frozen", async () => {
+    step("gives every balance back from the chain's data, once it is frozen", async () => {
       await rig.send(bob.wallet, "deposit", { amount: 11 });
       const replica = await rebuildRollup({ ...on.manifest, startBlock: start }, on.rpcUrl, rig.rollupId);
       expect(replica.owners).to.deep.equal([alice.wallet.address, bob.wallet.address]);

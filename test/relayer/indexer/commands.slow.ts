@@ -9,9 +9,11 @@ import { http } from "../../support/http.ts";
 import { inProcess } from "../../support/in-process.ts";
 import { refused } from "../../support/refusal.ts";
 import { copyDeployed } from "../../support/stack.ts";
+import { story } from "../../support/story.ts";
 import { Rig, storedEvents } from "./rig.ts";
 
 describe("the index of proofrail serve", () => {
+  const step = story();
   let rigs, storage, run, serve;
   before(async () => {
     for (const on of chains) await on.open();
@@ -38,7 +40,7 @@ describe("the index of proofrail serve", () => {
     }
   }
 
-  it("loses and repeats nothing after kill -9 inside the transaction that stores events", async () => {
+  step("loses and repeats nothing after kill -9 inside the transaction that stores events", async () => {
     await Promise.all(rigs.map((rig) => rig.emit(2)));
     const first = await serve();
     for (const { events } of await confirmLast(first)) expect(events).to.have.length(1);
@@ -79,7 +81,7 @@ describe("the index of proofrail serve", () => {
     await expectStored();
   });
 
-  it(isPostgres ? "is shared by two relayers" : "is not opened by a second process", async () => {
+  step(isPostgres ? "is shared by two relayers" : "is not opened by a second process", async () => {
     const servers = isPostgres ? await Promise.all([serve(), serve()]) : [await serve()];
     if (!isPostgres) expectUnusable(await run("reindex"), /another Proofrail is running on this folder/);
     await Promise.all(rigs.map((rig) => rig.emit(4)));
@@ -94,7 +96,7 @@ describe("the index of proofrail serve", () => {
     await expectStored("update events set fields = '{}'; delete from events where id % 2 = 0");
   });
 
-  it("is rebuilt from the chain by reindex", async () => {
+  step("is rebuilt from the chain by reindex", async () => {
     const { code, stdout, stderr } = await run("reindex", "--json");
     expect(code, stderr).to.equal(0);
     expect(JSON.parse(stdout).networks.map(({ events }) => events)).to.eql(rigs.map(({ expected }) => expected.length));

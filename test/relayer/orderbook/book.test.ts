@@ -4,6 +4,7 @@ import { ATTESTOR, Market, UNIT } from "../../orderbook/market.ts";
 import { chains } from "../../support/chains.ts";
 import { subscribe } from "../../support/feed.ts";
 import { refused } from "../../support/refusal.ts";
+import { story } from "../../support/story.ts";
 import { newToken } from "../../support/tokens.ts";
 
 const STRANGER = `0x${"77".repeat(20)}`;
@@ -23,6 +24,7 @@ const BOOK = {
 
 for (const on of chains) {
   describe(`the relayer's order book on ${on.name}`, () => {
+    const step = story();
     let market, alice, bob, feed;
     const offers = {};
     const nameOf = ({ orderId }) => Object.keys(offers).find((name) => offers[name].orderId === orderId);
@@ -50,7 +52,7 @@ for (const on of chains) {
     });
     after(() => feed.leave());
 
-    it("lists the best price first, and of equal prices the oldest, across pages", async () => {
+    step("lists the best price first, and of equal prices the oldest, across pages", async () => {
       const names = [];
       for (let cursor; cursor !== null; ) {
         const { items, nextCursor } = await page({ currency: "EUR", limit: 2, cursor });
@@ -60,7 +62,7 @@ for (const on of chains) {
       expect(names.join(" ")).to.equal("cancelled unshared untrusted greedy expired cheap later fair dear");
     });
 
-    it("filters by currency, method, status, seller and attestor", async () => {
+    step("filters by currency, method, status, seller and attestor", async () => {
       expect(await list({ currency: "usd" })).to.deep.equal(["dollars"]);
       expect(await list({ method: "wise,zelle" })).to.deep.equal(["later"]);
       expect(await list({ status: ["partially-filled", "cancelled"] })).to.deep.equal(["cancelled", "cheap"]);
@@ -71,7 +73,7 @@ for (const on of chains) {
       await refused(list({ cursor: "1-1;" }), "invalid_cursor");
     });
 
-    it("lists reservations by buyer, seller and status, newest first", async () => {
+    step("lists reservations by buyer, seller and status, newest first", async () => {
       const statuses = async (filters) =>
         (await on.client.read("orderbook/reservations", filters)).items.map(({ status }) => status);
       expect(await statuses({ buyer: bob.address })).to.deep.equal(["live", "released"]);
@@ -79,7 +81,7 @@ for (const on of chains) {
       expect(await statuses({ seller: bob.address })).to.deep.equal([]);
     });
 
-    it("quotes only what can be paid now, to a trusted attestor, for a bond in proportion", async () => {
+    step("quotes only what can be paid now, to a trusted attestor, for a bond in proportion", async () => {
       const answer = await quote(200n * UNIT);
       expect(legsOf(answer)).to.deep.equal(["cheap 70", "later 100", "fair 30"]);
       expect(answer).to.include({
@@ -95,7 +97,7 @@ for (const on of chains) {
       await refused(quote(UNIT, { attestor: undefined }), "invalid_request", /attestor/);
     });
 
-    it("tells subscribers how an order stands, and nothing of its payee", async () => {
+    step("tells subscribers how an order stands, and nothing of its payee", async () => {
       const { orderId, payee } = offers.cheap;
       const last = await feed.first(
         (it) => it.type === "order" && it.orderId === orderId && it.available === "70000000",
@@ -104,7 +106,7 @@ for (const on of chains) {
       expect(JSON.stringify(feed.messages)).not.to.contain(payee.account).and.not.to.contain(payee.salt);
     });
 
-    it("quotes what the chain then charges", async () => {
+    step("quotes what the chain then charges", async () => {
       for (const { order, amount, toPay } of (await quote(123_456_789n)).legs)
         expect((await market.reserve(bob, order, amount)).reservation.toPay).to.equal(toPay);
     });

@@ -4,12 +4,14 @@ import { eventually } from "../../support/eventually.ts";
 import { subscribe } from "../../support/feed.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
+import { story } from "../../support/story.ts";
 import { chains, evm } from "./stack.ts";
 
 const lockId = `0x${"07".repeat(32)}`;
 
 for (const on of chains) {
   describe(`the vault's index on ${on.name}`, () => {
+    const step = story();
     let alice, bob, tvlBefore, client, last;
     before(on.open);
     before(async () => {
@@ -27,7 +29,7 @@ for (const on of chains) {
     });
     after(() => client.leave());
 
-    it("gives each side's balance, and the total", async () => {
+    step("gives each side's balance, and the total", async () => {
       expect(await on.balance(alice)).to.deep.equal({ token: on.token, total: "675", locked: "50", available: "625" });
       expect(await on.balance(bob)).to.deep.equal({ token: on.token, total: "300", locked: "0", available: "300" });
       expect(await on.tvl()).to.equal(tvlBefore + 975n);
@@ -35,7 +37,7 @@ for (const on of chains) {
       expect(nothing).to.deep.equal({ items: [], nextCursor: null });
     });
 
-    it("gives each side's history, newest first", async () => {
+    step("gives each side's history, newest first", async () => {
       const expected = ["withdrawal 25", "settlement-out 200", "unlock 50", "lock 300", "transfer-out 100"];
       expect(await on.history(alice)).to.deep.equal([...expected, "deposit 1000"]);
       expect(await on.history(bob)).to.deep.equal(["settlement-in 200", "transfer-in 100"]);
@@ -46,7 +48,7 @@ for (const on of chains) {
       expect(other.items).to.deep.equal([]);
     });
 
-    it("pages a history without a gap or a repeat while it grows", async () => {
+    step("pages a history without a gap or a repeat while it grows", async () => {
       const carol = await on.owner(1);
       for (const amount of [2, 3, 4]) await on.send(carol, "deposit", { amount });
       const page = (cursor) => on.client.read("vault/transactions", { owner: carol.address, limit: 2, cursor });
@@ -57,7 +59,7 @@ for (const on of chains) {
       expect(second.nextCursor).to.equal(null);
     });
 
-    it("pages balances and totals by token", async () => {
+    step("pages balances and totals by token", async () => {
       await on.send(bob, "deposit", { token: "native", amount: 7 });
       for (const [name, fields] of [
         ["vault/balances", { owner: bob.address }],
@@ -70,7 +72,7 @@ for (const on of chains) {
       }
     });
 
-    it("refuses a bad address, cursor or limit, each by its code", async () => {
+    step("refuses a bad address, cursor or limit, each by its code", async () => {
       const cases = {
         nobody: "invalid_address",
         [`${alice.address}/transactions?token=%00`]: "invalid_address",
@@ -89,7 +91,7 @@ for (const on of chains) {
       await refused(runRead(on.chain, "vault/tvl", {}), "needs_relayer");
     });
 
-    it("tells the WebSocket of each event, balance and total", async () => {
+    step("tells the WebSocket of each event, balance and total", async () => {
       await client.first(({ type, total }) => type === "total" && total === `${tvlBefore + 975n}`);
       const own = (type) => client.ofType(type).filter((it) => (it.fields ?? it).owner === alice.address);
       const names = ["Deposited", "Transferred", "OperatorApproved", "Locked", "Unlocked", "Settled", "Withdrawn"];
@@ -97,7 +99,7 @@ for (const on of chains) {
       expect(own("balance").at(-1)).to.include(await on.balance(alice));
     });
 
-    it("is the same after a reindex, which a filtered client hears of before any event comes again", async () => {
+    step("is the same after a reindex, which a filtered client hears of before any event comes again", async () => {
       const state = () => Promise.all([on.balance(alice), on.history(alice), on.history(bob), on.tvl()]);
       const [before, query] = [await state(), { address: alice.address }];
       const cursor = await (await subscribe(on.url, query)).leave();
