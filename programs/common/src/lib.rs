@@ -2,6 +2,7 @@
 
 use anchor_lang::prelude::*;
 
+mod initialize;
 pub mod tokens;
 
 /// Big-endian, so that arrays compare as their numbers do.

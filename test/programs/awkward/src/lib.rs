@@ -1,5 +1,5 @@
 //! Takes a case's number and two `u128`, and returns that case's answers. The expected ones are in
-//! test/scripts/programs. `black_box` keeps the optimiser from removing what is under test.
+//! test/toolchain/programs. `black_box` keeps the optimiser from removing what is under test.
 
 mod calls;
 mod integers;
