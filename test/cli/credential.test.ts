@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { packagePath } from "../../host/paths.ts";
 import { evm } from "../support/chains.ts";
-import { expectUnusable, scratchDir } from "../support/cli.ts";
+import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
 import { inProcess } from "../support/in-process.ts";
 
 describe("proofrail credential", () => {

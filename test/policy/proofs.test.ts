@@ -12,7 +12,7 @@ import { compilePolicy, keyIn } from "../../toolchain/policy/compile.ts";
 import { forgeOf, reduce } from "../circuits/forge.ts";
 import { CLAIMS, Office, TYPE } from "../credential/office.ts";
 import { chains, evm, solana } from "../support/chains.ts";
-import { expectUnusable, scratchDir } from "../support/cli.ts";
+import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
 import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
 import { cmp, LOAN, lit, loan, policyWith, ref } from "./policies.ts";
