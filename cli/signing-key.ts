@@ -2,7 +2,7 @@ import { readFileUpTo } from "../host/files.ts";
 import type { Wallet } from "../sdk/chains/chain.ts";
 import type { Deployment } from "../sdk/deployment/manifest.ts";
 import { failure, within } from "../sdk/errors.ts";
-import { decodeText } from "../sdk/parsing/json.ts";
+import { decodeText } from "../sdk/parsing/text.ts";
 
 export interface KeyOptions {
   keyFile?: string;

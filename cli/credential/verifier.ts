@@ -4,9 +4,9 @@ import { type Challenge, challengeSchema } from "../../sdk/credential/challenge.
 import { CredentialClient } from "../../sdk/credential/client.ts";
 import type { VerifyRequest } from "../../sdk/credential/verification.ts";
 import { within } from "../../sdk/errors.ts";
-import { decodeText } from "../../sdk/parsing/json.ts";
 import { parseSavedJson, SAVED_JSON_START } from "../../sdk/parsing/saved-json.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
+import { decodeText } from "../../sdk/parsing/text.ts";
 import { readJson, relayerAt } from "../field-options.ts";
 import { printResult } from "../output.ts";
 

@@ -3,7 +3,7 @@ import { FAMILIES } from "../../sdk/chains/families.ts";
 import type { Signer } from "../../sdk/chains/signer.ts";
 import type { Family } from "../../sdk/deployment/manifest.ts";
 import { failure, within } from "../../sdk/errors.ts";
-import { decodeText } from "../../sdk/parsing/json.ts";
+import { decodeText } from "../../sdk/parsing/text.ts";
 import { readFileUpTo } from "../files.ts";
 
 const MAX_KEY_FILE_BYTES = 2 ** 20;

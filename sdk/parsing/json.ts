@@ -1,14 +1,15 @@
 import { parse } from "lossless-json";
 import { failure } from "../errors.ts";
+import { decodeUtf8 } from "./text.ts";
 
 export const MAX_JSON_DEPTH = 32;
 
 /**
- * Reads JSON as people save it: UTF-8 or UTF-16, with or without a byte-order mark.
+ * Reads plain JSON, whose bytes are UTF-8. `parseSavedJson` reads a user's file.
  * An integer too large for a `number` becomes a `bigint`, so no digit is lost.
  */
 export function parseJson(source: Uint8Array | string): unknown {
-  const text = (typeof source === "string" ? source : decodeText(source)).replace(/^\uFEFF/, "");
+  const text = (typeof source === "string" ? source : decodeUtf8(source)).replace(/^\uFEFF/, "");
   if (text.trim() === "") throw failure("invalid_json", "empty, where JSON was expected");
   checkStructure(text);
   try {
@@ -29,18 +30,6 @@ export function bigintAsString(_key: string, value: unknown): unknown {
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-export function decodeText(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  const littleEndian = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
-  const bigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  const encoding = littleEndian ? "utf-16le" : bigEndian ? "utf-16be" : "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    throw failure("invalid_json", "not text in UTF-8 or UTF-16");
-  }
 }
 
 /** The parser's complaint with a line number, and without the value at fault, which may be a secret. */

@@ -1,5 +1,6 @@
 import { createScanner } from "jsonc-parser";
-import { decodeText, MAX_JSON_DEPTH, parseJson } from "./json.ts";
+import { MAX_JSON_DEPTH, parseJson } from "./json.ts";
+import { decodeText } from "./text.ts";
 
 /** How JSON that a person saved can begin. */
 export const SAVED_JSON_START: RegExp = /^([[{"]|\/[/*]|```)/;

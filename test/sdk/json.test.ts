@@ -1,19 +1,44 @@
+import { join } from "node:path";
 import { expect } from "chai";
 import * as fc from "fast-check";
+import { readJsonFile, writeJsonFile } from "../../host/files.ts";
+import { readPublicInputs } from "../../sdk/groth16/proof.ts";
 import { MAX_JSON_DEPTH, parseJson } from "../../sdk/parsing/json.ts";
 import { parseSavedJson } from "../../sdk/parsing/saved-json.ts";
+import { scratchDir } from "../support/cli.ts";
 import { refused } from "../support/refusal.ts";
 
 describe("reading JSON", () => {
   const text = '{\r\n "naïve": [1, 2.5]\r\n}';
   const utf16 = (source) => Buffer.from(source, "utf16le");
+  const marked = `\uFEFF${text}`;
 
-  it("reads UTF-8 and UTF-16, with or without a byte-order mark", () => {
-    for (const source of [text, `\uFEFF${text}`]) {
-      for (const bytes of [Buffer.from(source), utf16(source), utf16(source).swap16()]) {
-        expect(parseJson(bytes)).to.deep.equal({ naïve: [1, 2.5] });
-      }
-    }
+  it("reads a file in UTF-8, or in UTF-16 with a byte-order mark", () => {
+    for (const bytes of [Buffer.from(text), Buffer.from(marked), utf16(marked), utf16(marked).swap16()])
+      expect(parseSavedJson(bytes)).to.deep.equal({ naïve: [1, 2.5] });
+  });
+
+  it("refuses a file in another encoding, and names the remedy", async () => {
+    for (const bytes of [utf16(text), utf16(text).swap16(), utf16(marked).subarray(0, -1)])
+      await refused(() => parseSavedJson(bytes), "invalid_json", /byte-order mark.*save it as UTF-8/);
+    await refused(() => parseSavedJson(Buffer.from(text, "latin1")), "invalid_json", /save it as UTF-8/);
+  });
+
+  it("never takes 32 bytes of text in another encoding for a binary public input", async () => {
+    const [list, named] = ['["33"]'.padEnd(16), '{"naïve": 33}'.padEnd(32)];
+    for (const bytes of [utf16(list), utf16(list).swap16(), Buffer.from(named, "latin1")])
+      await refused(() => readPublicInputs(bytes), "invalid_json", /save it as UTF-8/);
+  });
+
+  it("reads only UTF-8 from a program", async () => {
+    expect(parseJson(Buffer.from('"\uFFFD"'))).to.equal("\uFFFD");
+    await refused(() => parseJson(utf16(marked)), "invalid_json", /^not text in UTF-8$/);
+  });
+
+  it("reads back a file that it wrote with U+FFFD in a string", () => {
+    const path = join(scratchDir(), "claims.json");
+    writeJsonFile(path, { name: "\uFFFD" });
+    expect(readJsonFile(path, (json) => json)).to.deep.equal({ name: "\uFFFD" });
   });
 
   it("loses no digit of an integer", () => {

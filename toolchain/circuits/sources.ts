@@ -1,5 +1,6 @@
 import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { legacyHookDecode } from "@exodus/bytes/encoding-lite.js";
 import { describeFileError, readFileUpTo } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
 import { failure, quote } from "../../sdk/errors.ts";
@@ -61,11 +62,13 @@ export function collectSources(circuitPath: string, include: readonly string[]):
 }
 
 function readSource(path: string): string {
-  const bytes = readFileUpTo(path, MAX_SOURCE_BYTES);
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)] ?? "utf-8";
-  // The decoder drops a byte-order mark.
-  const text = new TextDecoder(encoding).decode(bytes);
-  if (text.includes("\0")) throw failure("invalid_circuit", `${path}: is a binary file, not Circom source`);
+  // Not `decodeText`: a comment in another encoding does no harm, and the compiler refuses such a character elsewhere.
+  const text = legacyHookDecode(readFileUpTo(path, MAX_SOURCE_BYTES));
+  if (text.includes("\0"))
+    throw failure(
+      "invalid_circuit",
+      `${path}: is a binary file, not Circom source, or is UTF-16 with no byte-order mark`,
+    );
   return text.replace(/\r\n?/g, "\n");
 }
 

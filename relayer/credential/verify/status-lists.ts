@@ -3,8 +3,9 @@ import { gunzipSync } from "node:zlib";
 import { z } from "zod";
 import { httpUrl } from "../../../host/setting-fields.ts";
 import { quote, within } from "../../../sdk/errors.ts";
-import { decodeText, parseJson } from "../../../sdk/parsing/json.ts";
+import { parseJson } from "../../../sdk/parsing/json.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
+import { decodeUtf8 } from "../../../sdk/parsing/text.ts";
 import { isAllowed } from "../../webhooks/destinations.ts";
 import type { CredentialSettings } from "../settings.ts";
 import { Findings, Rejection } from "./findings.ts";
@@ -73,7 +74,7 @@ export class StatusLists {
     const kept = this.#lists.get(name);
     if (kept && now < kept.keptUntil) return kept;
 
-    const text = decodeText(await this.#fetch(url)).trim();
+    const text = decodeUtf8(await this.#fetch(url)).trim();
     const secured = await openSecured(text.startsWith("{") ? parseJson(text) : text, "credential", this.#settings);
     const { id = url, types, from = now, until = Infinity, subject, ...form } = readCredentialForm(secured);
     if (form.issuer !== issuer || id !== url || !types.includes("BitstringStatusListCredential"))

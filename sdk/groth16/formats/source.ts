@@ -1,8 +1,9 @@
 // From however a file was saved or sent, to its JSON or its bytes.
 import { hexToBytes } from "@noble/hashes/utils.js";
 import { failure } from "../../errors.ts";
-import { decodeText, isRecord, parseJson } from "../../parsing/json.ts";
+import { isRecord, parseJson } from "../../parsing/json.ts";
 import { SAVED_JSON_START, strictJson } from "../../parsing/saved-json.ts";
+import { decodeText } from "../../parsing/text.ts";
 import { MAX_KEY_INPUTS, MAX_SOURCE_BYTES, MAX_SOURCE_VALUES } from "../limits.ts";
 
 /** Has either `bytes` or `json`. */
@@ -28,7 +29,7 @@ export function openSource(value: unknown, layers = 0): Source {
     throw failure("too_large", `larger than the limit of ${MAX_SOURCE_BYTES / 2 ** 20} MiB`);
   }
   if (typeof value === "string") return openSource(unwrapText(value.trim()), layers + 1);
-  const text = textIn(value);
+  const text = beginsLikeText(value) ? decodeText(value) : textIn(value);
   return text === undefined ? { bytes: value } : openSource(text, layers + 1);
 }
 
@@ -48,12 +49,19 @@ export function listedBytes(value: unknown): Uint8Array | undefined {
   return Array.isArray(value) && value.every(isByte) ? Uint8Array.from(value) : undefined;
 }
 
+/** Any 32 bytes can pass for a public input, so text that cannot be decoded must be refused, not taken for binary. */
+function beginsLikeText(bytes: Uint8Array): boolean {
+  const head = String.fromCharCode(...bytes.subarray(0, 32));
+  const isPrintable = /^[\s -~\x80-\xff]*$/.test(head) && head.replace(/[\s -~]/g, "").length * 8 <= head.length;
+  return (isPrintable && SAVED_JSON_START.test(head.trimStart())) || /^\0?([\s -\xff]\0){15}/.test(head);
+}
+
 function textIn(bytes: Uint8Array): string | undefined {
   if (isZkey(bytes)) return undefined;
   try {
     const text = decodeText(bytes);
     const head = text.slice(0, 256);
-    // Most pairs of bytes are some character in UTF-16, so decoding alone shows little.
+    // Binary can begin with UTF-16's mark by chance, and most pairs of bytes are then some character.
     const isMostlyAscii = head.replace(/[\s -~]/g, "").length * 4 <= head.length;
     return isMostlyAscii && !/[^\s\P{Cc}]/u.test(head) ? text : undefined;
   } catch {
