@@ -44,11 +44,20 @@ export async function provideCircuits(
     if (!isTaken(dir)) {
       const key = given.find(({ manifest }) => manifest.name === name);
       if (key) writeCircuitFolder(dir, key, key.r1cs);
-      else await (await import("../../toolchain/keys/setup.ts")).setupCircuit(source, dir, { onProgress });
+      else {
+        const deployed = manifestsIn(folder).find((it) => it.circuits[name])?.circuits[name];
+        if (deployed) throw lostKey(dir, deployed.keyId);
+        await (await import("../../toolchain/keys/setup.ts")).setupCircuit(source, dir, { onProgress });
+      }
     }
     circuits[name] = readCircuitFolder(dir);
   }
   return circuits;
+}
+
+export function lostKey(dir: string, keyId: string | undefined): Error {
+  const remedy = "restore it from a backup, or start afresh in another folder";
+  return failure("invalid_circuit", `${dir}: does not hold the deployed key ${keyId}; ${remedy}`);
 }
 
 function isTaken(dir: string): boolean {

@@ -9,7 +9,14 @@ import { failure } from "../../sdk/errors.ts";
 import { isPublished } from "../../toolchain/ceremony/ptau/published.ts";
 import type { Deployable } from "../modules/catalogue.ts";
 import type { GivenKey } from "./circuits.ts";
-import { circuitFolder, manifestsIn, packagedCircuits, provideCircuits, refuseReplacement } from "./circuits.ts";
+import {
+  circuitFolder,
+  lostKey,
+  manifestsIn,
+  packagedCircuits,
+  provideCircuits,
+  refuseReplacement,
+} from "./circuits.ts";
 import { readGivenKeys } from "./given-keys.ts";
 import { isPolicyFolder, isUnlisted, type PolicyKey, readPolicyKey } from "./policy-keys.ts";
 import { KEY_REGISTRY, publishKey } from "./publish-key.ts";
@@ -102,7 +109,7 @@ export function checkKept(folder: string, manifest: Manifest, name: string): voi
   const kept = manifest.circuits[name];
   const dir = join(folder, kept?.folder ?? "");
   if (existsSync(dir) && readCircuitFolder(dir).manifest.keyId === kept?.keyId) return;
-  throw failure("invalid_circuit", `${dir}: does not hold the deployed key ${kept?.keyId}; restore it from a backup`);
+  throw lostKey(dir, kept?.keyId);
 }
 
 /** Whoever made a Powers of Tau file alone can forge proofs, as the maker of a solo key can. */

@@ -8,6 +8,7 @@ import { deployAt } from "../deploy/deploy.ts";
 import { openSite, type Site } from "../deploy/site.ts";
 import { findTarget } from "../deploy/target.ts";
 import { testTokenOf } from "../deploy/tokens.ts";
+import type { Deployable } from "../modules/catalogue.ts";
 import type { LocalAccounts } from "./accounts.ts";
 import { fundAccounts, type LocalNetwork } from "./local-network.ts";
 import { localPrograms } from "./local-programs.ts";
@@ -15,8 +16,11 @@ import { localPrograms } from "./local-programs.ts";
 /** What each printed account starts with, and what the faucet gives: 10,000 tUSD. */
 export const TEST_TOKEN_GRANT: bigint = 10_000n * 10n ** 6n;
 
-/** `proofrail deploy`, on a local chain with its public keys. It picks up wherever it was cut off. */
-export async function deployLocally(network: LocalNetwork, folder: string, modules: string[]): Promise<Manifest> {
+/**
+ * `proofrail deploy`, on a local chain with its public keys. It picks up wherever it was cut off.
+ * @param wanted Those that do not exist on this chain are left out.
+ */
+export async function deployLocally(network: LocalNetwork, folder: string, wanted: Deployable[]): Promise<Manifest> {
   const { name, family, rpcUrl, accounts } = network;
   const options = { network: name, rpcUrl, dir: folder, testnet: true, testToken: accounts.faucet.address };
   const programIds = Object.fromEntries(localPrograms(accounts.deployer.address).map(({ module, id }) => [module, id]));
@@ -29,6 +33,7 @@ export async function deployLocally(network: LocalNetwork, folder: string, modul
     await deployAt(site, { ...options, modules: [] });
     await grantTestTokens(site, accounts);
   }
+  const modules = wanted.flatMap((module) => (module.families.includes(family) ? module.name : []));
   return (await deployAt(site, { ...options, modules })).manifest;
 }
 

@@ -46,10 +46,28 @@ export async function reconcileManifest(
     ...listed,
     contracts: Object.fromEntries(contracts),
     tokens: await keep(listed.tokens, ({ address }) => isPresent(chain, address)),
-    circuits: Object.fromEntries(circuits),
+    circuits: await withHeldKeys(
+      chain,
+      contracts.map(([module]) => module),
+      Object.fromEntries(circuits),
+    ),
     isTestnet: true,
     origin: { deployer, salt: SALT, ...listed.origin, code: await codeOn(chain, listed, deployer) },
   } satisfies Manifest);
+}
+
+/** The chain has the last word on a key that a module holds for good. `deploy` then refuses a folder with another. */
+async function withHeldKeys(
+  chain: Chain,
+  modules: string[],
+  circuits: Manifest["circuits"],
+): Promise<Manifest["circuits"]> {
+  const held = { ...circuits };
+  for (const circuit of modules.flatMap((module) => CATALOGUE[module]?.circuit ?? [])) {
+    const [listed, keyId] = [circuits[circuit.name], await circuit.heldKey?.(chain)];
+    if (listed && keyId) held[circuit.name] = { ...listed, keyId };
+  }
+  return held;
 }
 
 async function keep<T>(items: T[], isKept: (item: T) => Promise<boolean>): Promise<T[]> {

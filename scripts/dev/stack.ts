@@ -88,10 +88,10 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       { name: "solana-local", family: "solana", rpcUrl: chains.solanaUrl, accounts: solana },
     ];
     await Promise.all(local.map((it) => reconcileManifest(it, folder)));
-    const names = modules.map(({ name }) => name);
-    const networks = await Promise.all(
-      local.map(async (it) => ({ ...it, manifest: await deployLocally(it, folder, names) })),
-    );
+    const deploying = local.map(async (it) => ({ ...it, manifest: await deployLocally(it, folder, modules) }));
+    // If one fails, the other would wait a minute for a node that has been stopped.
+    await Promise.allSettled(deploying);
+    const networks = await Promise.all(deploying);
 
     const sandbox = await startSandbox(dataDir, (stop) => started.push(stop));
     const settings = localConfig(config, networks, folder, sandbox);
@@ -121,6 +121,7 @@ async function withSeeds(
   relayer: RelayerContext,
 ): Promise<Stack["networks"][number]> {
   const seeds: Record<string, Seeded> = {};
-  for (const { name, seed } of modules) if (seed) seeds[name] = await seed(network, relayer);
+  for (const { name, seed, families } of modules)
+    if (seed && families.includes(network.family)) seeds[name] = await seed(network, relayer);
   return { ...network, seeds };
 }

@@ -52,7 +52,7 @@ export interface ModuleCircuit {
   isExample?: boolean;
 }
 
-/** A module, as the SDK knows it. It is plain data, so one can also be made at run time, from an ABI or an IDL. */
+/** A module, as the SDK knows it. It is an ordinary object, so one can also be made at run time, from an ABI or an IDL. */
 export interface Module {
   /** The modules that must be deployed before it. */
   needs: readonly string[];

@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { writeJsonFile } from "../../../host/files.ts";
@@ -9,6 +9,7 @@ import { localAccounts } from "../../../scripts/dev/accounts.ts";
 import { deployLocally, TEST_TOKEN_GRANT } from "../../../scripts/dev/deploy.ts";
 import { reconcileManifest } from "../../../scripts/dev/local-manifest.ts";
 import { localPrograms } from "../../../scripts/dev/local-programs.ts";
+import { CATALOGUE } from "../../../scripts/modules/catalogue.ts";
 import { connect, keyWallet } from "../../../sdk/chains/connect.ts";
 import { sendAll } from "../../../sdk/chains/send.ts";
 import { prepareAction } from "../../../sdk/modules/perform.ts";
@@ -37,10 +38,14 @@ describe("the deployment of a local chain", () => {
     rpcUrl: chains[`${family}Url`],
     accounts: localAccounts(family),
   });
-  async function deploy(family, folder) {
-    await provideCircuits(folder, packagedCircuits(["threshold"]), []);
+  async function deploy(family, folder, wanted = MODULES.map((name) => CATALOGUE[name])) {
+    await provideCircuits(
+      folder,
+      packagedCircuits(["threshold", ...wanted.flatMap(({ circuit }) => circuit?.name ?? [])]),
+      [],
+    );
     await reconcileManifest(networkOf(family), folder);
-    return deployLocally(networkOf(family), folder, MODULES);
+    return deployLocally(networkOf(family), folder, wanted);
   }
   async function differences(family, dir) {
     const { name, rpcUrl } = networkOf(family);
@@ -87,14 +92,38 @@ describe("the deployment of a local chain", () => {
     }
   });
 
-  it("refuses a key that is not the deployed one, and leaves the manifest's", async () => {
+  it("makes no new key in place of a deployed one that was deleted", async () => {
     const folder = scratchDir();
-    const { circuits } = await deploy("evm", folder);
+    await deploy("evm", folder);
     rmSync(join(folder, "circuits"), { recursive: true });
-    const attempt = reconcileManifest(networkOf("evm"), folder).then(() =>
-      deployLocally(networkOf("evm"), folder, MODULES),
+    await refused(deploy("evm", folder), "invalid_circuit", /does not hold the deployed key.*restore it/);
+    expect(existsSync(join(folder, "circuits"))).to.equal(false);
+  });
+
+  it("holds the folder to the key that a module has, whatever the manifest says", () =>
+    onBoth(async (family, folder) => {
+      const manifest = await deploy(family, folder, [CATALOGUE.credential]);
+      const [own, spare] = [join(folder, "circuits/credential"), join(folder, "spare")];
+      const misled = {
+        ...manifest.circuits,
+        credential: { ...manifest.circuits.threshold, folder: "circuits/credential" },
+      };
+      renameSync(own, spare);
+      cpSync(join(folder, "circuits/threshold"), own, { recursive: true });
+      writeJsonFile(join(folder, `${manifest.name}.json`), { ...manifest, circuits: misled });
+      const held = new RegExp(`does not hold the deployed key ${manifest.circuits.credential.keyId}`);
+      await refused(deploy(family, folder, [CATALOGUE.credential]), "invalid_circuit", held);
+
+      rmSync(own, { recursive: true });
+      renameSync(spare, own);
+      expect((await deploy(family, folder, [CATALOGUE.credential])).circuits).to.deep.equal(manifest.circuits);
+    }));
+
+  it("leaves out a module that exists only on the other chain", async () => {
+    const wanted = [CATALOGUE.verifier, { ...CATALOGUE.vault, families: ["evm"] }];
+    const deployed = await onBoth(async (family, folder) =>
+      Object.keys((await deploy(family, folder, wanted)).contracts),
     );
-    await refused(attempt, "invalid_circuit", /does not hold the deployed key/);
-    expect(JSON.parse(readFileSync(join(folder, "evm-local.json"), "utf8")).circuits).to.deep.equal(circuits);
+    expect(deployed).to.deep.equal([["verifier", "vault"], ["verifier"]]);
   });
 });
