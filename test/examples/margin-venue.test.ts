@@ -17,7 +17,7 @@ for (const on of chains) {
     // Anchor refuses an absent account before the program's own code runs.
     const absent = (code) => (on === solana ? "account_not_initialized" : code);
     let authority, treasury, config, token;
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       [authority, treasury, token] = [await on.actor(), await on.actor(), tokenOf(on)];
       await on.client.send(treasury, "vault/deposit", { token, amount: "1" });

@@ -27,7 +27,7 @@ for (const on of chains) {
     const absent = (code) => (on === solana ? "account_not_initialized" : code);
     const otherChain = chains.find((it) => it !== on);
     let circuit, keyId, keeper, token;
-    before(on.open);
+    before(on.openForRules);
     before(otherChain.open);
     before(async () => {
       [circuit, keeper, token] = [await loadCircuit("circuits/threshold.circom"), await on.actor(), tokenOf(on)];

@@ -29,7 +29,7 @@ for (const on of chains) {
   describe(`orders on ${on.name}`, () => {
     const market = new Market(on);
     let alice, bob;
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       [alice, bob] = [await on.actor(), await on.actor()];
     });

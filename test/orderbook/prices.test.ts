@@ -14,7 +14,7 @@ const PRICES = {
 for (const on of chains) {
   describe(`prices on ${on.name}`, () => {
     let alice;
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       alice = await on.actor();
     });

@@ -13,7 +13,7 @@ for (const on of chains) {
     const market = new Market(on);
     let alice, bob, carol, offer;
     const gains = (work) => market.gains([alice, bob, carol], work);
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       [alice, bob, carol] = [await on.actor(), await on.actor(), await on.actor()];
       await market.allow(bob);

@@ -27,7 +27,7 @@ for (const on of chains) {
         ],
       });
 
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       [operator, ann, ben, cat] = [await on.actor(), await on.actor(), await on.actor(), await on.actor()];
     });

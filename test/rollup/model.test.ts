@@ -12,7 +12,7 @@ const sum = (amounts) => amounts.reduce((a, b) => a + b, 0n);
 
 for (const on of chains) {
   describe(`a rollup on ${on.name}, under random calls`, () => {
-    before(on.open);
+    before(on.openForRules);
 
     it(`holds just what it owes, and agrees with a plain model and the index (SEED=${SEED})`, async () => {
       const rig = await Rig.open(on, await on.actor(), forgeableKey());

@@ -15,7 +15,7 @@ import { rawOpen } from "./raw.ts";
 import { DELAY, forgeableKey, Rig } from "./rig.ts";
 
 describe("the rollup contract and odd tokens", () => {
-  before(evm.open);
+  before(evm.openForRules);
 
   for (const way of ["FeeFromAmount", "FeeOnTop", "MovesNothing"])
     it(`refuses a deposit of one that is ${way}`, async () => {
@@ -74,7 +74,7 @@ describe("the rollup program's accounts", () => {
     ...{ signer: address, source: associatedAddress(mint, address), destination: associatedAddress(mint, address) },
   });
 
-  before(solana.open);
+  before(solana.openForRules);
   before(async () => {
     chain = solana.chain;
     [ann, eve] = [await solana.actor(), await solana.actor()];

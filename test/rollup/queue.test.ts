@@ -49,7 +49,7 @@ for (const on of chains) {
       });
     };
 
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       [operator, ann, ben, cat] = [await on.actor(), await on.actor(), await on.actor(), await on.actor()];
     });

@@ -7,6 +7,7 @@ import { sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { examplePrograms } from "../examples/programs.ts";
 import { atEnd } from "./hooks.ts";
+import { ShortCutClient } from "./short-cut.ts";
 import { testStack } from "./stack.ts";
 
 export const RECORD_READER = "DXUpiHDkMyQToEX1xQeqV3oUGJHb5eEDfGqZnmLw3edd";
@@ -51,6 +52,12 @@ class TestChain {
     this.url = stack.url;
     this.client = new RelayerClient(stack.url).network(this.name);
     this.chain = connect(this.manifest, this.rpcUrl);
+  };
+
+  /** In place of `open`, where only a contract's rules are tested, and nothing but `client.read` asks the index. */
+  openForRules = async () => {
+    await this.open();
+    this.client = new ShortCutClient(new RelayerClient(this.url), this.name);
   };
 
   /** A new wallet with nothing in it. */

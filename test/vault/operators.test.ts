@@ -17,7 +17,7 @@ for (const on of chains) {
     const release = (by = alice) => vaults.send(by, "release", { operator: venue.address, lockId });
     const revoke = () => vaults.send(alice, "revoke-operator", { operator: venue.address });
 
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       [venue, rival] = [await on.actor(), await on.actor()];
     });

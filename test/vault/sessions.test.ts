@@ -12,7 +12,7 @@ for (const on of chains) {
     const spend = (action, amount, fields) =>
       vaults.send(bot, action, { owner: alice.address, to: shop.address, amount, ...fields });
 
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       bot = await on.actor();
     });

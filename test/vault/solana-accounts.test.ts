@@ -36,7 +36,7 @@ describe("the vault program's accounts", () => {
     await vaults.send(venue, "lock", { owner: owner.address, lockId, amount: 100, deadline });
   }
 
-  before(solana.open);
+  before(solana.openForRules);
   before(async () => {
     [alice, eve, venue] = [await vaults.owner(1000), await vaults.owner(1000), await vaults.owner(1)];
     [mint, deadline] = [{ address: vaults.token, program: TOKEN_PROGRAM }, (await solana.now()) + HOUR];

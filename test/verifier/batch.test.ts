@@ -17,7 +17,7 @@ for (const on of chains) {
   describe(`batches of proofs on ${on.name}`, () => {
     const circuit = trapdoorKey(2);
     let wallet, keyId;
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       wallet = await on.actor();
       ({ keyId } = await on.client.send(wallet, "verifier/register", { key: circuit.key }));

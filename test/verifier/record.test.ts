@@ -35,7 +35,7 @@ for (const on of chains) {
     const onChain = (words, inputs, options) =>
       on.sendRaw(alice, rawRecord(alice.address, keyId, words, inputs, options));
 
-    before(on.open);
+    before(on.openForRules);
     before(async () => {
       [alice, mallory, threshold] = await Promise.all([
         on.actor(),
