@@ -14,6 +14,9 @@ import { circom } from "./circom.ts";
 
 const FLAGS = ["--O2", "--r1cs", "--wasm", "--sym"];
 
+/** A generator has its own memory. By default the runtime reserves 2 GiB more, which sets off a full collection. */
+export const OWN_MEMORY = { memorySize: 1 };
+
 export const reduce = (value: bigint) => ((value % FIELD_ORDER) + FIELD_ORDER) % FIELD_ORDER;
 
 function holds(row, witness: bigint[]): boolean {
@@ -23,7 +26,7 @@ function holds(row, witness: bigint[]): boolean {
 
 /** A cheating prover's view of a compiled circuit: the constraints, and a witness generator that checks none of them. */
 export async function forgeOf({ r1cs: file, wasm }) {
-  const calculator = await WitnessCalculatorBuilder(withoutAssertions(Buffer.from(wasm)));
+  const calculator = await WitnessCalculatorBuilder(withoutAssertions(Buffer.from(wasm)), OWN_MEMORY);
   const r1cs = readR1cs(file);
   const rows = Array.from({ length: r1cs.constraints }, () => [[], [], []]);
   const rowsOf = Array.from({ length: r1cs.wires }, () => []);

@@ -7,7 +7,7 @@ import { nullifierAddress, payingOut, reservationAddress } from "../../sdk/order
 import { paymentSignals } from "../../sdk/orderbook/payment.ts";
 import { GRACE_SECONDS } from "../../sdk/orderbook/shapes.ts";
 import { proveWitness } from "../../sdk/proving/backend.ts";
-import { withoutAssertions } from "../circuits/forge.ts";
+import { OWN_MEMORY, withoutAssertions } from "../circuits/forge.ts";
 import { malleated, spoiledProofs } from "../support/bad-proofs.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
@@ -85,7 +85,7 @@ for (const on of chains) {
         const { wasm, zkey } = await market.circuit();
         const input = paymentSignals({ ...deal, receipt });
         const witness = { type: "mem" };
-        await wtns.calculate(input, withoutAssertions(Buffer.from(wasm)), witness);
+        await wtns.calculate(input, withoutAssertions(Buffer.from(wasm)), witness, OWN_MEMORY);
         const proof = await proveWitness(zkey, witness.data);
         const [, nullifier] = await wtns.exportJson(witness);
         return { reservationId: deal.reservationId, proof, nullifier };

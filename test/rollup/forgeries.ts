@@ -1,7 +1,7 @@
 import { WitnessCalculatorBuilder } from "circom_runtime";
 import { proveWitness } from "../../sdk/proving/backend.ts";
 import { AccountTree } from "../../sdk/rollup/tree.ts";
-import { forgeOf, reduce, withoutAssertions } from "../circuits/forge.ts";
+import { forgeOf, OWN_MEMORY, reduce, withoutAssertions } from "../circuits/forge.ts";
 import { smallCircuit } from "./small.ts";
 
 let opened;
@@ -9,7 +9,7 @@ let opened;
 /** A cheating prover: its witness generator checks nothing. */
 export function rollupForge() {
   opened ??= smallCircuit().then(async ({ r1cs, wasm, zkey }) => {
-    const calculator = await WitnessCalculatorBuilder(withoutAssertions(Buffer.from(wasm)));
+    const calculator = await WitnessCalculatorBuilder(withoutAssertions(Buffer.from(wasm)), OWN_MEMORY);
     const forge = await forgeOf({ r1cs, wasm });
     return {
       /** How many constraints the witness for this input breaks. */
