@@ -45,7 +45,7 @@ export class Attempts {
   readonly #account: number;
   readonly #name: string;
   readonly #entry: JournalEntry<Attempt[]>;
-  /** A nonce that was found unused, with the root at that time. */
+  /** A nonce that was found unused, with the root and the relayer's word at that time. */
   #unused?: string;
 
   constructor(place: Place, key: bigint, account: number) {
@@ -196,11 +196,14 @@ export class Attempts {
   async landedAt(nonce: number): Promise<Landed | undefined> {
     const rollup = await fetchRollup(this.#place.chain, this.#place.rollupId);
     const { root, isFrozen } = rollup;
-    if (this.#unused === `${nonce} ${root}` && !isFrozen) return undefined;
+    const slot = { account: this.#account, nonce };
+    // The relayer's index may reach a batch only after the chain has shown it.
+    const state = `${nonce} ${root} ${await saidBatch(this.#place, slot)}`;
+    if (this.#unused === state && !isFrozen) return undefined;
     const tried = this.#load().filter((it) => it.nonce === nonce);
-    const found = await findLanding(this.#place, { account: this.#account, nonce }, tried, rollup);
+    const found = await findLanding(this.#place, slot, tried, rollup);
     if (!found && isFrozen) throw refusal(errors, "rollup_frozen");
-    if (!found && tried.length > 0) this.#unused = `${nonce} ${root}`;
+    if (!found && tried.length > 0) this.#unused = state;
     return found;
   }
 

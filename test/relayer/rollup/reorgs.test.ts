@@ -67,6 +67,21 @@ describe("the sequencer through a reorg", () => {
     await refused((await rollup.account(alice)).waitUntilFinal(operation), "nonce_used");
   });
 
+  it("ends a wait for an operation in the last batch, though the index was behind when the wait began", async () => {
+    const { network, client } = await start();
+    const rollup = await open(network);
+    const alice = await rollup.join(100);
+    const operation = await rollup.pay(alice, alice, 30, { kind: "withdraw" });
+    await rollup.reaches("final", operation);
+    await rollup.finalize();
+
+    const behind = client.network(rig.name, { node: rig.rpcUrl });
+    const [read, stale] = [behind.read.bind(behind), [operation, operation]];
+    behind.read = async (name, fields) => (name === "rollup/operation" && stale.pop()) || read(name, fields);
+    const account = await rollup.account(alice, behind);
+    expect(await account.waitUntilFinal(operation, { timeoutMs: 30_000 })).to.include({ status: "final" });
+  });
+
   it("keeps the operations of a batch that it undid while no relayer ran", async () => {
     const first = await start();
     const rollup = await open(first.network);
