@@ -74,7 +74,9 @@ for (const [name, source] of Object.entries(SOURCES)) {
     it("exports its Solidity and Circom sources", async () => {
       const contract = 'pragma solidity ^0.8.0; import "proofrail/contracts/vault/Vault.sol"; contract Mine {}';
       writeFileSync(join(folder, "Mine.sol"), `// SPDX-License-Identifier: MIT\n${contract}`);
-      await shell("npx solcjs --abi --base-path . --include-path node_modules -o abi Mine.sol", folder);
+      await shell('node "$SOLC" --abi --base-path . --include-path node_modules -o abi Mine.sol', folder, {
+        SOLC: packagePath("node_modules/.bin/solcjs"),
+      });
       expect(readdirSync(join(folder, "abi"))).to.include("proofrail_contracts_vault_Vault_sol_Vault.abi");
       writeFileSync(
         join(folder, "mine.circom"),
