@@ -11,11 +11,11 @@ import { checkKey, keyIdOf, type VerificationKey, writeKey } from "../../sdk/gro
 import { proofWords, readProof, writeProof } from "../../sdk/groth16/proof.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { type Claim, solanaVerifyBatch } from "../../sdk/verifier/batch.ts";
-import { compileSolidity } from "../../toolchain/contracts/compile.ts";
 import { loadCircuit } from "../../toolchain/keys/load.ts";
 import { solidityVerifier } from "../../toolchain/verifiers/solidity.ts";
-import { deployContract } from "../deploy/evm.ts";
 import type { Stack } from "../dev/stack.ts";
+import { compileSolidity } from "./compile-solidity.ts";
+import { deployContract } from "./deploy-contract.ts";
 import type { Figure, Figures } from "./figure.ts";
 import { GAS_LIMIT, OPTIMISED } from "./verify-evm.ts";
 

@@ -6,9 +6,9 @@ import { checkKey } from "../../sdk/groth16/key.ts";
 import { readProof } from "../../sdk/groth16/proof.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import { compileSolidity } from "../../toolchain/contracts/compile.ts";
 import { solidityVerifier } from "../../toolchain/verifiers/solidity.ts";
-import { deployContract } from "../deploy/evm.ts";
+import { compileSolidity } from "./compile-solidity.ts";
+import { deployContract } from "./deploy-contract.ts";
 import type { Figure } from "./figure.ts";
 
 export const OPTIMISED: object = { optimizer: { enabled: true, runs: 200 } };

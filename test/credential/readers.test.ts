@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import { expect } from "chai";
 import { Interface } from "ethers";
-import { deployContract } from "../../scripts/deploy/evm.ts";
+import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { evidenceAccounts, passAddress } from "../../sdk/credential/accounts.ts";
 import { fromHex, keccak } from "../../sdk/crypto/bytes.ts";
 import { sharePayee } from "../../sdk/orderbook/payee-exchange.ts";

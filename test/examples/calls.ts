@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { PublicKey, SystemProgram, TransactionInstruction } from "@solana/web3.js";
 import { Contract, Interface } from "ethers";
-import { deployContract } from "../../scripts/deploy/evm.ts";
+import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { solanaWallet } from "../../sdk/chains/solana/wallet.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
 import { snakeCase } from "../../sdk/parsing/spelling.ts";

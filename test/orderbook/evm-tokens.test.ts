@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { Interface, ZeroAddress, ZeroHash } from "ethers";
-import { deployContract } from "../../scripts/deploy/evm.ts";
+import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { evm } from "../support/chains.ts";

@@ -1,6 +1,6 @@
 import { Contract } from "ethers";
-import { deployContract } from "../../scripts/deploy/evm.ts";
-import { compileSolidity } from "../../toolchain/contracts/compile.ts";
+import { compileSolidity } from "../../scripts/bench/compile-solidity.ts";
+import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { solidityVerifier } from "../../toolchain/verifiers/solidity.ts";
 
 /** Compiles and deploys a key's Solidity verifier. `verify` takes a proof's eight words. */

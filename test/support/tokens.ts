@@ -1,7 +1,7 @@
 import * as spl from "@solana/spl-token";
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import { Contract } from "ethers";
-import { deployContract } from "../../scripts/deploy/evm.ts";
+import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { associatedAddress, createAssociated, mintTo, TOKEN_2022_PROGRAM } from "../../sdk/tokens/spl.ts";
 import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { evm, solana } from "./chains.ts";

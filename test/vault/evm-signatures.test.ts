@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { ZeroAddress } from "ethers";
-import { deployContract } from "../../scripts/deploy/evm.ts";
+import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { typedDataOf } from "../../sdk/relay/sponsorship.ts";
 import { signedCall } from "../../sdk/vault/step.ts";
 import { readArtifact } from "../../toolchain/contracts/artifact.ts";

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { Contract } from "ethers";
-import { deployContract } from "../../scripts/deploy/evm.ts";
+import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { disclosedWord, encodeValue } from "../../sdk/credential/values.ts";
 import { toHex } from "../../sdk/crypto/bytes.ts";
 import { encodeKey } from "../../sdk/groth16/key.ts";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import { expect } from "chai";
 import { Contract } from "ethers";
-import { deployContract } from "../../scripts/deploy/evm.ts";
+import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { fetchLanded } from "../../sdk/chains/solana/status.ts";
 import { fromHex, keccak, toHex, toWords } from "../../sdk/crypto/bytes.ts";
 import { recordAddress, statementAddress } from "../../sdk/verifier/addresses.ts";

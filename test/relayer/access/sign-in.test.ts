@@ -1,6 +1,6 @@
 import bs58 from "bs58";
 import { expect } from "chai";
-import { deployContract } from "../../../scripts/deploy/evm.ts";
+import { deployContract } from "../../../scripts/bench/deploy-contract.ts";
 import { evmSigner } from "../../../sdk/chains/evm/wallet.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { fromHex } from "../../../sdk/crypto/bytes.ts";

@@ -2,7 +2,7 @@ import { createTransferInstruction, getAssociatedTokenAddressSync } from "@solan
 import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
 import { Interface } from "ethers";
-import { deployContract } from "../../../scripts/deploy/evm.ts";
+import { deployContract } from "../../../scripts/bench/deploy-contract.ts";
 import { evmSigner } from "../../../sdk/chains/evm/wallet.ts";
 import { sendAll, waitFor } from "../../../sdk/chains/send.ts";
 import { tokensAddress, vaultAddress } from "../../../sdk/vault/addresses.ts";

@@ -1,5 +1,5 @@
 import solc from "solc";
-import type { Artifact } from "./artifact.ts";
+import type { Artifact } from "../../toolchain/contracts/artifact.ts";
 
 interface Output {
   errors?: { severity: string; formattedMessage: string }[];
