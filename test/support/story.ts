@@ -3,11 +3,12 @@
  * its own, if they have not run, so each passes alone and in any order. Call once in each `describe`.
  */
 export function story() {
-  let earlier = async () => {};
+  const [steps, outcomes] = [[], []];
+  // The guards' trials run a suite many times, each from a new set-up.
+  before(() => outcomes.splice(0));
+  const reach = async (i) => (outcomes[i] ??= i === 0 ? steps[0]() : reach(i - 1).then(steps[i]));
   return (title, step) => {
-    const previous = earlier;
-    let outcome;
-    earlier = () => (outcome ??= previous().then(step));
-    it(title, earlier);
+    const i = steps.push(async () => step()) - 1;
+    it(title, () => reach(i));
   };
 }
