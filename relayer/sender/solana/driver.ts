@@ -61,9 +61,11 @@ export class SolanaDriver implements Driver {
     const room = Math.max(0, maxInFlight - unseen.filter(isOwn).length);
     const [held, cosigned] = [unsigned.filter(isOwn), unsigned.filter((it) => !isOwn(it)).slice(0, maxInFlight)];
     const affordable = Number(spare / this.#wanted);
+    // Before any job is taken: one that this key cannot sign for must stay free for the others.
+    const slot = await chain.head();
     const more = await book.take(Math.min(room, affordable) - held.length);
     const taken = [...cosigned, ...(await this.#gatherer.gather([...held, ...more], room))];
-    const { fresh, isShort } = await this.#signAll(taken, spare, final);
+    const { fresh, isShort } = await this.#signAll(taken, spare, final, slot);
     await this.#broadcast([...unseen, ...fresh]);
     return {
       balance,
@@ -76,9 +78,9 @@ export class SolanaDriver implements Driver {
     sends: SolanaSend[],
     funds: bigint,
     final: Finality,
+    slot: number,
   ): Promise<{ fresh: SolanaSend[]; isShort: boolean }> {
     const changes = new Changes<SolanaState>();
-    const slot = sends.some(isOwn) ? await this.#chain.head() : 0;
     const outcomes = await Promise.allSettled(sends.map((send) => this.#sign(send.state, slot)));
     let [spare, isShort] = [funds, false];
     try {

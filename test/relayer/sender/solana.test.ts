@@ -35,6 +35,16 @@ describe("the Solana sender", () => {
     );
   }
 
+  it("leaves a job to other fee keys while its own node gives no slot", async () => {
+    const broken = await rig.start();
+    broken.faults.getSlot = () => ({ status: 503 });
+    const job = await broken.record();
+    await turns(broken, 2);
+    const sound = await rig.start();
+    const { hash } = await sound.client.waitForJob(job, { timeoutMs: 180_000 });
+    expect(sentBy(sound).map((it) => it.hash)).to.deep.equal([hash]);
+  });
+
   it("takes a signature for no promise, and sends the same bytes until they land", async () => {
     const it = await rig.start({ faults: { sendTransaction: swallow } });
     const job = await it.record();
