@@ -4,26 +4,20 @@ import { type Action, type Module, type Modules, type Read, unsupported } from "
 
 /** @param name `module/name`. */
 export function findAction(chain: Chain, name: string): Action {
-  return findOn(
-    chain,
-    byName(chain.modules, (module) => module.actions),
-    "action",
-    name,
-  );
+  return findOn(chain, "action", name, (module) => module.actions);
 }
 
 export function findRead(chain: Chain, name: string): Read {
-  return findOn(
-    chain,
-    byName(chain.modules, (module) => module.reads),
-    "read",
-    name,
-  );
+  return findOn(chain, "read", name, (module) => module.reads);
 }
 
-function findOn<T>(chain: Chain, table: ReadonlyMap<string, T>, kind: string, name: string): T {
-  const found = find(table, kind, name);
-  checkFamily(chain, moduleOf(name));
+function findOn<T>(chain: Chain, kind: string, name: string, pick: (module: Module) => Record<string, T>): T {
+  const owner = moduleOf(name);
+  const [module, key] = [Object.hasOwn(chain.modules, owner) && chain.modules[owner], name.slice(owner.length + 1)];
+  const isListed = module && name[owner.length] === "/" && Object.hasOwn(pick(module), key);
+  // Only the error needs every module's names.
+  const found = isListed ? (pick(module)[key] as T) : find(byName(chain.modules, pick), kind, name);
+  checkFamily(chain, owner);
   return found;
 }
 
