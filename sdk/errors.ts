@@ -89,6 +89,7 @@ export const COMMON_ERRORS = {
   unknown_network: 404,
   unknown_token: 404,
   unknown_transaction: 404,
+  upgrade_needed: 409,
   module_not_deployed: 404,
   faucet_disabled: 403,
   too_large: 413,

@@ -11,7 +11,7 @@ import type { Signer } from "../../sdk/chains/signer.ts";
 import { MANIFEST_VERSION, type Manifest, type Origin, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import { poll } from "../../sdk/waiting/poll.ts";
-import { CATALOGUE, type Catalogue } from "../modules/catalogue.ts";
+import { CATALOGUE, type Catalogue, type Deployable } from "../modules/catalogue.ts";
 import type { Target } from "./target.ts";
 
 const NODE_MS = 60_000;
@@ -87,6 +87,12 @@ export async function openSite(
     chain: (more) => connect({ ...manifest, contracts: { ...manifest.contracts, ...more } }, rpc, catalogue),
     save: () => writeJsonFile(manifestPath(folder, name), manifest),
   };
+}
+
+/** Puts a module that is ready in the manifest. */
+export function listModule(manifest: Manifest, { name, revision = 1 }: Deployable, address: string): void {
+  manifest.contracts[name] = address;
+  manifest.revisions = { ...manifest.revisions, [name]: revision };
 }
 
 export function newSalt(): string {

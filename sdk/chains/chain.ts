@@ -56,7 +56,7 @@ export interface Wallet {
 
 /** The deployed modules, each with its address. */
 export function deployedModules(
-  deployment: Deployment,
+  deployment: Pick<Deployment, "contracts">,
   modules: Modules,
 ): { name: string; module: Module; address: string }[] {
   return Object.entries(modules).flatMap(([name, module]) => {

@@ -13,6 +13,7 @@ import { fetchCredentialKeyId } from "./state.ts";
 export const credential = {
   needs: ["verifier"],
   families: ["evm", "solana"],
+  revision: 2,
   circuit: { name: "credential", heldKey: fetchCredentialKeyId },
   abi,
   idl: idl as Idl,

@@ -12,12 +12,20 @@ export type Token = z.infer<typeof tokenSchema>;
 
 const circuitKeySchema = z.object({ keyId: z.string(), setup: z.enum(["solo", "ceremony"]) });
 
+const contractsSchema = z.record(z.string(), z.string());
+const revisionsSchema = z.record(z.string(), z.int().min(1));
+
+/** EVM contracts that one upgrade put new ones beside. They still hold what was opened in them. */
+const earlierSchema = z.object({ contracts: contractsSchema, revisions: revisionsSchema });
+
 /** What it takes to talk to a deployment, given a node. */
 export const deploymentSchema = z.object({
   name: z.string().regex(/^[a-z\d][a-z\d-]{0,39}$/, "must be lower-case letters, digits and dashes"),
   family: familySchema,
   chainId: z.string().describe("The EVM chain id in decimal, or Solana's genesis hash"),
-  contracts: z.record(z.string(), z.string()).describe("Each deployed module's contract or program"),
+  contracts: contractsSchema.describe("Each deployed module's contract or program"),
+  revisions: revisionsSchema.optional().describe("The revision of each. One that is not listed is 1"),
+  earlier: z.array(earlierSchema).optional().describe("The contracts that upgrades have replaced, newest first"),
   tokens: z.array(tokenSchema),
   circuits: z.record(z.string(), circuitKeySchema).optional().describe("The key of each module's circuit"),
   policies: z

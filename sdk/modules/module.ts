@@ -58,6 +58,8 @@ export interface Module {
   needs: readonly string[];
   /** The chains that it exists on. */
   families: readonly Family[];
+  /** Of its contract and its program; by default 1. Raise it when a deployment must be upgraded to get a change. */
+  revision?: number;
   circuit?: ModuleCircuit;
   /** Of its own contract and its own program, where it has one. */
   abi?: InterfaceAbi;

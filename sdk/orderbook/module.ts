@@ -16,6 +16,7 @@ export const orderbook = {
   // It asks the credential module about buyers.
   needs: ["verifier", "credential"],
   families: ["evm", "solana"],
+  revision: 2,
   circuit: { name: "payment", heldKey: fetchPaymentKeyId },
   abi,
   idl: idl as Idl,

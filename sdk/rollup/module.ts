@@ -13,6 +13,7 @@ import { balance, batches, list, member, operation, state } from "./reads.ts";
 export const rollup = {
   needs: ["verifier"],
   families: ["evm", "solana"],
+  revision: 2,
   circuit: { name: "rollup" },
   abi,
   idl: idl as Idl,

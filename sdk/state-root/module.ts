@@ -11,6 +11,7 @@ import { root, track } from "./reads.ts";
 export const stateRoot = {
   needs: ["verifier"],
   families: ["evm", "solana"],
+  revision: 2,
   abi,
   idl: idl as Idl,
   errors,

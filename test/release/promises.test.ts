@@ -1,8 +1,8 @@
 // A program that follows a release's user docs keeps working, and what that release stored opens whole.
 // Never edit a release's fixtures.
 
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { globSync, readdirSync, readFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { expect } from "chai";
 import { listen } from "../../host/http/listener.ts";
@@ -31,29 +31,43 @@ import { abiLines, idlLines, nameLines, openApiLines } from "./surface.ts";
 
 const FIXTURES = packagePath("test/fixtures");
 
-function expectKept(before: string[], now: string[]): void {
+/** @param meant Each must match a line that is gone, and each such line must be matched. */
+function expectKept(before: string[], now: string[], meant: RegExp[] = []): void {
   expect(before).not.to.be.empty;
-  expect([...new Set(before).difference(new Set(now))], "what is gone or changed").to.deep.equal([]);
+  const gone = [...new Set(before).difference(new Set(now))];
+  const unmeant = gone.filter((line) => !meant.some((it) => it.test(line)));
+  expect(unmeant, "what is gone or changed").to.deep.equal([]);
+  const unneeded = meant.filter((it) => !gone.some((line) => it.test(line)));
+  expect(unneeded, "breaks that are listed, and not made").to.deep.equal([]);
+}
+
+/** What later versions changed on purpose, from the files in breaks/VERSION. Each has its step in CHANGELOG.md. */
+async function breaksOf(version: string) {
+  const files = globSync(packagePath("test/release/breaks", version, "*.ts"));
+  return Promise.all(files.map(async (file) => ({ module: basename(file, ".ts"), ...(await import(file)).default })));
 }
 
 for (const version of readdirSync(FIXTURES).filter((name) => /^\d/.test(name))) {
   const read = (name) => JSON.parse(readFileSync(join(FIXTURES, version, `${name}.json`), "utf8"));
   const unpack = (name) => JSON.parse(`${gunzipSync(readFileSync(join(FIXTURES, version, `${name}.json.gz`)))}`);
 
+  const meant = async (kind, module) =>
+    (await breaksOf(version)).flatMap((it) => (module && it.module !== module ? [] : (it[kind] ?? [])));
+
   describe(`what ${version} promised`, () => {
     it("holds for the exports, error codes and commands that its docs show", async () =>
-      expectKept(read("names"), await nameLines()));
+      expectKept(read("names"), await nameLines(), await meant("names")));
 
-    it("holds for its ABIs, and for its IDLs with their signers and layouts", () => {
+    it("holds for its ABIs, and for its IDLs with their signers and layouts", async () => {
       for (const { name, abi, idl } of unpack("modules")) {
-        expectKept(abiLines(abi), abiLines(modules[name].abi));
-        expectKept(idlLines(idl), idlLines(modules[name].idl));
+        expectKept(abiLines(abi), abiLines(modules[name].abi), await meant("abi", name));
+        expectKept(idlLines(idl), idlLines(modules[name].idl), await meant("idl", name));
       }
     });
 
     it("holds for its routes", async () => {
       const now = await new RelayerClient((await sharedStack()).url).request("/openapi.json");
-      expectKept(openApiLines(unpack("openapi")), openApiLines(now));
+      expectKept(openApiLines(unpack("openapi")), openApiLines(now), await meant("routes"));
     });
 
     it("holds for its manifests and Solana accounts", () => {

@@ -35,6 +35,7 @@ const blank = (family) => ({
   family,
   chainId: CHAIN_IDS[family],
   contracts: {},
+  revisions: Object.fromEntries(Object.entries(onChainModules).map(([name, { revision = 1 }]) => [name, revision])),
   tokens: [],
   isTestnet: true,
 });

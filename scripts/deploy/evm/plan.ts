@@ -9,7 +9,7 @@ import { type Deployable, heldKeyId } from "../../modules/catalogue.ts";
 import { type Keys, withKeyStep } from "../keys.ts";
 import { policyKeyStep } from "../policy-keys.ts";
 import type { DeployOptions } from "../request.ts";
-import type { Site, Step } from "../site.ts";
+import { listModule, type Site, type Step } from "../site.ts";
 import { addToken, minterOf, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
 import { createOnce, isMadeBy } from "./create.ts";
 
@@ -106,7 +106,7 @@ async function creationsOf(
     args: () => contract.args?.({ ...manifest.contracts, ...addresses }, heldKeyId(manifest, module)) ?? [],
     storesKey: circuit?.heldKey !== undefined,
     onMade(address) {
-      manifest.contracts[name] = address;
+      listModule(manifest, module, address);
       for (const [name, { token }] of prerequisites)
         if (token) addToken(site, { ...token, address: addresses[name] as string });
     },

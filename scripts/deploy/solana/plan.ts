@@ -12,7 +12,7 @@ import { circuitFolder } from "../circuits.ts";
 import { type Keys, withKeyStep } from "../keys.ts";
 import { policyKeyStep } from "../policy-keys.ts";
 import type { DeployOptions } from "../request.ts";
-import type { Site, Step } from "../site.ts";
+import { listModule, type Site, type Step } from "../site.ts";
 import { addToken, minterOf, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
 import { readAuthority, toHandOver } from "./authority.ts";
 import { Payer, seededAddress } from "./payer.ts";
@@ -80,7 +80,7 @@ async function openingStep({ site, payer, address }: Slot, module: Deployable): 
         throw failure("invalid_circuit", `${join(site.folder, circuitFolder(circuit.name))}: ${cause}`);
       }
       for (const token of tokens) addToken(site, token);
-      site.manifest.contracts[name] = address;
+      listModule(site.manifest, module, address);
       site.save();
     },
   };

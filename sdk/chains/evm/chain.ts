@@ -1,5 +1,6 @@
 import type { ParamType } from "ethers";
 import type { Deployment } from "../../deployment/manifest.ts";
+import { deploymentBefore } from "../../deployment/revisions.ts";
 import type { AddressSchema, Modules } from "../../modules/module.ts";
 import { parsedBy } from "../../parsing/schema.ts";
 import { type Chain, deployedModules, findDeployed, type PerChain, type Steps } from "../chain.ts";
@@ -28,13 +29,30 @@ export class EvmChain implements Chain {
   readonly address: AddressSchema = parsedBy(readEvmAddress, { type: "string" });
   readonly decimals: number = FAMILIES.evm.coin.decimals;
   readonly rpc: Rpc;
+  /** Each module's, and after them those that upgrades have replaced. */
   readonly contracts: EvmContract[];
+  #earlier: EvmChain[] | undefined;
 
   constructor(deployment: Deployment, rpc: Rpc, modules: Modules) {
     this.deployment = deployment;
     this.modules = modules;
     this.rpc = rpc;
-    this.contracts = deployedModules(deployment, modules).map((it) => new EvmContract(it.name, it.module, it.address));
+    this.contracts = [deployment, ...(deployment.earlier ?? [])]
+      .flatMap((it) => deployedModules(it, modules))
+      .map((it) => new EvmContract(it.name, it.module, it.address));
+  }
+
+  /** This chain, and then the chain as it was before each upgrade that replaced the module's contract. */
+  generations(module: string): EvmChain[] {
+    const { earlier = [] } = this.deployment;
+    this.#earlier ??= earlier.map((_, i) => new EvmChain(deploymentBefore(this.deployment, i), this.rpc, this.modules));
+    return [this, ...this.#earlier.filter((_, i) => earlier[i]?.contracts[module])];
+  }
+
+  /** The generation of the module in which `holds` finds something, or else this one. */
+  async holding(module: string, holds: (chain: EvmChain) => Promise<boolean>): Promise<EvmChain> {
+    for (const chain of this.generations(module).slice(1)) if (await holds(chain)) return chain;
+    return this;
   }
 
   contract(module: string): EvmContract {
