@@ -37,7 +37,7 @@ export async function addDeploy(program: Command, isWanted: boolean): Promise<vo
     .option("--testnet", "this chain holds nothing of value, so solo keys and test tokens will do")
     .option("--test-token [minter]", "make the token tUSD, which this address may mint (default: the deployer)")
     .option("--wrapped-native <address>", "EVM: the wrapped coin, for the vault")
-    .option("--upgrade", "Solana: replace the programs with this version's, and keep their accounts")
+    .option("--upgrade", "bring the modules to this version: Solana programs in place, EVM contracts beside the old")
     .option(
       "--authority <address>",
       'Solana: hand over the right to upgrade; "none" gives it up for ever. A mainnet requires it',
@@ -54,23 +54,31 @@ async function openSigner(options: Options, family: Family): Promise<Signer> {
   return within(options.keyFile ?? "PROOFRAIL_SECRET_KEY", () => FAMILIES[family].keySigner(secret));
 }
 
+function adviceOn(outdated: string[]): string[] {
+  if (outdated.length === 0) return [];
+  return [`An upgrade is due for ${outdated.join(", ")}: nothing new can be opened there until deploy --upgrade.`];
+}
+
 async function run(options: Options): Promise<void> {
   const { deploy, describeCoins } = await import("../../scripts/deploy/deploy.ts");
   const report = await deploy(options, (family) => openSigner(options, family), printProgress);
-  const { steps, manifest, path, deployer, balance, needed } = report;
+  const { steps, manifest, path, deployer, balance, needed, outdated } = report;
+  const advice = adviceOn(outdated);
   const coins = (amount: bigint): string => describeCoins(manifest.family, amount);
   if (options.dryRun) {
-    return printResult(options, { deployer, steps, balance, needed }, [
+    return printResult(options, { deployer, steps, balance, needed, outdated }, [
       ...steps.map(({ summary, cost }, i) => `${`${i + 1}.`.padStart(3)} ${summary}  [at most ${coins(cost)}]`),
       steps.length === 0 ? "Nothing to do" : `This may take ${coins(needed)}. ${deployer} has ${coins(balance)}.`,
       ...(balance < needed ? [`That is too little: send it ${coins(needed - balance)} more.`] : []),
+      ...advice,
     ]);
   }
   const hasKeys = Object.keys(manifest.circuits).length > 0;
-  printResult(options, { path, steps, manifest }, [
+  printResult(options, { path, steps, manifest, outdated }, [
     ...Object.entries(manifest.contracts).map(([module, address]) => `${module.padEnd(10)} ${address}`),
     steps.length === 0 ? `Nothing to do: ${path} is deployed` : `Wrote ${path}`,
     ...(steps.length > 0 && hasKeys ? [`Back up ${options.dir}: its proving keys cannot be made again.`] : []),
+    ...advice,
   ]);
 }
 
@@ -80,6 +88,7 @@ async function check(options: Options): Promise<void> {
   const lines = findings.map(({ subject, difference }) =>
     difference ? `DIFFERS ${subject}: ${difference}` : `ok      ${subject}`,
   );
-  printResult(options, { matches, findings }, lines);
+  const outdated = findings.flatMap(({ subject, isOutdated }) => (isOutdated ? subject : []));
+  printResult(options, { matches, findings, outdated }, [...lines, ...adviceOn(outdated)]);
   if (!matches) process.exitCode = 1;
 }

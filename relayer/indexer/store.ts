@@ -1,5 +1,6 @@
 import { deployedModules } from "../../sdk/chains/chain.ts";
 import type { Manifest } from "../../sdk/deployment/manifest.ts";
+import { deploymentBefore } from "../../sdk/deployment/revisions.ts";
 import { failure } from "../../sdk/errors.ts";
 import { modules } from "../../sdk/modules/list.ts";
 import type { Database, Sql } from "../database/database.ts";
@@ -20,32 +21,51 @@ export async function newestKnownBlock(sql: Sql, network: string, atMost: number
   return (await sql.query<BlockId>(text, [network, atMost]))[0];
 }
 
+/** The chain and the contracts that an index is read from. */
+function originOf(manifest: Manifest): string {
+  const deployed = [manifest, ...(manifest.earlier ?? [])].flatMap((it) => deployedModules(it, modules));
+  return [manifest.chainId, manifest.startBlock, ...deployed.map((it) => `${it.name}=${it.address}`).sort()].join(" ");
+}
+
 /** One network's index. Every change holds its cursor's row, so any number of relayers may share it. */
 export class IndexStore {
   readonly events: EventLog;
   readonly #database: Database;
   readonly #network: string;
   readonly #origin: string;
+  /** By the origin before each upgrade: the block up to which an index of that origin lacks nothing. */
+  readonly #upgraded: Map<string, number | undefined>;
   readonly #start: Cursor;
 
   constructor(database: Database, manifest: Manifest, projections: readonly Projection[]) {
-    const { name, chainId, startBlock } = manifest;
-    const contracts = deployedModules(manifest, modules).map((it) => `${it.name}=${it.address}`);
+    const { name, startBlock, earlier = [] } = manifest;
     this.events = new EventLog(name, projections);
     this.#database = database;
     this.#network = name;
-    this.#origin = [chainId, startBlock, ...contracts.sort()].join(" ");
+    this.#origin = originOf(manifest);
+    this.#upgraded = new Map(earlier.map((it, i) => [originOf(deploymentBefore(manifest, i)), it.replacedAfter]));
     this.#start = { block: startBlock - 1, hash: null };
   }
 
-  /** Empties an index that was read from another chain or other contracts, and says whether it did. */
+  /**
+   * Empties an index that was read from another chain or other contracts, and says whether it did. One from before an
+   * upgrade is kept, since the node may no longer have all of its history.
+   */
   open(): Promise<boolean> {
     return this.#database.transaction(async (sql) => {
       const insert = "insert into index_cursors (network, origin, block) values ($1, $2, $3) on conflict do nothing";
       await sql.query(insert, [this.#network, this.#origin, this.#start.block]);
-      const [row] = await sql.query<{ origin: string }>(`${SELECT} for update`, [this.#network]);
-      if (row?.origin !== this.#origin) await this.clear(sql);
-      return row?.origin !== this.#origin;
+      const [row] = await sql.query<Cursor & { origin: string }>(`${SELECT} for update`, [this.#network]);
+      if (row?.origin === this.#origin) return false;
+      const completeTo = row && this.#upgraded.get(row.origin);
+      if (!row || completeTo === undefined) {
+        await this.clear(sql);
+        return true;
+      }
+      await sql.query("update index_cursors set origin = $2 where network = $1", [this.#network, this.#origin]);
+      // A relayer that ran on through the upgrade did not ask for the new contracts' events.
+      if (row.block > completeTo) await this.rewind(sql, row, completeTo);
+      return false;
     });
   }
 

@@ -66,7 +66,10 @@ function proofRoutes(context: RelayerContext, circuits: Circuit[]): Route[] {
       tag: "proofs",
       summary: "The circuits that the relayer proves",
       output: listOf(circuitSchema),
-      handle: () => ({ items: circuits.map(({ manifest }) => circuitSchema.parse(manifest)), nextCursor: null }),
+      handle: () => ({
+        items: circuits.flatMap(({ manifest, isReplaced }) => (isReplaced ? [] : circuitSchema.parse(manifest))),
+        nextCursor: null,
+      }),
     },
     {
       method: "get",

@@ -11,7 +11,7 @@ import {
   secretField,
 } from "../../host/setting-fields.ts";
 import type { KeySource } from "../../host/signing/signer.ts";
-import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
+import { type KeptKey, type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import { isRecord } from "../../sdk/parsing/json.ts";
 import { parsedBy } from "../../sdk/parsing/schema.ts";
@@ -59,7 +59,7 @@ export function networkSchema(folder: string, environment: Environment) {
   const deployment = parsedBy((path) => {
     const file = resolve(folder, path as string);
     const manifest = readJsonFile(file, readManifest);
-    return { manifest, circuits: circuitFolders(manifest, dirname(file)) };
+    return { manifest, ...circuitFolders(manifest, dirname(file)) };
   }, {});
   return z
     .strictObject({
@@ -78,11 +78,17 @@ export function networkSchema(folder: string, environment: Environment) {
         .optional(),
       sender: senderSchema(folder, environment).optional(),
     })
-    .transform(({ manifest, ...rest }) => ({ ...rest, ...(manifest as { manifest: Manifest; circuits?: string[] }) }));
+    .transform(({ manifest, ...rest }) => ({
+      ...rest,
+      ...(manifest as { manifest: Manifest } & Partial<CircuitFolders>),
+    }));
 }
 
 export type NetworkConfig = z.output<ReturnType<typeof networkSchema>>;
 
-export function circuitFolders({ circuits }: Manifest, manifestFolder: string): string[] {
-  return Object.values(circuits).map(({ folder }) => resolve(manifestFolder, folder));
+type CircuitFolders = Record<"circuits" | "earlierCircuits", string[]>;
+
+export function circuitFolders({ circuits, earlierCircuits = [] }: Manifest, manifestFolder: string): CircuitFolders {
+  const folderOf = ({ folder }: KeptKey): string => resolve(manifestFolder, folder);
+  return { circuits: Object.values(circuits).map(folderOf), earlierCircuits: earlierCircuits.map(folderOf) };
 }

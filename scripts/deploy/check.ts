@@ -1,20 +1,24 @@
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
-import type { Code, Manifest } from "../../sdk/deployment/manifest.ts";
+import type { Code, KeptKey, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
 import { fetchKey, fetchName } from "../../sdk/verifier/state.ts";
+import { CATALOGUE } from "../modules/catalogue.ts";
 import { codeHashAt } from "./evm/code.ts";
 import { checkKept } from "./keys.ts";
 import { isPresent, manifestPath, readSaved } from "./site.ts";
 import { readProgram } from "./solana/loader.ts";
 import { holds } from "./solana/programs.ts";
 import { findTarget, type TargetOptions } from "./target.ts";
+import { outdatedModules } from "./upgrade.ts";
 
 export interface Finding {
   subject: string;
   /** Absent if the chain has what the manifest says. */
   difference?: string;
+  /** For a module of an earlier revision than this package's. That is no difference from the manifest. */
+  isOutdated?: true;
 }
 
 /** Compares a manifest with its chain, and with the proving keys beside it. It needs no key, and changes nothing. */
@@ -23,7 +27,7 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
   const manifest = readSaved(options.dir, target);
   const path = manifestPath(options.dir, target.name);
   if (!manifest?.origin) throw failure("unreadable_file", `${path}: there is no manifest from proofrail deploy`);
-  const [chain, { code, modules = [] }] = [connect(manifest, target.rpcUrl), manifest.origin];
+  const [chain, { code, earlier = [], modules = [] }] = [connect(manifest, target.rpcUrl), manifest.origin];
 
   const checks: [string, () => Promise<string | undefined>][] = [];
   for (const name of new Set([...modules, ...Object.keys(manifest.contracts), ...Object.keys(code)])) {
@@ -33,19 +37,29 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
       () => compareCode(chain, code[name], isModule ? manifest.contracts[name] : code[name]?.address),
     ]);
   }
+  for (const [i, { contracts }] of (manifest.earlier ?? []).entries())
+    for (const [name, address] of Object.entries(contracts))
+      checks.push([`the earlier ${name} at ${address}`, () => compareCode(chain, earlier[i]?.[name], address)]);
   for (const name of Object.keys(manifest.circuits))
     checks.push([`the key of ${name}`, () => compareKey(chain, options.dir, manifest, name)]);
+  for (const key of manifest.earlierCircuits ?? [])
+    checks.push([`the earlier key of ${key.name} in ${key.folder}`, () => compareKept(chain, options.dir, key)]);
   for (const [hash, { keyId }] of Object.entries(manifest.policies ?? {}))
     checks.push([`the key of the policy ${hash}`, () => compareRegistered(chain, keyId)]);
   for (const { symbol, address } of manifest.tokens) checks.push([symbol, () => compareToken(chain, address)]);
 
+  const outdated = outdatedModules(manifest, CATALOGUE);
   const findings: Finding[] = [];
   for (const [subject, compare] of checks) {
     const difference = await compare().catch((error) => {
       if (error instanceof ProofrailError && error.status < 500) return error.message;
       throw error;
     });
-    findings.push({ subject, ...(difference && { difference }) });
+    findings.push({
+      subject,
+      ...(difference && { difference }),
+      ...(outdated.includes(subject) && { isOutdated: true }),
+    });
   }
   return findings;
 }
@@ -75,15 +89,21 @@ async function compareRegistered(chain: Chain, keyId: string): Promise<string | 
   return (await fetchKey(chain, keyId as Hex)) ? undefined : `${keyId} is not registered`;
 }
 
+async function compareKept(chain: Chain, folder: string, key: KeptKey): Promise<string | undefined> {
+  checkKept(folder, key);
+  return compareRegistered(chain, key.keyId);
+}
+
 async function compareKey(chain: Chain, folder: string, manifest: Manifest, name: string): Promise<string | undefined> {
-  const keyId = manifest.circuits[name]?.keyId as Hex;
+  const key = manifest.circuits[name] as KeptKey;
+  const { keyId } = key;
   const unregistered = await compareRegistered(chain, keyId);
   if (unregistered) return unregistered;
   for (const [module, { circuit }] of Object.entries(chain.modules)) {
     if (circuit?.name !== name || !circuit.heldKey || !manifest.contracts[module]) continue;
     if ((await circuit.heldKey(chain)) !== keyId) return `the ${module} module has another key`;
   }
-  checkKept(folder, manifest, name);
+  checkKept(folder, key);
   const entry = await fetchName(chain, name);
   if (entry?.keyId !== keyId) return `the name ${name} points to ${entry?.keyId ?? "no key"}`;
   return entry.owner === manifest.origin?.deployer ? undefined : `the name ${name} is held by ${entry.owner}`;

@@ -3,14 +3,26 @@ import { join } from "node:path";
 import { CEREMONY_FILE, CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
 import { readJsonFile } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
-import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
+import { type KeptKey, type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
+import { modules } from "../../sdk/modules/list.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { writeCircuitFolder } from "../../toolchain/circuits/folder.ts";
 
-/** Where a deployment keeps a circuit, from its manifest's folder. */
+export function circuitVersion(name: string): number {
+  return Object.values(modules).find(({ circuit }) => circuit?.name === name)?.circuit?.version ?? 1;
+}
+
+/** Where a deployment keeps a circuit, from its manifest's folder. Each version has its own, so none is written over. */
 export function circuitFolder(name: string): string {
-  return `circuits/${name}`;
+  const version = circuitVersion(name);
+  return version === 1 ? `circuits/${name}` : `circuits/${name}-v${version}`;
+}
+
+/** The manifest's key for a circuit, if it is for this package's version of it. */
+export function currentKey({ circuits }: Manifest, name: string): KeptKey | undefined {
+  const key = circuits[name];
+  return (key?.version ?? 1) === circuitVersion(name) ? key : undefined;
 }
 
 /** The .circom file of each circuit that a deployment has, by name. */
@@ -45,7 +57,7 @@ export async function provideCircuits(
       const key = given.find(({ manifest }) => manifest.name === name);
       if (key) writeCircuitFolder(dir, key, key.r1cs);
       else {
-        const deployed = manifestsIn(folder).find((it) => it.circuits[name])?.circuits[name];
+        const deployed = manifestsIn(folder).flatMap((it) => currentKey(it, name) ?? [])[0];
         if (deployed) throw lostKey(dir, deployed.keyId);
         await (await import("../../toolchain/keys/setup.ts")).setupCircuit(source, dir, { onProgress });
       }
@@ -75,7 +87,7 @@ export function refuseReplacement(folder: string, { origin, manifest: { name, ke
   const dir = join(folder, circuitFolder(name));
   const inUse = [
     isTaken(dir) ? readCircuitFolder(dir).manifest : undefined,
-    ...manifestsIn(folder).map(({ circuits }) => circuits[name]),
+    ...manifestsIn(folder).map((it) => currentKey(it, name)),
   ];
   const other = inUse.find((key) => key && key.keyId !== keyId);
   if (!other) return;

@@ -14,6 +14,7 @@ import type { DeployOptions } from "./request.ts";
 import { isPresent, manifestPath, openSite, type Site, type Step } from "./site.ts";
 import { planSolana } from "./solana/plan.ts";
 import { findTarget } from "./target.ts";
+import { checkRevisions, outdatedModules, withDependents } from "./upgrade.ts";
 
 export interface DeployReport {
   path: string;
@@ -24,6 +25,8 @@ export interface DeployReport {
   balance: bigint;
   needed: bigint;
   manifest: Manifest;
+  /** The modules that this run leaves at an earlier revision than the package's. */
+  outdated: string[];
 }
 
 export function describeCoins(family: Family, amount: bigint): string {
@@ -59,6 +62,8 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
       solana: (solana) => planSolana(site, solana, modules, keys, { ...options, builds }),
     });
   const balance = await chain.balance(signer.address);
+  const upgraded = options.upgrade ? modules.map(nameOf) : [];
+  const outdated = outdatedModules(manifest, site.catalogue).filter((name) => !upgraded.includes(name));
   const report = (steps: Step[]): DeployReport => ({
     path: manifestPath(site.folder, manifest.name),
     deployer: signer.address,
@@ -66,11 +71,12 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
     balance,
     needed: neededFor(manifest.family, steps),
     manifest,
+    outdated,
   });
   const estimate = report(await plan(false));
   if (options.dryRun || estimate.steps.length === 0) return estimate;
-  // An upgrade may turn out to change nothing, which only the build can tell.
-  if (!options.upgrade) checkBalance(estimate);
+  // A program's upgrade may turn out to change nothing, which only the build can tell.
+  if (!options.upgrade || chain.match({ evm: () => true, solana: () => false })) checkBalance(estimate);
 
   // The salt fixes the programs' ids, and so their builds, which a later run can then reuse.
   site.save();
@@ -92,7 +98,9 @@ async function chooseModules(site: Site, options: DeployOptions): Promise<Deploy
   const { manifest, catalogue, signer, folder, chain } = site;
   const { origin, contracts, family } = manifest;
   const all = Object.keys(catalogue).filter((name) => catalogue[name]?.families.includes(family));
-  const modules = withNeeds(catalogue, options.modules ?? origin.modules ?? all);
+  const asked = withNeeds(catalogue, options.modules ?? origin.modules ?? all);
+  const modules = options.upgrade ? withDependents(site, asked) : asked;
+  checkRevisions(site, modules, options.upgrade === true);
   for (const { name } of modules) checkFamily(chain(), name);
   const path = manifestPath(folder, manifest.name);
   if (signer.address !== origin.deployer && modules.some(({ name }) => !contracts[name]))

@@ -4,13 +4,15 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
 import { walletOf } from "../../host/signing/sign.ts";
-import type { Manifest } from "../../sdk/deployment/manifest.ts";
+import type { KeptKey, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import { isPublished } from "../../toolchain/ceremony/ptau/published.ts";
 import type { Deployable } from "../modules/catalogue.ts";
 import type { GivenKey } from "./circuits.ts";
 import {
   circuitFolder,
+  circuitVersion,
+  currentKey,
   lostKey,
   manifestsIn,
   packagedCircuits,
@@ -23,6 +25,7 @@ import { KEY_REGISTRY, publishKey } from "./publish-key.ts";
 import type { DeployOptions } from "./request.ts";
 import type { Site, Step } from "./site.ts";
 import { mainnetRefusal, type Target } from "./target.ts";
+import { outdatedModules } from "./upgrade.ts";
 
 export interface Keys {
   /** The circuits whose keys the chain lacks. */
@@ -36,7 +39,7 @@ export interface Keys {
 /** Refuses keys that will not do, and writes nothing. */
 export async function chooseKeys(site: Site, modules: Deployable[], options: DeployOptions): Promise<Keys> {
   const { folder, manifest, target, onProgress } = site;
-  for (const each of manifestsIn(folder)) for (const name of Object.keys(each.circuits)) checkKept(folder, each, name);
+  for (const each of manifestsIn(folder)) for (const key of Object.values(each.circuits)) checkKept(folder, key);
   const circuits = modules.flatMap(({ circuit }) => circuit ?? []);
   const sources = packagedCircuits(circuits.map(({ name }) => name));
   const [reading, dirs] = [{ ptau: options.ptau, onProgress }, options.keys ?? []];
@@ -54,7 +57,10 @@ export async function chooseKeys(site: Site, modules: Deployable[], options: Dep
     if (isUnlisted(site, key)) policies.push(key);
   }
   for (const key of given) refuseReplacement(folder, key);
-  let missing = Object.keys(sources).filter((name) => !manifest.circuits[name]);
+  const staying = options.upgrade ? [] : outdatedModules(manifest, site.catalogue);
+  let missing = modules.flatMap(({ name, circuit }) =>
+    circuit && !currentKey(manifest, circuit.name) && !staying.includes(name) ? circuit.name : [],
+  );
 
   if (target.isMainnet) {
     const isGiven = (name: string): boolean => given.some((key) => key.manifest.name === name);
@@ -93,11 +99,18 @@ function keyStep(site: Site, name: string, cost: bigint): Step {
       const [chain, folder] = [site.chain(), circuitFolder(name)];
       const files = readCircuitFolder(join(site.folder, folder));
       if (!(await publishKey(chain, walletOf(chain, site.signer), name, files)))
-        site.onProgress(`Warning: another account has claimed the name ${name}; use the key's id from the manifest`);
-      site.manifest.circuits[name] = { keyId: files.manifest.keyId, setup: files.manifest.setup, folder };
+        site.onProgress(`Warning: another account holds the name ${name}; use the key's id from the manifest`);
+      const [{ keyId, setup }, version] = [files.manifest, circuitVersion(name)];
+      listKey(site.manifest, name, { keyId, setup, folder, ...(version > 1 && { version }) });
       site.save();
     },
   };
+}
+
+function listKey(manifest: Manifest, name: string, key: KeptKey): void {
+  const replaced = manifest.circuits[name];
+  if (replaced) manifest.earlierCircuits = [{ name, ...replaced }, ...(manifest.earlierCircuits ?? [])];
+  manifest.circuits[name] = key;
 }
 
 function isThere({ folder }: Site, name: string): boolean {
@@ -105,11 +118,10 @@ function isThere({ folder }: Site, name: string): boolean {
 }
 
 /** Without its proving key nobody can use a deployed circuit, and a new key would not be the one on the chain. */
-export function checkKept(folder: string, manifest: Manifest, name: string): void {
-  const kept = manifest.circuits[name];
-  const dir = join(folder, kept?.folder ?? "");
-  if (existsSync(dir) && readCircuitFolder(dir).manifest.keyId === kept?.keyId) return;
-  throw lostKey(dir, kept?.keyId);
+export function checkKept(folder: string, kept: KeptKey): void {
+  const dir = join(folder, kept.folder);
+  if (existsSync(dir) && readCircuitFolder(dir).manifest.keyId === kept.keyId) return;
+  throw lostKey(dir, kept.keyId);
 }
 
 /** Whoever made a Powers of Tau file alone can forge proofs, as the maker of a solo key can. */

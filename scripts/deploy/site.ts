@@ -76,7 +76,12 @@ export async function openSite(
       "invalid_config",
       `${manifestPath(folder, name)}: is not from proofrail deploy; choose another --dir`,
     );
-  const manifest = { ...saved, ...(!target.isMainnet && { isTestnet: true }), origin: saved.origin };
+  const manifest: Site["manifest"] = {
+    ...saved,
+    ...(!target.isMainnet && { isTestnet: true }),
+    formatVersion: MANIFEST_VERSION,
+    origin: saved.origin,
+  };
   return {
     target,
     folder,

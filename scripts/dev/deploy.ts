@@ -17,7 +17,7 @@ import { localPrograms } from "./local-programs.ts";
 export const TEST_TOKEN_GRANT: bigint = 10_000n * 10n ** 6n;
 
 /**
- * `proofrail deploy`, on a local chain with its public keys. It picks up wherever it was cut off.
+ * `proofrail deploy --upgrade`, on a local chain with its public keys. It picks up wherever it was cut off.
  * @param wanted Those that do not exist on this chain are left out.
  */
 export async function deployLocally(network: LocalNetwork, folder: string, wanted: Deployable[]): Promise<Manifest> {
@@ -34,7 +34,7 @@ export async function deployLocally(network: LocalNetwork, folder: string, wante
     await grantTestTokens(site, accounts);
   }
   const modules = wanted.flatMap((module) => (module.families.includes(family) ? module.name : []));
-  return (await deployAt(site, { ...options, modules })).manifest;
+  return (await deployAt(site, { ...options, modules, upgrade: true })).manifest;
 }
 
 async function grantTestTokens(site: Site, { users, faucet }: LocalAccounts): Promise<void> {

@@ -45,5 +45,5 @@ function served({ manifest, rpcUrl, family, accounts }: LocalDeployment, folder:
     leaseSeconds: 5,
     batchSeconds: 0.25,
   });
-  return { manifest, circuits: circuitFolders(manifest, folder), rpcUrl, publicRpcUrl: rpcUrl, faucet, sender };
+  return { manifest, ...circuitFolders(manifest, folder), rpcUrl, publicRpcUrl: rpcUrl, faucet, sender };
 }

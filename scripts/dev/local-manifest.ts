@@ -1,13 +1,22 @@
 // `deploy` refuses a chain that lacks what its manifest lists. A local chain's folder may be deleted, or lose its last
 // blocks, so `dev` first takes out of the manifest whatever is gone.
+
 import { existsSync } from "node:fs";
 import { readBytes } from "../../host/circuit-folder.ts";
 import { readJsonFile, writeJsonFile } from "../../host/files.ts";
 import { sha256 } from "../../host/sha256.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
-import { type Code, MANIFEST_VERSION, type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
-import { fetchName } from "../../sdk/verifier/state.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
+import {
+  type Code,
+  type KeptKey,
+  MANIFEST_VERSION,
+  type Manifest,
+  readManifest,
+} from "../../sdk/deployment/manifest.ts";
+import { deploymentBefore } from "../../sdk/deployment/revisions.ts";
+import { fetchKey, fetchName } from "../../sdk/verifier/state.ts";
 import { codeHashAt } from "../deploy/evm/code.ts";
 import { KEY_REGISTRY } from "../deploy/publish-key.ts";
 import { isPresent, manifestPath } from "../deploy/site.ts";
@@ -29,7 +38,7 @@ export async function reconcileManifest(
   const saved = existsSync(path) ? readJsonFile(path, readManifest) : undefined;
   const listed: Manifest =
     saved?.chainId === chainId
-      ? saved
+      ? await withoutLostUpgrades(saved, connect(saved, rpcUrl))
       : { formatVersion: MANIFEST_VERSION, ...blank, chainId, startBlock: 0, circuits: {} };
 
   const chain = connect(listed, rpcUrl);
@@ -37,13 +46,17 @@ export async function reconcileManifest(
     isUsable(chain, module, address),
   );
   const hasRegistry = contracts.some(([module]) => module === KEY_REGISTRY);
+  const isRegistered = async ({ keyId }: KeptKey): Promise<boolean> =>
+    hasRegistry && (await fetchKey(chain, keyId as Hex)) !== undefined;
   const circuits = await keep(
     Object.entries(listed.circuits),
-    async ([circuit]) => hasRegistry && (await fetchName(chain, circuit)) !== undefined,
+    async ([circuit, key]) => (await isRegistered(key)) && (await fetchName(chain, circuit)) !== undefined,
   );
   const deployer = accounts.deployer.address;
   writeJsonFile(path, {
     ...listed,
+    formatVersion: MANIFEST_VERSION,
+    earlierCircuits: listed.earlierCircuits && (await keep(listed.earlierCircuits, isRegistered)),
     contracts: Object.fromEntries(contracts),
     tokens: await keep(listed.tokens, ({ address }) => isPresent(chain, address)),
     circuits: await withHeldKeys(
@@ -54,6 +67,19 @@ export async function reconcileManifest(
     isTestnet: true,
     origin: { deployer, salt: SALT, ...listed.origin, code: await codeOn(chain, listed, deployer) },
   } satisfies Manifest);
+}
+
+/** Goes back to the old contracts, where the chain has lost any that replaced them. */
+async function withoutLostUpgrades(manifest: Manifest, chain: Chain): Promise<Manifest> {
+  const { contracts, earlier: [last] = [], origin } = manifest;
+  const lost = await keep(
+    Object.keys(last?.contracts ?? {}),
+    async (it) => !(await isPresent(chain, contracts[it] as string)),
+  );
+  if (lost.length === 0) return manifest;
+  const [code, ...earlier] = origin?.earlier ?? [];
+  const restored = origin && { ...origin, code: { ...origin.code, ...code }, earlier };
+  return withoutLostUpgrades({ ...deploymentBefore(manifest, 0), origin: restored }, chain);
 }
 
 /** The chain has the last word on a key that a module holds for good. `deploy` then refuses a folder with another. */

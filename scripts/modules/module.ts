@@ -26,7 +26,8 @@ export interface ModuleContract {
   prerequisites?: Record<string, Prerequisite>;
   /**
    * The constructor's.
-   * @param addresses By name, of the modules that it needs and of its prerequisites.
+   * @param addresses By name, of the modules that it needs and of its prerequisites. Under its own name is the
+   * contract that an upgrade replaces, and on a first deployment nothing.
    * @param keyId Of its circuit's key, if it holds one.
    */
   args?(addresses: Record<string, string>, keyId: Hex | undefined): unknown[];

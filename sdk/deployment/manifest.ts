@@ -2,7 +2,9 @@ import { z } from "zod";
 import { checkFormatVersion } from "../parsing/format-version.ts";
 import { parseFields } from "../parsing/schema.ts";
 
-export const MANIFEST_VERSION = 1;
+/** A reader of format 1 would drop `revisions` and `earlier`, and take an upgraded deployment for its own. */
+export const MANIFEST_VERSION = 2;
+const READABLE_VERSIONS = [1, MANIFEST_VERSION] as const;
 
 export const familySchema = z.enum(["evm", "solana"]);
 export type Family = z.infer<typeof familySchema>;
@@ -16,7 +18,11 @@ const contractsSchema = z.record(z.string(), z.string());
 const revisionsSchema = z.record(z.string(), z.int().min(1));
 
 /** EVM contracts that one upgrade put new ones beside. They still hold what was opened in them. */
-const earlierSchema = z.object({ contracts: contractsSchema, revisions: revisionsSchema });
+const earlierSchema = z.object({
+  contracts: contractsSchema,
+  revisions: revisionsSchema,
+  replacedAfter: z.int().optional().describe("The contracts that replaced them have no event up to this block"),
+});
 
 /** What it takes to talk to a deployment, given a node. */
 export const deploymentSchema = z.object({
@@ -44,6 +50,8 @@ const codeSchema = z.object({
   /** Keccak-256 of a contract's creation data, and each transaction that was signed to make it at this address. */
   creation: z.string().optional(),
   transactions: z.array(z.string()).optional(),
+  /** A block that was final before the first of them was signed. */
+  createdAfter: z.int().optional(),
   size: z.int().min(0).optional(),
   /** A program's upgrade authority. Null once it is given up. */
   authority: z.string().nullable().optional(),
@@ -67,21 +75,32 @@ const originSchema = z.object({
   /** All that were asked for. Those that are ready are in `contracts`. */
   modules: z.array(z.string()).optional(),
   code: z.record(z.string(), codeSchema),
+  /** The same for each entry of the manifest's `earlier`. */
+  earlier: z.array(z.record(z.string(), codeSchema)).optional(),
 });
 export type Origin = z.infer<typeof originSchema>;
 
+const keptKeySchema = circuitKeySchema.extend({
+  /** Holds the proving key, and is relative to the manifest. */
+  folder: z.string(),
+  /** Of its circuit; by default 1. */
+  version: z.int().min(1).optional(),
+});
+export type KeptKey = z.infer<typeof keptKeySchema>;
+
 const manifestSchema = z.object({
-  formatVersion: z.literal(MANIFEST_VERSION),
+  formatVersion: z.literal(READABLE_VERSIONS),
   ...deploymentSchema.shape,
   /** No event of the deployment is in an earlier block or slot. */
   startBlock: z.int().min(0),
-  /** `folder` holds the proving key, and is relative to the manifest. */
-  circuits: z.record(z.string(), circuitKeySchema.extend({ folder: z.string() })),
+  circuits: z.record(z.string(), keptKeySchema),
+  /** The keys that upgrades have replaced, newest first. */
+  earlierCircuits: z.array(keptKeySchema.extend({ name: z.string() })).optional(),
   origin: originSchema.optional(),
 });
 export type Manifest = z.infer<typeof manifestSchema>;
 
 export function readManifest(json: unknown): Manifest {
-  checkFormatVersion(json, "the manifest", MANIFEST_VERSION);
+  checkFormatVersion(json, "the manifest", ...READABLE_VERSIONS);
   return parseFields(manifestSchema, json, "invalid_config");
 }

@@ -21,7 +21,7 @@ export function checkUpToDate(chain: Deployed, module: string): void {
 }
 
 /** As it was before the upgrade at this place in `earlier`. */
-export function deploymentBefore(deployment: Deployment, place: number): Deployment {
+export function deploymentBefore<T extends Deployment>(deployment: T, place: number): T {
   const { earlier = [] } = deployment;
   const undone = earlier.slice(0, place + 1);
   return {

@@ -46,6 +46,8 @@ export type ErrorTable<Code extends string = string> = Record<Code, readonly [st
 export interface ModuleCircuit {
   /** Of its source in circuits/, and of its key in the manifest and at the verifier. */
   name: string;
+  /** By default 1. Raise it, and the module's revision, when its constraints change: an upgrade then makes a new key. */
+  version?: number;
   /** For a module that is tied for good to one key: the id of the one that it holds. */
   heldKey?(chain: Chain): Promise<Hex | undefined>;
   /** The module works without it, so a mainnet may leave it out. */

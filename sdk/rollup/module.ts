@@ -14,7 +14,7 @@ export const rollup = {
   needs: ["verifier"],
   families: ["evm", "solana"],
   revision: 2,
-  circuit: { name: "rollup" },
+  circuit: { name: "rollup", version: 2 },
   abi,
   idl: idl as Idl,
   errors,

@@ -101,7 +101,7 @@ describe("proofrail deploy, up to what needs a Solana compiler", () => {
 
     it("refuses to add to it for another key, to change it, or to use it on another chain", async () => {
       await refused(main.deploy({ modules: ["rollup"] }, secretKey("evm")), "not_authority", /only its deployer/);
-      await refused(main.deploy({ upgrade: true }), "invalid_request", /are for Solana/);
+      await refused(main.deploy({ authority: "none" }), "invalid_request", /is for Solana/);
       await refused(main.deploy({ rpcUrl: await posingAs(1337) }), "wrong_network", /is for the chain 31337/);
     });
 

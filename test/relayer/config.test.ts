@@ -73,9 +73,9 @@ describe("the relayer's configuration", () => {
 
   it("refuses a manifest of a later format", () =>
     refused(
-      () => load({ networks: [network] }, environment, { ...manifest, formatVersion: 2 }),
+      () => load({ networks: [network] }, environment, { ...manifest, formatVersion: 3 }),
       "unsupported_version",
-      /format 2/,
+      /format 3/,
     ));
 
   it("does not repeat a URL that it refuses", async () => {

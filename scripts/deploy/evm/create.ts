@@ -89,6 +89,7 @@ async function findOrSend(
     address,
     creation,
     transactions: [...new Set([...((earlier?.address === address && earlier.transactions) || []), hash])],
+    createdAfter: saved?.createdAfter ?? (await chain.finalized()),
     source: source && { ...source, constructorArguments: factory.interface.encodeDeploy(args) },
   };
   manifest.origin.code[name] = entry;

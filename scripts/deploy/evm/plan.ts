@@ -1,4 +1,4 @@
-import { dataLength, hexlify, randomBytes } from "ethers";
+import { dataLength, hexlify, keccak256, randomBytes } from "ethers";
 import { dataFeeOf, readMarket } from "../../../host/signing/evm-fees.ts";
 import type { EvmChain } from "../../../sdk/chains/evm/chain.ts";
 import { gasLimitFor } from "../../../sdk/chains/evm/prepare.ts";
@@ -6,12 +6,15 @@ import { storagePrice } from "../../../sdk/chains/evm/storage-price.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { type Artifact, readArtifact } from "../../../toolchain/contracts/artifact.ts";
 import { type Deployable, heldKeyId } from "../../modules/catalogue.ts";
+import type { ModuleContract } from "../../modules/module.ts";
 import { type Keys, withKeyStep } from "../keys.ts";
 import { policyKeyStep } from "../policy-keys.ts";
 import type { DeployOptions } from "../request.ts";
 import { listModule, type Site, type Step } from "../site.ts";
 import { addToken, minterOf, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
+import { outdatedModules, standsOn } from "../upgrade.ts";
 import { createOnce, isMadeBy } from "./create.ts";
+import { replacementStep, stagedName } from "./replace.ts";
 
 /**
  * Bounds, since what stands on an undeployed contract cannot be simulated. At Cancun's prices a byte of code costs 200
@@ -24,6 +27,8 @@ const KEY_CALLS = hexlify(randomBytes(1800));
 interface Creation {
   /** Its key in the manifest's `origin.code`. */
   name: string;
+  /** For the step's summary; by default its name. */
+  title?: string;
   artifact: Artifact;
   /** Asked for when the step runs, since earlier steps make what they name. */
   args?(): unknown[];
@@ -38,21 +43,18 @@ export async function planEvm(
   keys: Keys,
   options: DeployOptions,
 ): Promise<Step[]> {
-  if (options.upgrade || options.authority !== undefined)
-    throw failure(
-      "invalid_request",
-      "--upgrade and --authority are for Solana: the contracts have no owner and cannot change",
-    );
+  if (options.authority !== undefined)
+    throw failure("invalid_request", "--authority is for Solana: the contracts have no owner and cannot change");
   const { maxFeePerGas } = (await readMarket(chain)).fees;
   const scale = await storagePrice(chain);
   const keyCost = async (): Promise<bigint> => GAS.key * scale * maxFeePerGas + (await dataFeeOf(chain, KEY_CALLS));
 
-  async function creationStep({ name, artifact, args, storesKey, onMade }: Creation): Promise<Step> {
+  async function creationStep({ name, title = name, artifact, args, storesKey, onMade }: Creation): Promise<Step> {
     const bound = GAS.creation + GAS.byte * BigInt(dataLength(artifact.bytecode)) + (storesKey ? GAS.storingKey : 0n);
     const earlier = site.manifest.origin.code[name];
     const isMade = earlier && (await isMadeBy(chain, earlier));
     return {
-      summary: isMade ? `Record the ${name} contract, which is on the chain` : `Deploy the ${name} contract`,
+      summary: isMade ? `Record the ${title} contract, which is on the chain` : `Deploy the ${title} contract`,
       cost: isMade ? 0n : gasLimitFor(bound * scale) * maxFeePerGas + (await dataFeeOf(chain, artifact.bytecode)),
       async run() {
         onMade(await createOnce(site, chain, name, artifact, args?.() ?? []));
@@ -63,11 +65,26 @@ export async function planEvm(
 
   const steps: Step[] = [];
   if (wantsTestToken(site, options)) steps.push(await creationStep(testTokenCreation(site, chain, options)));
+  const outdated = options.upgrade ? outdatedModules(site.manifest, site.catalogue) : [];
+  const listings = new Map<string, () => void>();
+  /** The contracts that this run has made, listed or not. */
+  const made: Record<string, string> = {};
   for (const module of modules) {
-    const own: Step[] = [];
-    for (const creation of await creationsOf(site, chain, module, options)) own.push(await creationStep(creation));
+    const [{ name }, own] = [module, [] as Step[]];
+    const isStaged = standsOn(site.catalogue, name, outdated);
+    if (module.contract && (isStaged || !site.manifest.contracts[name])) {
+      const { prerequisites, creation, list } = await creationsOf(site, chain, module, options, made);
+      if (isStaged) listings.set(name, list);
+      const onMade = (address: string): void => {
+        made[name] = address;
+        if (!isStaged) list();
+      };
+      const naming = isStaged ? { name: stagedName(site, name), title: `new ${name}` } : { name };
+      for (const each of [...prerequisites, { ...creation, ...naming, onMade }]) own.push(await creationStep(each));
+    }
     steps.push(...(await withKeyStep(site, keys, module, own, keyCost)));
   }
+  if (listings.size > 0) steps.push(replacementStep(site, listings));
   for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
   return steps;
 }
@@ -82,34 +99,48 @@ function testTokenCreation(site: Site, chain: EvmChain, options: DeployOptions):
   };
 }
 
-/** The prerequisites that the chain lacks, and then the module's contract. Nothing, if the manifest has that. */
+interface ModuleCreations {
+  /** Those that the chain lacks. */
+  prerequisites: Creation[];
+  creation: Pick<Creation, "artifact" | "args" | "storesKey">;
+  /** Puts it in the manifest, once it is made. */
+  list(): void;
+}
+
 async function creationsOf(
   site: Site,
   chain: EvmChain,
   module: Deployable,
   options: DeployOptions,
-): Promise<Creation[]> {
-  const [{ manifest, target }, { name, contract, circuit }] = [site, module];
-  if (!contract || manifest.contracts[name]) return [];
-  const prerequisites = Object.entries(contract.prerequisites ?? {});
+  made: Record<string, string>,
+): Promise<ModuleCreations> {
+  const [{ manifest, target }, contract] = [site, module.contract as ModuleContract];
+  const needed = Object.entries(contract.prerequisites ?? {});
   const addresses: Record<string, string> = {};
-  const creations: Creation[] = [];
-  for (const [name, { artifact, find, token }] of prerequisites) {
+  const prerequisites: Creation[] = [];
+  for (const [name, { artifact, find, token }] of needed) {
     const listed = manifest.tokens.find(({ symbol }) => symbol === token?.symbol);
-    const found = listed?.address ?? (await find?.(chain, target, options));
+    const found = listed?.address ?? (await find?.(chain, target, options)) ?? deployedBefore(site, name, artifact());
     if (found) addresses[name] = found;
-    else creations.push({ name, artifact: artifact(), onMade: (address) => (addresses[name] = address) });
+    else prerequisites.push({ name, artifact: artifact(), onMade: (address) => (addresses[name] = address) });
   }
-  const own: Creation = {
-    name,
-    artifact: contract.artifact(),
-    args: () => contract.args?.({ ...manifest.contracts, ...addresses }, heldKeyId(manifest, module)) ?? [],
-    storesKey: circuit?.heldKey !== undefined,
-    onMade(address) {
-      listModule(manifest, module, address);
-      for (const [name, { token }] of prerequisites)
+  return {
+    prerequisites,
+    creation: {
+      artifact: contract.artifact(),
+      args: () => contract.args?.({ ...manifest.contracts, ...made, ...addresses }, heldKeyId(manifest, module)) ?? [],
+      storesKey: module.circuit?.heldKey !== undefined,
+    },
+    list() {
+      listModule(manifest, module, made[module.name] as string);
+      for (const [name, { token }] of needed)
         if (token) addToken(site, { ...token, address: addresses[name] as string });
     },
   };
-  return [...creations, own];
+}
+
+/** The address of a prerequisite that an earlier run made from this same bytecode. */
+function deployedBefore({ manifest }: Site, name: string, { bytecode }: Artifact): string | undefined {
+  const code = manifest.origin.code[name];
+  return code?.hash && code.creation === keccak256(bytecode) ? code.address : undefined;
 }

@@ -1,5 +1,7 @@
 import { join } from "node:path";
 import { PublicKey } from "@solana/web3.js";
+import { readBytes } from "../../../host/circuit-folder.ts";
+import { packagePath } from "../../../host/paths.ts";
 import { walletOf } from "../../../host/signing/sign.ts";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { rentOf } from "../../../sdk/chains/solana/prepare.ts";
@@ -14,6 +16,7 @@ import { policyKeyStep } from "../policy-keys.ts";
 import type { DeployOptions } from "../request.ts";
 import { listModule, type Site, type Step } from "../site.ts";
 import { addToken, minterOf, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
+import { outdatedModules } from "../upgrade.ts";
 import { readAuthority, toHandOver } from "./authority.ts";
 import { Payer, seededAddress } from "./payer.ts";
 import { authorityStep, feesOf, findSlot, installStep, reclaimStep, type Slot } from "./programs.ts";
@@ -38,31 +41,53 @@ export async function planSolana(
   for (const { name, program } of Object.values(site.catalogue))
     if (program) slots.push({ ...(await findSlot(site, payer, name)), successor });
   const ids = Object.fromEntries(slots.map(({ module, address }) => [module, address]));
+  // One that is not listed yet may be what a run of an earlier version left.
   const installs = ({ module, deployed }: Slot): boolean =>
-    names.includes(module) && (!deployed || options.upgrade === true);
+    names.includes(module) && (!deployed || !manifest.contracts[module] || options.upgrade === true);
+  // As on a local chain. The shipped binaries are the builds for these ids.
+  const hasDeclaredIds = slots.every(({ module, address }) => address === site.catalogue[module]?.idl?.address);
+  const outdated = options.upgrade ? outdatedModules(manifest, site.catalogue) : [];
   const handedOver = toHandOver(site, slots, names, options);
-  if (slots.some(installs) && !options.dryRun) findCompilers();
+  if (slots.some(installs) && !options.dryRun && !hasDeclaredIds) findCompilers();
 
   const steps: (Step | undefined)[] = [];
   for (const slot of slots) if (!installs(slot)) steps.push(await reclaimStep(slot));
   if (wantsTestToken(site, options)) steps.push(await testTokenStep(site, payer, options));
   const keyCost = async (): Promise<bigint> => (await rentOf(chain, KEY_ACCOUNTS)) + feesOf(payer, 4);
+  // Each comes after those that it needs, so no new program ever counts on what an old one does not do.
   for (const module of modules) {
     const { name } = module;
     const slot = slots.find((it) => it.module === name) as Slot;
     if (installs(slot)) {
       const onBuild = (): void => onProgress(`Building the ${name} program for the id ${slot.address}`);
-      const build: OwnProgram | undefined = options.builds ? await buildWithIds(name, ids, onBuild) : undefined;
-      const step = await installStep(slot, build);
+      const own = options.builds && !hasDeclaredIds ? await buildWithIds(name, ids, onBuild) : undefined;
+      const step = await installStep(slot, hasDeclaredIds ? shippedBuild(module) : own);
       steps.push(step ?? (await reclaimStep(slot)));
     }
     const opening = manifest.contracts[name] ? [] : [await openingStep(slot, module)];
+    if (outdated.includes(name)) opening.push(revisionStep(slot, module));
     steps.push(...(await withKeyStep(site, keys, module, opening, keyCost)));
   }
   for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
   // Last, since only a program's authority can set it up.
   if (successor !== undefined) steps.push(...handedOver.map((slot) => authorityStep(slot, successor)));
   return steps.filter((step) => step !== undefined);
+}
+
+function shippedBuild({ program }: Deployable): OwnProgram {
+  return { binary: readBytes(packagePath((program as ModuleProgram).path)), compilers: {} };
+}
+
+/** After the program and its key, so that the manifest never promises what the chain cannot do. */
+function revisionStep({ site, address }: Slot, module: Deployable): Step {
+  return {
+    summary: `List the ${module.name} program at revision ${module.revision}`,
+    cost: 0n,
+    async run() {
+      listModule(site.manifest, module, address);
+      site.save();
+    },
+  };
 }
 
 /** A module enters the manifest's `contracts` only once it can be used. */

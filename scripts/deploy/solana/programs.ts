@@ -58,11 +58,10 @@ export async function findSlot(site: Site, payer: Payer, module: string): Promis
   const { origin } = site.manifest;
   const seed = programSeed(origin.salts?.[module] ?? origin.salt, module);
   // A local chain comes with its programs, at ids that follow from no seed.
-  const given = site.target.programIds?.[module];
+  const given = site.target.programIds?.[module] ?? site.manifest.contracts[module];
   const address = given ?? (await seededAddress(origin.deployer, seed, LOADER));
   const deployed = await readProgram(payer.chain, address);
-  if (deployed || given || site.manifest.contracts[module] || !(await isBlocked(payer, address)))
-    return { site, payer, module, address, seed, deployed };
+  if (deployed || given || !(await isBlocked(payer, address))) return { site, payer, module, address, seed, deployed };
   origin.salts = { ...origin.salts, [module]: newSalt() };
   return findSlot(site, payer, module);
 }
@@ -102,7 +101,7 @@ export async function installStep(slot: Slot, build: OwnProgram | undefined): Pr
     : await rentOf(chain, [SIZE.program, SIZE.dataHeader + size]);
   const atLeastZero = (lamports: bigint): bigint => (lamports > 0n ? lamports : 0n);
   return {
-    summary: `${deployed ? "Upgrade" : "Deploy"} the ${module} program`,
+    summary: `${deployed ? "Upgrade" : "Deploy"} the ${module} program${deployed && !build ? ", if its build differs" : ""}`,
     cost: uploadFees(size, payer.price) + feesOf(payer, 4) + (deployed ? rent : atLeastZero(rent - paid)),
     deposit: deployed ? atLeastZero(buffer - paid) : 0n,
     async run() {

@@ -79,6 +79,25 @@ for (const on of chains) {
       await refused(without.cursor(), "index_unavailable", /another manifest/);
     });
 
+    if (on.name === "evm-local")
+      it("keeps its rows through an upgrade, and reads what a new contract did before it heard of it", async () => {
+        const old = { vault: rig.wallet.address };
+        await rig.emit(2);
+        const outdated = await rig.follow({ contracts: { ...rig.manifest.contracts, ...old } });
+        await rig.expectTrue();
+        const [ids, replacedAfter] = [await rig.ids(), await rig.chain.head()];
+        const { transactions } = await on.client.send(await on.actor(), "vault/deposit", { token: "tUSD", amount: 1 });
+        rig.note(transactions.at(-1));
+        await rig.emit();
+        await rig.catchUp();
+        await outdated.stop();
+        expect(await rig.stored()).to.have.length(3);
+
+        await rig.follow({ earlier: [{ contracts: old, revisions: {}, replacedAfter }] });
+        await rig.expectTrue();
+        expect((await rig.ids()).slice(0, 2)).to.deep.equal(ids);
+      });
+
     it("keeps no row of another chain that had the same name", async () => {
       await rig.emit();
       await (await rig.follow().then((indexer) => rig.expectTrue().then(() => indexer))).stop();
