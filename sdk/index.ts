@@ -107,6 +107,7 @@ export {
   signAsValidator,
   trackDomain,
   validatorAddress,
+  voteDeadline,
 } from "./state-root/messages.ts";
 export type { Track } from "./state-root/state.ts";
 export { tokenBalance } from "./tokens/balance.ts";

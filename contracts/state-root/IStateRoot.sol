@@ -45,10 +45,13 @@ interface IStateRoot {
     error NotValidator(address signer);
     error DuplicateSigner(address signer);
     error QuorumNotMet(uint8 threshold);
+    error VoteExpired();
+    error DeadlineTooFar();
 
     /// @param keyId Of a key with four public inputs: the domain, the old root, the new root and the data commitment.
     /// With a key, roots and commitments must be below the field order.
-    /// @param validators None, or up to 10 different secp256k1 addresses, of which `threshold`, at most 8, must sign.
+    /// @param validators None, or up to 10 different secp256k1 addresses, of which `threshold` must sign: more than
+    /// half, and at most 8.
     function open(bytes32 keyId, uint256 root, address[] calldata validators, uint8 threshold, bytes32 nonce)
         external
         returns (bytes32 trackId);
@@ -58,16 +61,29 @@ interface IStateRoot {
         external;
 
     /// @notice By anyone.
-    /// @param signatures 65 bytes each, in any order, under EIP-191, of keccak256("proofrail/state-root/commit/v1",
-    /// chain, contract, trackId, sequence, oldRoot, newRoot, data), all but the first as 32 bytes.
-    function commitSigned(bytes32 trackId, uint64 sequence, uint256 newRoot, uint256 data, bytes calldata signatures)
-        external;
+    /// @param deadline The first second at which the signatures no longer count. At most seven days ahead.
+    /// @param signatures 65 bytes each, in any order, under EIP-191, of keccak256("proofrail/state-root/commit/v2",
+    /// chain, contract, trackId, deadline, the track's epoch, sequence, oldRoot, newRoot, data), all but the first as
+    /// 32 bytes.
+    function commitSigned(
+        bytes32 trackId,
+        uint64 sequence,
+        uint256 newRoot,
+        uint256 data,
+        uint64 deadline,
+        bytes calldata signatures
+    ) external;
 
     /// @notice By anyone, with the present quorum's signatures.
-    /// @param signatures As above, of keccak256("proofrail/state-root/rotate/v1", chain, contract, trackId, the new
-    /// epoch, threshold, each validator).
-    function rotate(bytes32 trackId, address[] calldata validators, uint8 threshold, bytes calldata signatures)
-        external;
+    /// @param signatures As above, of keccak256("proofrail/state-root/rotate/v2", chain, contract, trackId, deadline,
+    /// the new epoch, threshold, each validator).
+    function rotate(
+        bytes32 trackId,
+        address[] calldata validators,
+        uint8 threshold,
+        uint64 deadline,
+        bytes calldata signatures
+    ) external;
 
     /// @return Zeroes if there is none.
     function trackOf(bytes32 trackId) external view returns (Track memory);

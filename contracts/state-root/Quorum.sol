@@ -11,10 +11,14 @@ library Quorum {
     uint256 private constant MAX_VALIDATORS = 10;
     uint256 private constant MAX_THRESHOLD = 8;
     uint256 private constant SIGNATURE = 65;
+    /// Long enough for people to sign by hand. Without a bound, "for ever" would be the easiest deadline to give.
+    uint256 private constant MAX_LIFETIME = 7 days;
 
     function checkSet(address[] calldata validators, uint8 threshold) internal pure {
         uint256 count = validators.length;
-        bool isValid = count <= MAX_VALIDATORS && threshold != 0 && threshold <= count && threshold <= MAX_THRESHOLD;
+        // Above half, any two quorums have a validator in common, who signs only one root.
+        bool isValid = count <= MAX_VALIDATORS && threshold > count / 2 && threshold <= count
+            && threshold <= MAX_THRESHOLD;
         for (uint256 i = 0; isValid && i < count; ++i) {
             isValid = validators[i] != address(0) && _placeOf(validators, validators[i]) == i;
         }
@@ -22,9 +26,14 @@ library Quorum {
     }
 
     /// @dev Signers are counted, never signatures: one key can sign one message in many ways.
-    function checkSigned(IStateRoot.Track storage track, bytes32 message, bytes calldata signatures) internal view {
+    function checkSigned(IStateRoot.Track storage track, bytes32 message, uint64 deadline, bytes calldata signatures)
+        internal
+        view
+    {
         address[] memory validators = track.validators;
         if (validators.length == 0) revert IStateRoot.WrongRule();
+        if (block.timestamp >= deadline) revert IStateRoot.VoteExpired();
+        if (deadline > block.timestamp + MAX_LIFETIME) revert IStateRoot.DeadlineTooFar();
         if (signatures.length % SIGNATURE != 0) revert IStateRoot.InvalidSignature();
         if (signatures.length / SIGNATURE < track.threshold) revert IStateRoot.QuorumNotMet(track.threshold);
 

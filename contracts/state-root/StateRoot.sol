@@ -56,25 +56,36 @@ contract StateRoot is IStateRoot {
     }
 
     /// @inheritdoc IStateRoot
-    function commitSigned(bytes32 trackId, uint64 sequence, uint256 newRoot, uint256 data, bytes calldata signatures)
-        external
-    {
+    function commitSigned(
+        bytes32 trackId,
+        uint64 sequence,
+        uint256 newRoot,
+        uint256 data,
+        uint64 deadline,
+        bytes calldata signatures
+    ) external {
         Track storage track = _track(trackId);
         uint256 oldRoot = _advance(trackId, track, sequence, newRoot, data);
-        bytes memory words = abi.encode(block.chainid, this, trackId, sequence, oldRoot, newRoot, data);
-        Quorum.checkSigned(track, keccak256(bytes.concat("proofrail/state-root/commit/v1", words)), signatures);
+        bytes memory head = abi.encode(block.chainid, this, trackId, deadline, track.epoch);
+        bytes memory step = abi.encode(sequence, oldRoot, newRoot, data);
+        bytes32 message = keccak256(bytes.concat("proofrail/state-root/commit/v2", head, step));
+        Quorum.checkSigned(track, message, deadline, signatures);
     }
 
     /// @inheritdoc IStateRoot
-    function rotate(bytes32 trackId, address[] calldata validators, uint8 threshold, bytes calldata signatures)
-        external
-    {
+    function rotate(
+        bytes32 trackId,
+        address[] calldata validators,
+        uint8 threshold,
+        uint64 deadline,
+        bytes calldata signatures
+    ) external {
         Track storage track = _track(trackId);
         Quorum.checkSet(validators, threshold);
         uint32 epoch = track.epoch + 1;
-        bytes memory words = abi.encode(block.chainid, this, trackId, epoch, threshold);
-        bytes32 message = keccak256(abi.encodePacked("proofrail/state-root/rotate/v1", words, validators));
-        Quorum.checkSigned(track, message, signatures);
+        bytes memory words = abi.encode(block.chainid, this, trackId, deadline, epoch, threshold);
+        bytes32 message = keccak256(abi.encodePacked("proofrail/state-root/rotate/v2", words, validators));
+        Quorum.checkSigned(track, message, deadline, signatures);
 
         (track.epoch, track.threshold) = (epoch, threshold);
         track.validators = validators;

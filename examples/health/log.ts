@@ -8,6 +8,7 @@ import {
   type SentTransaction,
   signAsValidator,
   validatorAddress,
+  voteDeadline,
   type Wallet,
 } from "proofrail";
 
@@ -53,13 +54,18 @@ export async function append(
   statement: Statement,
 ): Promise<{ entry: Entry; transactions: SentTransaction[] }> {
   const chain = await client.chain();
-  const [{ root: oldRoot, sequence }, data] = [
+  const [{ root: oldRoot, sequence, epoch }, data] = [
     await runRead(chain, "state-root/track", { trackId }),
     dataOf(statement),
   ];
   const entry = { trackId, sequence: sequence + 1 };
-  const step = { ...entry, newRoot: hashOf("health/log/v1", oldRoot, data), data };
-  const signatures = [signAsValidator(signingKey, commitMessage(chain.deployment, { ...step, oldRoot }))];
+  const step = {
+    ...entry,
+    newRoot: hashOf("health/log/v1", oldRoot, data),
+    data,
+    deadline: voteDeadline(await chain.now()),
+  };
+  const signatures = [signAsValidator(signingKey, commitMessage(chain.deployment, { ...step, oldRoot, epoch }))];
   return { entry, ...(await client.send(wallet, "state-root/commit-signed", { ...step, signatures })) };
 }
 

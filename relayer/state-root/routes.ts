@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { failure } from "../../sdk/errors.ts";
 import { writeProof } from "../../sdk/groth16/proof.ts";
 import { refusal } from "../../sdk/modules/module.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
@@ -7,7 +8,7 @@ import { effect } from "../../sdk/state-root/actions/commit.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
 import { commitRequestSchema, signRequestSchema, trackIdField } from "../../sdk/state-root/fields.ts";
 import { validatorAddress } from "../../sdk/state-root/messages.ts";
-import { fetchTrack } from "../../sdk/state-root/state.ts";
+import { checkTakesVotes, fetchTrack } from "../../sdk/state-root/state.ts";
 import { requireScope } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route } from "../http/route.ts";
@@ -15,7 +16,8 @@ import { acceptJob } from "../jobs/intake.ts";
 import { findNetwork } from "../network.ts";
 import { sponsoring } from "../sponsor/intake.ts";
 import { gather } from "./quorum.ts";
-import { checkStep, isValidatorOf, vote } from "./validator.ts";
+import { checkStep, isValidatorOf } from "./validator.ts";
+import { castVote } from "./votes.ts";
 
 const pathFields = z.object({ trackId: trackIdField });
 
@@ -36,16 +38,19 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
       ...shared,
       path: "/v1/{network}/state-root/{trackId}/sign",
       operationId: "signRoot",
-      summary: "As a validator: check a step's proof and sign it. No other step with that number is ever signed",
+      summary:
+        "As a validator: check a step's proof and sign it. No other step with that number is signed until the vote has expired",
       scope: "validate",
       input: signRequestSchema,
       output: z.object({ validator: z.string(), signature: z.string() }),
       async handle({ params, body }) {
         const { chain } = findNetwork(context.networks, `${params.network}`);
-        const step = parseFields(signRequestSchema, body);
+        const { deadline, ...proved } = parseFields(signRequestSchema, body);
         const track = await fetchTrack(chain, parseFields(pathFields, params).trackId);
         if (!isValidatorOf(track, key)) throw refusal(errors, "not_validating");
-        const signature = await vote(context.database, key, track, await checkStep(chain, track, step));
+        await checkTakesVotes(chain, track.trackId);
+        const vote = { ...(await checkStep(chain, track, proved)), epoch: track.epoch, deadline };
+        const signature = await castVote(context.database, chain, key, vote);
         return { validator: validatorAddress(key), signature };
       },
     },
@@ -61,24 +66,27 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
       async handle({ params, body, caller, headers }) {
         const network = `${params.network}`;
         const { chain, proposal, byProof } = sponsoring(context, network, caller);
-        const [trackId, { signatures, ...given }] = [
+        const [trackId, { signatures, deadline, ...given }] = [
           parseFields(pathFields, params).trackId,
           parseFields(commitRequestSchema, body),
         ];
         const track = await fetchTrack(chain, trackId);
         if (track.rule === "validators") requireScope(caller, "validate");
         else if (signatures.length > 0) throw refusal(errors, "wrong_rule");
+        if (signatures.length > 0 && deadline === undefined)
+          throw failure("invalid_request", "deadline: give the one that the signatures were made with");
 
         const { sequence = track.sequence + 1 } = given;
         const name = track.rule === "proof" ? "state-root/commit" : "state-root/commit-signed";
         const request = { caller, headers, body: { trackId, body } };
         return acceptJob(context, request, proposal(name, effect({ trackId, sequence })), async () => {
-          const message = await checkStep(chain, track, { ...given, sequence });
+          const checked = await checkStep(chain, track, { ...given, sequence });
           const step = { sequence, newRoot: `${given.newRoot}`, data: `${given.data}` };
           const proved = { ...step, proof: writeProof(given.proof) };
           if (track.rule === "proof") return byProof(name, { trackId, ...proved });
-          const quorum = await gather(context, { network, track, message, request: proved, signatures });
-          return byProof(name, { trackId, ...step, signatures: quorum });
+          await checkTakesVotes(chain, trackId);
+          const quorum = await gather(context, { chain, track, step: checked, request: proved, signatures, deadline });
+          return byProof(name, { trackId, ...step, ...quorum });
         });
       },
     },

@@ -5,7 +5,13 @@ import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { journalRoot, journalStep } from "../../sdk/state-root/journal.ts";
-import { commitMessage, rotationMessage, signAsValidator, validatorAddress } from "../../sdk/state-root/messages.ts";
+import {
+  commitMessage,
+  rotationMessage,
+  signAsValidator,
+  validatorAddress,
+  voteDeadline,
+} from "../../sdk/state-root/messages.ts";
 import type { Story } from "./story.ts";
 
 export const stateRootStory: Story = async (stage, circuitNamed) => {
@@ -52,13 +58,19 @@ export const stateRootStory: Story = async (stage, circuitNamed) => {
     client.send(alice, "state-root/open", { root, keyId, validators, threshold: 2 }),
   );
   const { proof, ...step } = await firstStep(trackId);
-  const bobs = signAsValidator(bob, commitMessage(info, { ...step, trackId, oldRoot: root }));
-  const twice = client.send(alice, "state-root/commit-signed", { ...step, trackId, signatures: [bobs, bobs] });
+  const deadline = voteDeadline(await (await client.chain()).now());
+  const bobs = signAsValidator(bob, commitMessage(info, { ...step, trackId, oldRoot: root, epoch: 0, deadline }));
+  const twice = client.send(alice, "state-root/commit-signed", {
+    ...step,
+    trackId,
+    deadline,
+    signatures: [bobs, bobs],
+  });
   await stage.refused("Bob's signature, twice", "duplicate_signer", twice);
-  const job = await client.commitRoot(trackId, { ...step, proof, signatures: [bobs] });
+  const job = await client.commitRoot(trackId, { ...step, proof, deadline, signatures: [bobs] });
   await stage.showJob("The relayer checks the proof off chain, adds its signature to Bob's, and submits both", job);
 
-  const next = { trackId, validators: validators.slice(1), threshold: 2 };
+  const next = { trackId, validators: validators.slice(1), threshold: 2, deadline };
   const signatures = [bob, carol].map((key) => signAsValidator(key, rotationMessage(info, { ...next, epoch: 1 })));
   stage.say("Bob and Carol vote the relayer out");
   await stage.show(client.send(alice, "state-root/rotate", { ...next, signatures }));

@@ -19,6 +19,15 @@ export interface Step {
   data: bigint | string;
 }
 
+/** For how long, and for which validator set, a signature counts. */
+export interface Term {
+  epoch: number;
+  /** The first second at which it no longer counts. */
+  deadline: number;
+}
+
+const VOTING_ROUND = 900;
+
 const words = (...values: (bigint | number | string)[]): Uint8Array => toWords(values.map(BigInt));
 
 export function trackIdOf(
@@ -34,17 +43,28 @@ export function trackDomain(trackId: string, sequence: number): bigint {
   return ((BigInt(trackId) >> 72n) << 64n) | BigInt(sequence);
 }
 
-export function commitMessage(deployment: Deployment, { trackId, sequence, oldRoot, newRoot, data }: Step): Hex {
-  return message(deployment, "commit", words(trackId, sequence, oldRoot, newRoot, data));
+/** 15 to 30 minutes after `now`, the chain's time. Whoever asks within one quarter of an hour gets the same. */
+export function voteDeadline(now: number): number {
+  return (Math.floor(now / VOTING_ROUND) + 2) * VOTING_ROUND;
+}
+
+/** @param vote.epoch The track's. */
+export function commitMessage(deployment: Deployment, vote: Step & Term): Hex {
+  const { trackId, deadline, epoch, sequence, oldRoot, newRoot, data } = vote;
+  return message(deployment, "commit", words(trackId, deadline, epoch, sequence, oldRoot, newRoot, data));
 }
 
 /** @param next.epoch One more than the track's. */
-export function rotationMessage(deployment: Deployment, next: ValidatorSet & { trackId: string; epoch: number }): Hex {
-  return message(deployment, "rotate", words(next.trackId, next.epoch, next.threshold, ...next.validators));
+export function rotationMessage(deployment: Deployment, next: ValidatorSet & Term & { trackId: string }): Hex {
+  return message(
+    deployment,
+    "rotate",
+    words(next.trackId, next.deadline, next.epoch, next.threshold, ...next.validators),
+  );
 }
 
 function message(deployment: Deployment, purpose: string, rest: Uint8Array): Hex {
-  return keccak(utf8ToBytes(`proofrail/state-root/${purpose}/v1`), moduleWords(deployment, "state-root"), rest);
+  return keccak(utf8ToBytes(`proofrail/state-root/${purpose}/v2`), moduleWords(deployment, "state-root"), rest);
 }
 
 /** What an Ethereum wallet's `signMessage` gives for the message's 32 bytes. */

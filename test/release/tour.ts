@@ -90,8 +90,8 @@ const STOPS = {
     const keys = [1, 2, 3].map((it) => seededHex(`validator ${it}`));
     const rule = { validators: keys.map(validatorAddress), threshold: 2 };
     const { trackId } = await send(alice, "state-root/open", { ...rule, root: 1, nonce: seededHex("track") });
-    const step = { trackId, sequence: 1, newRoot: 2n, data: 3n };
-    const message = commitMessage(chain.deployment, { ...step, oldRoot: 1n });
+    const step = { trackId, sequence: 1, newRoot: 2n, data: 3n, deadline: (await chain.now()) + HOUR };
+    const message = commitMessage(chain.deployment, { ...step, oldRoot: 1n, epoch: 0 });
     const signatures = keys.slice(1).map((it) => signAsValidator(it, message));
     await send(alice, "state-root/commit-signed", { ...step, signatures });
   },

@@ -58,7 +58,12 @@ for (const on of chains) {
       }
       const { proof: _, ...step } = fields;
       await refused(
-        on.client.send(eve, "state-root/commit-signed", { ...step, trackId: track.trackId, signatures: [] }),
+        on.client.send(eve, "state-root/commit-signed", {
+          ...step,
+          trackId: track.trackId,
+          deadline: 1,
+          signatures: [],
+        }),
         "wrong_rule",
       );
     });

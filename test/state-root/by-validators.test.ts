@@ -11,6 +11,7 @@ import { trapdoorKey } from "../support/trapdoor.ts";
 import { newValidators } from "./tracks.ts";
 
 const LARGEST = 2n ** 256n - 1n;
+const DAY = 86_400;
 
 /** Another valid signature by the same key, with other randomness. */
 function signAgain(key, message) {
@@ -28,13 +29,21 @@ function mirrored(signature) {
 for (const on of chains) {
   describe(`a track by validators on ${on.name}`, () => {
     const { keys, validators } = newValidators(3);
-    let eve;
+    let eve, deadline;
     const open = async (changes) =>
       (await on.client.send(eve, "state-root/open", { root: 7, validators, threshold: 2, ...changes })).trackId;
-    const firstStep = (trackId) => ({ trackId, sequence: 1, oldRoot: 7n, newRoot: LARGEST, data: 3n });
+    const firstStep = (trackId) => ({
+      trackId,
+      sequence: 1,
+      oldRoot: 7n,
+      newRoot: LARGEST,
+      data: 3n,
+      epoch: 0,
+      deadline,
+    });
     const signAll = (message, signers = keys.slice(0, 2)) => signers.map((key) => signAsValidator(key, message));
     const signed = (step, signers) => signAll(commitMessage(on.manifest, step), signers);
-    const commit = ({ oldRoot: _, ...step }, signatures) =>
+    const commit = ({ oldRoot: _, epoch: __, ...step }, signatures) =>
       on.client.send(eve, "state-root/commit-signed", { ...step, signatures });
     const rotate = ({ epoch: _, ...next }, signatures) =>
       on.client.send(eve, "state-root/rotate", { ...next, signatures });
@@ -42,6 +51,9 @@ for (const on of chains) {
     before(() => Promise.all(chains.map((it) => it.open())));
     before(async () => {
       eve = await on.actor();
+    });
+    beforeEach(async () => {
+      deadline = (await on.now()) + DAY;
     });
 
     it("advances in order with any quorum, to a root of any 32 bytes", async () => {
@@ -83,10 +95,12 @@ for (const on of chains) {
       await refused(commit(step, [one, ...signed(step, newValidators(1).keys)]), "not_validator");
     });
 
-    it("refuses signatures for another track, chain, contract, root or data, and a proof in their place", async () => {
+    it("refuses signatures for another track, chain, contract, epoch, deadline, root or data, and a proof in their place", async () => {
       const step = firstStep(await open());
       for (const changes of [
         { trackId: await open() },
+        { epoch: 1 },
+        { deadline: deadline + 1 },
         { sequence: 2 },
         { oldRoot: 8n },
         { newRoot: 8n },
@@ -106,11 +120,13 @@ for (const on of chains) {
 
     it("changes its validators only by their own quorum, and each vote counts once", async () => {
       const [trackId, fresh] = [await open(), newValidators(10)];
-      const away = { trackId, epoch: 1, validators: fresh.validators, threshold: 8 };
+      const away = { trackId, epoch: 1, deadline, validators: fresh.validators, threshold: 8 };
       const votes = (next, signers) => signAll(rotationMessage(on.manifest, next), signers);
       await refused(rotate(away, votes(away, fresh.keys.slice(0, 8))), "not_validator");
       await refused(rotate(away, votes(away, [keys[0]])), "quorum_not_met");
-      await refused(rotate({ ...away, threshold: 1 }, votes(away)), "not_validator");
+      await refused(rotate({ ...away, threshold: 7 }, votes(away)), "not_validator");
+      await refused(rotate({ ...away, deadline: deadline + 1 }, votes(away)), "not_validator");
+      await refused(rotate({ ...away, threshold: 5 }, votes({ ...away, threshold: 5 })), "invalid_validators");
       await refused(
         rotate({ ...away, validators: [...fresh.validators.slice(1), validators[0]] }, votes(away)),
         "not_validator",
@@ -118,13 +134,42 @@ for (const on of chains) {
       await refused(rotate({ ...away, threshold: 9 }, votes({ ...away, threshold: 9 })), "invalid_validators");
       await rotate(away, votes(away));
 
-      const [step, quorum] = [firstStep(trackId), fresh.keys.slice(2)];
+      const [step, quorum] = [{ ...firstStep(trackId), epoch: 1 }, fresh.keys.slice(2)];
       await refused(commit(step, signed(step, [...quorum.slice(1), keys[0]])), "not_validator");
       await commit(step, signed(step, quorum));
-      const back = { trackId, epoch: 2, validators: [...validators, ...fresh.validators.slice(3)], threshold: 2 };
+      const back = {
+        trackId,
+        epoch: 2,
+        deadline,
+        validators: [...validators, ...fresh.validators.slice(3)],
+        threshold: 6,
+      };
       await rotate(back, votes(back, quorum));
-      await refused(rotate(away, votes(away)), "not_validator");
-      expect(await on.client.read("state-root/track", { trackId })).to.include({ epoch: 2, threshold: 2 });
+      await refused(rotate(away, votes(away, [...keys, ...fresh.keys.slice(3, 6)])), "not_validator");
+      expect(await on.client.read("state-root/track", { trackId })).to.include({ epoch: 2, threshold: 6 });
+    });
+
+    it("voids every vote when the validators change, even to the same set", async () => {
+      const step = firstStep(await open());
+      const same = { trackId: step.trackId, epoch: 1, deadline, validators, threshold: 2 };
+      await rotate(same, signAll(rotationMessage(on.manifest, same)));
+      await refused(commit(step, signed(step)), "not_validator");
+      await commit(step, signed({ ...step, epoch: 1 }));
+    });
+
+    it("takes no vote or change after its deadline, nor one that would last over a week", async () => {
+      const now = await on.now();
+      const step = firstStep(await open());
+      for (const [deadline, code] of [
+        [now, "vote_expired"],
+        [now + 8 * DAY, "deadline_too_far"],
+      ]) {
+        const change = { trackId: step.trackId, epoch: 1, deadline, validators, threshold: 3 };
+        await refused(commit({ ...step, deadline }, signed({ ...step, deadline })), code);
+        await refused(rotate(change, signAll(rotationMessage(on.manifest, change))), code);
+      }
+      const longest = { ...step, deadline: now + 7 * DAY };
+      await commit(longest, signed(longest));
     });
 
     it("keeps to the field if it has a key, so that proofs can follow from its roots", async () => {
@@ -150,18 +195,19 @@ for (const on of chains) {
           },
         });
       const signatures = getBytes(concat([...signed(step), "0x00"]));
-      await refused(raw("commitSigned", { sequence, newRoot, data, signatures }), "invalid_signature");
-      const crowd = { validators: newValidators(11).validators, threshold: 1, signatures: new Uint8Array() };
+      await refused(raw("commitSigned", { sequence, newRoot, data, deadline, signatures }), "invalid_signature");
+      const crowd = { validators: newValidators(11).validators, threshold: 6, deadline, signatures: new Uint8Array() };
       await refused(raw("rotate", crowd), "invalid_validators");
     });
 
-    it("refuses a set with a key twice, the zero address, or a threshold out of range", async () => {
+    it("refuses a set with a key twice, the zero address, or a threshold that is out of range or not above half", async () => {
+      const half = { validators: newValidators(4).validators, threshold: 2 };
       const sets = [
         { validators: [validators[0], validators[0]] },
         { validators: [validators[0], ZeroAddress] },
         { validators: [] },
       ];
-      for (const changes of [...sets, { threshold: 0 }, { threshold: 4 }])
+      for (const changes of [...sets, { threshold: 0 }, { threshold: 1 }, { threshold: 4 }, half])
         await refused(open(changes), "invalid_validators");
       await refused(open({ validators: newValidators(11).validators }), "invalid_request", /validators/);
     });

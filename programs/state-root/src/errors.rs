@@ -21,7 +21,7 @@ pub enum StateRootError {
     OutOfOrder,
     #[msg("The proof is not of this step")]
     InvalidProof,
-    #[msg("Expected up to 10 different validators, and a threshold of 1 to 8 of them")]
+    #[msg("Expected up to 10 different validators, and a threshold of more than half of them, and at most 8")]
     InvalidValidators,
     #[msg("A signature is malformed")]
     InvalidSignature,
@@ -35,4 +35,8 @@ pub enum StateRootError {
     IdMismatch,
     #[msg("Only the program's upgrade authority initialises it")]
     NotUpgradeAuthority,
+    #[msg("The signatures' deadline has passed")]
+    VoteExpired,
+    #[msg("The deadline is more than seven days ahead")]
+    DeadlineTooFar,
 }

@@ -66,13 +66,20 @@ pub mod state_root {
         sequence: u64,
         new_root: Uint256,
         data: Uint256,
+        deadline: u64,
         signatures: Vec<u8>,
     ) -> Result<()> {
-        instructions::commit::by_validators(ctx, sequence, new_root, data, &signatures)
+        instructions::commit::by_validators(ctx, sequence, new_root, data, deadline, &signatures)
     }
 
     /// By anyone, with the present quorum's signatures.
-    pub fn rotate(ctx: Context<Rotate>, validators: Vec<[u8; 20]>, threshold: u8, signatures: Vec<u8>) -> Result<()> {
-        instructions::rotate::handle(ctx, validators, threshold, &signatures)
+    pub fn rotate(
+        ctx: Context<Rotate>,
+        validators: Vec<[u8; 20]>,
+        threshold: u8,
+        deadline: u64,
+        signatures: Vec<u8>,
+    ) -> Result<()> {
+        instructions::rotate::handle(ctx, validators, threshold, deadline, &signatures)
     }
 }

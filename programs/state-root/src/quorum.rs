@@ -1,7 +1,7 @@
 //! k of n secp256k1 keys, named by their Ethereum addresses, so that one validator serves both chains.
 
 use anchor_lang::prelude::*;
-use proofrail_common::word;
+use proofrail_common::{now, word};
 use solana_keccak_hasher::hashv;
 
 use crate::errors::StateRootError;
@@ -11,6 +11,8 @@ use crate::state::{Config, Track};
 pub const MAX_VALIDATORS: usize = 10;
 const MAX_THRESHOLD: usize = 8;
 const SIGNATURE: usize = 65;
+/// In seconds: long enough for people to sign by hand. Without a bound, "for ever" would be the easiest deadline to give.
+const MAX_LIFETIME: u64 = 7 * 86_400;
 /// Half of the curve's order. Above it is a signature's twin, which the EVM contract refuses too.
 const MAX_S: [u8; 32] = [
     0x7f, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x5d, 0x57, 0x6e,
@@ -19,8 +21,9 @@ const MAX_S: [u8; 32] = [
 
 pub fn check_set(validators: &[[u8; 20]], threshold: u8) -> Result<()> {
     let is_new = |(i, it): (usize, &[u8; 20])| *it != [0; 20] && !validators[..i].contains(it);
-    let fits =
-        validators.len() <= MAX_VALIDATORS && (1..=MAX_THRESHOLD.min(validators.len())).contains(&threshold.into());
+    let (count, threshold) = (validators.len(), usize::from(threshold));
+    // Above half, any two quorums have a validator in common, who signs only one root.
+    let fits = count <= MAX_VALIDATORS && threshold > count / 2 && threshold <= count && threshold <= MAX_THRESHOLD;
     require!(fits && validators.iter().enumerate().all(is_new), StateRootError::InvalidValidators);
     Ok(())
 }
@@ -30,15 +33,26 @@ pub fn set_words(validators: &[[u8; 20]], threshold: u8) -> Vec<[u8; 32]> {
     [word(&[&[threshold]])].into_iter().chain(validators.iter().map(|it| word(&[it]))).collect()
 }
 
-/// The message is the tag, the cluster, this program, the track and `words`.
+/// The message is the tag, the cluster, this program, the track, the deadline and `words`.
 /// Signers are counted, never signatures: one key can sign one message in many ways.
-pub fn check_signed(config: &Config, track: &Track, tag: &[u8], words: &[[u8; 32]], signatures: &[u8]) -> Result<()> {
+pub fn check_signed(
+    config: &Config,
+    track: &Track,
+    tag: &[u8],
+    words: &[[u8; 32]],
+    deadline: u64,
+    signatures: &[u8],
+) -> Result<()> {
     require!(!track.validators.is_empty(), StateRootError::WrongRule);
+    let now = now()?;
+    require!(now < deadline, StateRootError::VoteExpired);
+    require!(deadline <= now + MAX_LIFETIME, StateRootError::DeadlineTooFar);
     let each = signatures.chunks_exact(SIGNATURE);
     require!(each.remainder().is_empty(), StateRootError::InvalidSignature);
     require!(each.len() >= track.threshold.into(), StateRootError::QuorumNotMet);
 
-    let message = hashv(&[tag, &config.cluster_tag, crate::ID.as_ref(), &track.track_id, words.as_flattened()]);
+    let head = [config.cluster_tag, crate::ID.to_bytes(), track.track_id, word(&[&deadline.to_be_bytes()])];
+    let message = hashv(&[tag, head.as_flattened(), words.as_flattened()]);
     let digest = hashv(&[b"\x19Ethereum Signed Message:\n32", &message.to_bytes()]).to_bytes();
     let mut has_signed = [false; MAX_VALIDATORS];
     for signature in each {

@@ -8,8 +8,8 @@ import { proofField } from "../../groth16/fields.ts";
 import { proofWords } from "../../groth16/proof.ts";
 import { defineAction } from "../../modules/module.ts";
 import { keyAddress } from "../../verifier/addresses.ts";
-import { signaturesField, stepFields, trackIdField } from "../fields.ts";
-import { fetchCommit, fetchTrack, trackAccounts } from "../state.ts";
+import { deadlineField, signaturesField, stepFields, trackIdField } from "../fields.ts";
+import { checkTakesVotes, fetchCommit, fetchTrack, holdingTrack, trackAccounts } from "../state.ts";
 
 const { evmStep, solanaStep } = stepsOf("state-root");
 const COMMIT_SIZE = 121;
@@ -47,16 +47,35 @@ export const commit = defineAction({
   description: "Advance a track by proof",
   input: () => ({ trackId: trackIdField, ...stepFields, proof: proofField }),
   sponsorable: { by: "proof", effect, isDone },
-  evm: async (chain, it) =>
-    evmStep(chain, summarise(it), "commit", it.trackId, it.sequence, it.newRoot, it.data, proofWords(it.proof)),
+  async evm(chain, request) {
+    const { trackId, sequence, newRoot, data, proof } = request;
+    const home = await holdingTrack(chain, trackId);
+    return evmStep(home, summarise(request), "commit", trackId, sequence, newRoot, data, proofWords(proof));
+  },
   solana: (chain, it) => advance(chain, "commit", it, { proof: proofWords(it.proof) }),
 });
 
 export const commitSigned = defineAction({
   description: "Advance a track by its validators' signatures",
-  input: () => ({ trackId: trackIdField, ...stepFields, signatures: signaturesField }),
+  input: () => ({ trackId: trackIdField, ...stepFields, deadline: deadlineField, signatures: signaturesField }),
   sponsorable: { by: "proof", effect, isDone },
-  evm: async (chain, it) =>
-    evmStep(chain, summarise(it), "commitSigned", it.trackId, it.sequence, it.newRoot, it.data, concat(it.signatures)),
-  solana: (chain, it) => advance(chain, "commitSigned", it, { signatures: concat(it.signatures) }),
+  async evm(chain, request) {
+    const { trackId, sequence, newRoot, data, deadline, signatures } = request;
+    await checkTakesVotes(chain, trackId);
+    return evmStep(
+      chain,
+      summarise(request),
+      "commitSigned",
+      trackId,
+      sequence,
+      newRoot,
+      data,
+      deadline,
+      concat(signatures),
+    );
+  },
+  async solana(chain, request) {
+    await checkTakesVotes(chain, request.trackId);
+    return advance(chain, "commitSigned", request, { signatures: concat(request.signatures) });
+  },
 });

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { stepsOf } from "../../chains/steps.ts";
 import { ZERO_HASH } from "../../crypto/bytes.ts";
+import { checkUpToDate } from "../../deployment/revisions.ts";
 import { defineAction } from "../../modules/module.ts";
 import { bytes32, nonceField, unsignedField } from "../../parsing/schema.ts";
 import { keyAddress } from "../../verifier/addresses.ts";
@@ -30,10 +31,14 @@ export const open = defineAction({
   },
   sponsorable: false,
 
-  evm: async (chain, it) =>
-    evmStep(chain, summarise(it), "open", it.keyId, it.root, it.validators, it.threshold, it.nonce),
+  async evm(chain, request) {
+    const { keyId, root, validators, threshold, nonce } = request;
+    checkUpToDate(chain, "state-root");
+    return evmStep(chain, summarise(request), "open", keyId, root, validators, threshold, nonce);
+  },
 
   async solana(chain, request) {
+    checkUpToDate(chain, "state-root");
     const trackId = trackIdOf(chain.deployment, request);
     const accounts = {
       ...trackAccounts(chain, trackId),

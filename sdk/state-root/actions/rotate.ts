@@ -1,9 +1,9 @@
 import { concat } from "ethers";
 import { stepsOf } from "../../chains/steps.ts";
 import { defineAction } from "../../modules/module.ts";
-import { signaturesField, thresholdField, trackIdField, validatorsField } from "../fields.ts";
+import { deadlineField, signaturesField, thresholdField, trackIdField, validatorsField } from "../fields.ts";
 import type { ValidatorSet } from "../messages.ts";
-import { trackAccounts } from "../state.ts";
+import { checkTakesVotes, trackAccounts } from "../state.ts";
 
 const { evmStep, solanaStep } = stepsOf("state-root");
 
@@ -16,15 +16,18 @@ export const rotate = defineAction({
     trackId: trackIdField,
     validators: validatorsField,
     threshold: thresholdField,
+    deadline: deadlineField,
     signatures: signaturesField,
   }),
   sponsorable: false,
-  evm: async (chain, it) =>
-    evmStep(chain, summarise(it), "rotate", it.trackId, it.validators, it.threshold, concat(it.signatures)),
-  solana: async (chain, it) =>
-    solanaStep(chain, summarise(it), [
-      "rotate",
-      trackAccounts(chain, it.trackId),
-      { ...it, signatures: concat(it.signatures) },
-    ]),
+  async evm(chain, request) {
+    const { trackId, validators, threshold, deadline, signatures } = request;
+    await checkTakesVotes(chain, trackId);
+    return evmStep(chain, summarise(request), "rotate", trackId, validators, threshold, deadline, concat(signatures));
+  },
+  async solana(chain, request) {
+    await checkTakesVotes(chain, request.trackId);
+    const args = { ...request, signatures: concat(request.signatures) };
+    return solanaStep(chain, summarise(request), ["rotate", trackAccounts(chain, request.trackId), args]);
+  },
 });

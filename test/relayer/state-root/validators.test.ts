@@ -1,7 +1,11 @@
+import { SYSVAR_CLOCK_PUBKEY } from "@solana/web3.js";
 import { expect } from "chai";
 import { createApiKey } from "../../../relayer/access/api-keys.ts";
-import { commitMessage, signAsValidator } from "../../../sdk/state-root/messages.ts";
+import { uncommittedUntil } from "../../../relayer/state-root/finalized-time.ts";
+import { commitMessage, rotationMessage, signAsValidator } from "../../../sdk/state-root/messages.ts";
+import { trackAccounts } from "../../../sdk/state-root/state.ts";
 import { newValidators, openJournal } from "../../state-root/tracks.ts";
+import { eventually } from "../../support/eventually.ts";
 import { refused } from "../../support/refusal.ts";
 import { settings } from "../../support/relayer.ts";
 import { useRig } from "../sender/rig.ts";
@@ -12,7 +16,17 @@ for (const name of ["evm-local", "solana-local"]) {
     const start = (key, peers = [], config = {}) =>
       rig.start({ config: { validator: { key, peers, timeoutSeconds: 30 }, ...config } });
     const allowing = (...anonymous) => ({ access: { ...settings().access, anonymous } });
-    const sign = ({ network }, { trackId }, { fields }) => network.request(`state-root/${trackId}/sign`, fields);
+    let deadline;
+    beforeEach(async () => {
+      deadline = (await rig.chain.now()) + 1800;
+    });
+    const sign = ({ network }, { trackId }, { fields }, term = { deadline }) =>
+      network.request(`state-root/${trackId}/sign`, { ...fields, ...term });
+    const advanceTime = (seconds) =>
+      rig.chain.match({
+        evm: ({ rpc }) => rpc("evm_increaseTime", seconds).then(() => rpc("evm_mine")),
+        solana: ({ rpc }) => rpc("localnet_advanceTime", seconds),
+      });
     const open = async (rule) => openJournal(rig.direct, await rig.funded(), rule);
 
     it("submits the proof of a track by proof, and sends none that is wrong", async () => {
@@ -69,6 +83,85 @@ for (const name of ["evm-local", "solana-local"]) {
       expect(await sign(restarted, track, won)).to.deep.equal(race[0].value ?? race[1].value);
     });
 
+    it("signs for an hour at most, and extends a vote only until another step is asked for", async () => {
+      const { keys, validators } = newValidators(2);
+      const track = await open({ validators, threshold: 2 });
+      const [one, other, peer] = [await track.step(7n), await track.step(8n), await start(keys[1])];
+      await refused(sign(peer, track, one, { deadline: deadline + 3600 }), "deadline_too_far");
+      await refused(sign(peer, track, one, { deadline: deadline - 1800 }), "vote_expired");
+      const held = deadline - 1200;
+      for (const deadline of [held - 1, held, held - 2]) await sign(peer, track, one, { deadline });
+      expect((await refused(sign(peer, track, other), "already_signed")).details).to.deep.equal({
+        deadline: held,
+        isSameStep: false,
+      });
+      expect((await refused(sign(peer, track, one), "already_signed")).details).to.deep.equal({
+        deadline: held,
+        isSameStep: true,
+      });
+
+      // The proposer's own deadline is later, so it must come down to the peer's.
+      const proposer = await start(keys[0], [{ url: peer.url }]);
+      await proposer.ended(await proposer.network.commitRoot(track.trackId, one.fields));
+      expect(await track.state()).to.include({ sequence: 1, root: `${one.fields.newRoot}` });
+    });
+
+    it("ends a split once the finalized chain is past its deadline, and not before", async () => {
+      const { keys, validators } = newValidators(2);
+      const track = await open({ validators, threshold: 2 });
+      const [one, other, peer] = [await track.step(7n), await track.step(8n), await start(keys[1])];
+      const proposer = await start(keys[0], [{ url: peer.url }]);
+      // Short, since other tests share this chain's clock.
+      deadline = (await rig.chain.now()) + 120;
+      await sign(proposer, track, one);
+      await sign(peer, track, other);
+      const commit = () => proposer.network.commitRoot(track.trackId, one.fields);
+      const { details } = await refused(commit(), "quorum_not_met");
+      expect(details.refusals).to.deep.equal([
+        { validator: "peer 0", code: "already_signed", deadline, isSameStep: false },
+      ]);
+
+      const [method, params] = rig.chain.match({
+        evm: () => ["eth_getBlockByNumber", ["finalized", false]],
+        solana: (solana) => [
+          "getMultipleAccounts",
+          [
+            [`${SYSVAR_CLOCK_PUBKEY}`, trackAccounts(solana, track.trackId, 1).commit],
+            { commitment: "finalized", encoding: "base64" },
+          ],
+        ],
+      });
+      const stalled = { result: await rig.rpc(method, ...params) };
+      peer.faults[method] = (given, forward) => (JSON.stringify(given).includes("finalized") ? stalled : forward());
+      await advanceTime(121);
+      await rig.funded();
+      await eventually(async () => (await uncommittedUntil(rig.chain, track.trackId, 1)) > deadline);
+      await refused(commit(), "quorum_not_met");
+
+      delete peer.faults[method];
+      await proposer.ended(await commit());
+      expect(await track.state()).to.include({ sequence: 1, root: `${one.fields.newRoot}` });
+      await eventually(() =>
+        uncommittedUntil(rig.chain, track.trackId, 1).then(
+          () => false,
+          ({ code }) => code === "out_of_order",
+        ),
+      );
+    });
+
+    it("votes anew at once when the validators have changed", async () => {
+      const { keys, validators } = newValidators(1);
+      const track = await open({ validators, threshold: 1 });
+      const [one, other, relayer] = [await track.step(7n), await track.step(8n), await start(keys[0])];
+      await sign(relayer, track, one);
+      await refused(sign(relayer, track, other), "already_signed");
+      const same = { trackId: track.trackId, validators, threshold: 1, deadline };
+      const signatures = [signAsValidator(keys[0], rotationMessage(rig.manifest, { ...same, epoch: 1 }))];
+      await rig.direct.send(await rig.funded(), "state-root/rotate", { ...same, signatures });
+      await relayer.ended(await relayer.network.commitRoot(track.trackId, other.fields));
+      expect(await track.state()).to.include({ sequence: 1, root: `${other.fields.newRoot}` });
+    });
+
     it("votes only for a caller with the scope, and counts a caller's signature only if it is a validator's", async () => {
       const { keys, validators } = newValidators(3);
       const track = await open({ validators: validators.slice(0, 2), threshold: 2 });
@@ -78,9 +171,12 @@ for (const name of ["evm-local", "solana-local"]) {
       await refused(closed.network.commitRoot(track.trackId, step.fields), "unauthenticated");
 
       const relayer = await start(keys[0]);
-      const message = commitMessage(rig.manifest, { ...step.fields, trackId: track.trackId, oldRoot: track.root });
-      const commit = (key) =>
-        relayer.network.commitRoot(track.trackId, { ...step.fields, signatures: [signAsValidator(key, message)] });
+      const vote = { ...step.fields, trackId: track.trackId, oldRoot: track.root, epoch: 0, deadline };
+      const commit = (key, term = { deadline }) => {
+        const signatures = [signAsValidator(key, commitMessage(rig.manifest, vote))];
+        return relayer.network.commitRoot(track.trackId, { ...step.fields, ...term, signatures });
+      };
+      await refused(commit(keys[1], {}), "invalid_request", /^deadline: /);
       await refused(commit(keys[2]), "not_validator");
       await refused(commit(keys[0]), "quorum_not_met");
       await relayer.ended(await commit(keys[1]));

@@ -74,11 +74,14 @@ pub fn by_validators(
     sequence: u64,
     new_root: Uint256,
     data: Uint256,
+    deadline: u64,
     signatures: &[u8],
 ) -> Result<()> {
     let event = ctx.accounts.advance(sequence, new_root, data)?;
-    let words = [word(&[&sequence.to_be_bytes()]), event.old_root.bytes, new_root.bytes, data.bytes];
-    check_signed(&ctx.accounts.config, &ctx.accounts.track, b"proofrail/state-root/commit/v1", &words, signatures)?;
+    let Advance { config, track, .. } = &*ctx.accounts;
+    let epoch = word(&[&track.epoch.to_be_bytes()]);
+    let words = [epoch, word(&[&sequence.to_be_bytes()]), event.old_root.bytes, new_root.bytes, data.bytes];
+    check_signed(config, track, b"proofrail/state-root/commit/v2", &words, deadline, signatures)?;
     emit_cpi!(event);
     Ok(())
 }

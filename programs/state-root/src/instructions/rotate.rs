@@ -13,12 +13,18 @@ pub struct Rotate<'info> {
     pub track: Box<Account<'info, Track>>,
 }
 
-pub fn handle(ctx: Context<Rotate>, validators: Vec<[u8; 20]>, threshold: u8, signatures: &[u8]) -> Result<()> {
+pub fn handle(
+    ctx: Context<Rotate>,
+    validators: Vec<[u8; 20]>,
+    threshold: u8,
+    deadline: u64,
+    signatures: &[u8],
+) -> Result<()> {
     let Rotate { config, track, .. } = &mut *ctx.accounts;
     check_set(&validators, threshold)?;
     let epoch = track.epoch + 1;
     let words = [vec![word(&[&epoch.to_be_bytes()])], set_words(&validators, threshold)].concat();
-    check_signed(config, track, b"proofrail/state-root/rotate/v1", &words, signatures)?;
+    check_signed(config, track, b"proofrail/state-root/rotate/v2", &words, deadline, signatures)?;
 
     (track.epoch, track.threshold, track.validators) = (epoch, threshold, validators.clone());
     let event = ValidatorsChanged { track_id: track.track_id, epoch, validators, threshold };
