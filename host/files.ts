@@ -57,8 +57,8 @@ export function readFileUpTo(path: string, limit: number): Buffer {
 }
 
 /** Reads a JSON file through `read`. Every error names the file. */
-export function readJsonFile<T>(path: string, read: (json: unknown) => T): T {
-  const bytes = readFileUpTo(path, MAX_JSON_FILE_BYTES);
+export function readJsonFile<T>(path: string, read: (json: unknown) => T, limit: number = MAX_JSON_FILE_BYTES): T {
+  const bytes = readFileUpTo(path, limit);
   return within(path, () => read(parseSavedJson(bytes)));
 }
 

@@ -106,7 +106,6 @@ export const COMMON_ERRORS = {
   unexpected_transaction: 422,
   wallet_refused: 403,
   wallet_failed: 422,
-  unsuitable_wallet: 422,
   internal_error: 500,
   job_expired: 503,
   outcome_unknown: 503,

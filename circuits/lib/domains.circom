@@ -38,9 +38,9 @@ function ROLLUP_LOCK_DOMAIN() {
     return 0x70726f6f667261696c2f726f6c6c75702d6c6f636b2f7631;
 }
 
-// "proofrail/rollup-operation/v1"
+// "proofrail/rollup-operation/v2". Version 1 signed no epoch and no last batch.
 function ROLLUP_OPERATION_DOMAIN() {
-    return 0x70726f6f667261696c2f726f6c6c75702d6f7065726174696f6e2f7631;
+    return 0x70726f6f667261696c2f726f6c6c75702d6f7065726174696f6e2f7632;
 }
 
 // "rollup/leaf/1". It is short because it shares an input: the contracts have Poseidon only for two.

@@ -1,7 +1,7 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { addCommand } from "../output.ts";
-import type { ChainOptions } from "../rollup/from-chain.ts";
-import type { PaymentOptions } from "../rollup/payments.ts";
+import type { ChainOptions } from "../rollup/accounts.ts";
+import type { PaymentOptions, pay } from "../rollup/payments.ts";
 import { KEY_FILE, SIGNER_MANIFEST, SIGNER_NODE } from "../signing-key.ts";
 
 const NODE = "--manifest .proofrail/deployments/evm-local.json --rpc-url http://127.0.0.1:8545";
@@ -12,10 +12,12 @@ export function addRollup(program: Command): void {
     .description("Pay in a rollup, or get out of one with nothing but a node")
     .addHelpText("after", `\nExample:\n  proofrail rollup rebuild ROLLUP_ID ${NODE}`);
 
-  function throughRelayer(name: "deposit" | "transfer" | "withdraw", description: string, flags = ""): Command {
-    const example = `rollup ${name} ROLLUP_ID --network evm-local --amount 1000000 ${flags}--key-file wallet.key`;
-    return addCommand(rollup, `${name} <rollup-id>`, description, example)
-      .requiredOption("--amount <amount>", "in the token's base units")
+  function throughRelayer(name: Parameters<typeof pay>[0], description: string, flags = ""): Command {
+    const hasAmount = name !== "replace-key";
+    const example = `rollup ${name} ROLLUP_ID --network evm-local ${hasAmount ? "--amount 1000000 " : ""}${flags}--key-file wallet.key`;
+    const command = addCommand(rollup, `${name} <rollup-id>`, description, example);
+    if (hasAmount) command.requiredOption("--amount <amount>", "in the token's base units");
+    return command
       .requiredOption("--network <name>", "such as evm-local or solana-local")
       .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", "http://127.0.0.1:3000")
       .option(...KEY_FILE)
@@ -33,7 +35,9 @@ export function addRollup(program: Command): void {
       .option("--wait", "until the node shows it as final");
   throughRelayer("deposit", "Deposit, and the first time open the wallet's account")
     .option("--key-id <id>", "a circuit's key that you trust with the deposit (default: the manifest's)")
-    .option("--depth <number>", "that circuit's depth (default: 20)");
+    .option("--depth <number>", "that circuit's depth (default: 20)")
+    .option("--max-entry-fee <amount>", "in wei or lamports (default: 0.01 ETH or 0.002 SOL)");
+  throughRelayer("replace-key", "Give the account a new key, kept on this machine, and void what the old one signed");
   signed(throughRelayer("transfer", "Sign a transfer, and give it to the sequencer", "--to ADDRESS ")).requiredOption(
     "--to <address>",
     "an owner with an account in the rollup",
@@ -46,16 +50,18 @@ export function addRollup(program: Command): void {
   const fromChain = (name: "rebuild" | "leave", description: string, flags = ""): Command =>
     addCommand(rollup, `${name} <rollup-id>`, description, `rollup ${name} ROLLUP_ID ${NODE}${flags}`)
       .requiredOption("--manifest <file>", "the deployment's")
-      .requiredOption("--rpc-url <url>", "a node with the chain's history")
-      .action(async (id: string, options: ChainOptions) =>
-        (await import("../rollup/from-chain.ts"))[name](id, options),
-      );
-  fromChain("rebuild", "Recover every balance from the chain alone");
+      .requiredOption("--rpc-url <url>", "a node, with the chain's history or what a snapshot lacks of it")
+      .option("--snapshot <file>", "start from one that `rebuild --save` wrote; it is checked against the root")
+      .addOption(new Option("--from-relayer <url>", "take a snapshot from a relayer's index").conflicts("snapshot"));
+  fromChain("rebuild", "Recover every balance from the chain alone")
+    .option("--save <file>", "write a snapshot")
+    .action(async (id: string, options: ChainOptions) => (await import("../rollup/accounts.ts")).rebuild(id, options));
   fromChain(
     "leave",
     "Take the next step towards getting everything back, without the sequencer",
     " --key-file wallet.key",
   )
     .option(...KEY_FILE)
-    .option("--freeze", "if the deadline has passed, freeze the rollup, for everyone and for good");
+    .option("--freeze", "if the deadline has passed, freeze the rollup, for everyone and for good")
+    .action(async (id: string, options: ChainOptions) => (await import("../rollup/leave.ts")).leave(id, options));
 }

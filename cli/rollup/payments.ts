@@ -13,19 +13,25 @@ export interface PaymentOptions extends NetworkOptions, KeyOptions {
   acceptUnfinalized?: boolean;
   keyId?: string;
   depth?: string;
+  maxEntryFee?: string;
 }
 
 export async function pay(
-  kind: "deposit" | "transfer" | "withdraw",
+  kind: "deposit" | "replace-key" | "transfer" | "withdraw",
   rollupId: string,
   options: PaymentOptions,
 ): Promise<void> {
-  const { amount, to, fee, nonce, acceptUnfinalized, keyId, depth } = options;
+  const { amount, to, fee, nonce, acceptUnfinalized, keyId, depth, maxEntryFee } = options;
   const secret = readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
   const { client, wallet } = await signerAt(options, secret);
-  const account = await RollupAccount.connect(client, wallet, rollupId, { acceptUnfinalized, keyId, depth });
-  if (kind === "deposit") {
-    const sent = await account.deposit(amount);
+  const account = await RollupAccount.connect(client, wallet, rollupId, {
+    acceptUnfinalized,
+    keyId,
+    depth,
+    maxEntryFee,
+  });
+  if (kind === "deposit" || kind === "replace-key") {
+    const sent = await (kind === "deposit" ? account.deposit(amount) : account.replaceKey());
     return printResult(options, sent, sent.transactions.map(describeSent));
   }
 

@@ -13,8 +13,8 @@ library AccountTree {
     /// "rollup/leaf/1"
     uint256 private constant LEAF_DOMAIN = 0x726f6c6c75702f6c6561662f31;
 
-    function leaf(IPoseidon poseidon, uint256 key, uint32 nonce, uint112 balance) internal pure returns (uint256) {
-        return poseidon.hash([key, (LEAF_DOMAIN << 144) | (uint256(nonce) << 112) | balance]);
+    function leaf(IPoseidon poseidon, uint256 signer, uint32 nonce, uint112 balance) internal pure returns (uint256) {
+        return poseidon.hash([signer, (LEAF_DOMAIN << 144) | (uint256(nonce) << 112) | balance]);
     }
 
     function emptyRoot(IPoseidon poseidon, uint8 depth) internal pure returns (uint256 node) {

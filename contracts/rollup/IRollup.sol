@@ -6,14 +6,15 @@ pragma solidity ^0.8.28;
 /// With a sound key its operator can delay, but not take or keep. There is no administrator.
 /// @dev A token must move exactly the amount asked when it comes in. It may return nothing.
 interface IRollup {
-    /// @dev `Open`, `Deposit` and `Exit` come from the queue, and the last two are signed.
+    /// @dev `Transfer` and `Withdraw` are signed. The others come from the queue.
     enum Kind {
         Padding,
         Open,
         Deposit,
         Exit,
         Transfer,
-        Withdraw
+        Withdraw,
+        Rekey
     }
 
     // It is never stored.
@@ -25,7 +26,7 @@ interface IRollup {
         /// The hash of a secret, without which no batch can be proved.
         uint256 lock;
         uint112 minDeposit;
-        /// Seconds that an entry may wait before anyone can freeze the rollup: at most 30 days.
+        /// Seconds that the queue may fall behind before anyone can freeze the rollup: at most 30 days.
         uint32 delay;
         uint8 depth;
     }
@@ -66,7 +67,18 @@ interface IRollup {
         bool exists;
         address owner;
         uint32 account;
+        /// Its newest key in the low 208 bits. Above them its epoch: how many exits and new keys it has ever queued.
         uint256 key;
+    }
+
+    struct Queue {
+        /// In wei, for each entry. The operator earns it when a batch takes the entry.
+        uint96 entryFee;
+        /// Each entry that a batch takes moves this a minute on, but never past the present.
+        uint40 servedUntil;
+        uint16 waitingDeposits;
+        /// The operator has had the fees of the entries below this.
+        uint56 paidEntries;
     }
 
     struct Entry {
@@ -86,7 +98,7 @@ interface IRollup {
     }
 
     event RollupOpened(bytes32 indexed rollupId, address indexed operator, Terms terms, uint8 batchSize, uint256 root);
-    /// @param value An opening's key, or a deposit's amount.
+    /// @param value The key of an opening or a rekey, or a deposit's amount.
     event Queued(
         bytes32 indexed rollupId, address indexed owner, uint64 entry, uint8 kind, uint32 account, uint256 value
     );
@@ -95,6 +107,7 @@ interface IRollup {
     event Left(bytes32 indexed rollupId, address indexed owner, uint32 account, uint112 balance);
     event Claimed(bytes32 indexed rollupId, address indexed owner, address to, uint112 amount);
     event FeesCollected(bytes32 indexed rollupId, address to, uint112 amount);
+    event EntryFeesClaimed(bytes32 indexed rollupId, address indexed owner, uint256 amount);
 
     error RollupExists(bytes32 rollupId);
     error UnknownRollup(bytes32 rollupId);
@@ -121,19 +134,26 @@ interface IRollup {
     error AlreadyLeft();
     error NothingToClaim();
     error NotOperator();
+    error WrongEntryFee(uint256 due);
+    error KeyWaiting();
 
     /// @notice The caller becomes its operator, whose only right is to collect the fees.
-    function open(Terms calldata terms, bytes32 nonce) external returns (bytes32 rollupId);
+    /// @param entryFee Above zero. Whoever queues an entry sends exactly this with it.
+    function open(Terms calldata terms, uint96 entryFee, bytes32 nonce) external returns (bytes32 rollupId);
 
-    /// @notice Gives the caller the next account, and queues its opening and its first deposit.
+    /// @notice Gives the caller the next account, and queues two entries: its opening and its first deposit.
     /// @param key The 208-bit id of the Baby Jubjub key that will sign for it.
-    function join(bytes32 rollupId, uint256 key, uint112 amount) external;
+    function join(bytes32 rollupId, uint256 key, uint112 amount) external payable;
 
-    /// @notice At most 8 of an account's may wait, and none is taken while 256 entries do.
-    function deposit(bytes32 rollupId, uint112 amount) external;
+    /// @notice At most 8 of an account's may wait, and 256 in all.
+    function deposit(bytes32 rollupId, uint112 amount) external payable;
 
     /// @notice Queues the withdrawal of the caller's whole balance. It needs no Baby Jubjub key, and no room.
-    function forceExit(bytes32 rollupId) external;
+    /// What the account signed before is void once a batch has taken it.
+    function forceExit(bytes32 rollupId) external payable;
+
+    /// @notice Queues a new key for the caller's account. It voids earlier signatures as an exit does.
+    function replaceKey(bytes32 rollupId, uint256 key) external payable;
 
     /// @notice By anyone. The proof's public inputs are the top 248 bits of the id, the lock, `sequence`, both roots,
     /// and each operation packed, with zeroes up to the batch size. It moves no token.
@@ -145,7 +165,7 @@ interface IRollup {
         uint256[8] calldata proof
     ) external;
 
-    /// @notice By anyone, once an entry has waited for the delay. It is for good.
+    /// @notice By anyone, once the delay has passed since both the oldest entry and `servedUntil`. It is for good.
     function freeze(bytes32 rollupId) external;
 
     /// @notice Once it is frozen, makes the caller's balance under the last root claimable.
@@ -157,10 +177,19 @@ interface IRollup {
 
     function collect(bytes32 rollupId, address to) external;
 
+    /// @notice Pays the operator the entry fees that it has earned and, once it is frozen, an owner those of its
+    /// entries that still wait.
+    function claimEntryFees(bytes32 rollupId) external;
+
     /// @return Zeroes if there is none, as below.
     function rollupOf(bytes32 rollupId) external view returns (Instance memory);
 
     function memberOf(bytes32 rollupId, address owner) external view returns (Member memory);
+
+    function queueOf(bytes32 rollupId) external view returns (Queue memory);
+
+    /// @return Whether a new key of the owner's waits in the queue.
+    function isReplacingKey(bytes32 rollupId, address owner) external view returns (bool);
 
     /// @notice Of an entry that waits.
     function entryOf(bytes32 rollupId, uint256 entry) external view returns (Entry memory);

@@ -30,15 +30,19 @@ contract Rollup is RollupQueue {
     }
 
     /// @inheritdoc IRollup
-    function open(Terms calldata terms, bytes32 nonce) external nonReentrant returns (bytes32 rollupId) {
+    function open(Terms calldata terms, uint96 entryFee, bytes32 nonce)
+        external
+        nonReentrant
+        returns (bytes32 rollupId)
+    {
         if (terms.token.code.length == 0) revert UnknownToken(terms.token);
         bytes memory key = VERIFIER.keyOf(terms.keyId);
         if (key.length == 0) revert UnknownKey(terms.keyId);
         uint256 inputs = Groth16.inputCount(key);
         if (inputs <= FIXED_INPUTS || terms.depth == 0 || terms.depth > MAX_DEPTH) revert InvalidTerms();
-        if (terms.minDeposit == 0 || terms.delay == 0 || terms.delay > MAX_DELAY) revert InvalidTerms();
+        if (terms.minDeposit == 0 || entryFee == 0 || terms.delay == 0 || terms.delay > MAX_DELAY) revert InvalidTerms();
         // With the terms in it, no fork can put other terms under a deposit.
-        rollupId = keccak256(abi.encode(block.chainid, this, msg.sender, nonce, terms));
+        rollupId = keccak256(abi.encode(block.chainid, this, msg.sender, nonce, terms, entryFee));
         Instance storage it = _rollups[rollupId];
         if (it.batchSize != 0) revert RollupExists(rollupId);
 
@@ -49,6 +53,7 @@ contract Rollup is RollupQueue {
         (it.batchSize, it.depth, it.delay) = (uint8(inputs - FIXED_INPUTS), terms.depth, terms.delay);
         (it.token, it.operator, it.minDeposit) = (terms.token, msg.sender, terms.minDeposit);
         (it.keyId, it.lock, it.root) = (terms.keyId, terms.lock, POSEIDON.emptyRoot(terms.depth));
+        _queues[rollupId].entryFee = entryFee;
         emit RollupOpened(rollupId, msg.sender, terms, it.batchSize, it.root);
     }
 
@@ -85,7 +90,7 @@ contract Rollup is RollupQueue {
         if (!rollup.isFrozen) revert NotFrozen();
         if (member.hasLeft) revert AlreadyLeft();
         if (siblings.length != rollup.depth) revert InvalidMerkleProof();
-        uint256 leaf = POSEIDON.leaf(member.key, nonce, balance);
+        uint256 leaf = POSEIDON.leaf(_signerUnderRoot(rollupId, member), nonce, balance);
         if (POSEIDON.rootAbove(leaf, member.account, siblings) != rollup.root) revert InvalidMerkleProof();
 
         _draw(rollup, balance);
@@ -123,12 +128,12 @@ contract Rollup is RollupQueue {
 
     /// @dev Does the chain's part of an operation, and gives its public input.
     function _apply(bytes32 rollupId, Instance storage rollup, Operation calldata it) private returns (uint256) {
-        if (it.kind == uint8(Kind.Padding) || it.kind > uint8(Kind.Withdraw)) revert InvalidBatch();
+        if (it.kind == uint8(Kind.Padding) || it.kind > uint8(Kind.Rekey)) revert InvalidBatch();
         Kind kind = Kind(it.kind);
         uint256 head = (uint256(it.kind) << 240) | (uint256(it.account) << 208);
-        if (kind < Kind.Transfer) {
+        if (kind != Kind.Transfer && kind != Kind.Withdraw) {
             Member storage member = _dequeue(rollupId, rollup, it);
-            if (kind == Kind.Open) return head | member.key;
+            if (kind == Kind.Open || kind == Kind.Rekey) return head | uint208(member.key);
             if (kind == Kind.Deposit) rollup.pooled += it.amount;
             else _credit(rollup, member, it.amount);
         } else {

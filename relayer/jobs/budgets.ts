@@ -33,6 +33,14 @@ export async function reserve(sql: Sql, network: string, budgets: Budget[], amou
   }
 }
 
+export async function spentToday(sql: Sql, network: string, budget: string): Promise<bigint> {
+  const [row] = await sql.query<{ spent: string }>(
+    "select spent from spending where (budget, network, day) = ($1, $2, (now() at time zone 'utc')::date)",
+    [budget, network],
+  );
+  return BigInt(row?.spent ?? 0);
+}
+
 export async function adjustSpending(sql: Sql, jobs: Charged[]): Promise<void> {
   const changes = jobs.flatMap(({ budgets, network, day, change }) =>
     budgets.map((budget) => ({ budget, network, day, change })),

@@ -7,8 +7,8 @@ import type * as reads from "../../sdk/rollup/reads.ts";
 import { listed, termsSchema } from "../../sdk/rollup/shapes.ts";
 import { fetchRollup } from "../../sdk/rollup/state.ts";
 import { type Answer, NEWEST } from "../indexer/answer.ts";
-import { checkCurrent, loadBacklog, settledBlock } from "./backlog.ts";
-import { OF_ROLLUP } from "./projection.ts";
+import { type AccountRow, checkCurrent, loadBacklog, settledBlock } from "./backlog.ts";
+import { keyEntryOf, NEWEST_ENTRY, OF_ROLLUP } from "./projection.ts";
 import { statusOf } from "./status.ts";
 
 const list: Answer<typeof reads.list> = async (sql, network, { sequenced, cursor = NEWEST, limit }) => {
@@ -24,7 +24,8 @@ const list: Answer<typeof reads.list> = async (sql, network, { sequenced, cursor
 
 const balance: Answer<typeof reads.balance> = async (sql, network, { rollupId, owner }, chain, sender) => {
   const [found] = await sql.query<{ account: number; minFee: string | null }>(
-    `select account, min_fee as "minFee" from rollup_accounts left join sequencers using (network, rollup_id)
+    `select account, case when not is_retired then min_fee end as "minFee"
+     from rollup_accounts left join sequencers using (network, rollup_id)
      where ${OF_ROLLUP} and owner = $3`,
     [network, rollupId, owner],
   );
@@ -43,6 +44,17 @@ const balance: Answer<typeof reads.balance> = async (sql, network, { rollupId, o
   const nextNonce = Math.max(soon.nonce, ...held.map(({ nonce }) => nonce + 1));
   const isOpen = soon.key !== 0n;
   return { ...found, isOpen, balance: `${now.balance}`, nonce: now.nonce, spendable: `${spendable}`, nextNonce };
+};
+
+const accounts: Answer<typeof reads.accounts> = async (sql, network, { rollupId, cursor = "0", limit }) => {
+  const rows = await sql.query<AccountRow & { account: number; owner: string; newestKey: string }>(
+    `select account, owner, case when is_open then key else 0 end as key, epoch, nonce, balance,
+       (${keyEntryOf("a.account")} ${NEWEST_ENTRY}) as "newestKey"
+     from rollup_accounts a where ${OF_ROLLUP} and account >= $3 order by account limit $4`,
+    [network, rollupId, cursor, limit + 1],
+  );
+  const page = pageOf(rows, limit, ({ account }) => `${account + 1}`);
+  return { ...page, items: page.items.map(({ account: _, ...it }) => it) };
 };
 
 const operation: Answer<typeof reads.operation> = async (sql, network, fields, chain, sender) => {
@@ -70,6 +82,7 @@ const batches: Answer<typeof reads.batches> = async (sql, network, { rollupId, c
 export const rollupAnswers = {
   "rollup/list": list,
   "rollup/balance": balance,
+  "rollup/accounts": accounts,
   "rollup/operation": operation,
   "rollup/batches": batches,
 };

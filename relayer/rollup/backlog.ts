@@ -6,7 +6,7 @@ import { errors } from "../../sdk/rollup/errors.ts";
 import { signedOperationSchema } from "../../sdk/rollup/fields.ts";
 import { accountKeyOf } from "../../sdk/rollup/keys.ts";
 import { type Account, applyLine, type Ledger, NOT_OPEN } from "../../sdk/rollup/ledger.ts";
-import type { Kind, Line, SignedOperation } from "../../sdk/rollup/operation.ts";
+import { type Kind, type Line, type SignedOperation, setsKey } from "../../sdk/rollup/operation.ts";
 import type { Sql } from "../database/database.ts";
 import { dueBlock } from "../sender/driver.ts";
 import type { SenderConfig } from "../settings/network.ts";
@@ -34,8 +34,8 @@ export interface Backlog {
   admitted: number;
   /** Accepted operations that a reorg has left out of the lines. */
   held: SignedOperation[];
-  /** The accounts with an exit that is not yet among the lines. */
-  exiting: number[];
+  /** Of the accounts asked for: the exits and new keys that are not yet among the lines. */
+  unsettled: { account: number; kind: Kind }[];
   /** The sequence number of the batch on its way. */
   sealed: number | null;
 }
@@ -47,38 +47,44 @@ interface Snapshot {
   sequence: number;
   root: string;
   taken: number;
-  exiting: number[];
+  unsettled: Backlog["unsettled"];
   sealed: number | null;
   entries: { entry: number; kind: Kind; account: number; value: string; age: number }[];
   operations: { signed: object; afterEntry: number; key: string; age: number; isMisdirected: boolean }[];
   accounts: (AccountRow & { account: number })[];
 }
 
-export type AccountRow = Record<"key" | "balance", string> & { nonce: number };
+export type AccountRow = Record<"key" | "balance", string> & Record<"epoch" | "nonce", number>;
 
-export const readAccount = ({ key, nonce, balance }: AccountRow): Account => ({
+export const readAccount = ({ key, epoch, nonce, balance }: AccountRow): Account => ({
   key: BigInt(key),
+  epoch,
   nonce,
   balance: BigInt(balance),
 });
 
+/** Every account may have an exit waiting, and a backlog is read several times a second. */
+const MAX_ENTRIES = 1024;
+
 /** One statement, so that it sees the index either before a batch or after it. */
 const SNAPSHOT = `
-  with pending as (
+  with newest as (
+    select sequence, root from rollup_batches where ${OF_ROLLUP} order by sequence desc limit 1
+  ), pending as (
     select o.* from rollup_operations o left join rollup_accounts a using (network, rollup_id, account)
-    where ${OF_ROLLUP} and o.nonce >= coalesce(a.nonce, 0)
+    where ${OF_ROLLUP} and o.nonce >= coalesce(a.nonce, 0) and o.epoch >= coalesce(a.epoch, 0)
+      and o.last_sequence > coalesce((select sequence from newest), 0)
   ), waiting as (
     select * from rollup_entries where ${OF_ROLLUP} and sequence is null
       and (block <= $3 or entry < (select max(after_entry) from pending))
-    order by entry
-  ), newest as (
-    select sequence, root from rollup_batches where ${OF_ROLLUP} order by sequence desc limit 1
+    order by entry limit ${MAX_ENTRIES}
   )
   select terms, batch_size as "batchSize", is_frozen as "isFrozen",
     coalesce((select sequence from newest), 0) as sequence, coalesce((select root from newest), first_root) as root,
     (select coalesce(max(entry) + 1, 0) from rollup_entries where ${OF_ROLLUP} and sequence is not null) as taken,
-    (select coalesce(json_agg(account), '[]') from rollup_entries
-      where ${OF_ROLLUP} and sequence is null and kind = 'exit' and entry not in (select entry from waiting)) as exiting,
+    (select coalesce(json_agg(json_build_object('account', account, 'kind', kind)), '[]') from rollup_entries
+      where ${OF_ROLLUP} and sequence is null and cardinality($4::bigint[]) > 0 and account = any($4::bigint[])
+        and kind in ('exit', 'rekey') and entry not in (select entry from waiting)) as unsettled,
     (select (batch ->> 'sequence')::bigint from sequencers where ${OF_ROLLUP}) as sealed,
     (select coalesce(json_agg(json_build_object(
       'entry', entry, 'kind', kind, 'account', account, 'value', value::text, 'age', extract(epoch from now() - seen_at)
@@ -90,7 +96,7 @@ const SNAPSHOT = `
       )
     ) order by id), '[]') from pending) as operations,
     (select coalesce(json_agg(json_build_object(
-      'account', account, 'key', key::text, 'nonce', nonce, 'balance', balance::text
+      'account', account, 'key', key::text, 'epoch', epoch, 'nonce', nonce, 'balance', balance::text
     )), '[]') from rollup_accounts where ${OF_ROLLUP} and is_open and account in (
       select account from pending union select recipient from pending union select account from waiting
       union select unnest($4::bigint[])
@@ -112,7 +118,7 @@ export async function loadBacklog(
 ): Promise<Backlog> {
   const [found] = await sql.query<Snapshot>(SNAPSHOT, [network, rollupId, settled, wanted]);
   if (!found) throw refusal(errors, "unknown_rollup", { rollupId });
-  const { terms, batchSize, isFrozen, sequence, entries, operations, exiting, sealed } = found;
+  const { terms, batchSize, isFrozen, sequence, entries, operations, unsettled, sealed } = found;
   const before = new Map(found.accounts.map((it) => [it.account, readAccount(it)]));
   const [after, lines, queue] = [new Map(before), [] as Backlog["lines"], entries.toReversed()];
   const held: SignedOperation[] = [];
@@ -125,7 +131,7 @@ export async function loadBacklog(
     for (let next = queue.at(-1); next && next.entry < end; queue.pop(), next = queue.at(-1)) {
       const { kind, account, age } = next;
       const line = { kind, account, to: 0, amount: 0n, fee: 0n, age };
-      if (kind === "open") add({ ...line, key: BigInt(next.value) });
+      if (setsKey(line)) add({ ...line, key: BigInt(next.value) });
       else add({ ...line, amount: kind === "deposit" ? BigInt(next.value) : (after.get(account) ?? NOT_OPEN).balance });
     }
   }
@@ -151,7 +157,7 @@ export async function loadBacklog(
     after,
     admitted,
     held,
-    exiting,
+    unsettled,
     sealed,
   };
 }
@@ -173,7 +179,7 @@ export function obstacleTo(
 ): keyof typeof errors | undefined {
   const sender = ledger.get(it.account);
   if (!sender?.key) return "unknown_account";
-  if (sender.key !== key) return "wrong_account_key";
+  if (sender.key !== key || sender.epoch !== it.epoch) return "wrong_account_key";
   if (it.nonce !== sender.nonce) return it.nonce < sender.nonce ? "nonce_used" : "nonce_gap";
   if (!ledger.get(it.to)?.key) return "unknown_recipient";
   return it.amount + it.fee > sender.balance ? "insufficient_balance" : undefined;

@@ -7,22 +7,19 @@ import { errors } from "../../sdk/rollup/errors.ts";
 import { accountKeyOf } from "../../sdk/rollup/keys.ts";
 import { operationMessage, type SignedOperation } from "../../sdk/rollup/operation.ts";
 import { listed, type OperationStatus } from "../../sdk/rollup/shapes.ts";
-import { fetchRollup } from "../../sdk/rollup/state.ts";
+import { checkRunning, fetchRollup } from "../../sdk/rollup/state.ts";
 import type { Context } from "../context.ts";
 import { findNetwork } from "../network.ts";
 import { checkCurrent, loadBacklog, obstacleTo, type Place, settledBlock } from "./backlog.ts";
+import { checkRoomForPayments } from "./budget.ts";
 import { OF_ROLLUP } from "./projection.ts";
 import { statusOf } from "./status.ts";
 
 const RETRY_AFTER_SECONDS = 10;
 
 /** Stores an operation that the circuit will take, after everything accepted before it. A repeat gives its status. */
-export async function acceptOperation(
-  { config, database, networks }: Context,
-  place: Place,
-  it: SignedOperation,
-): Promise<OperationStatus> {
-  const { network, rollupId } = place;
+export async function acceptOperation(context: Context, place: Place, it: SignedOperation): Promise<OperationStatus> {
+  const [{ config, database, networks }, { network, rollupId }] = [context, place];
   const { chain, sender } = findNetwork(networks, network);
   if (it.amount === 0n) throw failure("zero_amount", "amount: must be above zero");
   if (!isSigned(it.publicKey, operationMessage(rollupId, it), it.signature)) throw refusal(errors, "invalid_signature");
@@ -40,12 +37,14 @@ export async function acceptOperation(
     const isFrozen = backlog.isFrozen || onChain.isFrozen;
     // Only an index that has every batch can say that the operation is in none.
     const isStranded = isFrozen && known?.sequence === null && backlog.sequence >= onChain.sequence;
-    if (known && !isStranded && isDeepStrictEqual(listed(known), listed(it))) return known;
-    if (isFrozen) throw refusal(errors, "rollup_frozen");
+    const isLive = known && known.status !== "dropped" && !isStranded;
+    if (isLive && isDeepStrictEqual(listed(known), listed(it))) return known;
+    checkRunning({ ...onChain, isFrozen });
     if (!sequencer) throw refusal(errors, "no_sequencer");
     checkCurrent(backlog, onChain.sequence);
-    // The sequencer may count it as settled, and have sealed it with the whole balance.
-    if (backlog.exiting.includes(it.account)) throw refusal(errors, "already_exiting");
+    // The sequencer may count it as settled, and have sealed it: an exit, with the whole balance.
+    const unsettled = backlog.unsettled.find(({ account }) => account === it.account);
+    if (unsettled) throw refusal(errors, unsettled.kind === "exit" ? "already_exiting" : "key_waiting");
 
     const [obstacle, own] = [obstacleTo(backlog.after, it, key), backlog.after.get(it.account)];
     if (obstacle) throw refusal(errors, obstacle, own && { spendable: `${own.balance}`, nextNonce: own.nonce });
@@ -55,6 +54,10 @@ export async function acceptOperation(
     );
     if (!recipient) throw refusal(errors, "unknown_recipient");
     if (it.fee < BigInt(sequencer.minFee)) throw refusal(errors, "fee_too_low", sequencer);
+    // A batch takes at least one line, so no accepted operation ends while it waits.
+    const least = backlog.sequence + backlog.lines.length + 1;
+    if (it.lastSequence < least) throw refusal(errors, "expires_too_soon", { lastSequence: least });
+    await checkRoomForPayments(sql, context, network);
     const { maxPending, maxPendingPerAccount } = config.sequencer;
     const details = { retryAfter: RETRY_AFTER_SECONDS };
     if (backlog.lines.filter(({ nonce }) => nonce !== undefined).length >= maxPending)
@@ -62,13 +65,13 @@ export async function acceptOperation(
     if (it.nonce - (backlog.before.get(it.account)?.nonce ?? 0) >= maxPendingPerAccount)
       throw failure("queue_full", `an account may have ${maxPendingPerAccount} operations pending at once`, details);
 
-    // One that has this nonce is held up by a reorg, and its signer has now chosen another.
+    // One that has this nonce is void or held up by a reorg, and its signer has now chosen another.
     const identity = [network, rollupId, it.account, it.nonce];
     await sql.query(`delete from rollup_operations where ${OF_ROLLUP} and account = $3 and nonce = $4`, identity);
     await sql.query(
-      `insert into rollup_operations (network, rollup_id, account, nonce, recipient, key, signed, after_entry, recipient_owner)
-       values ($1, $2, $3, $4, $5, $6, $7::text::json, $8, $9)`,
-      [...identity, it.to, `${key}`, stringifyJson(it), backlog.admitted, recipient.owner],
+      `insert into rollup_operations (network, rollup_id, account, nonce, recipient, key, signed, after_entry, recipient_owner, epoch, last_sequence)
+       values ($1, $2, $3, $4, $5, $6, $7::text::json, $8, $9, $10, $11)`,
+      [...identity, it.to, `${key}`, stringifyJson(it), backlog.admitted, recipient.owner, it.epoch, it.lastSequence],
     );
     return { ...listed(it), nonce: it.nonce, status: "pending", sequence: null, hash: null };
   });

@@ -45,7 +45,7 @@ export const SEQUENCERS: LeasedTable = {
 export function holdPosts(sql: Sql, lease: Lease, networks: string[], keyIds: string[]): Promise<Post[]> {
   return lease.hold(
     sql,
-    "network = any($1::text[]) and key_id = any($2::text[])",
+    "network = any($1::text[]) and key_id = any($2::text[]) and not is_retired",
     [networks, keyIds],
     `network, rollup_id as "rollupId", sealed_secret as "sealedSecret", batch as flight, holder, version,
      failures > 0 as "hasFailed", retry_at > now() as "isResting"`,

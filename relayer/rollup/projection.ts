@@ -1,4 +1,5 @@
-import { kindNamed, needsSignature, readLogged } from "../../sdk/rollup/operation.ts";
+import { balanceChange } from "../../sdk/rollup/ledger.ts";
+import { endsEpoch, kindNamed, needsSignature, readLogged } from "../../sdk/rollup/operation.ts";
 import type { BatchFields, QueuedFields } from "../../sdk/rollup/replica.ts";
 import type { Sql } from "../database/database.ts";
 import type { IndexedEvent, Projection } from "../indexer/projection.ts";
@@ -10,25 +11,37 @@ type Change = (run: Run, event: IndexedEvent) => Promise<unknown>;
 /** Picks one rollup's rows. */
 export const OF_ROLLUP = "(network, rollup_id) = ($1, $2)";
 
-const TABLES = ["rollups", "rollup_accounts", "rollup_entries", "rollup_batches", "rollup_nonces"];
+const TABLES = ["rollups", "rollup_accounts", "rollup_entries", "rollup_batches", "rollup_nonces", "rollup_subtrees"];
 
-/** Moves the accounts by a batch, forwards or back. */
+/** With `NEWEST_ENTRY`, the last key that an account has queued. */
+export const keyEntryOf = (account: string): string =>
+  `select value from rollup_entries e where ${OF_ROLLUP} and e.account = ${account} and kind in ('open', 'rekey')`;
+export const NEWEST_ENTRY = "order by entry desc limit 1";
+
+/** Moves the accounts by a batch, forwards or back, once its entries are marked as taken or as waiting. */
 async function moveAccounts(run: Run, { sequence, operations }: BatchFields, direction: 1 | -1): Promise<void> {
   const placed = [...operations.map(readLogged).entries()];
   for (const [place, it] of direction === 1 ? placed : placed.reverse()) {
-    const { kind, account, to, amount, fee } = it;
+    const { kind, account, to, amount } = it;
     const [moved] = await run<{ nonce: number }>(
       `update rollup_accounts set balance = balance + $4::numeric * $7::int, nonce = nonce + $5::int * $7::int,
-         is_open = case when $6 then $7::int = 1 else is_open end
+         epoch = epoch + $8::int * $7::int, is_open = case when $6 then $7::int = 1 else is_open end
        where ${OF_ROLLUP} and account = $3 returning nonce`,
       ...[
         account,
-        `${kind === "deposit" ? amount : -amount - fee}`,
+        `${balanceChange(it)}`,
         Number(needsSignature(it)),
         kind === "open",
         direction,
+        Number(endsEpoch(it)),
       ],
     );
+    if (kind === "rekey")
+      await run(
+        `update rollup_accounts set key = coalesce((${keyEntryOf("$3")} and sequence is not null ${NEWEST_ENTRY}), key)
+         where ${OF_ROLLUP} and account = $3`,
+        account,
+      );
     if (kind === "transfer")
       await run(
         `update rollup_accounts set balance = balance + $4::numeric where ${OF_ROLLUP} and account = $3`,
@@ -110,8 +123,8 @@ const TRANSITIONS: Record<string, Record<"apply" | "undo", Change>> = {
       await moveAccounts(run, batch, 1);
     },
     async undo(run, { fields }) {
-      await moveAccounts(run, fields as unknown as BatchFields, -1);
       await run(`update rollup_entries set sequence = null where ${OF_ROLLUP} and sequence = $3`, fields.sequence);
+      await moveAccounts(run, fields as unknown as BatchFields, -1);
       await run(`delete from rollup_batches where ${OF_ROLLUP} and sequence = $3`, fields.sequence);
     },
   },

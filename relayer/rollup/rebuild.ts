@@ -1,22 +1,36 @@
+import type { Chain } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import type { Deployment } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import { Replica } from "../../sdk/rollup/replica.ts";
-import { fetchRollup } from "../../sdk/rollup/state.ts";
+import type { Snapshot } from "../../sdk/rollup/snapshot.ts";
+import { fetchRollup, holderOf } from "../../sdk/rollup/state.ts";
 import { openSource } from "../indexer/open-source.ts";
 import type { Cursor } from "../indexer/source.ts";
 
-/** Reads a rollup's events from a node, as the indexer does, but with no relayer and no database. */
+/**
+ * Reads a rollup's events from a node, as the indexer does, but with no relayer and no database.
+ * @param snapshot Only the events since are read, and none if it has the newest batch.
+ */
 export async function rebuildRollup(
   deployment: Deployment & { startBlock?: number },
   rpcUrl: string,
   rollupId: string,
+  snapshot?: Snapshot,
 ): Promise<Replica> {
-  const { contracts, startBlock = 0 } = deployment;
-  const chain = connect({ ...deployment, contracts: contracts.rollup ? { rollup: contracts.rollup } : {} }, rpcUrl);
-  if ((await chain.identity()) !== deployment.chainId)
+  const whole = connect(deployment, rpcUrl);
+  if ((await whole.identity()) !== deployment.chainId)
     throw failure("wrong_network", `that node is not of ${deployment.name}`);
-  const replica = new Replica(await fetchRollup(chain, rollupId));
+  const replica = new Replica(await fetchRollup(whole, rollupId), snapshot);
+  if (snapshot && snapshot.sequence >= replica.rollup.sequence) return replica;
+
+  const holder = await whole.match<Promise<Chain>>({
+    evm: (evm) => holderOf(evm, rollupId),
+    solana: async () => whole,
+  });
+  const contracts = { rollup: holder.deployment.contracts.rollup as string };
+  const chain = connect({ ...deployment, contracts, earlier: [] }, rpcUrl);
+  const startBlock = Math.max(deployment.startBlock ?? 0, snapshot?.block ?? 0);
   const head = await chain.head();
 
   const source = openSource(chain, {

@@ -13,7 +13,7 @@ import { startSequencing, unlock } from "./start.ts";
 const pathFields = z.object({ rollupId: rollupIdField });
 const stopInput = z.strictObject({ secret: fieldElement("The one behind the rollup's lock") });
 const startInput = stopInput.extend({
-  minFee: feeField.describe("The least fee to accept. At zero, any account can spend the relayer's budget for nothing"),
+  minFee: feeField.describe("The least fee to accept. At zero, any account can spend the day's budget for payments"),
 });
 const output = z.object({ rollupId: z.string(), isSequencing: z.boolean() });
 

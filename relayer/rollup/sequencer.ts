@@ -1,10 +1,11 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { ProofrailError } from "../../sdk/errors.ts";
 import { readCircuitInput } from "../../sdk/proving/input.ts";
 import type { Job } from "../../sdk/relay/jobs.ts";
 import { fitsTransaction } from "../../sdk/rollup/actions/submit.ts";
 import { batchInput } from "../../sdk/rollup/batch.ts";
 import { listed } from "../../sdk/rollup/shapes.ts";
-import { AccountTree } from "../../sdk/rollup/tree.ts";
+import type { AccountTree } from "../../sdk/rollup/tree.ts";
 import type { Caller } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import { LeaseLost } from "../database/lease.ts";
@@ -13,14 +14,19 @@ import { RETRIES } from "../jobs/worker.ts";
 import { findNetwork, type Network } from "../network.ts";
 import { type Circuit, findCircuit } from "../prover/circuits.ts";
 import { sponsoring } from "../sponsor/intake.ts";
-import { type AccountRow, type Backlog, loadBacklog, readAccount, settledBlock } from "./backlog.ts";
+import { type Backlog, loadBacklog, type Place, settledBlock } from "./backlog.ts";
+import { sequencerBudget } from "./budget.ts";
 import { type Flight, type Post, saveFlight, sealedFor } from "./post.ts";
-import { OF_ROLLUP } from "./projection.ts";
+import { loadTree, saveSubtrees } from "./stored-tree.ts";
 
-/** Its jobs are no one else's to read, and count against the relayer's daily budget alone. */
+/** Its jobs are no one else's to read. */
 const CALLER: Caller = { id: "sequencer", kind: "anonymous", scopes: [] };
 /** With these, the chain will never take the batch as it is. */
 const SPOILT = ["queue_mismatch", "invalid_proof", "unknown_account"];
+/** A small tree loads within this, and then costs no further turn. */
+const LOAD_WAIT_MS = 100;
+/** Others' jobs must not keep a batch out of a queue. */
+const UNBOUNDED = { maxQueued: Number.MAX_SAFE_INTEGER };
 
 /**
  * Takes one rollup's batches from sealed to proved to sent, one at a time. All that it must remember is in its post,
@@ -32,11 +38,18 @@ export class Sequencer {
   readonly #circuits: Circuit[];
   /** Under the root that the last sealed batch leads to, which is usually the next one's old root. */
   #tree?: AccountTree;
+  /** It goes on between turns, so that they can renew the lease. `root` was the index's when it began. */
+  #loading?: { root: bigint; tree: Promise<AccountTree> };
+  readonly #stopping = new AbortController();
 
-  constructor(context: RelayerContext, network: string, circuits: Circuit[]) {
+  constructor(context: RelayerContext, { network }: Place, circuits: Circuit[]) {
     this.#context = context;
     this.#network = findNetwork(context.networks, network);
     this.#circuits = circuits;
+  }
+
+  stop(): void {
+    this.#stopping.abort();
   }
 
   /** Says whether anything moved. */
@@ -69,7 +82,7 @@ export class Sequencer {
   }
 
   async #seal(post: Post, backlog: Backlog): Promise<boolean> {
-    const { config, sealer } = this.#context;
+    const { config, database, sealer } = this.#context;
     const { batchSize } = backlog;
     const lines = backlog.lines.slice(0, batchSize);
     while (!fitsTransaction(this.#network.chain, lines)) lines.pop();
@@ -77,7 +90,7 @@ export class Sequencer {
     if (!isFull && !lines.some(({ age }) => age >= config.sequencer.sealSeconds)) return false;
 
     const tree = await this.#treeUnder(post, backlog);
-    if (!tree) return this.#fail(post, null, "the index's accounts do not add up to its root; if this lasts, reindex");
+    if (!tree) return false;
     const { manifest, queue } = findCircuit(this.#circuits, backlog.keyId);
     const secret = BigInt(sealer.unseal(post.sealedSecret, sealedFor(post)));
     const sequence = backlog.sequence + 1;
@@ -89,7 +102,9 @@ export class Sequencer {
       operations: lines.map(listed),
       nonces: lines.flatMap(({ account, nonce }): Flight["nonces"] => (nonce === undefined ? [] : [[account, nonce]])),
     };
-    const proposal = { name: "proof", queue, maxQueued: Number.MAX_SAFE_INTEGER };
+    const changed = lines.flatMap(({ account, to }) => [account, to]);
+    await saveSubtrees(database, post, tree, changed);
+    const proposal = { name: "proof", queue, ...UNBOUNDED };
     await acceptJob(this.#context, { caller: CALLER, headers: {}, body: sealed }, proposal, async () => ({
       privateInput: Object.fromEntries(readCircuitInput(manifest.inputs, input)),
       retries: RETRIES,
@@ -120,10 +135,15 @@ export class Sequencer {
     const { sequence, newRoot, operations, proof } = flight;
     const body = { rollupId: post.rollupId, sequence, newRoot, operations, proof };
     const { proposal, byProof } = sponsoring(this.#context, post.network, CALLER);
-    await acceptJob(this.#context, { caller: CALLER, headers: {}, body }, proposal("rollup/submit"), async () => ({
-      ...(await byProof("rollup/submit", body)),
-      alongside: (sql, id) => saveFlight(sql, post, { ...proved, relayJob: id }),
-    }));
+    const request = { caller: CALLER, headers: {}, body };
+    await acceptJob(this.#context, request, { ...proposal("rollup/submit"), ...UNBOUNDED }, async () => {
+      const { cost, ...work } = await byProof("rollup/submit", body);
+      return {
+        ...work,
+        cost: cost && { amount: cost.amount, budgets: [sequencerBudget(this.#context, post.network)] },
+        alongside: (sql, id) => saveFlight(sql, post, { ...proved, relayJob: id }),
+      };
+    });
     return true;
   }
 
@@ -142,13 +162,22 @@ export class Sequencer {
     return job ?? { result: null, error: { code: "unknown_job", message: "its job has been swept away" } };
   }
 
-  async #treeUnder({ network, rollupId }: Post, { root, depth }: Backlog): Promise<AccountTree | undefined> {
-    if (this.#tree?.root !== root) {
-      const text = `select key, nonce, balance from rollup_accounts where ${OF_ROLLUP} and is_open order by account`;
-      const rows = await this.#context.database.query<AccountRow>(text, [network, rollupId]);
-      this.#tree = new AccountTree(depth, rows.map(readAccount));
-    }
-    return this.#tree.root === root ? this.#tree : undefined;
+  /** Nothing while it loads, and after a failure, which it records. */
+  async #treeUnder(post: Post, { root, depth }: Backlog): Promise<AccountTree | undefined> {
+    if (this.#tree?.root === root) return this.#tree;
+    this.#loading ??= { root, tree: loadTree(this.#context.database, post, depth, this.#stopping.signal) };
+    const loading = this.#loading;
+    const ended = loading.tree.then(
+      () => true,
+      () => true,
+    );
+    if (!(await Promise.race([ended, sleep(LOAD_WAIT_MS, false)]))) return undefined;
+    this.#loading = undefined;
+    this.#tree = await loading.tree;
+    if (this.#tree.root === root) return this.#tree;
+    if (loading.root === root)
+      await this.#fail(post, null, "the index's accounts do not add up to its root; if this lasts, reindex");
+    return undefined;
   }
 
   async #fail(post: Post, kept: Flight | null, reason: string): Promise<boolean> {

@@ -36,13 +36,14 @@ async function runSequencers(context: RelayerContext, circuits: Circuit[]): Prom
     held = new Map();
     const turns = posts.map(async (post) => {
       const { network, rollupId } = post;
-      const sequencer = earlier.get(`${network} ${rollupId}`) ?? new Sequencer(context, network, circuits);
+      const sequencer = earlier.get(`${network} ${rollupId}`) ?? new Sequencer(context, post, circuits);
       held.set(`${network} ${rollupId}`, sequencer);
       return sequencer.turn(post).catch((err) => {
         if (!(err instanceof LeaseLost)) log.error({ err, network, rollupId }, "the sequencer failed");
         return false;
       });
     });
+    for (const [name, sequencer] of earlier) if (!held.has(name)) sequencer.stop();
     return (await Promise.all(turns)).includes(true);
   }
   async function prune(): Promise<boolean> {
@@ -58,6 +59,7 @@ async function runSequencers(context: RelayerContext, circuits: Circuit[]): Prom
   pruning.start(prune, (err) => log.warn({ err }, "final operations could not be forgotten"));
   return async () => {
     await Promise.all([turns.stop(), pruning.stop()]);
+    for (const sequencer of held.values()) sequencer.stop();
     await lease.release(database);
   };
 }
@@ -96,7 +98,7 @@ async function health(sql: Sql): Promise<Record<string, HealthPart>> {
          ) then 'a batch has waited 5 minutes for a prover'
          else reason
        end as reason
-     from sequencers order by network, rollup_id`,
+     from sequencers where not is_retired order by network, rollup_id`,
     [],
   );
   const reason = rollups.find((it) => it.reason)?.reason ?? undefined;

@@ -3,7 +3,7 @@ import { refusal } from "../../sdk/modules/module.ts";
 import { errors } from "../../sdk/rollup/errors.ts";
 import { lockOf } from "../../sdk/rollup/keys.ts";
 import type { Rollup } from "../../sdk/rollup/shapes.ts";
-import { fetchRollup } from "../../sdk/rollup/state.ts";
+import { checkRunning, fetchRollup } from "../../sdk/rollup/state.ts";
 import type { RelayerContext } from "../context.ts";
 import { findNetwork } from "../network.ts";
 import { type Circuit, findCircuit, loadCircuits } from "../prover/circuits.ts";
@@ -28,8 +28,9 @@ export async function startSequencing(
   circuits: Circuit[] = loadCircuits(context),
 ): Promise<void> {
   const { network, rollupId } = place;
-  const { keyId, depth, batchSize, isFrozen } = await unlock(context, place, secret);
-  if (isFrozen) throw refusal(errors, "rollup_frozen");
+  const rollup = await unlock(context, place, secret);
+  checkRunning(rollup);
+  const { keyId, depth, batchSize } = rollup;
   if (!findNetwork(context.networks, network).sender)
     throw failure("sponsoring_disabled", `the relayer has no fee key on ${network}`);
   const { inputs } = findCircuit(circuits, keyId).manifest;

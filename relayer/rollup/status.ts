@@ -13,6 +13,7 @@ interface Row {
   hash: string | null;
   flight: Flight | null;
   isFrozen: boolean;
+  isVoid: boolean;
 }
 
 /** What the chain has under this nonce or, failing that, what was accepted for it. */
@@ -23,19 +24,23 @@ export async function statusOf(
   settled: number,
 ): Promise<OperationStatus | undefined> {
   const [row] = await sql.query<Row>(
-    `select o.signed, b.operations -> n.place as logged, b.sequence, b.block, b.hash, s.batch as flight, is_frozen as "isFrozen"
+    `select o.signed, b.operations -> n.place as logged, b.sequence, b.block, b.hash, s.batch as flight, is_frozen as "isFrozen",
+       o.epoch < coalesce(a.epoch, 0)
+         or o.last_sequence <= (select coalesce(max(sequence), 0) from rollup_batches where ${OF_ROLLUP}) as "isVoid"
      from (select *, $3::bigint as account, $4::bigint as nonce from rollups where ${OF_ROLLUP}) it
        left join rollup_operations o using (network, rollup_id, account, nonce)
        left join rollup_nonces n using (network, rollup_id, account, nonce)
+       left join rollup_accounts a using (network, rollup_id, account)
        left join rollup_batches b using (network, rollup_id, sequence)
        left join sequencers s using (network, rollup_id)`,
     [network, rollupId, account, nonce],
   );
   if (!row) return undefined;
-  const { signed, logged, sequence, block, hash, flight, isFrozen } = row;
+  const { signed, logged, sequence, block, hash, flight, isFrozen, isVoid } = row;
   if (logged)
     return { ...listed(readLogged(logged)), nonce, status: block <= settled ? "final" : "proved", sequence, hash };
   if (!signed) return undefined;
   const isProved = flight?.proof && flight.nonces.some(([its, at]) => its === account && at === nonce);
-  return { ...listed(signed), nonce, status: isFrozen ? "dropped" : isProved ? "proved" : "pending", sequence, hash };
+  const status = isFrozen || isVoid ? "dropped" : isProved ? "proved" : "pending";
+  return { ...listed(signed), nonce, status, sequence, hash };
 }

@@ -22,6 +22,7 @@ import { measureRecord } from "./record.ts";
 import { type Benchmarks, benchmarksPage, figureTable } from "./report.ts";
 import { measureRestart } from "./restart.ts";
 import { measureRollup, measureRollupCircuit } from "./rollup.ts";
+import { measureSequencerRestart } from "./rollup-restart.ts";
 import { evmOf } from "./serve.ts";
 import { measureSetup } from "./setup.ts";
 import { measureQueueMemory, measureSponsored } from "./sponsored.ts";
@@ -78,6 +79,7 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   "credential.submit": () => onStack(measureSubmit),
   "circuit.rollup": measureRollupCircuit,
   rollup: () => onStack((stack) => measureRollup(stack, log)),
+  "rollup.restart": () => onStack(measureSequencerRestart),
   "relayer.reads": onPostgres((stack, postgres) => measureReads(stack, postgres, log)),
   "relayer.sponsored": onPostgres(measureSponsored),
   "relayer.memory": onPostgres(measureQueueMemory),

@@ -21,9 +21,18 @@ const [RUNS, SIZE, DEPTH] = [3, 4, 20];
 function fourTransfers(): object {
   const [rollupId, secret] = [toHex(randomBytes(32)), randomBytes(32)];
   const publicKey = publicKeyOf(secret);
-  const account = { key: accountKeyOf(publicKey), nonce: 0, balance: 100n };
+  const account = { key: accountKeyOf(publicKey), epoch: 0, nonce: 0, balance: 100n };
   const lines = Array.from({ length: SIZE }, (_, nonce) => {
-    const operation = { kind: "transfer", account: 0, to: 1, amount: 10n, fee: 1n, nonce } as const;
+    const operation = {
+      kind: "transfer",
+      account: 0,
+      to: 1,
+      amount: 10n,
+      fee: 1n,
+      nonce,
+      epoch: 0,
+      lastSequence: 1,
+    } as const;
     return { ...operation, publicKey, signature: sign(secret, operationMessage(rollupId, operation)) };
   });
   return batchInput(

@@ -31,7 +31,7 @@ export interface BatchCosts {
   plainTransfer: number;
 }
 
-/** @param options.everyKind Also a batch each of deposits, withdrawals and exits. The size must then be 4. */
+/** @param options.everyKind Also a batch each of deposits, withdrawals, new keys and exits. The size must then be 4. */
 export async function batchCosts(
   stack: Stack,
   network: Network,
@@ -46,7 +46,9 @@ export async function batchCosts(
   const { keyId } = await client.send(operator, "verifier/register", { key });
   const terms = { token: "tUSD", keyId, lock: lockOf(secret), minDeposit: 1 };
   const { rollupId } = await client.send(operator, "rollup/open", terms);
-  const users = await Promise.all(wallets.map((it) => RollupAccount.connect(client, it, rollupId, { keyId })));
+  const users = await Promise.all(
+    wallets.map((it) => RollupAccount.connect(client, it, rollupId, { keyId, keys: memoryJournal() })),
+  );
 
   const batches: BatchCosts["batches"] = {};
   let sequence = 0;
@@ -81,6 +83,11 @@ export async function batchCosts(
       users.map((_, i) => entry("deposit", i, DEPOSIT)),
     );
     await apply("withdrawals", await signed("withdraw"));
+    for (const user of users) await user.replaceKey();
+    await apply(
+      "new keys",
+      users.map(({ key }, i) => ({ ...entry("rekey", i), key })),
+    );
     for (const wallet of wallets) await client.send(wallet, "rollup/force-exit", { rollupId });
     await apply(
       "exits",

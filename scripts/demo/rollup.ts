@@ -2,6 +2,7 @@ import { rebuildRollup } from "../../relayer/rollup/rebuild.ts";
 import type { Wallet } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
+import { memoryJournal } from "../../sdk/client/journal.ts";
 import { randomSalt } from "../../sdk/crypto/field.ts";
 import { failure } from "../../sdk/errors.ts";
 import { prepareAction } from "../../sdk/modules/perform.ts";
@@ -41,7 +42,7 @@ export const rollupStory: Story = async (stage) => {
   async function join(name: string, amount: bigint): Promise<User> {
     const wallet = await stage.actor(name);
     const [account, due] = [
-      await RollupAccount.connect(client, wallet, rollupId),
+      await RollupAccount.connect(client, wallet, rollupId, { keys: memoryJournal() }),
       await tokenBalance(chain, token, wallet.address),
     ];
     await stage.show(account.deposit(amount));
@@ -72,6 +73,7 @@ export const rollupStory: Story = async (stage) => {
     await stage.showHash(`Batch ${sequence}: ${operations.map(({ kind }) => kind).join(", ")}`, hash);
   await stage.show(client.send(alice.wallet, "rollup/claim", { rollupId }));
   await stage.show(client.send(olga, "rollup/collect", { rollupId }));
+  await stage.show(client.send(olga, "rollup/claim-entry-fees", { rollupId }));
 
   await client.request(`rollup/${rollupId}/stop`, { secret });
   stage.say("The sequencer goes away");

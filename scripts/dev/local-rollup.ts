@@ -7,6 +7,7 @@ import { ignoring } from "../../sdk/errors.ts";
 import { prepareAction } from "../../sdk/modules/perform.ts";
 import { rollupIdOf } from "../../sdk/rollup/id.ts";
 import { lockOf } from "../../sdk/rollup/keys.ts";
+import { usualEntryFee } from "../../sdk/rollup/limits.ts";
 import type { Seeded } from "../modules/module.ts";
 import type { LocalDeployment } from "./local-network.ts";
 
@@ -21,7 +22,7 @@ export async function provideRollup(
   const [keyId, token] = [manifest.circuits.rollup?.keyId, manifest.tokens[0]?.address] as [string, string];
   const [chain, deployer] = [connect(manifest, rpcUrl), keyWallet(manifest, rpcUrl, accounts.deployer.secretKey)];
   const terms = { token, keyId, lock: lockOf(SECRET), minDeposit: 1n, delay: 86_400, depth: 20 };
-  const request = { ...terms, from: deployer.address, nonce: ZERO_HASH };
+  const request = { ...terms, entryFee: usualEntryFee(chain), from: deployer.address, nonce: ZERO_HASH };
   const opening = await prepareAction(chain, "rollup/open", request).catch(ignoring("rollup_exists"));
   await sendAll(chain, deployer, opening?.transactions ?? []);
 

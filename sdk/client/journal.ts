@@ -9,7 +9,7 @@ import { fileJournal } from "./file-journal.ts";
 
 const JOURNAL_VERSION = 1;
 
-/** The part of the Web Storage interface that is used. It is never given a secret key. */
+/** The part of the Web Storage interface that is used. A network's journal is never given a secret key. */
 export interface Journal {
   getItem(key: string): string | null;
   setItem(key: string, value: string): void;
@@ -28,9 +28,9 @@ export function memoryJournal(): Journal {
 
 const MEMORY = memoryJournal();
 
-/** Files under Node, and in a page its `localStorage`. */
-export function usualJournal(): Journal {
-  if (typeof globalThis.process?.getBuiltinModule === "function") return fileJournal(globalThis.process);
+/** Files under Node, in a folder for each kind, and in a page its `localStorage`. */
+export function usualStorage(kind: "journal" | "keys"): Journal {
+  if (typeof globalThis.process?.getBuiltinModule === "function") return fileJournal(globalThis.process, kind);
   try {
     return globalThis.localStorage ?? MEMORY;
   } catch {
@@ -55,7 +55,7 @@ export function journalEntry<T>(journal: Journal, name: string, schema: z.ZodTyp
   return {
     load() {
       const text = journal.getItem(key);
-      return text === null ? undefined : within(`the journal's entry ${key}`, () => read(text));
+      return text === null ? undefined : within(`the stored entry ${key}`, () => read(text));
     },
     save: (value) => journal.setItem(key, stringifyJson({ formatVersion: JOURNAL_VERSION, value })),
     erase: () => journal.removeItem(key),

@@ -30,7 +30,7 @@ import type { Offer } from "../relay/sponsorship.ts";
 import { type CommitRequest, trackIdField } from "../state-root/fields.ts";
 import { type FaucetGrant, type NetworkInfo, type SignIn, signInStatement } from "./api.ts";
 import { checkOffer, checkPrepared, readRequest, withNonce } from "./check-prepared.ts";
-import { type Journal, usualJournal } from "./journal.ts";
+import { type Journal, usualStorage } from "./journal.ts";
 import { type Depth, type OwnWrites, ownWrites } from "./own-writes.ts";
 import type { RelayerClient } from "./relayer-client.ts";
 import { trustedChain } from "./trusted-chain.ts";
@@ -87,7 +87,7 @@ export class NetworkClient implements Gateway {
   constructor(relayer: RelayerClient, name: string, options: NetworkOptions = {}) {
     this.name = name;
     this.relayer = relayer;
-    this.journal = options.journal ?? usualJournal();
+    this.journal = options.journal ?? usualStorage("journal");
     this.#options = options;
     this.#writes = ownWrites(relayer, name);
   }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Chain, Wallet } from "../chains/chain.ts";
 import type { SentTransaction } from "../chains/send.ts";
+import type { Journal } from "../client/journal.ts";
 import type { NetworkClient, SendOptions } from "../client/network-client.ts";
 import { publicKeyOf, sign } from "../crypto/eddsa.ts";
 import { failure, ProofrailError, within } from "../errors.ts";
@@ -12,15 +13,24 @@ import { PASSING_FAULTS, poll } from "../waiting/poll.ts";
 import { Turns } from "../waiting/turns.ts";
 import { Attempts, type Signing } from "./attempts.ts";
 import { errors } from "./errors.ts";
-import { accountNonceField, balanceField, feeField, rollupIdField, signedOperationSchema } from "./fields.ts";
+import {
+  accountNonceField,
+  balanceField,
+  feeField,
+  lastSequenceField,
+  rollupIdField,
+  signedOperationSchema,
+} from "./fields.ts";
 import type { Landed, Place } from "./history.ts";
-import { accountKeyOf, deriveSecret } from "./keys.ts";
+import { Keyring } from "./keyring.ts";
 import { operationMessage, type SignedOperation } from "./operation.ts";
 import { listed, type Member, type OperationStatus } from "./shapes.ts";
-import { fetchMember, fetchRollup } from "./state.ts";
+import { checkRunning, fetchMember, fetchRollup } from "./state.ts";
 
 /** Enough for Solana and the local chains to finalize a recipient's first deposit. */
 const RECIPIENT_WAIT_MS = 20_000;
+/** After the queue's entries. Enough for a sequencer's usual backlog of 200, at one operation a batch. */
+const LIFE_IN_BATCHES = 256;
 /** The relayer may yet list a batch, and a reorg may have moved one. */
 const UNSETTLED = [...PASSING_FAULTS, "index_unavailable", "incomplete_history"];
 
@@ -29,6 +39,7 @@ const paymentSchema = z.strictObject({
   amount: amountField("How much").pipe(balanceField as z.ZodType<bigint, bigint>),
   fee: feeField.prefault(0),
   nonce: accountNonceField.optional(),
+  lastSequence: lastSequenceField.optional(),
 });
 
 /** `to` is an owner's address, by default the sender's. The fee is zero, and the nonce the next, unless given. */
@@ -41,37 +52,41 @@ export interface AccountOptions {
   keyId?: string;
   /** That circuit's depth; by default, 20. */
   depth?: number | string;
+  /** In wei or lamports: the highest entry fee under which to deposit. By default, 0.01 ETH or 0.002 SOL. */
+  maxEntryFee?: bigint | number | string;
+  /** Keeps the account's secret key. By default, files that only this user can read, or a page's `localStorage`. */
+  keys?: Journal;
   /** Also pay someone whose account is not yet finalized. A reorg could give its number to another. */
   acceptUnfinalized?: boolean;
 }
 
-/** By rollup and key. Payments take turns, since each needs the nonce after the last. */
+/** By rollup and owner. Payments take turns, since each needs the nonce after the last. */
 const paying = new Map<string, Turns>();
 
-/** One wallet's account in one rollup. Its key stays in this object. */
+/** One wallet's account in one rollup. A key on this device signs its payments, and the wallet can replace that. */
 export class RollupAccount {
   readonly rollupId: string;
-  /** What the chain knows the key by. */
-  readonly key: bigint;
   readonly #client: NetworkClient;
   readonly #chain: Chain;
   readonly #wallet: Wallet;
-  readonly #secret: Uint8Array;
+  readonly #owner: string;
+  readonly #keyring: Keyring;
   readonly #options: AccountOptions;
   /** For each payment whose nonce this object chose. */
   readonly #signings = new WeakMap<SignedOperation, Signing>();
+  #key: bigint | undefined;
 
-  private constructor(place: Place, wallet: Wallet, secret: Uint8Array, options: AccountOptions) {
+  private constructor(place: Place, wallet: Wallet, options: AccountOptions) {
     this.rollupId = place.rollupId;
-    this.key = accountKeyOf(publicKeyOf(secret));
     this.#client = place.client;
     this.#chain = place.chain;
     this.#wallet = wallet;
-    this.#secret = secret;
+    this.#owner = parseFields(place.chain.address, wallet.address);
+    this.#keyring = new Keyring(options.keys);
     this.#options = options;
   }
 
-  /** Has the wallet sign the text from which the key comes: twice, until it has an account. */
+  /** Asks the wallet for nothing. */
   static async connect(
     client: NetworkClient,
     wallet: Wallet,
@@ -80,15 +95,44 @@ export class RollupAccount {
   ): Promise<RollupAccount> {
     const id = parseFields(rollupIdField, rollupId);
     const chain = options.chain ?? (await client.chain());
-    const member = await fetchMember(chain, id, parseFields(chain.address, wallet.address));
-    const secret = await deriveSecret(wallet, id, member && BigInt(member.key));
-    return new RollupAccount({ client, chain, rollupId: id }, wallet, secret, options);
+    const account = new RollupAccount({ client, chain, rollupId: id }, wallet, options);
+    await account.#refresh();
+    return account;
+  }
+
+  /** What the chain knows the account's key by. Before the first deposit, a new key for that. */
+  get key(): bigint {
+    this.#key ??= this.#keyring.draw();
+    return this.#key;
+  }
+
+  /** Whether this device can sign for the account. If not, call `replaceKey`. */
+  get hasKey(): boolean {
+    return this.#key === undefined || this.#keyring.secretOf(this.#key) !== undefined;
+  }
+
+  /** Another device, or another object, may have opened the account or changed its key. */
+  async #refresh(): Promise<void> {
+    const member = await fetchMember(this.#chain, this.rollupId, this.#owner);
+    if (member) this.#key = BigInt(member.key);
   }
 
   /** It can be spent when it has the relayer's confirmations. */
-  deposit(amount: Payment["amount"], options?: SendOptions): Promise<{ transactions: SentTransaction[] }> {
-    const [{ rollupId, key }, { keyId, depth }] = [this, this.#options];
-    return this.#client.send(this.#wallet, "rollup/deposit", { rollupId, amount, key, keyId, depth }, options);
+  async deposit(amount: Payment["amount"], options?: SendOptions): Promise<{ transactions: SentTransaction[] }> {
+    await this.#refresh();
+    // Whoever has that key could spend the deposit.
+    if (!this.hasKey) throw refusal(errors, "needs_account_key");
+    const [{ rollupId, key }, { keyId, depth, maxEntryFee }] = [this, this.#options];
+    const fields = { rollupId, amount, key, keyId, depth, maxEntryFee };
+    return this.#client.send(this.#wallet, "rollup/deposit", fields, options);
+  }
+
+  /** Has the wallet queue a new key, which is kept on this device. What the old key signed and no batch has is void. */
+  async replaceKey(options?: SendOptions): Promise<{ transactions: SentTransaction[] }> {
+    const fields = { rollupId: this.rollupId, key: this.#keyring.draw() };
+    const sent = await this.#client.send(this.#wallet, "rollup/replace-key", fields, options);
+    this.#key = fields.key;
+    return sent;
   }
 
   /** After a failure it is safe to call again: the two tries cannot both be paid. */
@@ -102,7 +146,7 @@ export class RollupAccount {
   }
 
   #pay(kind: "transfer" | "withdraw", payment: Payment): Promise<OperationStatus> {
-    const name = `${this.rollupId} ${this.key}`;
+    const name = `${this.rollupId} ${this.#owner}`;
     const turns = paying.get(name) ?? new Turns();
     paying.set(name, turns);
     return turns
@@ -111,33 +155,40 @@ export class RollupAccount {
   }
 
   async sign(kind: "transfer" | "withdraw", payment: Payment): Promise<SignedOperation> {
-    const [{ rollupId }, owner] = [this, parseFields(this.#chain.address, this.#wallet.address)];
-    const { to = owner, nonce: given, ...sums } = parseFields(paymentSchema, payment);
-    const { account, key } = await runRead(this.#chain, "rollup/member", { rollupId, owner });
-    if (BigInt(key) !== this.key) throw refusal(errors, "wrong_account_key");
+    const [{ rollupId }, owner] = [this, this.#owner];
+    const { to = owner, nonce: given, lastSequence: last, ...sums } = parseFields(paymentSchema, payment);
+    const { account, key, epoch, isExiting } = await runRead(this.#chain, "rollup/member", { rollupId, owner });
     const payee = within("to", () => parseFields(this.#chain.address, to));
     const terms = { kind, account, to: payee === owner ? account : await this.#recipient(payee), ...sums };
-    const { sequence, isFrozen } = await fetchRollup(this.#chain, rollupId);
-    const [attempts, time] = [this.#attempts(account), Date.now()];
-    // An earlier try that landed before the freeze is told first.
-    const kept = given ?? (await attempts.nonceFor(terms, isFrozen));
-    if (isFrozen) throw refusal(errors, "rollup_frozen");
-    const nonce = kept ?? (await this.#newNonce(owner, attempts));
-    const signature = sign(this.#secret, operationMessage(rollupId, { ...terms, nonce }));
-    const signed = { ...terms, nonce, publicKey: publicKeyOf(this.#secret), signature };
+    const rollup = await fetchRollup(this.#chain, rollupId);
+    const [{ sequence, queueHead, queueTail }, attempts, time] = [rollup, this.#attempts(account), Date.now()];
+    // An earlier try that has landed is told first.
+    const kept = given ?? (await attempts.nonceFor(terms, rollup.isFrozen));
+    checkRunning(rollup);
+    // It would be of the next epoch, and outlive the exit.
+    if (isExiting) throw refusal(errors, "already_exiting");
+    this.#key = BigInt(key);
+    const secret = this.#keyring.secretOf(this.#key);
+    if (!secret) throw refusal(errors, "needs_account_key");
+
+    const nonce = kept ?? (await this.#newNonce(attempts, { epoch, sequence }));
+    const lastSequence = last ?? sequence + (queueTail - queueHead) + LIFE_IN_BATCHES;
+    const operation = { ...terms, nonce, epoch, lastSequence };
+    const signature = sign(secret, operationMessage(rollupId, operation));
+    const signed = { ...operation, publicKey: publicKeyOf(secret), signature };
     if (given === undefined) this.#signings.set(signed, { sequence, time, isRetry: kept !== undefined });
     return signed;
   }
 
   #attempts(account: number): Attempts {
-    return new Attempts({ client: this.#client, chain: this.#chain, rollupId: this.rollupId }, this.key, account);
+    return new Attempts({ client: this.#client, chain: this.#chain, rollupId: this.rollupId }, this.#owner, account);
   }
 
   /** No other try of this payment is outstanding, so a false one holds it up, or shows as `nonce_used`. */
-  async #newNonce(owner: string, attempts: Attempts): Promise<number> {
-    const { nextNonce } = await this.#client.read("rollup/balance", { rollupId: this.rollupId, owner });
+  async #newNonce(attempts: Attempts, now: { epoch: number; sequence: number }): Promise<number> {
+    const { nextNonce } = await this.#client.read("rollup/balance", { rollupId: this.rollupId, owner: this.#owner });
     // A chain on this machine may have been started afresh, with the same rollup.
-    const least = this.#client.relayer.isLoopback ? 0 : attempts.leastNonce();
+    const least = this.#client.relayer.isLoopback ? 0 : attempts.leastNonce(now);
     return Math.max(parseFields(accountNonceField, nextNonce), least);
   }
 
@@ -163,8 +214,8 @@ export class RollupAccount {
   }
 
   /**
-   * Until the node shows it in a finalized block. Throws `nonce_used` if it shows another payment under its nonce.
-   * After any failure, a like payment is a retry of this one.
+   * Until the node shows it in a finalized block. Throws `nonce_used` if it shows another payment under its nonce,
+   * and `operation_void` once no batch can hold it. After any failure, a like payment is a retry of this one.
    */
   waitUntilFinal(
     operation: OperationStatus | SignedOperation,

@@ -1,6 +1,6 @@
 // What the journal keeps of one rollup payment.
 import { z } from "zod";
-import { KINDS, type Operation } from "./operation.ts";
+import { isVoid, KINDS, type Operation } from "./operation.ts";
 
 export const attemptSchema = z.object({
   kind: z.enum(KINDS),
@@ -22,6 +22,8 @@ export const attemptSchema = z.object({
   twins: z.int().nullable(),
   /** It did not exist until this batch was on chain. */
   signedAfter: z.int(),
+  /** The longest of its tries'. Not known of one that was only waited for. */
+  life: z.object({ epoch: z.int(), lastSequence: z.int() }).optional(),
 });
 export type Attempt = z.infer<typeof attemptSchema>;
 
@@ -35,6 +37,10 @@ export function isSamePayment(a: Payment, b: Payment): boolean {
 
 export const isSame = (a: Numbered, b: Numbered): boolean => a.nonce === b.nonce && isSamePayment(a, b);
 export const isInDoubt = ({ state }: Attempt): boolean => state === "unanswered" || state === "doubted";
+
+/** Whether no try of it can be paid from now on. It may have been already. */
+export const hasEnded = ({ life }: Attempt, now: Parameters<typeof isVoid>[1]): boolean =>
+  life !== undefined && isVoid(life, now);
 
 export function attemptAt({ kind, to, amount, nonce }: Numbered, state: Attempt["state"]): Attempt {
   return { kind, to, amount: `${amount}`, nonce, state, sentAt: Date.now(), after: 0, twins: null, signedAfter: 0 };

@@ -8,6 +8,7 @@ import {
   type Attempt,
   attemptAt,
   attemptSchema,
+  hasEnded,
   isInDoubt,
   isSame,
   isSamePayment,
@@ -17,7 +18,8 @@ import {
 import { errors } from "./errors.ts";
 import type { Landed, Place } from "./history.ts";
 import { findLanding, saidBatch } from "./landing.ts";
-import { fetchRollup } from "./state.ts";
+import type { Life } from "./operation.ts";
+import { epochUnderRoot, fetchMember, fetchRollup } from "./state.ts";
 
 /** Accepted operations are kept only to know where to look for them. */
 const KEPT_ACCEPTED = 64;
@@ -39,30 +41,39 @@ const describe = ({ kind, amount, to, nonce }: Attempt): string =>
 /** In this process, by a journal's entry, the nonces that are being waited for. */
 const waits = new Set<string>();
 
-/** What one key has given to a rollup's sequencer, or waited for, of one account's payments. */
+/** What one owner has given to a rollup's sequencer, or waited for, of one account's payments. */
 export class Attempts {
   readonly #place: Place;
+  readonly #owner: string;
   readonly #account: number;
   readonly #name: string;
   readonly #entry: JournalEntry<Attempt[]>;
   /** A nonce that was found unused, with the root and the relayer's word at that time. */
   #unused?: string;
 
-  constructor(place: Place, key: bigint, account: number) {
+  constructor(place: Place, owner: string, account: number) {
     this.#place = place;
+    this.#owner = owner;
     this.#account = account;
-    this.#name = `rollup/${place.rollupId}/${key}/${account}`;
+    this.#name = `rollup/${place.rollupId}/${owner}/${account}`;
     this.#entry = journalEntry(place.client.journal, this.#name, z.array(attemptSchema));
   }
 
-  /** Past every operation that was accepted. */
-  leastNonce(): number {
-    return Math.max(0, ...this.#load().flatMap((it) => (isInDoubt(it) ? [] : it.nonce + 1)));
+  /** Past every operation that was accepted, but for those that may have ended unpaid. */
+  leastNonce(now: { epoch: number; sequence: number }): number {
+    const counts = (it: Attempt): boolean => it.state === "final" || !(isInDoubt(it) || hasEnded(it, now));
+    return Math.max(0, ...this.#load().flatMap((it) => (counts(it) ? it.nonce + 1 : [])));
   }
 
   /** Notes it before `send` gives it to the relayer. If that fails, it stays in doubt. */
-  async sending<T>(operation: Numbered, signing: Signing | undefined, send: () => Promise<T>): Promise<T> {
+  async sending<T>(operation: Numbered & Life, signing: Signing | undefined, send: () => Promise<T>): Promise<T> {
     await this.#begin(operation, signing);
+    const earlier = this.#find(operation)?.life ?? operation;
+    const [epoch, lastSequence] = [
+      Math.max(earlier.epoch, operation.epoch),
+      Math.max(earlier.lastSequence, operation.lastSequence),
+    ];
+    this.#change(operation, { life: { epoch, lastSequence } });
     try {
       const answer = await send();
       this.#accept(operation);
@@ -166,7 +177,9 @@ export class Attempts {
 
     // To sign with the same nonce is always safe, so the node is asked only before giving it up.
     const isOver = isFrozen || (await saidBatch(this.#place, details)) !== undefined;
-    const used = isOver ? await this.landedAt(nonce).catch(unlessForgotten) : undefined;
+    const used = isOver
+      ? await this.landedAt(nonce).catch(ignoring("operation_void")).catch(unlessForgotten)
+      : undefined;
     if (!used && !all.some((it) => it.nonce === nonce && !isInDoubt(it))) return nonce;
     if (used && this.isLandingOf(used, earlier)) {
       const message = `the ${describe(earlier)} went through, though it seemed to fail. ${ONCE_MORE}`;
@@ -192,17 +205,23 @@ export class Attempts {
     );
   }
 
-  /** The operation that the node shows under a nonce. Throws `rollup_frozen` if there can never be one. */
+  /** The operation that the node shows under a nonce. Throws `rollup_frozen` or `operation_void` if none can come. */
   async landedAt(nonce: number): Promise<Landed | undefined> {
-    const rollup = await fetchRollup(this.#place.chain, this.#place.rollupId);
-    const { root, isFrozen } = rollup;
-    const slot = { account: this.#account, nonce };
+    const { chain, rollupId } = this.#place;
+    // In this order, the rollup has at least the batch that ended the epoch.
+    const [member, rollup] = [await fetchMember(chain, rollupId, this.#owner), await fetchRollup(chain, rollupId)];
+    const { root, sequence, isFrozen } = rollup;
+    const [slot, now] = [
+      { account: this.#account, nonce },
+      { epoch: member ? epochUnderRoot(member) : 0, sequence },
+    ];
+    const tried = this.#load().filter((it) => it.nonce === nonce);
+    const isOver = isFrozen || (tried.length > 0 && tried.every((it) => hasEnded(it, now)));
     // The relayer's index may reach a batch only after the chain has shown it.
     const state = `${nonce} ${root} ${await saidBatch(this.#place, slot)}`;
-    if (this.#unused === state && !isFrozen) return undefined;
-    const tried = this.#load().filter((it) => it.nonce === nonce);
-    const found = await findLanding(this.#place, slot, tried, rollup);
-    if (!found && isFrozen) throw refusal(errors, "rollup_frozen");
+    if (this.#unused === state && !isOver) return undefined;
+    const found = await findLanding(this.#place, slot, tried, { sequence, isOver });
+    if (!found && isOver) throw refusal(errors, isFrozen ? "rollup_frozen" : "operation_void");
     if (!found && tried.length > 0) this.#unused = state;
     return found;
   }

@@ -1,14 +1,15 @@
 import { publicKeyOf, sign } from "../crypto/eddsa.ts";
 import { lockOf } from "./keys.ts";
-import { type Account, recipientAfter, senderAfter } from "./ledger.ts";
+import { type Account, recipientAfter, senderAfter, signerOf } from "./ledger.ts";
 import { domainOf, type Line, packOperation } from "./operation.ts";
 import type { AccountTree } from "./tree.ts";
 
 export type BatchInput = Record<"domain" | "lock" | "sequence" | "oldRoot" | "newRoot" | "secret", bigint> &
   Record<"senders" | "senderSiblings" | "recipients" | "recipientSiblings", bigint[][]> &
-  Record<"publicKeys" | "signatures", (readonly bigint[])[]> & { operations: bigint[] };
+  Record<"publicKeys" | "signatures", (readonly bigint[])[]> &
+  Record<"operations" | "lastSequences", bigint[]>;
 
-const signalsOf = ({ key, nonce, balance }: Account): bigint[] => [key, BigInt(nonce), balance];
+const signalsOf = (it: Account): bigint[] => [signerOf(it), BigInt(it.nonce), it.balance];
 
 /**
  * Applies the lines to the tree, and gives the circuit's input for that. It checks nothing: the circuit does.
@@ -50,6 +51,7 @@ export function batchInput(
     senderSiblings: rows.map((it) => it.sender[1]),
     recipients: rows.map((it) => it.recipient[0]),
     recipientSiblings: rows.map((it) => it.recipient[1]),
+    lastSequences: rows.map((it) => BigInt(it.lastSequence ?? 0)),
     publicKeys: rows.map((it) => it.publicKey),
     signatures: rows.map((it) => it.signature),
   };

@@ -13,12 +13,12 @@ export interface Terms {
 }
 
 /** As the contracts derive it, so that an answer can name what its transaction will make. */
-export function rollupIdOf(deployment: Deployment, it: Terms & { from: string; nonce: Hex }): Hex {
+export function rollupIdOf(deployment: Deployment, it: Terms & { from: string; entryFee: bigint; nonce: Hex }): Hex {
   return keccak(
     moduleWords(deployment, "rollup"),
     addressWords(deployment.family, it.from),
     toWords([BigInt(it.nonce)]),
     addressWords(deployment.family, it.token),
-    toWords([it.keyId, it.lock, it.minDeposit, it.delay, it.depth].map(BigInt)),
+    toWords([it.keyId, it.lock, it.minDeposit, it.delay, it.depth, it.entryFee].map(BigInt)),
   );
 }

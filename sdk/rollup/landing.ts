@@ -8,12 +8,15 @@ interface Slot {
   nonce: number;
 }
 
-/** @param tried The journal's payments with this nonce, which say where to look. */
+/**
+ * @param tried The journal's payments with this nonce, which say where to look.
+ * @param isOver None of them can land from now on, so finding nothing is a verdict.
+ */
 export async function findLanding(
   place: Place,
   slot: Slot,
   tried: Attempt[],
-  { sequence, isFrozen }: { sequence: number; isFrozen: boolean },
+  { sequence, isOver }: { sequence: number; isOver: boolean },
 ): Promise<Landed | undefined> {
   const since = (after: number): AsyncIterable<Landed> =>
     landedOperations(place, slot.account, { after, through: sequence });
@@ -23,7 +26,7 @@ export async function findLanding(
   // Where the recent batches and the relayer differ, or say too little, nonces are counted from the first batch.
   const said = await saidBatch(place, slot);
   const isAgreed = found?.sequence === (said !== undefined && said <= sequence ? said : undefined);
-  const isSure = found || !isFrozen || (isPlaced && tried.every(({ twins }) => twins === 0));
+  const isSure = found || !isOver || (isPlaced && tried.every(({ twins }) => twins === 0));
   return isAgreed && isSure ? found : nthLanded(since(0), slot.nonce);
 }
 

@@ -6,7 +6,8 @@ import { decimal } from "../parsing/schema.ts";
 import { errors } from "./errors.ts";
 import { accountField, accountNonceField, rollupIdField } from "./fields.ts";
 import { listedOperationSchema, memberSchema, operationStatusSchema, rollupSchema, termsSchema } from "./shapes.ts";
-import { fetchDeadline, fetchMember, fetchRollup } from "./state.ts";
+import { savedAccountSchema } from "./snapshot.ts";
+import { fetchDeadline, fetchMember, fetchQueue, fetchRollup } from "./state.ts";
 
 const paging = { cursor: cursorField(/^\d{1,15}$/), limit: limitField };
 
@@ -25,11 +26,13 @@ export const state = defineRead({
   path: "{rollupId}",
   input: () => ({ rollupId: rollupIdField }),
   output: rollupSchema.extend({
+    entryFee: decimal.describe("In wei or lamports: what each opening, deposit, exit and new key pays the operator"),
     deadline: z.int().nullable().describe("From when it can be frozen, if an entry waits"),
   }),
   async run(chain, { rollupId }) {
     const rollup = await fetchRollup(chain, rollupId);
-    return { ...rollup, deadline: await fetchDeadline(chain, rollup) };
+    const queue = await fetchQueue(chain, rollup);
+    return { ...rollup, entryFee: `${queue.entryFee}`, deadline: await fetchDeadline(chain, rollup, queue) };
   },
 });
 
@@ -59,6 +62,13 @@ export const balance = defineRead({
     nextNonce: z.int().describe("Past every accepted operation, even one that a reorg holds up"),
     minFee: decimal.nullable().describe("null unless this relayer sequences the rollup"),
   }),
+});
+
+export const accounts = defineRead({
+  description: "Every account under the index's newest root, by number: the pages of a snapshot",
+  path: "{rollupId}/accounts",
+  input: () => ({ rollupId: rollupIdField, ...paging }),
+  output: listOf(savedAccountSchema),
 });
 
 export const operation = defineRead({

@@ -1,9 +1,11 @@
 import type { ChainEvent } from "../chains/transactions.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { refusal } from "../modules/module.ts";
 import { errors } from "./errors.ts";
 import { type Account, applyLine, NOT_OPEN } from "./ledger.ts";
-import { kindNamed, type LoggedOperation, readLogged } from "./operation.ts";
+import { kindNamed, type LoggedOperation, readLogged, setsKey } from "./operation.ts";
 import type { Rollup } from "./shapes.ts";
+import { SNAPSHOT_VERSION, type Snapshot } from "./snapshot.ts";
 import { AccountTree } from "./tree.ts";
 
 export interface QueuedFields {
@@ -20,38 +22,74 @@ export interface BatchFields {
   operations: LoggedOperation[];
 }
 
-/** A rollup's accounts, from its events alone. */
+/** A rollup's accounts, from its events alone, or from a snapshot and the events since. */
 export class Replica {
   /** By account. */
   readonly owners: string[] = [];
   readonly rollup: Rollup;
+  /** The newest key that each account has queued. At most one waits at a time. */
   readonly #keys: bigint[] = [];
   readonly #accounts = new Map<number, Account>();
+  /** The newest batch that it has, and its block. */
+  #sequence = 0;
+  #block = 0;
+  /** It has met a batch that the rollup did not yet have. */
+  #isPast = false;
+  #isAllSnapshot = false;
 
   /** @param rollup As the chain has it. Batches after its sequence number are left out. */
-  constructor(rollup: Rollup) {
+  constructor(rollup: Rollup, snapshot?: Snapshot) {
     this.rollup = rollup;
+    if (!snapshot) return;
+    const { rollupId, sequence, block, accounts } = snapshot;
+    if (rollupId !== rollup.rollupId || accounts.length > 2 ** rollup.depth)
+      throw refusal(errors, "invalid_snapshot", { rollupId });
+    [this.#sequence, this.#block, this.#isAllSnapshot] = [sequence, block, sequence >= rollup.sequence];
+    for (const [account, { owner, newestKey, ...state }] of accounts.entries()) {
+      [this.owners[account], this.#keys[account]] = [owner, newestKey];
+      this.#accounts.set(account, state);
+    }
   }
 
   /** Takes each event once, in the chain's order. Those of anything else are passed over. */
-  add({ module, name, fields }: ChainEvent): void {
-    if (module !== "rollup" || fields.rollupId !== this.rollup.rollupId) return;
+  add({ module, name, fields, block }: ChainEvent & { block: number }): void {
+    if (module !== "rollup" || fields.rollupId !== this.rollup.rollupId || this.#isPast) return;
     if (name === "Queued") {
       const { kind, account, owner, value } = fields as unknown as QueuedFields;
-      if (kindNamed(kind) === "open") [this.owners[account], this.#keys[account]] = [owner, BigInt(value)];
+      if (setsKey({ kind: kindNamed(kind) })) [this.owners[account], this.#keys[account]] = [owner, BigInt(value)];
     } else if (name === "BatchApplied") {
       const { sequence, operations } = fields as unknown as BatchFields;
-      for (const it of sequence <= this.rollup.sequence ? operations.map(readLogged) : [])
+      this.#isPast = sequence > this.rollup.sequence;
+      if (this.#isPast || sequence <= this.#sequence) return;
+      [this.#sequence, this.#block] = [sequence, block];
+      for (const it of operations.map(readLogged))
         applyLine(this.#accounts, { ...it, key: this.#keys[it.account] ?? 0n });
     }
   }
 
-  /** Throws unless the events lead to the rollup's root, as when the node has lost some. */
+  /** Throws unless its accounts lead to the rollup's root, as when the node has lost some events. */
   tree(): AccountTree {
-    const accounts = Array.from({ length: this.#accounts.size }, (_, i) => this.#accounts.get(i) ?? NOT_OPEN);
+    const accounts = this.#list(this.#accounts.size);
     // A lost event can leave a balance below zero.
     const tree = accounts.every(({ balance }) => balance >= 0n) && new AccountTree(this.rollup.depth, accounts);
-    if (!tree || tree.root !== BigInt(this.rollup.root)) throw refusal(errors, "incomplete_history");
-    return tree;
+    if (tree && tree.root === BigInt(this.rollup.root)) return tree;
+    throw refusal(errors, this.#isAllSnapshot ? "invalid_snapshot" : "incomplete_history");
+  }
+
+  /** Check `tree` first. */
+  snapshot(): Snapshot {
+    const accounts = this.#list(Math.max(this.owners.length, this.#accounts.size)).map((state, account) => ({
+      owner: this.owners[account] ?? "",
+      ...state,
+      newestKey: this.#keys[account] ?? 0n,
+    }));
+    const rollupId = this.rollup.rollupId as Hex;
+    return { formatVersion: SNAPSHOT_VERSION, rollupId, sequence: this.#sequence, block: this.#block, accounts };
+  }
+
+  #list(length: number): Account[] {
+    const accounts = Array.from({ length }, (_, i) => this.#accounts.get(i) ?? NOT_OPEN);
+    // Its circuit knew no epochs.
+    return this.rollup.isRetired ? accounts.map((it) => ({ ...it, epoch: 0 })) : accounts;
   }
 }

@@ -9,7 +9,7 @@ export const termsSchema = z.object({
   keyId: z.string().describe("Whoever can forge proofs under this key can take what is in the rollup"),
   lock: decimal,
   minDeposit: decimal,
-  delay: z.int().describe("Seconds that an entry may wait before anyone can freeze the rollup"),
+  delay: z.int().describe("Seconds that the queue may fall behind before anyone can freeze the rollup"),
   depth: z.int(),
   batchSize: z.int(),
   isFrozen: z.boolean(),
@@ -24,16 +24,19 @@ export const rollupSchema = termsSchema.extend({
   held: decimal.describe("Balances, fees, waiting deposits and what can be claimed, together"),
   pooled: decimal.describe("The balances"),
   fees: decimal,
+  isRetired: z.boolean().describe("It was opened before an upgrade, and only lets its owners out"),
 });
 export type Rollup = z.infer<typeof rollupSchema>;
 
 export const memberSchema = z.object({
   owner: z.string(),
   account: z.int(),
-  key: decimal,
+  key: decimal.describe("Its newest, even if that still waits for a batch"),
+  epoch: z.int().describe("How many exits and new keys it has queued"),
   claimable: decimal.describe("Withdrawn, and not yet claimed"),
   queued: decimal.describe("Deposits that wait for a batch"),
   isExiting: z.boolean(),
+  isReplacingKey: z.boolean(),
   hasLeft: z.boolean(),
 });
 export type Member = z.infer<typeof memberSchema>;
@@ -56,7 +59,7 @@ export const operationStatusSchema = listedOperationSchema.extend({
   nonce: z.int(),
   status: z
     .enum(["pending", "proved", "final", "dropped"])
-    .describe("Final once its batch has the relayer's confirmations. Dropped only if the rollup froze first"),
+    .describe("Final once its batch has the relayer's confirmations. Dropped once no batch can hold it"),
   sequence: z.int().nullable().describe("Of its batch, once that is on chain"),
   hash: z.string().nullable(),
 });

@@ -1,20 +1,49 @@
 // The module's state, in one shape from either chain.
 import type { Chain } from "../chains/chain.ts";
+import type { EvmChain } from "../chains/evm/chain.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
+import { CONFIRMED } from "../chains/solana/submit.ts";
+import { isOutdated } from "../deployment/revisions.ts";
 import { refusal } from "../modules/module.ts";
-import { findMember, memberAccounts, rollupAddress } from "./accounts.ts";
+import { BOOKS, findMember, INSTANCE_SIZE, memberAccounts, readBooks, rollupAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
-import { kindNumber } from "./operation.ts";
+import { KEY_BITS } from "./ledger.ts";
+import { type Kind, kindNumber } from "./operation.ts";
 import { type Member, memberSchema, type Rollup, rollupSchema } from "./shapes.ts";
 
 type StoredRollup = Omit<Rollup, "queueHead" | "queueTail"> & Record<"queueHead" | "queueTail", string>;
 type Entry = { kind: number; queuedAt: string };
-type SolanaMember = Omit<Member, "isExiting"> & { waiting: Entry[] };
+/** Its `key` has the epoch above it. */
+type StoredMember = Omit<Member, "epoch">;
+type SolanaMember = StoredMember & { waiting: Entry[] };
+
+export interface Queue {
+  /** In wei or lamports. */
+  entryFee: bigint;
+  /** Unix seconds. The delay runs from this, or from the oldest entry if that is later. */
+  servedUntil: number;
+}
+
+/** The chain, with the contract that has this rollup as its `rollup` module. */
+export function holderOf(chain: EvmChain, rollupId: string): Promise<EvmChain> {
+  return chain.holding("rollup", async (it) => (await it.view<Rollup>("rollup", "rollupOf", rollupId)).batchSize > 0);
+}
 
 export async function fetchRollup(chain: Chain, rollupId: string): Promise<Rollup> {
   const stored = await chain.match<Promise<StoredRollup | undefined>>({
-    evm: (evm) => evm.view("rollup", "rollupOf", rollupId),
-    solana: (solana) => solana.load("rollup", "Instance", rollupAddress(solana, rollupId)),
+    async evm(evm) {
+      const holder = await holderOf(evm, rollupId);
+      const it = await holder.view<StoredRollup>("rollup", "rollupOf", rollupId);
+      return { ...it, isRetired: isOutdated(holder, "rollup") };
+    },
+    async solana(solana) {
+      const [address, dataSlice] = [rollupAddress(solana, rollupId), { offset: 0, length: INSTANCE_SIZE }];
+      const it = await solana.load<StoredRollup & { format: number }>("rollup", "Instance", address, {
+        ...CONFIRMED,
+        dataSlice,
+      });
+      return it && { ...it, isRetired: it.format === 1 };
+    },
   });
   if (!stored?.batchSize) throw refusal(errors, "unknown_rollup", { rollupId });
   return rollupSchema.parse({
@@ -25,45 +54,91 @@ export async function fetchRollup(chain: Chain, rollupId: string): Promise<Rollu
   });
 }
 
+/** Throws unless it takes deposits, keys and batches. */
+export function checkRunning({ isFrozen, isRetired }: Rollup): void {
+  if (isFrozen) throw refusal(errors, "rollup_frozen");
+  if (isRetired) throw refusal(errors, "rollup_retired");
+}
+
+export async function fetchQueue(chain: Chain, { rollupId, isRetired }: Rollup): Promise<Queue> {
+  if (isRetired) return { entryFee: 0n, servedUntil: 0 };
+  const { entryFee, servedUntil } = await chain.match<Promise<Record<keyof Queue, string | bigint>>>({
+    evm: (evm) => evm.view("rollup", "queueOf", rollupId),
+    async solana(solana) {
+      const words = await readBooks(solana, rollupId, 0, BOOKS.balances);
+      return { entryFee: words[BOOKS.entryFee] as bigint, servedUntil: words[BOOKS.servedUntil] as bigint };
+    },
+  });
+  return { entryFee: BigInt(entryFee), servedUntil: Number(servedUntil) };
+}
+
 export async function fetchMember(
   chain: Chain,
   rollupId: string,
   owner: string,
   { finalized = false } = {},
 ): Promise<Member | undefined> {
-  const stored = await chain.match<Promise<Member | undefined>>({
-    evm: (evm) => evm[finalized ? "viewFinalized" : "view"]("rollup", "memberOf", rollupId, owner),
+  const stored = await chain.match<Promise<StoredMember | undefined>>({
+    async evm(evm) {
+      const [holder, view] = [await holderOf(evm, rollupId), finalized ? "viewFinalized" : "view"] as const;
+      const it = await holder[view]<StoredMember>("rollup", "memberOf", rollupId, owner);
+      // Only an account past its first epoch can be.
+      const isReplacingKey = it && epochIn(it) > 0 && (await holder[view]("rollup", "isReplacingKey", rollupId, owner));
+      return it && { ...it, isReplacingKey: isReplacingKey === true };
+    },
     async solana(solana) {
       const [{ member }, commitment] = [memberAccounts(solana, rollupId, owner), finalized ? "finalized" : "confirmed"];
       const it = await solana.load<SolanaMember>("rollup", "Member", member, { commitment });
-      return it && { ...it, isExiting: it.waiting.some(({ kind }) => kind === kindNumber("exit")) };
+      const waits = (wanted: Kind): boolean => it?.waiting.some(({ kind }) => kind === kindNumber(wanted)) === true;
+      return it && { ...it, isExiting: waits("exit"), isReplacingKey: waits("rekey") };
     },
   });
-  return stored && stored.key !== "0" ? memberSchema.parse(stored) : undefined;
+  if (!stored || stored.key === "0") return undefined;
+  const key = `${BigInt.asUintN(KEY_BITS, BigInt(stored.key))}`;
+  return memberSchema.parse({ ...stored, key, epoch: epochIn(stored) });
 }
 
-/** When the rollup can be frozen, unless a batch takes its oldest entry first. In Unix seconds. */
-export async function fetchDeadline(
-  chain: Chain,
-  { rollupId, queueHead, queueTail, delay, isFrozen }: Rollup,
-): Promise<number | null> {
+const epochIn = ({ key }: StoredMember): number => Number(BigInt(key) >> BigInt(KEY_BITS));
+
+/** Without the entries that still wait. */
+export function epochUnderRoot({ epoch, isExiting, isReplacingKey }: Member): number {
+  return epoch - Number(isExiting) - Number(isReplacingKey);
+}
+
+/** An account's balance under the root, where the chain keeps it: on Solana, unless the rollup is retired. */
+export function fetchKeptBalance(chain: Chain, rollup: Rollup, account: number): Promise<bigint | undefined> {
+  return chain.match({
+    evm: async () => undefined,
+    solana: async (solana) =>
+      rollup.isRetired ? undefined : (await readBooks(solana, rollup.rollupId, BOOKS.balances + account))[0],
+  });
+}
+
+/** An upgraded program takes no batch of a retired rollup, and so lets anyone freeze it. */
+function waitsForNothing(chain: Chain, { isRetired }: Rollup): boolean {
+  return isRetired && chain.match({ evm: () => false, solana: () => !isOutdated(chain, "rollup") });
+}
+
+/** When the rollup can be frozen, unless a batch takes an entry first. In Unix seconds. */
+export async function fetchDeadline(chain: Chain, rollup: Rollup, { servedUntil }: Queue): Promise<number | null> {
+  const { rollupId, queueHead, queueTail, delay, isFrozen } = rollup;
+  if (!isFrozen && waitsForNothing(chain, rollup)) return chain.now();
   if (isFrozen || queueHead === queueTail) return null;
   const oldest = await chain.match<Promise<Entry | undefined>>({
-    evm: (evm) => evm.view("rollup", "entryOf", rollupId, queueHead),
+    evm: async (evm) => (await holderOf(evm, rollupId)).view("rollup", "entryOf", rollupId, queueHead),
     solana: async (solana) =>
       (await findMember<SolanaMember>(solana, rollupId, "nextEntry", queueHead))?.state.waiting[0],
   });
-  return oldest?.kind ? Number(oldest.queuedAt) + delay : null;
+  return oldest?.kind ? Math.max(Number(oldest.queuedAt), servedUntil) + delay : null;
 }
 
 /** The member account to freeze with. The owner's own comes first, since some nodes refuse to search for another. */
-export async function overdueMember(
-  chain: SolanaChain,
-  { rollupId, queueHead, delay }: Rollup,
-  owner: string,
-): Promise<string | undefined> {
+export async function overdueMember(chain: SolanaChain, rollup: Rollup, owner: string): Promise<string | undefined> {
+  const { rollupId, queueHead, delay } = rollup;
   const { member } = memberAccounts(chain, rollupId, owner);
-  const oldest = (await chain.load<SolanaMember>("rollup", "Member", member))?.waiting[0];
+  const own = await chain.load<SolanaMember>("rollup", "Member", member);
+  if (waitsForNothing(chain, rollup)) return own ? member : (await findMember(chain, rollupId, "account", 0))?.address;
+  const oldest = own?.waiting[0];
   if (oldest && Number(oldest.queuedAt) + delay <= (await chain.now())) return member;
   return (await findMember(chain, rollupId, "nextEntry", queueHead))?.address;
 }

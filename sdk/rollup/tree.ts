@@ -1,24 +1,32 @@
-import { IMT } from "@zk-kit/imt";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { domainTag } from "../crypto/field.ts";
-import { type Account, type Ledger, NOT_OPEN } from "./ledger.ts";
+import { type Account, type Ledger, NOT_OPEN, signerOf } from "./ledger.ts";
 
-function leafOf({ key, nonce, balance }: Account): bigint {
-  return poseidon2([key, (domainTag("rollup/leaf/1") << 144n) + (BigInt(nonce) << 112n) + balance]);
+function leafOf(account: Account): bigint {
+  const { nonce, balance } = account;
+  return poseidon2([signerOf(account), (domainTag("rollup/leaf/1") << 144n) + (BigInt(nonce) << 112n) + balance]);
 }
 
-/** A rollup's accounts under their Merkle root. The chain numbers them from zero, with no gaps. */
+/**
+ * A rollup's accounts under their Merkle root. The chain numbers them from zero, with no gaps. A node is hashed only
+ * when it is first asked for, so a caller that knows some can spare the work below them.
+ */
 export class AccountTree implements Ledger {
+  readonly depth: number;
   readonly #accounts: Account[];
-  readonly #tree: IMT;
+  /** By level, from the leaves up: the nodes that are known, by their place, and the node above no account. */
+  readonly #nodes: Map<number, bigint>[];
+  readonly #empty: bigint[] = [leafOf(NOT_OPEN)];
 
   constructor(depth: number, accounts: readonly Account[] = []) {
+    this.depth = depth;
     this.#accounts = [...accounts];
-    this.#tree = new IMT(poseidon2, depth, leafOf(NOT_OPEN), 2, accounts.map(leafOf));
+    this.#nodes = Array.from({ length: depth + 1 }, () => new Map());
+    for (let level = 0; level < depth; level++) this.#empty.push(poseidon2(Array(2).fill(this.#empty[level])));
   }
 
   get root(): bigint {
-    return this.#tree.root as bigint;
+    return this.node(this.depth, 0);
   }
 
   get(account: number): Account {
@@ -26,22 +34,28 @@ export class AccountTree implements Ledger {
   }
 
   set(account: number, state: Account): void {
-    this.#reach(account);
     this.#accounts[account] = state;
-    this.#tree.update(account, leafOf(state));
+    for (const [level, nodes] of this.#nodes.entries()) nodes.delete(account >>> level);
   }
 
   /** From the leaf up. */
   siblings(account: number): bigint[] {
-    this.#reach(account);
-    return this.#tree.createProof(account).siblings.flat();
+    return Array.from({ length: this.depth }, (_, level) => this.node(level, (account >>> level) ^ 1));
   }
 
-  /** The library has paths only to the leaves that it was given. An empty one leaves the root as it is. */
-  #reach(account: number): void {
-    while (this.#accounts.length <= account) {
-      this.#accounts.push(NOT_OPEN);
-      this.#tree.insert(leafOf(NOT_OPEN));
+  node(level: number, place: number): bigint {
+    if (place * 2 ** level >= this.#accounts.length) return this.#empty[level] as bigint;
+    let node = this.#nodes[level]?.get(place);
+    if (node === undefined) {
+      const below = (side: number): bigint => this.node(level - 1, 2 * place + side);
+      node = level === 0 ? leafOf(this.get(place)) : poseidon2([below(0), below(1)]);
+      this.assume(level, place, node);
     }
+    return node;
+  }
+
+  /** Takes a node as given, until an account below it changes. */
+  assume(level: number, place: number, node: bigint): void {
+    this.#nodes[level]?.set(place, node);
   }
 }

@@ -2,6 +2,7 @@ import { formatUnits } from "ethers";
 import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
 import type { EvmChain } from "../chains/evm/chain.ts";
+import { FAMILIES } from "../chains/families.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
 import { failure, quote, within } from "../errors.ts";
 import { parseFields } from "../parsing/schema.ts";
@@ -64,6 +65,12 @@ export function describeAmount({ address, listed }: ResolvedToken, amount: bigin
 export function describeTokens({ deployment }: Chain, address: string, amount: bigint | string): string {
   const listed = deployment.tokens.find((it) => it.address === address);
   return describeAmount({ address, isNative: false, listed }, BigInt(amount));
+}
+
+/** The same, for wei or lamports. */
+export function describeCoin({ deployment }: Chain, amount: bigint): string {
+  const { decimals, symbol } = FAMILIES[deployment.family].coin;
+  return `${formatUnits(amount, decimals).replace(/\.0$/, "")} ${symbol}`;
 }
 
 /** By a listed symbol or an address, without asking the chain. */

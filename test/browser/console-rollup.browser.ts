@@ -20,7 +20,6 @@ describe("the console's rollup", function () {
 
     const visit = await open(on, "rollup", alice);
     await visit.connect();
-    await visit.button("Unlock").click();
     await visit.fill("Move funds", { Amount: "100" });
     await visit.approve("Deposit");
     await visit.shown(visit.card("Your balance").locator("dt:text('Spendable') + dd:text('100 tUSD')"));
@@ -57,6 +56,28 @@ describe("the console's rollup", function () {
 
     await visit.sees("1 open, 1 deposit", "Batches");
     await visit.fitsAPhone("rollup");
+    await on.client.request(`rollup/${rollupId}/stop`, { secret: SECRET });
+  });
+
+  it("has the wallet replace a key that is on another device, and keeps the new one over a reload", async () => {
+    const on = await backstage("solana-local");
+    const [operator, alice] = [await on.actor(), await on.actor()];
+    const rig = await Rig.open(on, operator, await soundKey());
+    const { rollupId } = rig;
+    const holder = await rig.join(alice, tUSD(5));
+    await on.client.confirm((await rig.apply(...holder.entries)).hash);
+    await on.client.request(`rollup/${rollupId}/start`, { secret: SECRET, minFee: 0 });
+
+    const visit = await open(on, "rollup", alice);
+    await visit.connect();
+    expect((await visit.approve("Use this browser"))[0]).to.match(/^Let a new key, and no other, spend/);
+    await visit.sees("Confirmed: Let a new key");
+    await visit.page.reload();
+    await visit.page.getByRole("radio", { name: "Withdraw" }).check();
+    await visit.sees("You are account 0", "Your balance");
+    await visit.fill("Move funds", { Amount: "1" });
+    await visit.approve("Withdraw");
+    await visit.sees("Accepted: Withdraw 1 tUSD");
     await on.client.request(`rollup/${rollupId}/stop`, { secret: SECRET });
   });
 });

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { packOperation } from "../../sdk/rollup/operation.ts";
 import { AccountTree } from "../../sdk/rollup/tree.ts";
-import { Books, deposit, exit, newHolder, opening } from "../rollup/books.ts";
+import { Books, deposit, exit, newHolder, opening, rekey } from "../rollup/books.ts";
 import { fromAnotherTree, rollupForge, wrappingTree } from "../rollup/forgeries.ts";
 
 const ID = `0x${"5a".repeat(32)}`;
@@ -10,11 +10,12 @@ const MOST = 2n ** 112n - 1n;
 describe("the rollup circuit's constraints", () => {
   const [alice, bob, rich, nobody] = [0, 1, 2, 3].map(newHolder);
   const accounts = [
-    { key: alice.key, nonce: 5, balance: 100n },
-    { key: bob.key, nonce: 0, balance: 20n },
-    { key: rich.key, nonce: 2 ** 32 - 1, balance: MOST },
+    { key: alice.key, epoch: 3, nonce: 5, balance: 100n },
+    { key: bob.key, epoch: 0, nonce: 0, balance: 20n },
+    { key: rich.key, epoch: 0, nonce: 2 ** 32 - 1, balance: MOST },
   ];
-  const books = new Books(ID, { accounts });
+  const books = Object.assign(new Books(ID, { accounts }), { sequence: 6 });
+  const renewed = newHolder(0);
   const pay = (amount, changes) => books.signed("transfer", alice, bob, amount, changes);
   const inputOf = (...lines) => books.plan(lines, wrappingTree(books)).input;
   let forge;
@@ -28,6 +29,8 @@ describe("the rollup circuit's constraints", () => {
     "an opening and its deposit": () => inputOf(opening(nobody), deposit(nobody, MOST)),
     "an exit": () => inputOf(exit(bob, 20n)),
     "two transfers that empty an account": () => inputOf(pay(60n, { fee: 1n }), pay(38n, { fee: 1n, nonce: 6 })),
+    "an operation in its last batch": () => inputOf(pay(1n, { lastSequence: 7 })),
+    "a new key, and what it signs": () => inputOf(rekey(renewed), pay(1n, { signer: renewed, epoch: 4 })),
     "a withdrawal to another": () => inputOf(books.signed("withdraw", alice, bob, 99n, { fee: 1n })),
     "spending what the batch brought in": () => inputOf(pay(100n), books.signed("transfer", bob, alice, 120n)),
   };
@@ -79,6 +82,23 @@ describe("the rollup circuit's constraints", () => {
     "a used nonce": [2, () => inputOf(pay(1n, { nonce: 4 }))],
     "a nonce too far ahead": [2, () => inputOf(pay(1n, { nonce: 6 }))],
     "a signature for another rollup": [2, () => inputOf(pay(1n, { rollupId: `0x${"5b".repeat(32)}` }))],
+    "an operation past its last batch": [1, () => inputOf(pay(1n, { lastSequence: 6 }))],
+    "a later last batch than was signed": [2, () => inputOf({ ...pay(1n, { lastSequence: 6 }), lastSequence: 7 })],
+    "an earlier epoch's signature": [2, () => inputOf(pay(1n, { epoch: 2 }))],
+    "a later epoch's, by a last batch that runs over into it": [
+      2,
+      () => inputOf({ ...pay(1n, { epoch: 4, lastSequence: 7 }), lastSequence: 2 ** 32 + 7 }),
+    ],
+    "what was signed before an exit": [2, () => inputOf(exit(bob, 20n), books.signed("transfer", bob, alice, 0n))],
+    "what was signed before a new key, though that is the same": [2, () => inputOf(rekey(alice), pay(1n))],
+    "the old key's signature after a new one": [1, () => inputOf(rekey(renewed), pay(1n, { epoch: 4 }))],
+    "a new key that is not the entry's": [
+      1,
+      () => ({
+        ...inputOf(rekey(renewed), deposit(bob, 1n)),
+        newRoot: inputOf(rekey(alice), deposit(bob, 1n)).newRoot,
+      }),
+    ],
     "another amount than was signed": [2, () => inputOf({ ...pay(1n), amount: 2n })],
     "another fee than was signed": [2, () => inputOf({ ...pay(1n), fee: 2n })],
     "another recipient than was signed": [2, () => inputOf({ ...pay(1n), to: 0 })],
@@ -86,19 +106,13 @@ describe("the rollup circuit's constraints", () => {
     "a transfer to an account that is not open": [1, () => inputOf(books.signed("transfer", alice, nobody, 1n))],
     "a withdrawal to an account that is not open": [1, () => inputOf(books.signed("withdraw", alice, nobody, 1n))],
     "an exit that leaves some behind": [1, () => inputOf(exit(bob, 19n))],
-    "a second key for an open account": [
-      1,
-      () => ({
-        ...inputOf(opening({ ...bob, key: bob.key + 1n })),
-        operations: [packOperation(opening({ ...bob, key: 1n })), 0n],
-      }),
-    ],
+    "a second key for an open account": [1, () => inputOf(opening({ ...bob, key: 1n }))],
     "a deposit that is not credited": [
       1,
       () => ({ ...inputOf(deposit(bob, 5n), deposit(bob, 5n)), newRoot: inputOf(deposit(bob, 5n)).newRoot }),
     ],
     "an account beyond the tree": [3, () => repacked(deposit(bob, 1n), 8n << 208n)],
-    "a kind that there is not": [8, () => ({ ...inputOf(), operations: [6n << 240n, 0n] })],
+    "a kind that there is not": [8, () => ({ ...inputOf(), operations: [7n << 240n, 0n] })],
     "bits above an operation's": [1, () => repacked(deposit(bob, 1n), 1n << 248n)],
     "another secret than the lock's": [1, () => ({ ...inputOf(), secret: 1n })],
   };

@@ -1,9 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { writeJsonFile } from "../../host/files.ts";
+import { readJsonFile, writeJsonFile } from "../../host/files.ts";
 import { fetchMember, fetchRollup } from "../../sdk/rollup/state.ts";
 import { useSequencer } from "../relayer/rollup/rig.ts";
+import { deposit } from "../rollup/books.ts";
 import { DELAY, lightKey, Rig } from "../rollup/rig.ts";
 import { chains, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
@@ -60,6 +61,12 @@ describe("proofrail rollup deposit, transfer and withdraw", () => {
     expect(again.stdout + again.stderr).to.match(/"nonce": ?0|with the nonce 0, went through/);
     expect(await result(runAt(relayer.url, "withdraw", ...own, "--nonce", "0", "--wait"))).to.include({ nonce: 0 });
     await rollup.expectBalances(60);
+
+    const elsewhere = { cwd, env: { ...place.env, XDG_STATE_HOME: scratchDir() } };
+    const runElsewhere = (...args) => inProcess(words(relayer.url, ...args, "--rpc-url", rig.rpcUrl), elsewhere);
+    expectUnusable(await runElsewhere("withdraw", "--amount", "1"), /rollup replace-key.*needs_account_key/);
+    await result(runElsewhere("replace-key"));
+    expect(await result(runElsewhere("withdraw", "--amount", "1"))).to.include({ nonce: 1 });
   });
 });
 
@@ -91,27 +98,65 @@ for (const on of chains) {
       expect((await rig.inWallet(alice.wallet)) - before).to.equal(100n);
     });
 
-    it("force an exit but do not freeze without the history, and leave through a node that refuses searches", async () => {
+    /** A rollup whose events are all older than what `late.json` says the node has. */
+    async function forgotten() {
       const [cwd, startBlock] = [scratchDir(), await on.chain.head()];
       const rig = await Rig.open(on, await on.actor(), await lightKey());
       const alice = await rig.join(await on.actor(), 100n);
-      await rig.apply(...alice.entries);
+      await on.client.confirm((await rig.apply(...alice.entries)).hash);
       await on.actor();
       writeJsonFile(join(cwd, "late.json"), { ...on.manifest, startBlock: await on.chain.head() });
       writeJsonFile(join(cwd, "whole.json"), { ...on.manifest, startBlock });
       const { url } = await faultProxy(on.rpcUrl, { getProgramAccounts: () => ({ status: 403 }) });
-      const leave = (manifest) =>
-        inProcess(["rollup", "leave", rig.rollupId, "--freeze", "--manifest", manifest, "--rpc-url", url, "--json"], {
+      const run = (verb, manifest, ...flags) =>
+        inProcess(["rollup", verb, rig.rollupId, ...flags, "--manifest", manifest, "--rpc-url", url, "--json"], {
           cwd,
           env: { PROOFRAIL_SECRET_KEY: alice.wallet.secret },
         });
+      return { cwd, rig, alice, run };
+    }
 
-      expect((await leave("late.json")).stderr).to.match(/incomplete_history/);
+    it("leave with neither history nor searches: on Solana by the accounts, on EVM by a snapshot", async () => {
+      const { rig, alice, run } = await forgotten();
+      const [before, leave] = [
+        await rig.inWallet(alice.wallet),
+        (...flags) => run("leave", "late.json", "--freeze", ...flags),
+      ];
+      const flags = on.family === "evm" ? ["--snapshot", "saved.json"] : [];
+      await result(run("rebuild", "whole.json", "--save", "saved.json"));
+      await leave();
       expect(await fetchMember(on.chain, rig.rollupId, alice.wallet.address)).to.include({ isExiting: true });
       await on.advanceTime(DELAY);
-      expect((await leave("late.json")).stderr).to.match(/incomplete_history/);
-      expect(await fetchRollup(on.chain, rig.rollupId)).to.include({ isFrozen: false });
-      expect(await result(leave("whole.json"))).to.include({ isOut: true });
+      if (on.family === "evm") {
+        expect((await leave()).stderr).to.match(/incomplete_history/);
+        expect(await fetchRollup(on.chain, rig.rollupId)).to.include({ isFrozen: false });
+      }
+      expect(await result(leave(...flags))).to.include({ isOut: true });
+      expect((await rig.inWallet(alice.wallet)) - before).to.equal(100n);
+      await rig.expectEntryFees(alice.wallet, 0);
+    });
+
+    it("take a snapshot from a file or a relayer, add the events since, and refuse one that is not the root's", async () => {
+      const { cwd, rig, alice, run } = await forgotten();
+      const balances = async (...flags) =>
+        (await result(run("rebuild", "late.json", ...flags))).accounts.map(({ balance }) => balance);
+      const next = await rig.replaceKey(alice);
+      await on.client.confirm((await rig.send(alice.wallet, "deposit", { amount: 10 })).hash);
+      expect(await balances("--from-relayer", on.url, "--save", "saved.json")).to.deep.equal(["100"]);
+
+      const saved = readJsonFile(join(cwd, "saved.json"), (json) => json);
+      for (const [changes, message] of [
+        [{ accounts: [{ ...saved.accounts[0], balance: "101" }] }, /invalid_snapshot/],
+        [{ rollupId: `0x${"12".repeat(32)}` }, /invalid_snapshot/],
+        [{ formatVersion: 2 }, /bad.json: .*unsupported_version/],
+        [{ accounts: [{ ...saved.accounts[0], nonce: -1 }] }, /bad.json: .*nonce/],
+      ]) {
+        writeJsonFile(join(cwd, "bad.json"), { ...saved, ...changes });
+        expectUnusable(await run("rebuild", "late.json", "--snapshot", "bad.json"), message);
+      }
+
+      await rig.apply(next.entry, deposit(alice, 10n));
+      expect(await balances("--snapshot", "saved.json")).to.deep.equal(["110"]);
     });
   });
 }

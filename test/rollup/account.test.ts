@@ -1,41 +1,16 @@
-import { ed25519 } from "@noble/curves/ed25519.js";
-import { secp256k1 } from "@noble/curves/secp256k1.js";
-import { bytesToNumberLE, numberToBytesLE } from "@noble/curves/utils.js";
-import { sha512 } from "@noble/hashes/sha2.js";
-import bs58 from "bs58";
+import { statSync } from "node:fs";
+import { join } from "node:path";
 import { expect } from "chai";
-import { hashMessage } from "ethers";
-import { keyWallet, secretKey } from "../../sdk/chains/connect.ts";
+import { memoryJournal } from "../../sdk/client/journal.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
-import { fromHex, toHex } from "../../sdk/crypto/bytes.ts";
-import { randomSalt } from "../../sdk/crypto/field.ts";
 import { RollupAccount } from "../../sdk/rollup/account.ts";
+import { MAX_FEE_FACTOR, usualEntryFee } from "../../sdk/rollup/limits.ts";
 import { chains } from "../support/chains.ts";
 import { dishonest } from "../support/dishonest.ts";
 import { refused } from "../support/refusal.ts";
+import { deposit, opening, rekey } from "./books.ts";
 import { forgeableKey, lightKey, Rig } from "./rig.ts";
 import { DEPTH } from "./small.ts";
-
-const RELEASED_KEYS = {
-  evm: "215660985932911216729616146991003895216106985176510458829815029",
-  solana: "166700448981193114040538498068284649233683213085632724557788667",
-};
-
-/** Valid signatures with a new nonce each time, as a wallet of shared keys makes them. */
-const hedged = {
-  evm({ secret }, text) {
-    const options = { prehash: false, extraEntropy: true, format: "recovered" } as const;
-    const [recovery, ...rest] = secp256k1.sign(fromHex(hashMessage(text)), fromHex(secret), options);
-    return toHex(Uint8Array.of(...rest, 27 + recovery));
-  },
-  solana({ secret }, text) {
-    const { scalar, pointBytes } = ed25519.utils.getExtendedPublicKey(bs58.decode(secret).subarray(0, 32));
-    const [{ Fn, BASE }, nonce] = [ed25519.Point, randomSalt()];
-    const first = BASE.multiply(nonce).toBytes();
-    const challenge = bytesToNumberLE(sha512(Buffer.concat([first, pointBytes, Buffer.from(text)])));
-    return toHex(Buffer.concat([first, numberToBytesLE(Fn.create(nonce + challenge * scalar), 32)]));
-  },
-};
 
 for (const on of chains) {
   describe(`a rollup account on ${on.name}`, () => {
@@ -69,34 +44,54 @@ for (const on of chains) {
       expect(await sound.state()).to.include({ held: "100" });
     });
 
-    it("makes no key from a signature that others could know", async () => {
-      const [wallet, other] = [on.stranger(), on.stranger()];
-      // What a Safe gives for a message that its owner has approved on chain.
-      const published = `0x${"00".repeat(12)}${"22".repeat(20)}${"00".repeat(32)}01`;
-      for (const signMessage of [async () => published, async () => published.slice(0, -2), other.signMessage])
-        await refused(connect({ ...wallet, signMessage }), "unsuitable_wallet", /not by its own key/);
+    it("deposits under no entry fee above the limit, which an exit would cost too", async () => {
+      const entryFee = MAX_FEE_FACTOR * usualEntryFee(on.chain) + 1n;
+      const dear = await Rig.open(on, operator, await lightKey(), { entryFee });
+      await refused((await connect(alice, pins(), on.client, dear)).deposit(100), "entry_fee_too_high");
+      const { transactions } = await (
+        await connect(alice, { ...pins(), maxEntryFee: entryFee }, on.client, dear)
+      ).deposit(100);
+      expect(transactions.at(-1).summary).to.match(/for a fee of 0\.0\d+2 (ETH|SOL)$/);
     });
 
-    it("makes none from a wallet that signs differently each time", async () => {
-      const wallet = on.stranger();
-      const signMessage = async (text) => hedged[on.family](wallet, text);
-      await refused(connect({ ...wallet, signMessage }), "unsuitable_wallet", /differently each time/);
-    });
-
-    it("asks the wallet twice before its first deposit, and once after it", async () => {
-      const [wallet, asked] = [await on.actor(), []];
-      const counting = { ...wallet, signMessage: (text) => asked.push(text) && wallet.signMessage(text) };
-      const first = await connect(counting, pins());
-      expect(asked).to.have.length(2);
+    it("has a key that owes nothing to the wallet, which need not sign messages at all", async () => {
+      const wallet = { ...(await on.actor()), signMessage: undefined, signTypedData: undefined };
+      const [first, second] = [await connect(wallet, pins()), await connect(wallet, pins())];
+      expect(first.key).not.to.equal(second.key);
       await first.deposit(10);
-      expect((await connect(counting)).key).to.equal(first.key);
-      expect(asked).to.have.length(3);
+      await second.deposit(10);
+      expect([second.key, (await connect(wallet)).key]).to.deep.equal([first.key, first.key]);
+
+      const folder = join(process.env.XDG_STATE_HOME, "proofrail/keys");
+      expect(statSync(join(folder, `proofrail-rollup-key-${first.key}.json`)).mode & 0o777).to.equal(0o600);
     });
 
-    it("has the key that version 0.1.0 made from the same wallet", async () => {
-      const wallet = keyWallet(on.manifest, on.rpcUrl, secretKey(on.family, new Uint8Array(32).fill(7)));
-      const { key } = await RollupAccount.connect(on.client, wallet, `0x${"01".repeat(32)}`);
-      expect(`${key}`).to.equal(RELEASED_KEYS[on.family]);
+    it("neither signs nor deposits on a device without the key, until the wallet has replaced that", async () => {
+      const [wallet, rig] = [await on.actor(), await Rig.open(on, operator, await lightKey())];
+      const device = () => connect(wallet, { ...pins(), keys: memoryJournal() }, on.client, rig);
+      const old = await device();
+      await old.deposit(50);
+      await rig.apply(opening({ account: 0, key: old.key }), deposit({ account: 0 }, 50n));
+
+      const fresh = await device();
+      expect([old.hasKey, fresh.hasKey]).to.deep.equal([true, false]);
+      await refused(fresh.deposit(10), "needs_account_key");
+      await refused(fresh.sign("withdraw", { amount: 1, nonce: 0 }), "needs_account_key");
+      await fresh.replaceKey();
+      await refused(old.sign("withdraw", { amount: 1, nonce: 0 }), "needs_account_key");
+      await rig.apply(rekey({ account: 0, key: fresh.key }), await fresh.sign("withdraw", { amount: 50, nonce: 0 }));
+      await rig.expectPaid(wallet, "claim", 50n);
+    });
+
+    it("signs for a bounded number of batches, and nothing that would outlive a waiting exit", async () => {
+      const [wallet, rig] = [await on.actor(), await Rig.open(on, operator, await lightKey())];
+      const account = await connect(wallet, pins(), on.client, rig);
+      await account.deposit(50);
+      const sign = (more) => account.sign("withdraw", { amount: 1, nonce: 0, ...more });
+      expect(await sign()).to.include({ epoch: 0, lastSequence: 2 + 256 });
+      expect(await sign({ lastSequence: 3 })).to.include({ lastSequence: 3 });
+      await rig.send(wallet, "force-exit");
+      await refused(sign(), "already_exiting");
     });
   });
 }

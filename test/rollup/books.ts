@@ -16,6 +16,7 @@ export function newHolder(account) {
 
 const entry = (kind, { account }, amount = 0n) => ({ kind, account, to: 0, amount, fee: 0n });
 export const opening = (holder) => ({ ...entry("open", holder), key: holder.key });
+export const rekey = (holder) => ({ ...entry("rekey", holder), key: holder.key });
 export const deposit = (holder, amount) => entry("deposit", holder, amount);
 export const exit = (holder, amount) => entry("exit", holder, amount);
 
@@ -30,8 +31,9 @@ export class Books {
 
   /** `changes` are made before it is signed. */
   signed(kind, from, to, amount, { signer = from, rollupId = this.rollupId, ...changes } = {}) {
-    const nonce = this.accounts[from.account]?.nonce ?? 0;
-    const operation = { kind, account: from.account, to: to.account, amount, fee: 0n, nonce, ...changes };
+    const { nonce = 0, epoch = 0 } = this.accounts[from.account] ?? {};
+    const life = { nonce, epoch, lastSequence: this.sequence + 300 };
+    const operation = { kind, account: from.account, to: to.account, amount, fee: 0n, ...life, ...changes };
     const signature = sign(signer.secret, operationMessage(rollupId, operation));
     return { ...operation, publicKey: publicKeyOf(signer.secret), signature };
   }

@@ -1,6 +1,4 @@
 import { expect } from "chai";
-import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
-import { memberAccounts } from "../../sdk/rollup/accounts.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { deposit } from "./books.ts";
@@ -18,14 +16,6 @@ for (const on of chains) {
       await rig.apply(rig.signed("transfer", alice, bob, 30n, { fee: 1n }));
       return { rig, alice, bob };
     }
-
-    const rawLeave = ({ rollupId }, wallet, args) =>
-      on.sendRaw(wallet, {
-        evm: (chain) => [chain.contract("rollup").call("leave", rollupId, ...Object.values(args))],
-        solana: (chain) => [
-          chain.program("rollup").instruction("leave", memberAccounts(chain, rollupId, wallet.address), args),
-        ],
-      });
 
     before(on.openForRules);
     before(async () => {
@@ -68,17 +58,37 @@ for (const on of chains) {
       await refused(rig.apply(rig.signed("transfer", alice, bob, 1n)), "rollup_frozen");
       await refused(rig.send(ann, "force-exit"), "rollup_frozen");
       await refused(rig.send(ann, "deposit", { amount: 10 }), "rollup_frozen");
+      await refused(rig.replaceKey(alice), "rollup_frozen");
     });
 
-    it("takes only a path as long as the tree is deep", async () => {
+    it("lets an owner leave by the key and the epoch under the root, whatever else waits", async () => {
       const { rig, alice, bob } = await running();
-      const { fields, input } = rig.plan([{ kind: "transfer", account: 0, to: 0, amount: 0n, fee: 0n }]);
-      // Bob's first sibling is Alice's leaf.
-      const [newRoot] = rig.leaving(bob).siblings;
-      await rig.submit({ ...fields, newRoot, proof: rig.proofOf({ ...input, newRoot }) });
+      await rig.apply((await rig.replaceKey(alice)).entry);
       await rig.send(ann, "force-exit");
+      await rig.replaceKey(alice);
+      await rig.replaceKey(bob);
       await rig.freeze();
-      await refused(rawLeave(rig, ann, { ...rig.leaving(alice), siblings: [] }), "invalid_merkle_proof");
+      for (const [holder, due] of [
+        [alice, 69n],
+        [bob, 50n],
+      ]) {
+        await rig.send(holder.wallet, "leave", rig.leaving(holder));
+        await rig.expectPaid(holder.wallet, "claim", due);
+      }
+    });
+
+    it("needs no proof where the chain keeps the balances, and says so where it does not", async () => {
+      const { rig, alice, bob } = await running();
+      await rig.apply(rig.signed("withdraw", bob, alice, 5n, { fee: 2n }), rig.signed("transfer", bob, bob, 3n));
+      await rig.send(ben, "force-exit");
+      await rig.freeze();
+      await refused(rig.send(cat, "leave"), "unknown_account");
+      if (on.family === "evm")
+        return refused(rig.send(ben, "leave"), "invalid_request", /needs nonce, balance and siblings/);
+      await rig.send(ben, "leave");
+      await rig.expectPaid(ben, "claim", 43n);
+      await rig.send(ann, "leave");
+      await rig.expectPaid(ann, "claim", 74n);
     });
 
     it("lets each owner leave with its own balance under the last root, once, and refunds what was queued", async () => {
@@ -90,18 +100,9 @@ for (const on of chains) {
       await rig.freeze();
 
       const own = rig.leaving(alice);
-      const { siblings } = own;
-      const wrong = [
-        { balance: 61n },
-        { nonce: 1 },
-        { siblings: siblings.slice(1) },
-        { siblings: siblings.with(2, 1n) },
-      ];
-      for (const fields of [stale, rig.leaving(bob), ...wrong.map((it) => ({ ...own, ...it }))])
+      for (const fields of [stale, rig.leaving(bob), { ...own, balance: 61n }])
         await refused(rig.send(ann, "leave", fields), "invalid_merkle_proof");
       await refused(rig.send(cat, "leave", own), "invalid_merkle_proof");
-      const aliased = { ...own, siblings: siblings.with(0, siblings[0] + FIELD_ORDER) };
-      await refused(rawLeave(rig, ann, aliased), "input_out_of_field");
 
       await rig.send(ann, "leave", own);
       await refused(rig.send(ann, "leave", own), "already_left");

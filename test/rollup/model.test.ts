@@ -4,10 +4,10 @@ import { draws } from "../relayer/sender/chaos.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { deposit, exit } from "./books.ts";
-import { forgeableKey, Rig } from "./rig.ts";
+import { ENTRY_FEE, forgeableKey, Rig } from "./rig.ts";
 
 const SEED = Number(process.env.SEED ?? 1);
-const [STEPS, FREEZE_AT] = [60, 45];
+const [STEPS, FREEZE_AT] = [75, 55];
 const sum = (amounts) => amounts.reduce((a, b) => a + b, 0n);
 
 for (const on of chains) {
@@ -26,13 +26,21 @@ for (const on of chains) {
           queued: 0n,
           claimable: 0n,
           nonce: 0,
+          epoch: 0,
         };
         await rig.apply(...user.entries);
         users.push(user);
       }
+      // The entries whose fees the operator may claim, and the coins that are not fees.
+      Object.assign(model, { earned: 6, coins: (await rig.coinsHeld()) - 6n * ENTRY_FEE });
 
       function takeEntry() {
-        const [user, amount] = queue.shift();
+        const [user, amount, next] = queue.shift();
+        model.earned++;
+        if (next) {
+          Object.assign(user, { key: next.key, secret: next.secret, isReplacingKey: false });
+          return next.entry;
+        }
         if (amount) {
           [user.queued, user.balance] = [user.queued - amount, user.balance + amount];
           return deposit(user, amount);
@@ -64,8 +72,22 @@ for (const on of chains) {
         async exit(user) {
           if (user.isExiting) return refused(rig.send(user.wallet, "force-exit"), "already_exiting");
           await rig.send(user.wallet, "force-exit");
-          user.isExiting = true;
+          Object.assign(user, { isExiting: true, epoch: user.epoch + 1 });
           queue.push([user]);
+        },
+        async rekey(user) {
+          if (user.isReplacingKey) return refused(rig.replaceKey(user), "key_waiting");
+          queue.push([user, 0n, await rig.replaceKey(user)]);
+          Object.assign(user, { isReplacingKey: true, epoch: user.epoch + 1 });
+        },
+        async earn() {
+          await rig.expectEntryFees(rig.operator, model.earned);
+          model.earned = 0;
+        },
+        async refund(user) {
+          const unserved = model.isFrozen ? queue.filter(([who]) => who === user) : [];
+          await rig.expectEntryFees(user.wallet, unserved.length);
+          for (const entry of unserved) queue.splice(queue.indexOf(entry), 1);
         },
         batch: () =>
           rig.apply(
@@ -97,6 +119,11 @@ for (const on of chains) {
             balance: `${balance}`,
             nonce,
           });
+        for (const user of users) expect(await rig.member(user)).to.include({ epoch: user.epoch });
+        const { items } = await on.client.read("rollup/accounts", { rollupId: rig.rollupId });
+        expect(items.map(({ key, epoch }) => [key, epoch])).to.deep.equal(
+          users.map((it) => [`${it.key}`, it.epoch - Number(it.isExiting ?? 0) - Number(it.isReplacingKey ?? 0)]),
+        );
         model.isFrozen = true;
       }
       for (let step = 0; step < STEPS; step++) {
@@ -104,12 +131,18 @@ for (const on of chains) {
           "claim",
           "collect",
           "leave",
-          ...(model.isFrozen ? [] : ["deposit", "deposit", "exit", "batch", "batch", "batch"]),
+          "earn",
+          "refund",
+          ...(model.isFrozen
+            ? []
+            : ["deposit", "deposit", "exit", "exit", "rekey", "rekey", "batch", "batch", "batch", "batch"]),
         ];
         await (step === FREEZE_AT ? freeze() : moves[names[below(names.length)]](users[below(3)]));
         const pooled = sum(users.map(({ balance }) => balance));
         const owed = pooled + model.fees + sum(users.map(({ queued, claimable }) => queued + claimable));
         expect((await rig.tokensHeld()) - model.others, `step ${step}`).to.equal(owed);
+        const entries = BigInt(model.earned + queue.length);
+        expect((await rig.coinsHeld()) - model.coins, `step ${step}`).to.equal(entries * ENTRY_FEE);
         expect(await rig.state(), `step ${step}`).to.include({
           held: `${owed}`,
           pooled: `${pooled}`,

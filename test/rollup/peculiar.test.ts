@@ -1,4 +1,5 @@
 // What can go wrong on only one of the chains.
+
 import * as spl from "@solana/spl-token";
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
@@ -6,13 +7,14 @@ import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { memberAccounts, tokenAccounts } from "../../sdk/rollup/accounts.ts";
 import { submitInstruction } from "../../sdk/rollup/actions/submit.ts";
+import { packOperation } from "../../sdk/rollup/operation.ts";
 import { associatedAddress, TOKEN_PROGRAM, WRAPPED_SOL } from "../../sdk/tokens/spl.ts";
 import { withAltered } from "../support/altered.ts";
 import { evm, solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { newMint, oddToken } from "../support/tokens.ts";
-import { rawOpen } from "./raw.ts";
-import { DELAY, forgeableKey, Rig } from "./rig.ts";
+import { rawOpen, retire } from "./raw.ts";
+import { DELAY, ENTRY_FEE, forgeableKey, Rig } from "./rig.ts";
 
 describe("the rollup contract and odd tokens", () => {
   before(evm.openForRules);
@@ -40,17 +42,29 @@ describe("the rollup contract and odd tokens", () => {
     await (await token.approve(rollup.address, 1000)).wait();
     const id = rig.rollupId;
     for (const inner of [
-      ["open", rig.terms, ZERO_HASH],
+      ["open", rig.terms, 1, ZERO_HASH],
+      ["replaceKey", id, 1],
       ["join", id, 1, 10],
       ["deposit", id, 10],
       ["submit", id, 1, 0, [], Array(8).fill(0)],
       ["leave", id, 0, 0, []],
-      ...["forceExit", "freeze"].map((name) => [name, id]),
+      ...["forceExit", "freeze", "claimEntryFees"].map((name) => [name, id]),
       ...["claim", "collect"].map((name) => [name, id, issuer.address]),
     ]) {
       await (await token.plant(rollup.address, rollup.call(...inner).data)).wait();
       await refused(rig.join(issuer, 100n), "transaction_failed", /ReentrancyGuardReentrantCall/);
     }
+  });
+
+  it("takes an entry only with exactly its fee", async () => {
+    const [issuer, rollup] = [await evm.actor(), evm.chain.contract("rollup")];
+    const [rig, stranger] = [await Rig.open(evm, issuer, forgeableKey()), await evm.actor()];
+    await rig.apply(...(await rig.join(issuer, 100n)).entries);
+    const paying = (wallet, value, name, ...args) =>
+      evm.sendRaw(wallet, { evm: () => [{ ...rollup.call(name, rig.rollupId, ...args), value }] });
+    await refused(paying(stranger, ENTRY_FEE, "join", 1, 10), "wrong_entry_fee");
+    for (const call of [["deposit", 10], ["forceExit"], ["replaceKey", 1]])
+      for (const value of [0n, ENTRY_FEE + 1n]) await refused(paying(issuer, value, ...call), "wrong_entry_fee");
   });
 
   it("takes and pays one that returns nothing", async () => {
@@ -113,9 +127,44 @@ describe("the rollup program's accounts", () => {
   it("acts only on the signer's own member, of the same rollup", async () => {
     await solana.advanceTime(DELAY);
     for (const member of [memberOf(rig, ann), memberOf(other, eve)])
-      for (const name of ["forceExit", "claim", "leave"])
-        await refused(call(eve, name, { ...accountsOf(rig, eve), member }, rig.leaving(alice)), "unknown_account");
+      for (const name of ["forceExit", "replaceKey", "claim", "leave", "claimEntryFees"]) {
+        const args = { ...rig.leaving(alice), key: 1 };
+        await refused(call(eve, name, { ...accountsOf(rig, eve), member }, args), "unknown_account");
+      }
     await refused(call(eve, "freeze", { ...accountsOf(rig, eve), member: memberOf(other, eve) }), "unknown_account");
+  });
+
+  it("lets a retired rollup's owners out at once, and takes nothing else", async () => {
+    const [accounts, { fields }] = [accountsOf(rig, ann), await rig.prove([rig.signed("withdraw", alice, alice, 1n)])];
+    const retired = (instruction) => withAltered("rollup", instruction, accounts.rollup, retire);
+    const named = (name) => chain.program("rollup").instruction(name, accounts, { amount: 10, key: 1 });
+    const batch = submitInstruction(chain, fields, proofWords(readProof(fields.proof)), [accounts.member]);
+    for (const instruction of [batch, named("deposit"), named("replaceKey")])
+      expect(await retired(instruction)).to.equal("RollupRetired");
+    for (const name of ["forceExit", "freeze"]) expect(await retired(named(name))).to.equal("accepted");
+  });
+
+  it("opens no account past those whose balances fit its own", async () => {
+    const [deep, key] = [await Rig.open(solana, eve, forgeableKey(), { depth: 21 }), 1];
+    const accounts = accountsOf(deep, ann);
+    const joining = chain.program("rollup").instruction("join", accounts, { key, amount: 10 });
+    // After the format, the id, the root, five totals, the sequence, three flags and the token.
+    const full = ({ data }) => data.writeUInt32LE(1_300_000, 9 + 64 + 40 + 4 + 3 + 32);
+    expect(await withAltered("rollup", joining, accounts.rollup, full)).to.equal("RollupFull");
+  });
+
+  it("lets no forged proof overdraw a balance that it keeps, or name one that it lacks", async () => {
+    const forged = await Rig.open(solana, eve, forgeableKey());
+    await forged.apply(...(await forged.join(ann, 10n)).entries, ...(await forged.join(eve, 10n)).entries);
+    const { input, fields } = forged.plan([]);
+    const submit = (line) =>
+      forged.submit({
+        ...fields,
+        operations: [line],
+        proof: forged.proofOf({ ...input, operations: [packOperation(line), 0n, 0n, 0n] }),
+      });
+    await refused(submit({ kind: "transfer", account: 0, to: 1, amount: 11n, fee: 0n }), "pool_exceeded");
+    await refused(submit({ kind: "transfer", account: 0, to: 2, amount: 1n, fee: 0n }), "unknown_account");
   });
 
   it("moves tokens only through the rollup's own escrow, and never to an escrow", async () => {

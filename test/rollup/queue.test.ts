@@ -10,7 +10,7 @@ import { refused } from "../support/refusal.ts";
 import { newToken } from "../support/tokens.ts";
 import { deposit, exit, newHolder, opening } from "./books.ts";
 import { rawOpen } from "./raw.ts";
-import { forgeableKey, Rig } from "./rig.ts";
+import { DELAY, ENTRY_FEE, forgeableKey, Rig } from "./rig.ts";
 
 for (const on of chains) {
   describe(`a rollup's terms and queue on ${on.name}`, () => {
@@ -21,9 +21,9 @@ for (const on of chains) {
       on.sendRaw(wallet, {
         evm: (chain) => [
           { to: terms.token, data: erc20.encodeFunctionData("approve", [chain.contract("rollup").address, amount]) },
-          chain
-            .contract("rollup")
-            .call(...(key === undefined ? ["deposit", rollupId, amount] : ["join", rollupId, key, amount])),
+          key === undefined
+            ? { ...chain.contract("rollup").call("deposit", rollupId, amount), value: ENTRY_FEE }
+            : { ...chain.contract("rollup").call("join", rollupId, key, amount), value: 2n * ENTRY_FEE },
         ],
         solana(chain) {
           const mint = { address: terms.token, program: TOKEN_PROGRAM };
@@ -60,17 +60,18 @@ for (const on of chains) {
       await refused(open({}, forgeableKey(0)), "invalid_terms");
       await refused(open({ keyId: `0x${"11".repeat(32)}` }), "unknown_key");
       const nonce = `0x${"01".repeat(32)}`;
-      await open({ nonce });
+      await (await open({ nonce })).join(ann, 10n);
       await refused(open({ nonce }), "rollup_exists");
       await refused(on.client.send(ann, "rollup/force-exit", { rollupId: nonce }), "unknown_rollup");
       await refused(on.client.read("rollup/state", { rollupId: nonce }), "unknown_rollup");
     });
 
-    it("refuses, on chain, no least deposit, no delay and a lock outside the field", async () => {
+    it("refuses, on chain, no least deposit, no delay, no entry fee and a lock outside the field", async () => {
       const { terms } = await open();
       for (const [changes, code] of [
         [{ minDeposit: 0 }, "invalid_terms"],
         [{ delay: 0 }, "invalid_terms"],
+        [{ entryFee: 0 }, "invalid_terms"],
         [{ lock: FIELD_ORDER }, "input_out_of_field"],
       ])
         await refused(on.sendRaw(operator, rawOpen(operator.address, { ...terms, ...changes })), code);
@@ -112,34 +113,97 @@ for (const on of chains) {
       await rig.apply(exit(alice, 0n));
     });
 
-    it("takes a proof once, though an exit of nothing leaves the root as it was", async () => {
+    it("takes a proof once, though its batch leaves the root as it was", async () => {
       const rig = await open();
-      const alice = await rig.join(ann, 10n);
-      await rig.send(ann, "force-exit");
-      await rig.apply(...alice.entries, exit(alice, 10n));
-      const { root } = await rig.state();
-      await rig.send(ann, "force-exit");
-      const { fields } = await rig.apply(exit(alice, 0n));
-      expect(await rig.state()).to.include({ root, sequence: 2 });
-
-      await rig.send(ann, "force-exit");
-      await refused(rig.submit({ ...fields, sequence: 3 }), "invalid_proof");
-      await rig.apply(exit(alice, 0n));
+      await rig.apply(...(await rig.join(ann, 10n)).entries);
+      const { input, fields } = rig.plan([{ kind: "transfer", account: 0, to: 0, amount: 0n, fee: 0n }]);
+      const again = { ...fields, newRoot: input.oldRoot, proof: rig.proofOf({ ...input, newRoot: input.oldRoot }) };
+      await rig.submit(again);
+      await refused(rig.submit({ ...again, sequence: 3 }), "invalid_proof");
     });
 
-    it("takes no deposit while 256 entries wait, but still an exit", async () => {
-      const rig = await open({ depth: 5 });
+    it("takes 256 waiting deposits, whatever else waits, and then still an exit and a new key", async () => {
+      const rig = await open({ depth: 6 });
+      const holders = [await rig.join(ann, 10n), await rig.join(ben, 10n)];
+      await rig.apply(...holders.flatMap(({ entries }) => entries));
+      await rig.send(ann, "force-exit");
       const wallets = [];
-      while (wallets.length < 29) wallets.push(await on.actor());
-      const fill = async (wallet, i) => {
+      while (wallets.length < 32) wallets.push(await on.actor());
+      const fill = async (wallet) => {
         await rig.send(wallet, "deposit", { amount: 10, key: 1 });
-        for (let more = i === 0 ? 2 : 7; more > 0; more--) await rig.send(wallet, "deposit", { amount: 10 + more });
+        for (let more = 7; more > 0; more--) await rig.send(wallet, "deposit", { amount: 10 + more });
       };
       await Promise.all(wallets.map(fill));
-      expect(await rig.state()).to.include({ queueTail: 256 });
-      await refused(rawDeposit(rig, wallets[0], 10n), "too_many_waiting");
-      await rig.send(wallets[0], "force-exit");
-      expect(await rig.state()).to.include({ queueTail: 257 });
+      expect(await rig.state()).to.include({ queueHead: 4, queueTail: 5 + 32 + 256 });
+      await refused(rawDeposit(rig, ann, 10n), "too_many_waiting");
+      await rig.send(ben, "force-exit");
+      await rig.replaceKey(holders[1]);
+    });
+
+    it("makes each entry pay, and pays the operator only for those that a batch took", async () => {
+      const rig = await open();
+      const [alice, bob] = [await rig.join(ann, 10n), await rig.join(ben, 10n)];
+      await rig.expectEntryFees(operator, 0);
+      await rig.apply(...alice.entries, ...bob.entries);
+      await rig.expectEntryFees(ann, 0);
+      await rig.expectEntryFees(operator, 4);
+      await rig.expectEntryFees(operator, 0);
+
+      const before = await rig.coinsHeld();
+      for (const amount of [10n, 0n, 0n]) {
+        await rig.send(ann, "force-exit");
+        await rig.apply(exit(alice, amount));
+      }
+      await rig.apply((await rig.replaceKey(bob)).entry);
+      await rig.send(ben, "deposit", { amount: 10 });
+      expect((await rig.coinsHeld()) - before).to.equal(5n * ENTRY_FEE);
+      await rig.expectEntryFees(operator, 4);
+    });
+
+    it("gives back, once, the fees of the entries that a freeze left waiting", async () => {
+      const rig = await open();
+      const alice = await rig.join(ann, 10n);
+      await rig.apply(...alice.entries);
+      await rig.send(ann, "deposit", { amount: 10 });
+      await rig.send(ann, "force-exit");
+      await rig.replaceKey(alice);
+      await rig.join(ben, 10n);
+      await rig.expectEntryFees(ann, 0);
+      await rig.freeze();
+      for (const [wallet, entries] of [
+        [cat, 0],
+        [ann, 3],
+        [ann, 0],
+        [ben, 2],
+        [operator, 2],
+        [operator, 0],
+      ])
+        await rig.expectEntryFees(wallet, entries);
+    });
+
+    it("cannot be frozen while it advances by an entry a minute, however long its entries have waited", async () => {
+      const rig = await open();
+      const [alice, bob] = [await rig.join(ann, 10n), await rig.join(ben, 10n)];
+      await rig.send(ann, "force-exit");
+      const { deadline } = await rig.state();
+      await on.advanceTime(DELAY - 30);
+      await rig.apply(...alice.entries);
+      expect(await rig.state()).to.include({ deadline: deadline + 120 });
+      await on.advanceTime(120);
+      await refused(rig.send(cat, "freeze"), "not_overdue");
+      await rig.apply(...bob.entries);
+      await on.advanceTime(120);
+      await refused(rig.send(cat, "freeze"), "not_overdue");
+      await on.advanceTime(60);
+      await rig.send(cat, "freeze");
+    });
+
+    it("lets no operator save up time by being quick", async () => {
+      const rig = await open();
+      const [alice, bob] = [await rig.join(ann, 10n), await rig.join(ben, 10n)];
+      await rig.send(ann, "force-exit");
+      await rig.apply(...alice.entries, ...bob.entries);
+      await rig.freeze();
     });
 
     it("takes entries only in the queue's order and as they are, whatever the proof", async () => {
@@ -168,7 +232,7 @@ for (const on of chains) {
       const rig = await open();
       const { fields } = await rig.prove([]);
       const line = { kind: 4, account: 0, to: 0, amount: 0n, fee: 0n };
-      for (const operations of [[], Array(5).fill(line), [{ ...line, kind: 0 }], [{ ...line, kind: 6 }]])
+      for (const operations of [[], Array(5).fill(line), [{ ...line, kind: 0 }], [{ ...line, kind: 7 }]])
         await refused(rawSubmit(rig, { ...fields, operations }), "invalid_batch");
       await refused(
         rawSubmit(rig, { ...fields, operations: [line], newRoot: fields.newRoot + FIELD_ORDER }),

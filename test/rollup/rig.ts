@@ -1,16 +1,19 @@
 import { expect } from "chai";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
 import { prove } from "../../sdk/proving/prove.ts";
-import { tokenAccounts } from "../../sdk/rollup/accounts.ts";
+import { rollupAddress, tokenAccounts } from "../../sdk/rollup/accounts.ts";
 import { lockOf } from "../../sdk/rollup/keys.ts";
 import { tokenBalance } from "../../sdk/tokens/balance.ts";
 import { resolveMint } from "../../sdk/tokens/resolve.ts";
 import { tokenAmount } from "../../sdk/tokens/spl.ts";
+import { refused } from "../support/refusal.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
-import { Books, deposit, newHolder, opening, SECRET } from "./books.ts";
+import { Books, deposit, newHolder, opening, rekey, SECRET } from "./books.ts";
 import { DEPTH, lightCircuit, SIZE, smallCircuit } from "./small.ts";
 
 export const DELAY = 3600;
+/** Not a round number, so that no other payment can pass for it. */
+export const ENTRY_FEE = 10_007n;
 const registered = new Set();
 const trapdoors = {};
 
@@ -47,7 +50,8 @@ export class Rig extends Books {
   static async open(on, operator, { key, keyId, batchSize, proofOf }, changes = {}) {
     await register(on, operator, key, keyId);
     const token = on.manifest.tokens[0].address;
-    const terms = { token, keyId, lock: lockOf(SECRET), minDeposit: 10, delay: DELAY, depth: DEPTH, ...changes };
+    const usual = { minDeposit: 10, delay: DELAY, depth: DEPTH, entryFee: ENTRY_FEE };
+    const terms = { token, keyId, lock: lockOf(SECRET), ...usual, ...changes };
     const { rollupId } = await on.client.send(operator, "rollup/open", terms);
     return Object.assign(new Rig(rollupId, { batchSize, depth: terms.depth }), { on, operator, terms, proofOf });
   }
@@ -68,6 +72,13 @@ export class Rig extends Books {
     await this.send(wallet, "deposit", { amount, key: holder.key });
     this.holders.push(holder);
     return { ...holder, entries: [opening(holder), deposit(holder, amount)] };
+  }
+
+  /** Gives the holder with its new key, and the entry that waits for that. */
+  async replaceKey({ account, wallet }) {
+    const holder = { ...newHolder(account), wallet };
+    await this.send(wallet, "replace-key", { key: holder.key });
+    return { ...holder, entry: rekey(holder) };
   }
 
   async prove(lines) {
@@ -112,6 +123,23 @@ export class Rig extends Books {
     const before = await this.inWallet(to);
     await this.send(wallet, action, { to: to.address });
     expect((await this.inWallet(to)) - before).to.equal(amount);
+  }
+
+  /** In wei or lamports. On EVM, for every rollup. */
+  coinsHeld() {
+    const { chain } = this.on;
+    return chain.balance(
+      chain.match({ evm: (evm) => evm.contract("rollup").address, solana: (it) => rollupAddress(it, this.rollupId) }),
+    );
+  }
+
+  async expectEntryFees(wallet, entries) {
+    if (entries === 0) return refused(this.send(wallet, "claim-entry-fees"), "nothing_to_claim");
+    const before = await this.on.chain.balance(wallet.address);
+    const { cost, events } = await this.send(wallet, "claim-entry-fees");
+    const due = BigInt(entries) * ENTRY_FEE;
+    expect((await this.on.chain.balance(wallet.address)) + BigInt(cost.fee) - before).to.equal(due);
+    expect(events.map(({ name, fields }) => [name, fields.amount])).to.deep.equal([["EntryFeesClaimed", `${due}`]]);
   }
 
   /** On EVM, for every rollup of the token. */

@@ -62,8 +62,8 @@ export function Balance({ rollupId, owner, unit }: { rollupId: string; owner: st
       <details>
         <summary>{member.isExiting ? "Your exit is waiting for a batch" : "Is the operator ignoring you?"}</summary>
         <p class="note">
-          A forced exit asks on chain for your whole balance. If no batch takes it in time,{" "}
-          <code>proofrail rollup leave</code> gets it out without the operator.
+          A forced exit asks on chain for your whole balance, and cancels your payments that no batch has by then. If no
+          batch takes it in time, <code>proofrail rollup leave</code> gets it out without the operator.
         </p>
         {!member.isExiting && (
           <Action label="Force an exit" work={() => session.perform("rollup/force-exit", { rollupId })} />

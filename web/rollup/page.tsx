@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { FAMILIES } from "../../sdk/index.ts";
 import { useQuery } from "../state/query.ts";
 import { useSession } from "../state/session.ts";
 import { formatAmount, formatCount, shorten, unitOf } from "../text/amounts.ts";
@@ -16,8 +17,9 @@ export function RollupPage() {
   // Anyone can open a rollup, with a key that they can forge. These are the ones that the operator runs.
   const list = useQuery(() => client.read("rollup/list", { sequenced: "true", limit: 100 }), []);
   const rollups = list.data?.items ?? [];
-  // The oldest, so that a new one does not take its place under the person's hands.
-  const terms = rollups.find(({ rollupId }) => rollupId === chosen) ?? rollups.at(-1);
+  // The oldest, so that a new one does not take its place under the person's hands. A retired one has an earlier key.
+  const usual = rollups.findLast(({ keyId }) => keyId === info.circuits?.rollup?.keyId) ?? rollups.at(-1);
+  const terms = rollups.find(({ rollupId }) => rollupId === chosen) ?? usual;
   if (!terms)
     return list.data ? <p class="empty">This relayer sequences no rollup on {info.name}.</p> : <Pending query={list} />;
   const { rollupId } = terms;
@@ -60,8 +62,9 @@ function About({ terms }: { terms: Terms }) {
   const { rollupId, token, keyId, operator, delay, minDeposit } = terms;
   const state = useQuery(() => client.read("rollup/state", { rollupId }), [rollupId]).data;
   const unit = unitOf(info, token);
+  const status = terms.isFrozen ? "frozen" : state?.isRetired && "retired";
   return (
-    <Card title="This rollup" aside={terms.isFrozen && <Badge status="frozen" />}>
+    <Card title="This rollup" aside={status && <Badge status={status} />}>
       <Facts
         of={{
           Id: <Copy text={rollupId} />,
@@ -70,7 +73,8 @@ function About({ terms }: { terms: Terms }) {
           Holds: state ? formatAmount(state.held, unit) : false,
           Accounts: state ? formatCount(state.accounts) : false,
           "Smallest deposit": formatAmount(minDeposit, unit),
-          "Longest wait to exit": formatDuration(delay),
+          "Fee for a deposit or an exit": state ? formatAmount(state.entryFee, FAMILIES[info.family].coin) : false,
+          "Longest silence before a freeze": formatDuration(delay),
         }}
       />
       <p class="note">Whoever made its key could take all that it holds. Nothing in it is private.</p>

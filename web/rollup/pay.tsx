@@ -1,7 +1,9 @@
 import { useState } from "preact/hooks";
 import { ProofrailError, type ReadResult, RollupAccount } from "../../sdk/index.ts";
 import { isLocal } from "../state/local.ts";
-import { useSession } from "../state/session.ts";
+import { useQuery } from "../state/query.ts";
+import { announcement, useSession } from "../state/session.ts";
+import { InputError } from "../text/advice.ts";
 import { formatAmount, parseAmount, type Unit } from "../text/amounts.ts";
 import { Card } from "../ui/card.tsx";
 import { Field, Form, type Typed } from "../ui/form.tsx";
@@ -15,17 +17,24 @@ export function Pay({ terms: { rollupId, keyId, depth }, unit }: { terms: Terms;
   const session = useSession();
   const { info, client } = session;
   const [mode, setMode] = useState<(typeof MODES)[number]>("Deposit");
-  const [account, setAccount] = useState<RollupAccount>();
+  const connect = (): Promise<RollupAccount> =>
+    RollupAccount.connect(client, session.signer, rollupId, { acceptUnfinalized: isLocal(info) });
+  const address = session.wallet?.address;
+  const lacksKey = useQuery(async () => address && !(await connect()).hasKey, [rollupId, address]).data;
 
-  async function unlock(): Promise<void> {
-    setAccount(await RollupAccount.connect(client, session.signer, rollupId, { acceptUnfinalized: isLocal(info) }));
+  async function replaceKey(): Promise<string> {
+    const approve = (summaries: string[]): Promise<boolean> =>
+      session.approve(summaries, "Your wallet will sign this transaction, and pay the network's fee.").then(() => true);
+    return announcement((await (await connect()).replaceKey({ approve })).transactions);
   }
 
-  async function submit(from: RollupAccount, typed: Typed): Promise<string> {
+  async function submit(typed: Typed): Promise<string> {
+    const from = await connect();
+    if (!from.hasKey) throw new InputError("This browser does not have your account's key. Reload the page.");
     const amount = parseAmount("Amount", typed("Amount"), unit);
     // The relayer sequences it, so its circuit is one that the operator has chosen.
     if (mode === "Deposit") return session.perform("rollup/deposit", { rollupId, amount, key: from.key, keyId, depth });
-    const owner = session.signer.address;
+    const { address: owner } = session.signer;
     const [kind, to] =
       mode === "Transfer" ? (["transfer", typed("Recipient")] as const) : (["withdraw", owner] as const);
     const fee = (await client.read("rollup/balance", { rollupId, owner })).minFee ?? "0";
@@ -44,21 +53,21 @@ export function Pay({ terms: { rollupId, keyId, depth }, unit }: { terms: Terms;
 
   return (
     <Card title="Move funds">
-      {account ? (
+      {lacksKey ? (
+        <Form button="Use this browser" onSubmit={replaceKey}>
+          <p class="note">
+            Your account's key is on another device, or was lost. Your wallet can give the account a new one, which is
+            kept in this browser. The old key then stops working.
+          </p>
+        </Form>
+      ) : (
         <>
           <Modes label="Action" modes={MODES} mode={mode} onChange={setMode} />
-          <Form key={mode} button={mode} onSubmit={(typed) => submit(account, typed)}>
+          <Form key={mode} button={mode} onSubmit={submit}>
             <Field label="Amount" isAmount hint={`In ${unit.symbol}`} />
             {mode === "Transfer" && <Field label="Recipient" hint="An address that has an account in this rollup" />}
           </Form>
         </>
-      ) : (
-        <Form button="Unlock" onSubmit={unlock}>
-          <p class="note">
-            Your wallet signs a message, from which your key for this rollup is made. The first time, it signs twice.
-            The key is forgotten when you leave this page.
-          </p>
-        </Form>
       )}
     </Card>
   );

@@ -19,7 +19,7 @@ pub enum RollupError {
     TokenFrozen,
     #[msg("The recipient could never spend it")]
     InvalidRecipient,
-    #[msg("The batch size, the depth, the delay or the least deposit is out of range")]
+    #[msg("The batch size, the depth, the delay, the least deposit or the entry fee is out of range")]
     InvalidTerms,
     #[msg("A value is at or above the field order")]
     InputOutOfField,
@@ -43,7 +43,7 @@ pub enum RollupError {
     RollupFrozen,
     #[msg("The rollup is not frozen")]
     NotFrozen,
-    #[msg("No entry has waited for the delay")]
+    #[msg("The queue has not fallen behind by the delay")]
     NotOverdue,
     #[msg("The sequence number is not the rollup's next")]
     OutOfOrder,
@@ -67,4 +67,8 @@ pub enum RollupError {
     IdMismatch,
     #[msg("Only the program's upgrade authority initialises it")]
     NotUpgradeAuthority,
+    #[msg("The account's opening or its last new key is waiting")]
+    KeyWaiting,
+    #[msg("The rollup is of an earlier version, and only lets its owners out")]
+    RollupRetired,
 }

@@ -22,7 +22,7 @@ pub struct Queued {
     pub entry: u64,
     pub kind: u8,
     pub account: u32,
-    /// An opening's key, or a deposit's amount.
+    /// The key of an opening or a rekey, or a deposit's amount.
     pub value: Uint256,
 }
 
@@ -59,5 +59,12 @@ pub struct Claimed {
 pub struct FeesCollected {
     pub rollup_id: [u8; 32],
     pub to: Pubkey,
+    pub amount: u64,
+}
+
+#[event]
+pub struct EntryFeesClaimed {
+    pub rollup_id: [u8; 32],
+    pub owner: Pubkey,
     pub amount: u64,
 }

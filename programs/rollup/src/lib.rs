@@ -7,6 +7,7 @@
 use anchor_lang::prelude::*;
 use verifier::state::Uint256;
 
+mod books;
 pub mod errors;
 pub mod events;
 pub mod instructions;
@@ -31,24 +32,31 @@ pub mod rollup {
         instructions::initialize::handle(ctx, cluster_tag)
     }
 
-    /// `rollup_id` must be the hash of the cluster, this program, the operator, the nonce and the terms.
-    pub fn open(ctx: Context<Open>, rollup_id: [u8; 32], terms: Terms, nonce: [u8; 32]) -> Result<()> {
-        instructions::open::handle(ctx, rollup_id, terms, nonce)
+    /// `rollup_id` must be the hash of the cluster, this program, the operator, the nonce, the terms and the fee.
+    /// Whoever queues an entry pays `entry_fee` lamports.
+    pub fn open(ctx: Context<Open>, rollup_id: [u8; 32], terms: Terms, entry_fee: u64, nonce: [u8; 32]) -> Result<()> {
+        instructions::open::handle(ctx, rollup_id, terms, entry_fee, nonce)
     }
 
-    /// Gives the owner the next account, and queues its opening and its first deposit.
+    /// Gives the owner the next account, and queues two entries: its opening and its first deposit.
     pub fn join(ctx: Context<Deposit>, key: Uint256, amount: u64) -> Result<()> {
         instructions::deposit::join(ctx, key, amount)
     }
 
-    /// At most 8 of an account's may wait, and none is taken while 256 entries do.
+    /// At most 8 of an account's may wait, and 256 in all.
     pub fn deposit(ctx: Context<Deposit>, amount: u64) -> Result<()> {
         instructions::deposit::handle(ctx, amount)
     }
 
     /// Queues the withdrawal of the owner's whole balance. It needs no Baby Jubjub key, and no room.
-    pub fn force_exit(ctx: Context<Own>) -> Result<()> {
-        instructions::exit::force(ctx)
+    /// What the account signed before is void once a batch has taken it.
+    pub fn force_exit(ctx: Context<Enqueue>) -> Result<()> {
+        instructions::enqueue::force_exit(ctx)
+    }
+
+    /// Queues a new key for the owner's account. It voids earlier signatures as an exit does.
+    pub fn replace_key(ctx: Context<Enqueue>, key: Uint256) -> Result<()> {
+        instructions::enqueue::replace_key(ctx, key)
     }
 
     /// By anyone. The remaining accounts are the members that the queue's entries and the withdrawals are for.
@@ -62,14 +70,15 @@ pub mod rollup {
         instructions::submit::handle(ctx, sequence, new_root, operations, &proof)
     }
 
-    /// By anyone, with a member whose entry has waited for the delay. It is for good.
+    /// By anyone, once the delay has passed since both a member's entry and the queue's clock. It is for good.
     pub fn freeze(ctx: Context<Freeze>) -> Result<()> {
         instructions::freeze::handle(ctx)
     }
 
     /// Once it is frozen, makes the owner's balance under the last root claimable.
+    /// Only a retired rollup reads `nonce` and `siblings`: any other keeps the balances in its account.
     pub fn leave(ctx: Context<Own>, nonce: u32, balance: u64, siblings: Vec<Uint256>) -> Result<()> {
-        instructions::exit::leave(ctx, nonce, balance, &siblings)
+        instructions::leave::handle(ctx, nonce, balance, &siblings)
     }
 
     /// Pays out what the owner may claim and, once it is frozen, the owner's waiting deposits.
@@ -80,5 +89,11 @@ pub mod rollup {
     /// By the operator: pays out the fees.
     pub fn collect(ctx: Context<Payout>) -> Result<()> {
         instructions::pay::collect(ctx)
+    }
+
+    /// Pays the operator the entry fees that it has earned and, once it is frozen, an owner those of its entries that
+    /// still wait.
+    pub fn claim_entry_fees(ctx: Context<ClaimEntryFees>) -> Result<()> {
+        instructions::entry_fees::handle(ctx)
     }
 }

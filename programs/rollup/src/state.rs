@@ -8,11 +8,15 @@ use verifier::state::Uint256;
 
 use crate::errors::RollupError;
 use crate::events::Queued;
-use crate::operation::OPEN;
+use crate::operation::{OPEN, REKEY};
 use crate::terms::MAX_BATCH_SIZE;
 
+/// Of a `Config` and a `Member`.
 pub const FORMAT: u8 = 1;
+pub const INSTANCE_FORMAT: u8 = 2;
 pub const MAX_WAITING_DEPOSITS: usize = 8;
+/// Where the key starts in `Member::key`.
+pub const KEY_START: usize = 6;
 /// `Member::next_entry` while none waits.
 pub const NO_ENTRY: u64 = u64::MAX;
 
@@ -25,7 +29,7 @@ pub struct Config {
     pub cluster_tag: [u8; 32],
 }
 
-/// At `["rollup", rollup_id]`.
+/// At `["rollup", rollup_id]`. From format 2 on, books.rs has what follows it in its account.
 /// Invariant: `held` is `pooled`, `fees`, and every member's `queued` and `claimable` together.
 #[account]
 pub struct Instance {
@@ -68,6 +72,11 @@ impl Instance {
         Ok(())
     }
 
+    /// One of format 1. Its key is for a circuit in which nothing signed ever ends, so it only lets its owners out.
+    pub(crate) fn is_retired(&self) -> bool {
+        self.format < INSTANCE_FORMAT
+    }
+
     /// Keeps `folded_key` in step with `sequence`.
     pub(crate) fn advance(&mut self, root: Uint256) -> Result<()> {
         let constant = self.folded_key[..key_size(0)].last_chunk_mut().ok_or(RollupError::InvalidKey)?;
@@ -86,12 +95,16 @@ impl Instance {
         self.queue_tail += 1;
         member.waiting.push(Entry { entry, kind, amount, queued_at: now()? });
         member.next_entry = member.next_entry.min(entry);
-        let value = if kind == OPEN { member.key } else { Uint256 { bytes: word(&[&amount.to_be_bytes()]) } };
+        let bytes = match kind {
+            OPEN | REKEY => word(&[&member.key.bytes[KEY_START..]]),
+            _ => word(&[&amount.to_be_bytes()]),
+        };
+        let value = Uint256 { bytes };
         Ok(Queued { rollup_id: self.rollup_id, owner: member.owner, entry, kind, account: member.account, value })
     }
 }
 
-/// At `["member", rollup_id, owner]`: what the chain knows of an account. Its balance and nonce are only under the root.
+/// At `["member", rollup_id, owner]`: an account, but for its balance and its nonce.
 /// stored_member.rs has the offsets of its fields.
 #[account]
 pub struct Member {
@@ -101,12 +114,13 @@ pub struct Member {
     /// The first of `waiting`, at a fixed offset so that a node can search for it.
     pub next_entry: u64,
     pub owner: Pubkey,
+    /// Its newest key in the low 208 bits. Above them its epoch: how many exits and new keys it has ever queued.
     pub key: Uint256,
     pub claimable: u64,
     /// The sum of its waiting deposits.
     pub queued: u64,
     pub has_left: bool,
-    /// At most its opening, its deposits and one exit, so an exit always has room.
+    /// At most one key, its deposits and one exit, so an exit always has room.
     pub waiting: Vec<Entry>,
 }
 
@@ -115,6 +129,19 @@ impl Member {
 
     pub(crate) fn count_waiting(&self, kind: u8) -> usize {
         self.waiting.iter().filter(|it| it.kind == kind).count()
+    }
+
+    pub(crate) fn set_key(&mut self, key: &Uint256) -> Result<()> {
+        require!(key.bytes[..KEY_START] == [0; KEY_START] && key.bytes != [0; 32], RollupError::InvalidAccountKey);
+        self.key.bytes[KEY_START..].copy_from_slice(&key.bytes[KEY_START..]);
+        Ok(())
+    }
+
+    pub(crate) fn next_epoch(&mut self) {
+        let mut epoch = [0; 8];
+        epoch[8 - KEY_START..].copy_from_slice(&self.key.bytes[..KEY_START]);
+        let next = (u64::from_be_bytes(epoch) + 1).to_be_bytes();
+        self.key.bytes[..KEY_START].copy_from_slice(&next[8 - KEY_START..]);
     }
 }
 

@@ -38,16 +38,16 @@ impl<'a> StoredMember<'a> {
         self.set(CLAIMABLE, self.number(CLAIMABLE) + amount);
     }
 
-    /// Takes its oldest entry, which must have this number. Gives the kind and the amount.
-    pub(crate) fn take(&mut self, entry: u64) -> Result<(u8, u64)> {
+    /// Takes its oldest entry, which must have this number.
+    pub(crate) fn take(&mut self, entry: u64) -> Result<Entry> {
         require!(self.number(NEXT_ENTRY) == entry, RollupError::QueueMismatch);
-        let (kind, amount) = (self.0[WAITING + 8], self.number(WAITING + 9));
+        let (kind, amount, queued_at) = (self.0[WAITING + 8], self.number(WAITING + 9), self.number(WAITING + 17));
         // Only a deposit has an amount.
         self.set(QUEUED, self.number(QUEUED) - amount);
         self.0[WAITING_COUNT] -= 1;
         self.0.copy_within(WAITING + Entry::INIT_SPACE.., WAITING);
         self.set(NEXT_ENTRY, if self.0[WAITING_COUNT] == 0 { NO_ENTRY } else { self.number(WAITING) });
-        Ok((kind, amount))
+        Ok(Entry { entry, kind, amount, queued_at })
     }
 
     #[inline(always)]

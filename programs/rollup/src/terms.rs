@@ -22,7 +22,7 @@ pub struct Terms {
     /// The hash of a secret, without which no batch can be proved.
     pub lock: Uint256,
     pub min_deposit: u64,
-    /// Seconds that an entry may wait before anyone can freeze the rollup.
+    /// Seconds that the queue may fall behind before anyone can freeze the rollup.
     pub delay: u32,
     pub depth: u8,
 }
@@ -41,10 +41,11 @@ impl Terms {
     }
 
     /// With the terms in it, no fork can put other terms under a deposit.
-    pub(crate) fn rollup_id(&self, cluster_tag: &[u8; 32], operator: &Pubkey, nonce: &[u8; 32]) -> [u8; 32] {
+    pub(crate) fn rollup_id(&self, cluster_tag: &[u8; 32], operator: &Pubkey, fee: u64, nonce: &[u8; 32]) -> [u8; 32] {
         let head = [*cluster_tag, crate::ID.to_bytes(), operator.to_bytes(), *nonce];
         let names = [self.token.to_bytes(), self.key_id, self.lock.bytes];
-        let numbers = [self.min_deposit, self.delay.into(), self.depth.into()].map(|it| word(&[&it.to_be_bytes()]));
+        let numbers =
+            [self.min_deposit, self.delay.into(), self.depth.into(), fee].map(|it| word(&[&it.to_be_bytes()]));
         hashv(&[head.as_flattened(), names.as_flattened(), numbers.as_flattened()]).to_bytes()
     }
 }

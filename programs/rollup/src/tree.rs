@@ -1,4 +1,4 @@
-//! The tree of circuits/lib/rollup.circom.
+//! The tree of circuits/lib/rollup.circom. A retired rollup's leaves are as those of epoch 0.
 
 use anchor_lang::prelude::*;
 use proofrail_common::{word, FIELD_ORDER};

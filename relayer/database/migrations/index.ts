@@ -10,6 +10,7 @@ import { batches } from "./009-batches.ts";
 import { credentials } from "./010-credentials.ts";
 import { policies } from "./011-policies.ts";
 import { keyring } from "./012-keyring.ts";
+import { rollupEpochs } from "./013-rollup-epochs.ts";
 import { rootVotes } from "./014-root-votes.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
@@ -26,5 +27,6 @@ export const migrations: readonly string[] = [
   credentials,
   policies,
   keyring,
+  rollupEpochs,
   rootVotes,
 ];

@@ -33,6 +33,11 @@ export interface SolanaAccount {
   data: Uint8Array;
 }
 
+interface AccountQuery {
+  commitment: string;
+  dataSlice?: { offset: number; length: number };
+}
+
 interface EncodedAccount {
   owner: string;
   data: [base64: string, encoding: string];
@@ -59,14 +64,14 @@ export class SolanaChain implements Chain {
     return findDeployed(this.deployment, this.programs, module);
   }
 
-  async account(address: string, at: { commitment: string } = CONFIRMED): Promise<SolanaAccount | undefined> {
+  async account(address: string, at: AccountQuery = CONFIRMED): Promise<SolanaAccount | undefined> {
     const options = { ...at, encoding: "base64" };
     const { value } = await this.rpc<{ value: EncodedAccount | null }>("getAccountInfo", address, options);
     return value ? { owner: value.owner, data: Buffer.from(value.data[0], "base64") } : undefined;
   }
 
   /** An address that someone merely sent lamports to is not the program's, and reads as absent. */
-  async load<T>(module: string, type: string, address: string, at?: { commitment: string }): Promise<T | undefined> {
+  async load<T>(module: string, type: string, address: string, at?: AccountQuery): Promise<T | undefined> {
     const [program, account] = [this.program(module), await this.account(address, at)];
     return account?.owner === program.address ? program.decodeAccount<T>(type, account.data) : undefined;
   }

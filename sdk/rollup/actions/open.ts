@@ -1,16 +1,17 @@
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import type { Hex } from "../../crypto/bytes.ts";
+import { checkUpToDate } from "../../deployment/revisions.ts";
 import { failure } from "../../errors.ts";
 import { defineAction } from "../../modules/module.ts";
-import { bytes32, durationField, fieldElement, integerField, nonceField } from "../../parsing/schema.ts";
+import { bytes32, durationField, fieldElement, integerField, nonceField, unsignedField } from "../../parsing/schema.ts";
 import { amountField } from "../../tokens/amount.ts";
 import { checkExtensions } from "../../tokens/extensions.ts";
-import { describeTokens, resolveMint, resolveToken, tokenField } from "../../tokens/resolve.ts";
+import { describeCoin, describeTokens, resolveMint, resolveToken, tokenField } from "../../tokens/resolve.ts";
 import { keyAddress } from "../../verifier/addresses.ts";
 import { tokenAccounts } from "../accounts.ts";
 import { rollupIdOf } from "../id.ts";
-import { checkCountable, PACKAGED_DEPTH } from "../limits.ts";
+import { checkCountable, PACKAGED_DEPTH, usualEntryFee } from "../limits.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 const shape = {
@@ -19,21 +20,29 @@ const shape = {
   depth: integerField(`The circuit's depth; by default, ${PACKAGED_DEPTH}`, 0, 255).default(PACKAGED_DEPTH),
   lock: fieldElement("From `lockOf(secret)`. Only who has the secret can prove batches"),
   minDeposit: amountField("The least deposit, which is also what an account costs to open"),
-  delay: durationField("Seconds that an entry may wait before anyone can freeze it; by default, a week").default(
-    604_800,
-  ),
+  delay: durationField(
+    "Seconds that its queue may fall behind before anyone can freeze it; by default, a week",
+  ).default(604_800),
+  entryFee: unsignedField(
+    "In wei or lamports, for each entry of its queue; by default 0.0005 ETH or 0.0001 SOL",
+    64,
+  ).optional(),
   nonce: nonceField,
 };
 type Request = z.output<z.ZodObject<typeof shape>> & { from: string };
 
 /** The request with its token's address is also the contracts' `Terms`. */
-async function resolve(chain: Chain, request: Request): Promise<{ terms: Request; rollupId: Hex; summary: string }> {
-  const { minDeposit, delay } = request;
+async function resolve(
+  chain: Chain,
+  request: Request,
+): Promise<{ terms: Request & { entryFee: bigint }; rollupId: Hex; summary: string }> {
+  const { minDeposit, delay, entryFee = usualEntryFee(chain) } = request;
+  checkUpToDate(chain, "rollup");
   checkCountable(chain, minDeposit);
   const { address: token, isNative } = await resolveToken(chain, request.token);
   if (isNative) throw failure("unsupported_token", "token: a rollup holds a token; wrap the coin, and name its token");
-  const terms = { ...request, token };
-  const summary = `Open a rollup for deposits from ${describeTokens(chain, token, minDeposit)}, with a delay of ${delay} s`;
+  const terms = { ...request, token, entryFee };
+  const summary = `Open a rollup for deposits from ${describeTokens(chain, token, minDeposit)}, with a delay of ${delay} s and an entry fee of ${describeCoin(chain, entryFee)}`;
   return { terms, rollupId: rollupIdOf(chain.deployment, terms), summary };
 }
 
@@ -48,7 +57,7 @@ export const open = defineAction({
 
   async evm(chain, request) {
     const { terms, summary } = await resolve(chain, request);
-    return evmStep(chain, summary, "open", terms, request.nonce);
+    return evmStep(chain, summary, "open", terms, terms.entryFee, request.nonce);
   },
 
   async solana(chain, request) {
@@ -61,6 +70,10 @@ export const open = defineAction({
       config: chain.program("rollup").derive("config"),
       storedKey: keyAddress(chain, terms.keyId),
     };
-    return solanaStep(chain, summary, ["open", accounts, { rollupId, terms, nonce: request.nonce }]);
+    return solanaStep(chain, summary, [
+      "open",
+      accounts,
+      { rollupId, terms, entryFee: terms.entryFee, nonce: request.nonce },
+    ]);
   },
 });

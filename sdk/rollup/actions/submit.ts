@@ -33,7 +33,7 @@ function encode(chain: Chain, operations: Batch["operations"]): object[] {
   return operations.map((it) => ({ ...it, kind: kindNumber(it.kind) }));
 }
 
-/** The accounts for which the chain has a part to do. A transfer is wholly under the root. */
+/** The accounts for which the chain has a part to do. A transfer touches no member. */
 function touched(operations: Batch["operations"]): number[] {
   const each = operations.filter(({ kind }) => kind !== "transfer");
   return [...new Set(each.map(({ kind, account, to }) => (kind === "withdraw" ? to : account)))];

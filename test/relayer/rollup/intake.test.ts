@@ -35,6 +35,10 @@ for (const name of ["evm-local", "solana-local"]) {
         ["invalid_number", { ...good, amount: 2n ** 112n }],
         ["insufficient_balance", await rollup.sign(alice, bob, 100, { fee: 1 })],
         ["fee_too_low", await rollup.sign(alice, bob, 5)],
+        ["invalid_signature", { ...good, lastSequence: good.lastSequence + 1 }],
+        ["invalid_signature", { ...good, epoch: 1 }],
+        // Four entries come first, and a batch may take only one.
+        ["expires_too_soon", await rollup.sign(alice, bob, 5, { fee: 1, lastSequence: 4 })],
         ["nonce_gap", await rollup.sign(alice, bob, 5, { fee: 1, nonce: 1 })],
       ];
       for (const [code, operation] of cases) await refused(rollup.send(operation), code);

@@ -67,6 +67,25 @@ describe("the sequencer through a reorg", () => {
     await refused((await rollup.account(alice)).waitUntilFinal(operation), "nonce_used");
   });
 
+  it("takes back a new key that it undid, with what that key signed", async () => {
+    const first = await start();
+    const rollup = await open(first.network);
+    const alice = await rollup.join(100);
+    await eventually(async () => (await rollup.batches()).length === 1);
+    const [account, snapshot] = [await rollup.account(alice), await rig.rpc("evm_snapshot")];
+    const old = `${account.key}`;
+    await account.replaceKey();
+    const operation = await rollup.pay(alice, alice, 30, { kind: "withdraw" });
+    await rollup.reaches("final", operation);
+    expect((await rollup.read("accounts")).items[0]).to.include({ key: `${account.key}`, epoch: 1 });
+
+    await revertTo(snapshot);
+    await eventually(async () => (await rollup.balance(alice)).balance === "100");
+    expect((await rollup.read("accounts")).items[0]).to.include({ key: old, newestKey: old, epoch: 0 });
+    await rollup.reaches("final", await rollup.pay(alice, alice, 1, { kind: "withdraw", nonce: 0 }));
+    await rollup.expectBalances(99);
+  });
+
   it("ends a wait for an operation in the last batch, though the index was behind when the wait began", async () => {
     const { network, client } = await start();
     const rollup = await open(network);
@@ -109,9 +128,10 @@ describe("the sequencer through a reorg", () => {
     await eventually(async () => (await rollup.balance(alice)).spendable === "10");
     expect(await rollup.pay(alice, alice, 5)).to.include({ status: "pending" });
 
+    const signed = await rollup.sign(alice, alice, 5);
     await rollup.via.confirm(
       (await rig.direct.send(alice.wallet, "rollup/force-exit", { rollupId: rollup.rollupId })).transactions[0].hash,
     );
-    await refused(rollup.pay(alice, alice, 5), "already_exiting");
+    await refused(rollup.send(signed), "already_exiting");
   });
 });

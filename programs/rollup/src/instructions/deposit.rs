@@ -5,12 +5,10 @@ use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
 use proofrail_common::tokens::Transfer;
 use verifier::state::Uint256;
 
+use crate::books::{charge_entry, grow, Books, MAX_ACCOUNTS};
 use crate::errors::RollupError;
 use crate::operation::{DEPOSIT, OPEN};
 use crate::state::{Instance, Member, FORMAT, MAX_WAITING_DEPOSITS, NO_ENTRY};
-
-/// Bounds the work that deposits can put before an exit, and before the deadline.
-const MAX_QUEUE: u64 = 256;
 
 #[event_cpi]
 #[derive(Accounts)]
@@ -41,8 +39,8 @@ pub fn join(ctx: Context<Deposit>, key: Uint256, amount: u64) -> Result<()> {
     let Deposit { owner, rollup, member, .. } = &mut *ctx.accounts;
     rollup.check_running()?;
     require!(member.format == 0, RollupError::AccountExists);
-    require!(key.bytes[..6] == [0; 6] && key.bytes != [0; 32], RollupError::InvalidAccountKey);
-    require!(rollup.accounts >> rollup.depth == 0, RollupError::RollupFull);
+    require!(rollup.accounts >> rollup.depth == 0 && rollup.accounts < MAX_ACCOUNTS, RollupError::RollupFull);
+    charge_entry(rollup, owner)?;
 
     member.set_inner(Member {
         format: FORMAT,
@@ -50,13 +48,15 @@ pub fn join(ctx: Context<Deposit>, key: Uint256, amount: u64) -> Result<()> {
         account: rollup.accounts,
         next_entry: NO_ENTRY,
         owner: owner.key(),
-        key,
+        key: Uint256 { bytes: [0; 32] },
         claimable: 0,
         queued: 0,
         has_left: false,
         waiting: Vec::new(),
     });
+    member.set_key(&key)?;
     rollup.accounts += 1;
+    grow(rollup, owner)?;
     let event = rollup.enqueue(member, OPEN, 0)?;
     emit_cpi!(event);
     handle(ctx, amount)
@@ -68,8 +68,9 @@ pub fn handle(ctx: Context<Deposit>, amount: u64) -> Result<()> {
     require!(member.format != 0, RollupError::UnknownAccount);
     require!(amount >= rollup.min_deposit, RollupError::BelowMinDeposit);
     rollup.held = rollup.held.checked_add(amount).ok_or(RollupError::AmountTooLarge)?;
-    let has_room = member.count_waiting(DEPOSIT) < MAX_WAITING_DEPOSITS;
-    require!(has_room && rollup.queue_tail - rollup.queue_head < MAX_QUEUE, RollupError::TooManyWaiting);
+    require!(member.count_waiting(DEPOSIT) < MAX_WAITING_DEPOSITS, RollupError::TooManyWaiting);
+    Books::of(rollup)?.admit_deposit()?;
+    charge_entry(rollup, owner)?;
 
     member.queued += amount;
     let event = rollup.enqueue(member, DEPOSIT, amount)?;

@@ -1,6 +1,7 @@
 use anchor_lang::prelude::*;
 use proofrail_common::now;
 
+use crate::books::Books;
 use crate::errors::RollupError;
 use crate::events::Frozen;
 use crate::state::{Instance, Member};
@@ -17,8 +18,12 @@ pub struct Freeze<'info> {
 pub fn handle(ctx: Context<Freeze>) -> Result<()> {
     let Freeze { rollup, member, .. } = &mut *ctx.accounts;
     rollup.check_running()?;
-    let oldest = member.waiting.first().ok_or(RollupError::NotOverdue)?;
-    require!(now()? >= oldest.queued_at + u64::from(rollup.delay), RollupError::NotOverdue);
+    // A retired rollup takes no batch, so there is nothing to wait for.
+    if !rollup.is_retired() {
+        let oldest = member.waiting.first().ok_or(RollupError::NotOverdue)?;
+        let since = oldest.queued_at.max(Books::of(rollup)?.served_until());
+        require!(now()? >= since + u64::from(rollup.delay), RollupError::NotOverdue);
+    }
 
     rollup.is_frozen = true;
     let event = Frozen { rollup_id: rollup.rollup_id };

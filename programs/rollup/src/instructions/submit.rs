@@ -1,11 +1,13 @@
 use anchor_lang::prelude::*;
+use proofrail_common::now;
 use proofrail_groth16::{key_size, verify, Groth16Error};
 use verifier::state::Uint256;
 
+use crate::books::Books;
 use crate::errors::RollupError;
 use crate::events::BatchApplied;
-use crate::operation::{Operation, DEPOSIT, EXIT, OPEN, TRANSFER, WITHDRAW};
-use crate::state::Instance;
+use crate::operation::{Operation, DEPOSIT, EXIT, OPEN, REKEY, TRANSFER, WITHDRAW};
+use crate::state::{Entry, Instance, KEY_START};
 use crate::stored_member::StoredMember;
 
 #[event_cpi]
@@ -22,17 +24,24 @@ pub fn handle(
     operations: Vec<Operation>,
     proof: &[Uint256; 8],
 ) -> Result<()> {
+    let info = ctx.accounts.rollup.to_account_info();
     let rollup: &mut Instance = &mut ctx.accounts.rollup;
     rollup.check_running()?;
+    let mut books = Books::within(rollup, &info)?;
     require!(sequence == rollup.sequence + 1, RollupError::OutOfOrder);
     require!((1..=rollup.batch_size.into()).contains(&operations.len()), RollupError::InvalidBatch);
 
     let mut inputs = Vec::with_capacity(2 + operations.len());
     inputs.extend([rollup.root.bytes, root.bytes]);
+    let time = now()?;
     for operation in &operations {
-        inputs.push(apply(rollup, ctx.remaining_accounts, operation)?);
+        inputs.push(apply(rollup, &mut books, ctx.remaining_accounts, operation, time)?);
     }
     check(&rollup.folded_key, proof, &inputs)?;
+    for operation in &operations {
+        books.follow(operation)?;
+    }
+    drop(books);
 
     rollup.advance(root)?;
     let event = BatchApplied { rollup_id: rollup.rollup_id, sequence, root, operations };
@@ -41,18 +50,25 @@ pub fn handle(
 }
 
 /// Does the chain's part of an operation, and gives its public input.
-fn apply(rollup: &mut Instance, members: &[AccountInfo], it: &Operation) -> Result<[u8; 32]> {
+fn apply(
+    rollup: &mut Instance,
+    books: &mut Books,
+    members: &[AccountInfo],
+    it: &Operation,
+    now: u64,
+) -> Result<[u8; 32]> {
     let mut input = it.public_input();
     match it.kind {
-        OPEN | DEPOSIT | EXIT => {
+        OPEN | DEPOSIT | EXIT | REKEY => {
             let mut member =
                 StoredMember::find(members, &rollup.rollup_id, it.account).ok_or(RollupError::QueueMismatch)?;
-            let (kind, amount) = member.take(rollup.queue_head)?;
+            let Entry { kind, amount, queued_at, .. } = member.take(rollup.queue_head)?;
             let is_it = it.kind == kind && it.to == 0 && it.fee == 0;
             require!(is_it && (kind == EXIT || it.amount == amount), RollupError::QueueMismatch);
             rollup.queue_head += 1;
+            books.serve(kind, queued_at, now);
             match kind {
-                OPEN => input[6..].copy_from_slice(&member.key()[6..]),
+                OPEN | REKEY => input[KEY_START..].copy_from_slice(&member.key()[KEY_START..]),
                 DEPOSIT => rollup.pooled += amount,
                 _ => {
                     rollup.draw(it.amount)?;

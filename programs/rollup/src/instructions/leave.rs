@@ -1,11 +1,9 @@
-//! The two ways out that need no sequencer's consent.
-
 use anchor_lang::prelude::*;
 use verifier::state::Uint256;
 
+use crate::books::Books;
 use crate::errors::RollupError;
 use crate::events::Left;
-use crate::operation::EXIT;
 use crate::state::{Instance, Member};
 use crate::tree::{leaf, root_above};
 
@@ -23,23 +21,17 @@ pub struct Own<'info> {
     pub member: Box<Account<'info, Member>>,
 }
 
-pub fn force(ctx: Context<Own>) -> Result<()> {
-    let Own { rollup, member, .. } = &mut *ctx.accounts;
-    rollup.check_running()?;
-    require!(member.count_waiting(EXIT) == 0, RollupError::AlreadyExiting);
-
-    let event = rollup.enqueue(member, EXIT, 0)?;
-    emit_cpi!(event);
-    Ok(())
-}
-
-pub fn leave(ctx: Context<Own>, nonce: u32, balance: u64, siblings: &[Uint256]) -> Result<()> {
+pub fn handle(ctx: Context<Own>, nonce: u32, balance: u64, siblings: &[Uint256]) -> Result<()> {
     let Own { rollup, member, .. } = &mut *ctx.accounts;
     require!(rollup.is_frozen, RollupError::NotFrozen);
     require!(!member.has_left, RollupError::AlreadyLeft);
-    require!(siblings.len() == usize::from(rollup.depth), RollupError::InvalidMerkleProof);
-    let root = root_above(leaf(&member.key.bytes, nonce, balance)?, member.account, siblings)?;
-    require!(root == rollup.root.bytes, RollupError::InvalidMerkleProof);
+    if rollup.is_retired() {
+        require!(siblings.len() == usize::from(rollup.depth), RollupError::InvalidMerkleProof);
+        let root = root_above(leaf(&member.key.bytes, nonce, balance)?, member.account, siblings)?;
+        require!(root == rollup.root.bytes, RollupError::InvalidMerkleProof);
+    } else {
+        require!(balance == Books::of(rollup)?.balance(member.account)?, RollupError::InvalidMerkleProof);
+    }
 
     member.has_left = true;
     rollup.draw(balance)?;
