@@ -67,7 +67,7 @@ describe("the rollup circuit's constraints", () => {
   // Each forgery is consistent but for its guard, so the count shows that nothing else stops it. It is above one
   // where a balance is checked as both the sender's and the recipient's, or the compiler merged the guard into others.
   const FORGED = {
-    "an overdraft": [1, () => inputOf(exit(bob, 20n), books.signed("withdraw", bob, alice, 1n))],
+    "an overdraft": [1, () => inputOf(exit(bob, 20n), books.signed("withdraw", bob, alice, 1n, { epoch: 1 }))],
     "a fee that overdraws": [1, () => inputOf(deposit(bob, 1n), pay(100n, { fee: 1n }))],
     "an overdraft to oneself": [2, () => inputOf(deposit(bob, 1n), books.signed("transfer", bob, bob, 22n))],
     "a transfer that overflows": [1, () => inputOf(books.signed("transfer", alice, rich, 1n))],
@@ -112,7 +112,7 @@ describe("the rollup circuit's constraints", () => {
       () => ({ ...inputOf(deposit(bob, 5n), deposit(bob, 5n)), newRoot: inputOf(deposit(bob, 5n)).newRoot }),
     ],
     "an account beyond the tree": [3, () => repacked(deposit(bob, 1n), 8n << 208n)],
-    "a kind that there is not": [8, () => ({ ...inputOf(), operations: [7n << 240n, 0n] })],
+    "a kind that there is not": [5, () => ({ ...inputOf(), operations: [7n << 240n, 0n] })],
     "bits above an operation's": [1, () => repacked(deposit(bob, 1n), 1n << 248n)],
     "another secret than the lock's": [1, () => ({ ...inputOf(), secret: 1n })],
   };
