@@ -46,25 +46,25 @@ export async function leave(id: string, options: ChainOptions): Promise<void> {
     const rollup = await fetchRollup(chain, rollupId);
     const balance = await fetchKeptBalance(chain, rollup, account);
     if (balance !== undefined) return { rollup, balance };
-    try {
-      const replica = await read();
-      const tree = replica.tree();
-      return { rollup: replica.rollup, balance: tree.get(account).balance, tree };
-    } catch (error) {
-      await withoutProof(true).finally(() => transactions.map(describeSent).forEach(printProgress));
-      throw error;
-    }
+    const replica = await read();
+    const tree = replica.tree();
+    return { rollup: replica.rollup, balance: tree.get(account).balance, tree };
+  }
+  async function freezeIfDue(account: number): Promise<Standing> {
+    // First, since a freeze is for good, and whoever cannot rebuild the tree cannot then leave.
+    const standing = await readStanding(account);
+    if (!options.freeze || standing.rollup.isFrozen) return standing;
+    await send("rollup/freeze").catch(ignoring("not_overdue", "rollup_frozen"));
+    const rollup = await fetchRollup(chain, rollupId);
+    return rollup.sequence === standing.rollup.sequence ? { ...standing, rollup } : readStanding(account);
   }
 
   const { account } = await readMember();
-  // First, since a freeze is for good, and whoever cannot rebuild the tree cannot then leave.
-  let standing = await readStanding(account);
-  if (options.freeze && !standing.rollup.isFrozen) {
-    await send("rollup/freeze").catch(ignoring("not_overdue", "rollup_frozen"));
-    const rollup = await fetchRollup(chain, rollupId);
-    standing = rollup.sequence === standing.rollup.sequence ? { ...standing, rollup } : await readStanding(account);
-  }
-  const { rollup, balance, tree } = standing;
+  const { rollup, balance, tree } = await freezeIfDue(account).catch(async (error) => {
+    // A node that lacks the history, or refuses a search, can still take these.
+    await withoutProof(true).finally(() => transactions.map(describeSent).forEach(printProgress));
+    throw error;
+  });
   if (rollup.isFrozen) transactions.push(...(await leaveRollup(chain, wallet, rollupId, tree)));
   const isOut = rollup.isFrozen || !(await withoutProof(balance > 0n));
 

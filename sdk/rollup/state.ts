@@ -134,11 +134,12 @@ export async function fetchDeadline(chain: Chain, rollup: Rollup, { servedUntil 
 
 /** The member account to freeze with. The owner's own comes first, since some nodes refuse to search for another. */
 export async function overdueMember(chain: SolanaChain, rollup: Rollup, owner: string): Promise<string | undefined> {
-  const { rollupId, queueHead, delay } = rollup;
+  const { rollupId, queueHead, queueTail, delay } = rollup;
   const { member } = memberAccounts(chain, rollupId, owner);
   const own = await chain.load<SolanaMember>("rollup", "Member", member);
   if (waitsForNothing(chain, rollup)) return own ? member : (await findMember(chain, rollupId, "account", 0))?.address;
   const oldest = own?.waiting[0];
+  if (queueHead === queueTail) return undefined;
   if (oldest && Number(oldest.queuedAt) + delay <= (await chain.now())) return member;
   return (await findMember(chain, rollupId, "nextEntry", queueHead))?.address;
 }

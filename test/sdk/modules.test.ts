@@ -8,10 +8,10 @@ import { camelCase, snakeCase } from "../../sdk/parsing/spelling.ts";
 
 /** OpenZeppelin's, for what can happen only on the EVM. */
 const LIBRARY_ERRORS =
-  /^(Create2|SafeCast|SafeERC20|ReentrancyGuard|FailedDeployment|InvalidShortString|StringTooLong|InsufficientBalance$)/;
+  /^(Create2|SafeCast|SafeERC20|ReentrancyGuard|FailedCall|FailedDeployment|InvalidShortString|StringTooLong|InsufficientBalance$)/;
 
-/** No mint that the program takes lets a balance fall, and on Solana the runtime checks every signature. */
-const EVM_ONLY = ["TokenShortfall", "InvalidSignature", "AuthorizationExpired", "NonceUsed"];
+/** No mint that a program takes lets a balance fall, the runtime checks every signature, and a program takes its own fee. */
+const EVM_ONLY = ["TokenShortfall", "InvalidSignature", "AuthorizationExpired", "NonceUsed", "WrongEntryFee"];
 /** In the ABI by way of the Groth16 library. The rollup refuses a long batch first, and cuts its key to a short one. */
 const UNREACHABLE = { rollup: ["WrongInputCount"] };
 /** About EIP-712 signatures. The first is never emitted, but ERC-5267 has a contract declare it. */
