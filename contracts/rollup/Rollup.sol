@@ -40,7 +40,8 @@ contract Rollup is RollupQueue {
         if (key.length == 0) revert UnknownKey(terms.keyId);
         uint256 inputs = Groth16.inputCount(key);
         if (inputs <= FIXED_INPUTS || terms.depth == 0 || terms.depth > MAX_DEPTH) revert InvalidTerms();
-        if (terms.minDeposit == 0 || entryFee == 0 || terms.delay == 0 || terms.delay > MAX_DELAY) revert InvalidTerms();
+        if (terms.minDeposit == 0 || terms.delay == 0 || terms.delay > MAX_DELAY) revert InvalidTerms();
+        if (entryFee == 0) revert InvalidTerms();
         // With the terms in it, no fork can put other terms under a deposit.
         rollupId = keccak256(abi.encode(block.chainid, this, msg.sender, nonce, terms, entryFee));
         Instance storage it = _rollups[rollupId];

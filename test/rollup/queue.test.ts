@@ -206,6 +206,23 @@ for (const on of chains) {
       await rig.freeze();
     });
 
+    it("takes a full batch of any kind within 350,000 gas or 120,000 compute units", async () => {
+      const [rig, holders, costs] = [await open(), [], []];
+      const each = async (line) => {
+        const lines = [];
+        for (const [i, holder] of holders.entries()) lines.push(await line(holder, holders[(i + 1) % 4]));
+        costs.push((await rig.apply(...lines)).cost.units);
+      };
+      for (const wallet of [ann, ben, cat, operator]) holders.push(await rig.join(wallet, 100n));
+      for (const pair of [holders.slice(0, 2), holders.slice(2)])
+        costs.push((await rig.apply(...pair.flatMap(({ entries }) => entries))).cost.units);
+      await each((from, to) => rig.signed("withdraw", from, to, 5n, { fee: 1n }));
+      await each((it) => rig.send(it.wallet, "deposit", { amount: 10 }).then(() => deposit(it, 10n)));
+      await each(async (it) => (await rig.replaceKey(it)).entry);
+      await each((it) => rig.send(it.wallet, "force-exit").then(() => exit(it, 104n)));
+      expect(Math.max(...costs)).to.be.at.most(on.chain.match({ evm: () => 350_000, solana: () => 120_000 }));
+    });
+
     it("takes entries only in the queue's order and as they are, whatever the proof", async () => {
       const rig = await open();
       const [alice, bob] = [await rig.join(ann, 100n), await rig.join(ben, 20n)];
