@@ -17,6 +17,7 @@ export type { Journal } from "./client/journal.ts";
 export { NetworkClient, type NetworkOptions, type Relayed, type SendOptions } from "./client/network-client.ts";
 export { RelayerClient } from "./client/relayer-client.ts";
 export { evidenceAccounts, passAddress } from "./credential/accounts.ts";
+export { passAccounts } from "./credential/pass.ts";
 export { answerChallenge, answerRequest, type Draft, draftAnswer, type Holding } from "./credential/answer.ts";
 export type { Application, PublishedTemplate } from "./credential/applications.ts";
 export type { Challenge, ChallengeProof } from "./credential/challenge.ts";

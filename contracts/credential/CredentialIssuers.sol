@@ -12,21 +12,37 @@ abstract contract CredentialIssuers is ICredential {
     /// The circuit's tree has 2^20 leaves, and n serials leave n + 1 runs between them.
     uint256 private constant MAX_REVOKED = 2 ** 20 - 1;
 
+    /// The replaced contract that keeps issuers and requests. Zero if this one does.
+    ICredential internal immutable REGISTRY;
+
     mapping(address issuer => Issuer) private _issuers;
     mapping(address issuer => mapping(uint256 revision => Revocation)) private _revocations;
+    /// A pass counts only in the epoch of its key in which it was given.
+    mapping(address issuer => mapping(bytes20 keyId => uint16)) internal _keyEpochs;
+
+    modifier onlyAsRegistry() {
+        if (address(REGISTRY) != address(0)) revert RegistryElsewhere(address(REGISTRY));
+        _;
+    }
+
+    constructor(ICredential registry) {
+        REGISTRY = registry;
+    }
 
     /// @inheritdoc ICredential
-    function addKey(bytes20 keyId, bytes32 publicKey) external {
+    function addKey(bytes20 keyId, bytes32 publicKey) external onlyAsRegistry {
         Key[] storage keys = _issuers[msg.sender].keys;
         if (_placeOf(keys, keyId) < keys.length) revert IssuerKeyExists(keyId);
         if (keys.length == MAX_KEYS) revert TooManyKeys();
 
+        // Here and not in `retireKey`, which no overflow may stop.
+        ++_keyEpochs[msg.sender][keyId];
         keys.push(Key(keyId, publicKey));
         emit KeyAdded(msg.sender, keyId, publicKey);
     }
 
     /// @inheritdoc ICredential
-    function retireKey(bytes20 keyId) external {
+    function retireKey(bytes20 keyId) external onlyAsRegistry {
         Key[] storage keys = _issuers[msg.sender].keys;
         uint256 place = _placeOf(keys, keyId);
         if (place == keys.length) revert UnknownIssuerKey(msg.sender, keyId);
@@ -37,7 +53,12 @@ abstract contract CredentialIssuers is ICredential {
     }
 
     /// @inheritdoc ICredential
-    function revoke(uint64[] calldata serials, uint256 root, uint32 revision) external {
+    function endPasses(bytes20 keyId) external {
+        ++_keyEpochs[msg.sender][keyId];
+    }
+
+    /// @inheritdoc ICredential
+    function revoke(uint64[] calldata serials, uint256 root, uint32 revision) external onlyAsRegistry {
         Issuer storage it = _issuers[msg.sender];
         if (revision != it.revision) revert WrongRevision(it.revision);
         uint256 count = it.revokedCount + serials.length;
@@ -52,7 +73,7 @@ abstract contract CredentialIssuers is ICredential {
 
     /// @inheritdoc ICredential
     function issuerOf(address issuer) external view returns (Issuer memory) {
-        return _issuers[issuer];
+        return address(REGISTRY) == address(0) ? _issuers[issuer] : REGISTRY.issuerOf(issuer);
     }
 
     /// @inheritdoc ICredential
@@ -61,6 +82,7 @@ abstract contract CredentialIssuers is ICredential {
         view
         returns (Revocation[] memory page)
     {
+        if (address(REGISTRY) != address(0)) return REGISTRY.revocationsOf(issuer, start, count);
         page = new Revocation[](Math.min(count, Math.saturatingSub(_issuers[issuer].revision, start)));
         for (uint256 i = 0; i < page.length; ++i) {
             page[i] = _revocations[issuer][start + i];
@@ -69,14 +91,41 @@ abstract contract CredentialIssuers is ICredential {
 
     /// @dev Reverts unless the answer's key is its issuer's, and its revision is recent enough.
     function _rootFor(Answer calldata answer, uint32 maxRootAge) internal view returns (uint256) {
-        Issuer storage it = _issuers[answer.issuer];
-        if (_placeOf(it.keys, answer.keyId) == it.keys.length) revert UnknownIssuerKey(answer.issuer, answer.keyId);
-        if (answer.revision == it.revision) return it.root;
-        if (answer.revision > it.revision) revert WrongRevision(it.revision);
+        (bool hasKey, uint256 root, uint32 revision) = _standingOf(answer.issuer, answer.keyId);
+        if (!hasKey) revert UnknownIssuerKey(answer.issuer, answer.keyId);
+        if (answer.revision == revision) return root;
+        if (answer.revision > revision) revert WrongRevision(revision);
 
-        Revocation storage ending = _revocations[answer.issuer][answer.revision];
-        if (block.timestamp >= uint256(ending.revokedAt) + maxRootAge) revert StaleRoot(it.revision);
-        return ending.previousRoot;
+        (uint256 previousRoot, uint256 revokedAt) = _endingOf(answer.issuer, answer.revision);
+        if (block.timestamp >= revokedAt + maxRootAge) revert StaleRoot(revision);
+        return previousRoot;
+    }
+
+    /// @return hasKey Whether the key is the issuer's now.
+    function _standingOf(address issuer, bytes20 keyId)
+        internal
+        view
+        returns (bool hasKey, uint256 root, uint32 revision)
+    {
+        if (address(REGISTRY) == address(0)) {
+            Issuer storage own = _issuers[issuer];
+            return (_placeOf(own.keys, keyId) < own.keys.length, own.root, own.revision);
+        }
+        Issuer memory kept = REGISTRY.issuerOf(issuer);
+        for (uint256 i = 0; i < kept.keys.length; ++i) {
+            if (kept.keys[i].keyId == keyId) hasKey = true;
+        }
+        return (hasKey, kept.root, kept.revision);
+    }
+
+    /// @dev Of a revision that has ended.
+    function _endingOf(address issuer, uint32 revision) internal view returns (uint256 root, uint256 revokedAt) {
+        if (address(REGISTRY) == address(0)) {
+            Revocation storage own = _revocations[issuer][revision];
+            return (own.previousRoot, own.revokedAt);
+        }
+        Revocation memory kept = REGISTRY.revocationsOf(issuer, revision, 1)[0];
+        return (kept.previousRoot, kept.revokedAt);
     }
 
     /// @return place The list's length, if the key is not in it.

@@ -7,6 +7,8 @@ import {IAuthorizations} from "../signatures/IAuthorizations.sol";
 /// @notice A request trusts each issuer that it lists, which can sign any claim for anyone. Anyone may set a request,
 /// even with a key whose proofs they can forge, so a request, a pass and a `Passed` event mean something only if you
 /// have read that request and pinned its id. There is no administrator, and no request's key ever changes.
+/// @dev A contract that replaces one of version 0.1.0 leaves issuers and requests there, so that one revocation
+/// reaches the readers of both. Its views answer from there, and its functions that would change them revert.
 interface ICredential is IAuthorizations {
     struct Key {
         /// The lowest 160 bits of the hash of a Baby Jubjub key.
@@ -36,7 +38,7 @@ interface ICredential is IAuthorizations {
         uint256 digest;
         /// Seconds from a proof's own time for which it is accepted, and its account has passed.
         uint32 maxProofAge;
-        /// Seconds for which a revocation root is still accepted once its issuer has replaced it.
+        /// Seconds for which a revocation root, and a pass under it, still counts once its issuer has replaced it.
         uint32 maxRootAge;
         /// Zero for the `credential` circuit. Or a `verifier` key with the same inputs, such as a policy's.
         bytes32 circuitKeyId;
@@ -69,7 +71,8 @@ interface ICredential is IAuthorizations {
     struct Pass {
         address issuer;
         uint40 provedAt;
-        /// The first second at which it no longer counts.
+        /// The first second at which it no longer counts. A revocation can bring that forward. Zero if its key has been
+        /// retired, or if it names an issuer and was given by the contract that this one replaced.
         uint40 expiresAt;
         uint256[] disclosed;
     }
@@ -102,14 +105,21 @@ interface ICredential is IAuthorizations {
     error ProofReplayed();
     error NullifierUsed(uint256 nullifier);
     error InvalidProof();
+    error RegistryElsewhere(address registry);
 
     /// @notice Lets a key sign for the caller. An issuer has at most 8 at once.
     function addKey(bytes20 keyId, bytes32 publicKey) external;
 
-    /// @notice From now on, nothing that the key signed is accepted as the caller's. Passes that were given stand.
+    /// @notice From now on, nothing that the key signed is accepted as the caller's. Its passes end for good.
     function retireKey(bytes20 keyId) external;
 
-    /// @notice Revokes 1 to 64 of the caller's credentials.
+    /// @notice Ends for good the passes that were given so far under a key of the caller's.
+    /// @dev A replaced contract keeps no trace of a key that was retired and added again. So an issuer calls this
+    /// whenever it adds or retires a key there.
+    function endPasses(bytes20 keyId) external;
+
+    /// @notice Revokes 1 to 64 of the caller's credentials. A pass does not show which credential it is of, so each of
+    /// the caller's ends after its request's `maxRootAge`, unless it is renewed.
     /// @param revision The one that `root` was computed from, so that two revocations at once cannot undo each other.
     /// @param root The caller's word. Under one that is not of its serials, holders can make no proof.
     function revoke(uint64[] calldata serials, uint256 root, uint32 revision) external;
@@ -119,7 +129,8 @@ interface ICredential is IAuthorizations {
     function setRequest(Terms calldata terms, bytes calldata document) external returns (bytes32 requestId);
 
     /// @notice Records that the caller has passed. The proof is bound to this contract and the caller, with an action
-    /// of zero, and must be later than the caller's last for this request.
+    /// of zero, and must be later than the caller's last for this request. A nullifier can be used again only to
+    /// renew the pass that it gave.
     function submit(bytes32 requestId, Answer calldata answer) external;
 
     /// @notice As `submit` by the signer, sent by anyone. A proof alone will not do: a stranger could then put their
@@ -130,7 +141,7 @@ interface ICredential is IAuthorizations {
     /// @dev It stores nothing, so the caller must stop replays and spent nullifiers, as `CredentialCheck` does.
     function check(bytes32 requestId, address account, bytes32 action, Answer calldata answer) external view;
 
-    /// @notice Whether the account has a pass that has not expired.
+    /// @notice Whether the account has a pass that counts now.
     function hasPassed(bytes32 requestId, address account) external view returns (bool);
 
     /// @return The account's latest, expired or not. Zeroes if there is none.

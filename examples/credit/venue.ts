@@ -40,7 +40,7 @@ export interface Venue {
 /** Rounded up. */
 export async function collateralFor({ client, requestId }: Venue, account: string, loan: bigint): Promise<bigint> {
   const { hasPassed, disclosed } = await runRead(await client.chain(), "credential/pass", { requestId, account });
-  // A pass that has expired still says what it disclosed.
+  // A pass that has ended still says what it disclosed.
   const band = hasPassed ? BANDS.find(({ label }) => label === disclosed.band) : undefined;
   return (loan * (band?.percent ?? WITHOUT_BAND) + 99n) / 100n;
 }

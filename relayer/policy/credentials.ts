@@ -74,12 +74,13 @@ export function credentialRoutes(context: RelayerContext, ownUrl: string, domain
     const { proof, subject } = parseFields(POLICY_REQUESTS.issue, body);
     const own = await judgeOwn(context, domains, proof, caller);
     const { outputs, selfDeclared, provedAt, expiresAt, publicInputs, network } = own.verdict;
-    if (network && (await findNetwork(networks, network).chain.now()) > provedAt + MAX_PROOF_AGE)
+    const checkedAt = network ? await findNetwork(networks, network).chain.now() : provedAt;
+    if (checkedAt > provedAt + MAX_PROOF_AGE)
       throw explained("stale_proof", `a proof about a credential must be issued within ${MAX_PROOF_AGE} s`);
     const statement = statementIdOf(own.keyId as Hex, publicInputs.map(BigInt));
     const signed = await signJwt(context, payloadOf(issuer, own, caller.id, subject));
     const { issuer: voucher, keyId, revision } = readPolicyProof(proof).answer;
-    const standing: Standing | null = network ? { network, issuer: voucher, keyId, revision } : null;
+    const standing: Standing | null = network ? { network, issuer: voucher, keyId, revision, checkedAt } : null;
     const row = [jwtHashOf(signed), statement, own.stored.hash, caller.id, sealer.seal(signed, statement)];
     const [kept] = (await database.query(
       `insert into policy_credentials (hash, statement, policy, caller, sealed, expires_at, standing)

@@ -12,6 +12,8 @@ export interface Standing {
   issuer: string;
   keyId: string;
   revision: number;
+  /** When the token was issued, by the chain's clock. */
+  checkedAt: number;
 }
 
 export interface IssuedRow {
@@ -41,10 +43,21 @@ export async function endingOf(context: RelayerContext, row: IssuedRow): Promise
   const [issuer, { maxRootAge }] = [await fetchIssuer(chain, known.issuer), credential];
   const { isRetired, revision } =
     "revision" in known
-      ? { isRetired: !issuer.keys.some(({ keyId }) => keyId === known.keyId), revision: known.revision }
+      ? { isRetired: await hasRetired(context, issuer, known), revision: known.revision }
       : await worstSince(context, chain, issuer, known.provedAt - CLOCK_DRIFT, maxRootAge);
   if (isRetired) return RETIRED;
   return (await rootAt(chain, issuer, revision, { maxRootAge, now: await chain.now() })) ? undefined : REVOKED;
+}
+
+/** The chain shows only the keys of today, so the index tells of one that was retired and then added again. */
+async function hasRetired({ database }: RelayerContext, issuer: Issuer, standing: Standing): Promise<boolean> {
+  if (!issuer.keys.some(({ keyId }) => keyId === standing.keyId)) return true;
+  const retirements = await database.query(
+    `select from events where network = $1 and module = 'credential' and name = 'KeyRetired'
+       and fields ->> 'issuer' = $2 and fields ->> 'keyId' = $3 and time >= $4 limit 1`,
+    [standing.network, standing.issuer, standing.keyId, standing.checkedAt],
+  );
+  return retirements.length > 0;
 }
 
 /** A row of version 0.1.0 has no standing, and its token names only the issuer and the time. */

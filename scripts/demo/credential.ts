@@ -47,8 +47,8 @@ export const credentialStory: Story = async (stage) => {
   await stage.sponsored("She signs, the relayer pays, and the gate opens", alice, "credential/submit", fields);
   const { hasPassed, disclosed } = await client.read("credential/pass", bound);
   stage.say(`Anyone can ask: passed is ${hasPassed}, and she disclosed only ${JSON.stringify(disclosed)}`);
-  const again = client.prepare("credential/submit", { ...fields, from: alice.address });
-  await stage.refused("The same credential again, in that scope", "nullifier_used", again);
+  const again = client.prepare("credential/submit", { ...fields, from: bank.address });
+  await stage.refused("The same credential for another account, in that scope", "nullifier_used", again);
 
   const domain = "bank.example";
   const challenge = await desk.challenge({ domain, request: { network: client.name, ...asked } });
@@ -60,7 +60,8 @@ export const credentialStory: Story = async (stage) => {
 
   const revocation = await revocationOf(chain, office.address, [credential.proofrail.serial]);
   if (revocation) await stage.show(client.send(office, "credential/revoke", revocation));
-  await stage.refused("Proving now", "credential_revoked", answerRequest(chain, circuit, bound, holding));
+  stage.say(`The request allows no grace, so passed is ${(await client.read("credential/pass", bound)).hasPassed}`);
+  await stage.refused("Renewing the pass", "credential_revoked", answerRequest(chain, circuit, bound, holding));
   stage.say(`Given the whole credential, the API now says: ${verdict(await desk.verify({ credential }))}`);
 };
 

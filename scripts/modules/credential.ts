@@ -1,3 +1,4 @@
+import { ZeroAddress } from "ethers";
 import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { initializeModule } from "../deploy/solana/initialize.ts";
 import type { DeployerModule } from "./module.ts";
@@ -5,7 +6,7 @@ import type { DeployerModule } from "./module.ts";
 export const credential: DeployerModule = {
   contract: {
     artifact: () => readArtifact("contracts/credential/Credential"),
-    args: ({ verifier }, keyId) => [verifier, keyId],
+    args: ({ verifier, credential: replaced }, keyId) => [verifier, keyId, replaced ?? ZeroAddress],
   },
   program: { path: "programs/bin/credential.so", initialize: initializeModule },
   localSettings: ({ credentials }) => ({

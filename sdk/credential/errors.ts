@@ -14,7 +14,7 @@ export const errors = {
   stale_proof: [422, "the proof is older than the request allows; prove again"],
   proof_from_future: [422, "the proof's time has not come"],
   proof_replayed: [409, "the account has passed with a proof that is no older"],
-  nullifier_used: [409, "the credential has been used in this scope"],
+  nullifier_used: [409, "the credential has been used in this scope, by another account or for another request"],
   invalid_proof: [422, "the proof is not an answer to this request for this account"],
   not_passed: [404, "the account has not passed the request"],
   input_out_of_field: [400, "a public input is at or above the field order"],
@@ -26,6 +26,7 @@ export const errors = {
   invalid_signature: [403, "the signature is not the signer's, or not of these fields"],
   authorization_expired: [422, "the authorization's deadline has passed"],
   nonce_used: [409, "the authorization has been used or cancelled"],
+  registry_elsewhere: [409, "issuers and requests are in the contract that this one replaced; use the latest manifest"],
   // The SDK's and the relayer's own.
   invalid_claims: [400, "the claims cannot go into a credential"],
   invalid_condition: [400, "the condition cannot be asked"],

@@ -1,18 +1,11 @@
+import { fetchPass } from "./pass.ts";
 import { z } from "zod";
 import { listOf } from "../client/api.ts";
 import { countedPage, cursorField, limitField } from "../client/paging.ts";
 import { defineRead } from "../modules/module.ts";
 import { requestIdField } from "./fields.ts";
 import { disclosedNames, requestSchema } from "./request.ts";
-import {
-  fetchCredentialKeyId,
-  fetchIssuer,
-  fetchPass,
-  fetchRequest,
-  fetchRevocations,
-  issuerSchema,
-  revocationSchema,
-} from "./state.ts";
+import { fetchCredentialKeyId, fetchIssuer, fetchRequest, fetchRevocations, issuerSchema, revocationSchema } from "./state.ts";
 import { disclosedSchema, readDisclosed } from "./values.ts";
 
 export const key = defineRead({
@@ -55,10 +48,10 @@ export const pass = defineRead({
   path: "requests/{requestId}/passes/{account}",
   input: (address) => ({ requestId: requestIdField, account: address }),
   output: z.object({
-    hasPassed: z.boolean().describe("False too once the pass has expired"),
+    hasPassed: z.boolean().describe("False too once the pass has ended; a new proof renews it"),
     issuer: z.string().nullable(),
     provedAt: z.int().nullable(),
-    expiresAt: z.int().nullable(),
+    expiresAt: z.int().nullable().describe("A revocation brings it forward. Null too once its key is retired"),
     disclosed: z.record(z.string(), disclosedSchema).describe("By the claim's path, or the output's name"),
     selfDeclared: z
       .array(z.string())

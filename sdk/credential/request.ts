@@ -1,4 +1,5 @@
 // A request as the chains store it.
+import { registryOf } from "./registry.ts";
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
 import { fromHex, type Hex, keccak, toWords, ZERO_HASH } from "../crypto/bytes.ts";
@@ -34,7 +35,7 @@ export const requestShape = (address: AddressSchema, usualProofAge: number) => (
   ...queryShape,
   maxProofAge: durationField(`Seconds for which a proof counts; by default, ${usualProofAge}`).default(usualProofAge),
   maxRootAge: integerField(
-    `Seconds for which a revocation root counts once its issuer has replaced it; by default, ${USUAL_ROOT_AGE}`,
+    `Seconds for which a revocation root, and a pass under it, counts once its issuer has replaced it; by default, ${USUAL_ROOT_AGE}`,
     0,
     2 ** 32 - 1,
   ).default(USUAL_ROOT_AGE),
@@ -75,7 +76,7 @@ type Asked = Query | Pick<PolicyTerms, "policy" | "scope">;
 
 /** Scopes are an owner's own, on one chain. */
 function askerOf(deployment: Deployment, owner: string): Uint8Array {
-  return concatBytes(moduleWords(deployment, "credential"), addressWords(deployment.family, owner));
+  return concatBytes(moduleWords(registryOf(deployment), "credential"), addressWords(deployment.family, owner));
 }
 
 export function requestScope(deployment: Deployment, { owner, scope }: { owner: string; scope?: string }): bigint {
@@ -109,7 +110,7 @@ export function storeRequest(
 
 export function requestIdOf(deployment: Deployment, { owner, terms, document }: StoredRequest): Hex {
   return keccak(
-    moduleWords(deployment, "credential"),
+    moduleWords(registryOf(deployment), "credential"),
     addressWords(deployment.family, owner),
     toWords([terms.digest, terms.maxProofAge, terms.maxRootAge, terms.circuitKeyId].map(BigInt)),
     fromHex(keccak(document)),

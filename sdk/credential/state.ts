@@ -5,7 +5,7 @@ import { fromHex, type Hex } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
 import { refusal } from "../modules/module.ts";
 import { decimal } from "../parsing/schema.ts";
-import { configAddress, issuerAddress, passAddress, requestAddress, revocationAddress } from "./accounts.ts";
+import { configAddress, issuerAddress, requestAddress, revocationAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
 import { didOf } from "./keys.ts";
 import { type CredentialRequest, readRequest, type StoredRequest } from "./request.ts";
@@ -31,14 +31,6 @@ export const revocationSchema = z.object({
   serials: z.array(decimal),
 });
 export type Revocation = z.infer<typeof revocationSchema>;
-
-export interface Pass {
-  issuer: string;
-  provedAt: number;
-  expiresAt: number;
-  hasPassed: boolean;
-  disclosed: bigint[];
-}
 
 export function fetchCredentialKeyId(chain: Chain): Promise<Hex> {
   return chain.match({
@@ -119,17 +111,4 @@ export async function fetchRequest(chain: Chain, requestId: string): Promise<Cre
   const stored = await findStoredRequest(chain, requestId);
   if (!stored) throw refusal(errors, "unknown_request", { requestId });
   return readRequest(chain.deployment, requestId, stored);
-}
-
-/** The account's latest, expired or not. */
-export async function fetchPass(chain: Chain, requestId: string, account: string): Promise<Pass | undefined> {
-  type Stored = { issuer: string; provedAt: string; expiresAt: string; disclosed: string[] };
-  const stored = await chain.match<Promise<Stored | undefined>>({
-    evm: (evm) => evm.view("credential", "passOf", requestId, account),
-    solana: (solana) => solana.load("credential", "Pass", passAddress(solana, requestId, account)),
-  });
-  if (!stored || stored.provedAt === "0") return undefined;
-  const [provedAt, expiresAt] = [Number(stored.provedAt), Number(stored.expiresAt)];
-  const hasPassed = (await chain.now()) < expiresAt;
-  return { issuer: stored.issuer, provedAt, expiresAt, hasPassed, disclosed: stored.disclosed.map(BigInt) };
 }

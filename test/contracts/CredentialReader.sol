@@ -11,6 +11,10 @@ contract CredentialReader is CredentialCheck {
 
     constructor(ICredential credential) CredentialCheck(credential) {}
 
+    function renew(bytes32 requestId, bytes32 action, ICredential.Answer calldata answer) external {
+        _useOrRenewAnswer(requestId, msg.sender, action, answer);
+    }
+
     function enter(
         bytes32 requestId,
         bytes32 action,

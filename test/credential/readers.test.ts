@@ -1,9 +1,10 @@
+import { passAccounts } from "../../sdk/credential/pass.ts";
 import { createHash } from "node:crypto";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import { expect } from "chai";
-import { Interface } from "ethers";
+import { Interface, ZeroAddress } from "ethers";
 import { deployContract } from "../../scripts/bench/deploy-contract.ts";
-import { evidenceAccounts, passAddress } from "../../sdk/credential/accounts.ts";
+import { evidenceAccounts } from "../../sdk/credential/accounts.ts";
 import { fromHex, keccak } from "../../sdk/crypto/bytes.ts";
 import { sharePayee } from "../../sdk/orderbook/payee-exchange.ts";
 import { readArtifact } from "../../toolchain/contracts/artifact.ts";
@@ -99,13 +100,30 @@ for (const on of chains) {
     });
 
     if (on !== solana)
+      it("lets the account that used a scoped credential answer again where that renews, and no other", async () => {
+        const contract = await deployContract(on.signer(bob), ARTIFACT, on.manifest.contracts.credential);
+        const [requestId, holding] = [await office.ask({ scope: "club" }), office.issue()];
+        const { answer } = await office.answer(requestId, alice, holding, { contract, action: ACTION });
+        function renew(wallet, given, request = requestId) {
+          const data = new Interface(ARTIFACT.abi).encodeFunctionData("renew", [request, ACTION, forChain(given)]);
+          return on.sendRaw(wallet, { evm: () => [{ to: contract, data }] });
+        }
+        await renew(alice, answer);
+        await refused(renew(alice, answer), "proof_replayed");
+        await refused(renew(bob, answer), "nullifier_used");
+        await refused(renew(alice, answer, ACTION), "nullifier_used");
+        await on.advanceTime(2);
+        await renew(alice, (await office.answer(requestId, alice, holding, { contract, action: ACTION })).answer);
+      });
+
+    if (on !== solana)
       it("has a gate that is deployed only with a registered key for nine public inputs", async () => {
         const [artifact, { contracts, circuits }] = [readArtifact("contracts/credential/Credential"), on.manifest];
         for (const [keyId, name] of [
           [ACTION, "UnknownKey"],
           [circuits.payment.keyId, "WrongInputCount"],
         ]) {
-          const { data } = await deployContract(on.signer(bob), artifact, contracts.verifier, keyId).catch((it) => it);
+          const { data } = await deployContract(on.signer(bob), artifact, contracts.verifier, keyId, ZeroAddress).catch((it) => it);
           expect(new Interface(artifact.abi).parseError(data).name).to.equal(name);
         }
       });
@@ -125,8 +143,10 @@ for (const on of chains) {
       const { legs } = await on.client.read("orderbook/quote", { ...asking, passed: requestId });
       expect(legs[0].order).to.include({ orderId: offer.orderId, requestId });
       for (const wallet of [alice, bob]) await market.allow(wallet);
-      const pass = on === solana ? passAddress(on.chain, requestId, alice.address) : undefined;
-      const raw = (wallet, more, order = offer) => market.rawReserve(wallet, order, 10n * UNIT, { pass, ...more });
+      async function raw(wallet, more, order = offer) {
+        const alices = on === solana && (await passAccounts(on.chain, requestId, alice.address));
+        return market.rawReserve(wallet, order, 10n * UNIT, { ...alices, ...more });
+      }
 
       await refused(market.reserve(alice, offer), "not_passed");
       await refused(raw(alice), "not_passed");

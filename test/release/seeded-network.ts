@@ -1,7 +1,7 @@
 // A deployment that is the same on every machine. `deploy` cannot make one: it takes only a circuit's real key, which
 // is random, and it tags the Solana programs with the genesis hash. Both go into addresses, and so into costs.
 import { PublicKey } from "@solana/web3.js";
-import { ContractFactory, toQuantity } from "ethers";
+import { ContractFactory, toQuantity, ZeroAddress } from "ethers";
 import { packagePath } from "../../host/paths.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
 import { connect } from "../../sdk/chains/connect.ts";
@@ -106,7 +106,7 @@ async function deployOnEvm({ deployment, rpc }, rpcUrl, deployer) {
   }
   const verifier = await create("verifier/Verifier");
   await registerKeys(connect({ ...deployment, contracts: { verifier } }, rpcUrl), deployer);
-  const credential = await create("credential/Credential", verifier, CREDENTIAL);
+  const credential = await create("credential/Credential", verifier, CREDENTIAL, ZeroAddress);
   const contracts = {
     verifier,
     credential,

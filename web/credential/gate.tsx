@@ -82,6 +82,7 @@ function Answering({ address: account, kept, requestId }: { address: string; kep
       />
       <Form button="Prove and submit" onSubmit={prove}>
         <p>This browser makes the proof. The chain learns your account, the issuer, and only what the request asks.</p>
+        {pass.provedAt !== null && !pass.hasPassed && <p class="note">Your pass has ended. Prove again to renew it.</p>}
         {stage && <ProofProgress stage={stage} />}
       </Form>
     </div>

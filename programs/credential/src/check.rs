@@ -7,7 +7,7 @@ use solana_keccak_hasher::hashv;
 use verifier::state::Uint256;
 
 use crate::errors::CredentialError;
-use crate::state::{load, Config, Issuer, Request, Revocation, Terms, MAX_DISCLOSED};
+use crate::state::{load, Basis, Config, Issuer, Request, Revocation, Terms, MAX_DISCLOSED};
 
 /// Seconds by which a holder's clock may be ahead of the chain's.
 const CLOCK_DRIFT: u64 = 300;
@@ -52,8 +52,9 @@ pub struct Evidence<'a, 'info> {
 pub struct Checked {
     /// The default key, for a request that has no issuers.
     pub issuer: Pubkey,
-    /// The first second at which the proof is too old for its request.
+    /// The first second at which the proof is too old for its request, or its root was replaced too long ago.
     pub expires_at: u64,
+    pub basis: Basis,
 }
 
 /// An issuer's revocation root at one revision.
@@ -62,13 +63,17 @@ struct Standing {
     root: [u8; 32],
     /// The root times its point of the `credential` circuit's key.
     root_term: [u8; 64],
+    key_epoch: u32,
+    /// The first second at which the root no longer counts.
+    stale_at: u64,
 }
 
 impl Evidence<'_, '_> {
     /// Fails unless the answer holds now.
     ///
     /// It stores nothing. Refuse a replay by requiring each account's `proved_at` to rise, and keep each nullifier
-    /// that is not zero.
+    /// that is not zero, with its request and its account. Refuse it from any other; take it from the same again where
+    /// an answer renews access, and not where it does something once, such as a vote.
     #[inline(never)]
     pub fn check(&self, binding: &Binding, answer: &Answer) -> Result<Checked> {
         let config: Config = load(self.config).ok_or(CredentialError::UnknownKey)?;
@@ -76,7 +81,7 @@ impl Evidence<'_, '_> {
         let Request { terms, folded, key, .. } =
             load(self.request).filter(is_named).ok_or(CredentialError::UnknownRequest)?;
         let now = now()?;
-        let Standing { issuer, root, root_term } = self.accepted_standing(&terms, answer, now)?;
+        let Standing { issuer, root, root_term, key_epoch, stale_at } = self.accepted_standing(&terms, answer, now)?;
         require!(answer.proved_at <= now + CLOCK_DRIFT, CredentialError::ProofFromFuture);
         let expires_at = answer.proved_at + u64::from(terms.max_proof_age);
         require!(now < expires_at, CredentialError::StaleProof);
@@ -96,14 +101,17 @@ impl Evidence<'_, '_> {
         };
         let folded = fold_term(folded, root_term).map_err(CredentialError::from)?;
         check_proof(key, &folded, &inputs, &answer.proof).map_err(CredentialError::from)?;
-        Ok(Checked { issuer, expires_at })
+        let Answer { key_id, revision, .. } = *answer;
+        let basis = Basis { key_id, key_epoch, revision, max_root_age: terms.max_root_age };
+        Ok(Checked { issuer, expires_at: expires_at.min(stale_at), basis })
     }
 
     /// Fails unless the request lists the answer's issuer, or neither has one.
     fn accepted_standing(&self, terms: &Terms, answer: &Answer, now: u64) -> Result<Standing> {
         if terms.issuers.is_empty() {
             require!(answer.key_id == [0; 20] && answer.revision == 0, CredentialError::UntrustedIssuer);
-            return Ok(Standing { issuer: Pubkey::default(), root: ZERO, root_term: [0; 64] });
+            let issuer = Pubkey::default();
+            return Ok(Standing { issuer, root: ZERO, root_term: [0; 64], key_epoch: 0, stale_at: u64::MAX });
         }
         let standing = self.standing(answer, terms.max_root_age, now)?;
         require!(terms.issuers.contains(&standing.issuer), CredentialError::UntrustedIssuer);
@@ -112,16 +120,23 @@ impl Evidence<'_, '_> {
 
     /// Fails unless the answer's key is its issuer's, and its revision is recent enough.
     fn standing(&self, answer: &Answer, max_root_age: u32, now: u64) -> Result<Standing> {
-        let has_key = |it: &Issuer| it.place_of(&answer.key_id).is_some();
-        let Issuer { issuer, root, root_term, revision, .. } =
-            load(self.issuer_record).filter(has_key).ok_or(CredentialError::UnknownIssuerKey)?;
+        let record: Issuer = load(self.issuer_record).ok_or(CredentialError::UnknownIssuerKey)?;
+        let key_epoch = record.epoch_of(self.issuer_record, &answer.key_id).ok_or(CredentialError::UnknownIssuerKey)?;
+        let Issuer { issuer, root, root_term, revision, .. } = record;
         if answer.revision == revision {
-            return Ok(Standing { issuer, root: root.bytes, root_term });
+            return Ok(Standing { issuer, root: root.bytes, root_term, key_epoch, stale_at: u64::MAX });
         }
         let ended_it = |it: &Revocation| it.issuer == issuer && it.revision == answer.revision;
         let ending = load(self.revocation).filter(ended_it).ok_or(CredentialError::WrongRevision)?;
-        require!(now < ending.revoked_at + u64::from(max_root_age), CredentialError::StaleRoot);
-        Ok(Standing { issuer, root: ending.previous_root.bytes, root_term: ending.previous_root_term })
+        let stale_at = ending.revoked_at + u64::from(max_root_age);
+        require!(now < stale_at, CredentialError::StaleRoot);
+        Ok(Standing {
+            issuer,
+            root: ending.previous_root.bytes,
+            root_term: ending.previous_root_term,
+            key_epoch,
+            stale_at,
+        })
     }
 }
 

@@ -12,6 +12,7 @@ pub mod check;
 pub mod disclosed;
 pub mod errors;
 pub mod events;
+pub mod extension;
 pub mod instructions;
 pub mod state;
 
@@ -35,12 +36,13 @@ pub mod credential {
         instructions::keys::add(ctx, key_id, public_key)
     }
 
-    /// From now on, no credential that the key signed is accepted as the issuer's. Passes that were given stand.
+    /// From now on, no credential that the key signed is accepted as the issuer's. Its passes end for good.
     pub fn retire_key(ctx: Context<ChangeKeys>, key_id: [u8; 20]) -> Result<()> {
         instructions::keys::retire(ctx, key_id)
     }
 
     /// Revokes 1 to 64 credentials. `root` is the issuer's word, and `revision` the one that it was computed from.
+    /// Each of the issuer's passes then ends after its request's `max_root_age`, unless it is renewed.
     pub fn revoke(ctx: Context<Revoke>, serials: Vec<u64>, root: Uint256, revision: u32) -> Result<()> {
         instructions::revoke::handle(ctx, serials, root, revision)
     }
@@ -50,7 +52,8 @@ pub mod credential {
         instructions::set_request::handle(ctx, request_id, terms, document)
     }
 
-    /// Records that `account` has passed. The proof must be later than its last for this request.
+    /// Records that `account` has passed. The proof must be later than its last for this request. A nullifier can be
+    /// used again only to renew the pass that it gave.
     pub fn submit(ctx: Context<Submit>, answer: Answer) -> Result<()> {
         instructions::submit::handle(ctx, answer)
     }

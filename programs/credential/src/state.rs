@@ -6,6 +6,7 @@ use proofrail_common::now;
 use verifier::state::{Uint256, VerificationKey};
 
 use crate::errors::CredentialError;
+use crate::extension::Extension;
 
 pub const FORMAT: u8 = 1;
 pub const FIXED_INPUTS: usize = 5;
@@ -54,6 +55,24 @@ impl Issuer {
     pub(crate) fn place_of(&self, key_id: &[u8; 20]) -> Option<usize> {
         self.keys.iter().position(|key| key.key_id == *key_id)
     }
+
+    /// Nothing, for a key that the issuer does not have. `record` is this issuer's account.
+    pub(crate) fn epoch_of(&self, record: &AccountInfo, key_id: &[u8; 20]) -> Option<u32> {
+        Some(KeyEpochs::read(record).unwrap_or_default().of_keys[self.place_of(key_id)?])
+    }
+}
+
+/// After an [`Issuer`]. Each key that is added gets the next epoch, and a pass counts only in the epoch in which it was
+/// given. The keys of an issuer of format 1 are in epoch zero.
+#[derive(AnchorSerialize, AnchorDeserialize, Default, InitSpace)]
+pub struct KeyEpochs {
+    pub latest: u32,
+    /// In the order of `Issuer::keys`.
+    pub of_keys: [u32; MAX_KEYS],
+}
+
+impl Extension for KeyEpochs {
+    const START: usize = Issuer::SPACE;
 }
 
 /// At `["revocation", issuer, revision]`, the number in 4 big-endian bytes: what ended that revision.
@@ -80,7 +99,7 @@ pub struct Terms {
     pub digest: Uint256,
     /// Seconds from a proof's own time for which it is accepted, and its account has passed.
     pub max_proof_age: u32,
-    /// Seconds for which a revocation root is still accepted once its issuer has replaced it.
+    /// Seconds for which a revocation root, and a pass under it, still counts once its issuer has replaced it.
     pub max_root_age: u32,
     /// Zero for the `credential` circuit. Or a key of the `verifier` program with the same inputs, such as a policy's.
     pub circuit_key_id: [u8; 32],
@@ -124,7 +143,7 @@ pub struct Pass {
     pub request_id: [u8; 32],
     pub issuer: Pubkey,
     pub proved_at: u64,
-    /// The first second at which it no longer counts.
+    /// The first second at which it no longer counts, unless its issuer ends it sooner: ask [`Pass::load`].
     pub expires_at: u64,
     /// One for each condition that discloses a claim, in order. See [`crate::disclosed`].
     pub disclosed: Vec<Uint256>,
@@ -133,12 +152,56 @@ pub struct Pass {
 impl Pass {
     pub const SPACE: usize = 8 + 1 + 3 * 32 + 2 * 8 + 4 + 32 * MAX_DISCLOSED;
 
-    /// Fails unless `pass` shows that `account` has passed this request, and it has not expired.
+    /// Fails unless `accounts` show that `account` has a pass for this request, and that it counts now.
     /// Take `request_id` from your own state, never from your caller.
-    pub fn load(pass: &AccountInfo, request_id: &[u8; 32], account: &Pubkey) -> Result<Self> {
+    pub fn load(accounts: &PassAccounts, request_id: &[u8; 32], account: &Pubkey) -> Result<Self> {
         let now = now()?;
         let counts = |it: &Self| it.request_id == *request_id && it.account == *account && now < it.expires_at;
-        Ok(load(pass).filter(counts).ok_or(CredentialError::NotPassed)?)
+        let pass = load(accounts.pass).filter(counts).ok_or(CredentialError::NotPassed)?;
+        if pass.issuer != Pubkey::default() {
+            // A pass of format 1 does not say which key and root it stands on, so it must be renewed.
+            Basis::read(accounts.pass).ok_or(CredentialError::NotPassed)?.check(accounts, &pass.issuer, now)?;
+        }
+        Ok(pass)
+    }
+}
+
+/// The accounts of this program that show whether a pass counts. Pass them unchecked: each is checked here.
+pub struct PassAccounts<'a, 'info> {
+    pub pass: &'a AccountInfo<'info>,
+    pub issuer_record: &'a AccountInfo<'info>,
+    /// The one at the pass's revision, which does not exist while that is the issuer's latest.
+    pub revocation: &'a AccountInfo<'info>,
+}
+
+/// After a [`Pass`]: the key and the root that it stands on.
+#[derive(AnchorSerialize, AnchorDeserialize, InitSpace)]
+pub struct Basis {
+    pub key_id: [u8; 20],
+    pub key_epoch: u32,
+    pub revision: u32,
+    /// The request's.
+    pub max_root_age: u32,
+}
+
+impl Extension for Basis {
+    const START: usize = Pass::SPACE;
+}
+
+impl Basis {
+    /// Fails if the key has been retired since, or the root was replaced too long ago.
+    fn check(&self, accounts: &PassAccounts, issuer: &Pubkey, now: u64) -> Result<()> {
+        let record: Issuer = load(accounts.issuer_record).ok_or(CredentialError::NotPassed)?;
+        require!(record.issuer == *issuer, CredentialError::NotPassed);
+        let key_epoch = record.epoch_of(accounts.issuer_record, &self.key_id);
+        require!(key_epoch == Some(self.key_epoch), CredentialError::NotPassed);
+        if record.revision == self.revision {
+            return Ok(());
+        }
+        let ended_it = |it: &Revocation| it.issuer == *issuer && it.revision == self.revision;
+        let ending = load(accounts.revocation).filter(ended_it).ok_or(CredentialError::NotPassed)?;
+        require!(now < ending.revoked_at + u64::from(self.max_root_age), CredentialError::NotPassed);
+        Ok(())
     }
 }
 
@@ -148,6 +211,16 @@ impl Pass {
 #[derive(InitSpace)]
 pub struct Nullifier {
     pub format: u8,
+}
+
+/// After a [`Nullifier`]: the one pass that it gave, and can renew.
+#[derive(AnchorSerialize, AnchorDeserialize, InitSpace)]
+pub struct NullifierUse {
+    pub pass: Pubkey,
+}
+
+impl Extension for NullifierUse {
+    const START: usize = 8 + Nullifier::INIT_SPACE;
 }
 
 /// The bytes of a key of the `verifier` program that has the `credential` circuit's inputs.

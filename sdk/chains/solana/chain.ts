@@ -76,6 +76,19 @@ export class SolanaChain implements Chain {
     return account?.owner === program.address ? program.decodeAccount<T>(type, account.data) : undefined;
   }
 
+  /** As `load`, with the bytes that a later format added from `start` on, if the account has them. */
+  async loadExtended<T>(
+    module: string,
+    type: string,
+    address: string,
+    start: number,
+  ): Promise<{ state: T; extension: Buffer | undefined } | undefined> {
+    const [program, account] = [this.program(module), await this.account(address)];
+    if (account?.owner !== program.address) return undefined;
+    const extension = account.data.length > start ? Buffer.from(account.data.subarray(start)) : undefined;
+    return { state: program.decodeAccount<T>(type, account.data), extension };
+  }
+
   /** As `load`, for many. */
   async loadEach<T>(module: string, type: string, addresses: string[]): Promise<(T | undefined)[]> {
     const [program, options] = [this.program(module), { ...CONFIRMED, encoding: "base64" }];

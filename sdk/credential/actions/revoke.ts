@@ -3,7 +3,8 @@ import { defineAction } from "../../modules/module.ts";
 import { fieldElement } from "../../parsing/schema.ts";
 import { configAddress, issuerAddress, revocationAddress } from "../accounts.ts";
 import { revisionField, serialField } from "../fields.ts";
-import { evmStep, solanaStep } from "../step.ts";
+import { registryStep } from "../registry.ts";
+import { solanaStep } from "../step.ts";
 
 const MAX_SERIALS = 64;
 
@@ -21,7 +22,7 @@ export const revoke = defineAction({
   sponsorable: false,
 
   evm: async (chain, { serials, root, revision }) =>
-    evmStep(chain, summarise(serials), "revoke", serials, root, revision),
+    registryStep(chain, summarise(serials), "revoke", serials, root, revision),
 
   async solana(chain, { from, serials, root, revision }) {
     const accounts = {

@@ -1,3 +1,4 @@
+import { checkUpToDate } from "../../deployment/revisions.ts";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import type { EvmChain, EvmStep } from "../../chains/evm/chain.ts";
@@ -17,7 +18,7 @@ import {
   storeRequest,
 } from "../request.ts";
 import { findStoredRequest } from "../state.ts";
-import { evmStep } from "../step.ts";
+import { registryStep } from "../registry.ts";
 
 const USUAL_PROOF_AGE = 86_400;
 /** The account's bytes beside its issuers, its key and its document. */
@@ -34,13 +35,15 @@ const summarise = (request: Terms): string =>
 async function onEvm(chain: EvmChain, owner: string, request: Terms): Promise<EvmStep[]> {
   const stored = storeRequest(chain.deployment, owner, request);
   if (await findStoredRequest(chain, requestIdOf(chain.deployment, stored))) return [];
-  return evmStep(chain, summarise(request), "setRequest", stored.terms, stored.document);
+  checkUpToDate(chain, "credential");
+  return registryStep(chain, summarise(request), "setRequest", stored.terms, stored.document);
 }
 
 async function onSolana(chain: SolanaChain, owner: string, request: Terms): Promise<SolanaStep[]> {
   const stored = storeRequest(chain.deployment, owner, request);
   const [requestId, { terms, document }] = [requestIdOf(chain.deployment, stored), stored];
   if (await findStoredRequest(chain, requestId)) return [];
+  checkUpToDate(chain, "credential");
   const storedKey = "policy" in request ? keyAddress(chain, terms.circuitKeyId) : undefined;
   const accounts = { owner, config: configAddress(chain), storedKey, request: requestAddress(chain, requestId) };
   const { parts, last, buffer } = wholeUpload(chain, owner, {

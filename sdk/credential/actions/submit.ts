@@ -1,3 +1,4 @@
+import { checkUpToDate } from "../../deployment/revisions.ts";
 import { keccak, toWords } from "../../crypto/bytes.ts";
 import { addressWords } from "../../deployment/binding.ts";
 import { proofWords } from "../../groth16/proof.ts";
@@ -8,8 +9,8 @@ import { type CredentialRequest, describeRequest } from "../request.ts";
 import { fetchRequest } from "../state.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
-const PASS_SIZE = 253;
-const NULLIFIER_SIZE = 9;
+const PASS_SIZE = 285;
+const NULLIFIER_SIZE = 41;
 
 const forChain = (answer: ParsedAnswer): object => ({ ...answer, proof: proofWords(answer.proof) });
 
@@ -17,7 +18,7 @@ const summarise = (request: CredentialRequest, account: string): string =>
   `Show, for all to see, that ${account} holds a ${describeRequest(request)}`;
 
 export const submit = defineAction({
-  description: "Answer a request with a proof, so that `from` has passed it",
+  description: "Answer a request with a proof, so that `from` has passed it. A later proof renews the pass",
   input: (address) => ({
     requestId: requestIdField,
     answer: answerSchema(address).describe("From `proofrail credential prove` or `proofrail policy prove`"),
@@ -25,6 +26,7 @@ export const submit = defineAction({
   sponsorable: {
     by: "signature",
     async evm(chain, { requestId, answer }) {
+      checkUpToDate(chain, "credential");
       const { issuer, keyId, revision, provedAt, nullifier, disclosed } = answer;
       const numbers = [keyId, revision, provedAt, nullifier, ...disclosed].map(BigInt);
       return {
@@ -39,10 +41,13 @@ export const submit = defineAction({
     },
   },
 
-  evm: async (chain, { from, requestId, answer }) =>
-    evmStep(chain, summarise(await fetchRequest(chain, requestId), from), "submit", requestId, forChain(answer)),
+  async evm(chain, { from, requestId, answer }) {
+    checkUpToDate(chain, "credential");
+    return evmStep(chain, summarise(await fetchRequest(chain, requestId), from), "submit", requestId, forChain(answer));
+  },
 
   async solana(chain, { from, payer = from, requestId, answer }) {
+    checkUpToDate(chain, "credential");
     const request = await fetchRequest(chain, requestId);
     const keyId = "policy" in request ? request.keyId : undefined;
     const used = answer.nullifier === 0n ? undefined : nullifierAddress(chain, answer.nullifier, keyId);

@@ -1,8 +1,7 @@
 import { ZeroAddress } from "ethers";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
-import { passAddress } from "../../credential/accounts.ts";
-import { fetchPass } from "../../credential/state.ts";
+import { fetchPass, passAccounts } from "../../credential/pass.ts";
 import { defineAction, refusal } from "../../modules/module.ts";
 import { nonceField } from "../../parsing/schema.ts";
 import { amountField } from "../../tokens/amount.ts";
@@ -96,7 +95,7 @@ export const reserve = defineAction({
       payer: from,
       reservation: reservationAddress(chain, reservationId),
       source: associatedAddress(mint, from),
-      pass: order.requestId ? passAddress(chain, order.requestId, buyer ?? from) : undefined,
+      ...(order.requestId && (await passAccounts(chain, order.requestId, from))),
     };
     const args = { reservationId, amount, buyer: buyer ?? from, nonce };
     return solanaStep(chain, summarise(chain, order, amount, recipient), ["reserve", accounts, args]);

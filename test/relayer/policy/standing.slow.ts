@@ -49,7 +49,9 @@ describe("the VC-JWT of a proof about a credential", () => {
       expect(await rig.anonymous.status(retired.hash)).to.include({ status: "active" });
       await on.client.send(office.wallet, "credential/retire-key", { keyId: office.key.registration.keyId });
       await expectRevoked(retired, /has retired its key/);
-      await withoutStanding(retired);
+      await on.client.send(office.wallet, "credential/add-key", office.key.registration);
       await eventually(async () => /retired/.test((await rig.anonymous.status(retired.hash)).reason));
+      await withoutStanding(retired);
+      await expectRevoked(retired, /has retired its key/);
     });
 });

@@ -1,15 +1,23 @@
 use anchor_lang::prelude::*;
+use verifier::state::existing_or;
 
 use crate::errors::CredentialError;
 use crate::events::{KeyAdded, KeyRetired};
-use crate::state::{Issuer, IssuerKey, FORMAT, MAX_KEYS};
+use crate::extension::{Extension, EXTENDED};
+use crate::state::{Issuer, IssuerKey, KeyEpochs, MAX_KEYS};
 
 #[event_cpi]
 #[derive(Accounts)]
 pub struct ChangeKeys<'info> {
     #[account(mut)]
     pub issuer: Signer<'info>,
-    #[account(init_if_needed, payer = issuer, space = Issuer::SPACE, seeds = [b"issuer", issuer.key().as_ref()], bump)]
+    #[account(
+        init_if_needed,
+        payer = issuer,
+        space = existing_or(issuer_record, KeyEpochs::END),
+        seeds = [b"issuer", issuer.key().as_ref()],
+        bump,
+    )]
     pub issuer_record: Account<'info, Issuer>,
     pub system_program: Program<'info, System>,
 }
@@ -19,7 +27,12 @@ pub fn add(ctx: Context<ChangeKeys>, key_id: [u8; 20], public_key: [u8; 32]) -> 
     require!(record.place_of(&key_id).is_none(), CredentialError::IssuerKeyExists);
     require!(record.keys.len() < MAX_KEYS, CredentialError::TooManyKeys);
 
-    (record.format, record.issuer) = (FORMAT, issuer);
+    let mut epochs = KeyEpochs::read(&record.to_account_info()).unwrap_or_default();
+    epochs.latest += 1;
+    epochs.of_keys[record.keys.len()] = epochs.latest;
+    epochs.write(&record.to_account_info(), &ctx.accounts.issuer)?;
+    record.format = EXTENDED;
+    record.issuer = issuer;
     record.keys.push(IssuerKey { key_id, public_key });
     emit_cpi!(KeyAdded { issuer, key_id, public_key });
     Ok(())
@@ -30,6 +43,10 @@ pub fn retire(ctx: Context<ChangeKeys>, key_id: [u8; 20]) -> Result<()> {
     let place = record.place_of(&key_id).ok_or(CredentialError::UnknownIssuerKey)?;
 
     record.keys.swap_remove(place);
+    if let Some(mut epochs) = KeyEpochs::read(&record.to_account_info()) {
+        epochs.of_keys[place] = epochs.of_keys[record.keys.len()];
+        epochs.write(&record.to_account_info(), &ctx.accounts.issuer)?;
+    }
     emit_cpi!(KeyRetired { issuer, key_id });
     Ok(())
 }

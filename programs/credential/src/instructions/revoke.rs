@@ -5,7 +5,8 @@ use verifier::state::{existing_or, Uint256};
 
 use crate::errors::CredentialError;
 use crate::events::Revoked;
-use crate::state::{Config, Issuer, Revocation, FORMAT};
+use crate::extension::{Extension, EXTENDED};
+use crate::state::{Config, Issuer, KeyEpochs, Revocation, FORMAT};
 
 const MAX_SERIALS: usize = 64;
 /// The circuit's tree has 2^20 leaves, and n serials leave n + 1 runs between them.
@@ -18,7 +19,13 @@ pub struct Revoke<'info> {
     #[account(mut)]
     pub issuer: Signer<'info>,
     pub config: Box<Account<'info, Config>>,
-    #[account(init_if_needed, payer = issuer, space = Issuer::SPACE, seeds = [b"issuer", issuer.key().as_ref()], bump)]
+    #[account(
+        init_if_needed,
+        payer = issuer,
+        space = existing_or(issuer_record, KeyEpochs::END),
+        seeds = [b"issuer", issuer.key().as_ref()],
+        bump,
+    )]
     pub issuer_record: Account<'info, Issuer>,
     #[account(
         init_if_needed,
@@ -49,7 +56,10 @@ pub fn handle(ctx: Context<Revoke>, serials: Vec<u64>, root: Uint256, revision: 
         revoked_at: now()?,
         serials: serials.clone(),
     });
-    (record.format, record.issuer) = (FORMAT, issuer);
+    if record.format == 0 {
+        record.format = EXTENDED;
+        record.issuer = issuer;
+    }
     (record.root, record.revision, record.revoked_count) = (root, revision + 1, count as u32);
     record.root_term = input_term(&config.key, 1, root.bytes).map_err(CredentialError::from)?;
     emit_cpi!(Revoked { issuer, revision: revision + 1, root, serials });

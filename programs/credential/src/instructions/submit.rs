@@ -1,9 +1,11 @@
 use anchor_lang::prelude::*;
+use verifier::state::existing_or;
 
 use crate::check::{Answer, Binding, Checked, Evidence};
 use crate::errors::CredentialError;
 use crate::events::Passed;
-use crate::state::{Nullifier, Pass, Request, FORMAT};
+use crate::extension::{Extension, EXTENDED};
+use crate::state::{Basis, Nullifier, NullifierUse, Pass, Request, FORMAT};
 
 #[event_cpi]
 #[derive(Accounts)]
@@ -24,7 +26,7 @@ pub struct Submit<'info> {
     #[account(
         init_if_needed,
         payer = payer,
-        space = Pass::SPACE,
+        space = existing_or(pass, Basis::END),
         seeds = [b"pass", request.request_id.as_ref(), account.key().as_ref()],
         bump,
     )]
@@ -33,7 +35,7 @@ pub struct Submit<'info> {
     #[account(
         init_if_needed,
         payer = payer,
-        space = 8 + Nullifier::INIT_SPACE,
+        space = existing_or(used, NullifierUse::END),
         seeds = [b"nullifier", request.terms.circuit_key_id.as_ref(), answer.nullifier.bytes.as_ref()],
         bump,
     )]
@@ -42,21 +44,41 @@ pub struct Submit<'info> {
 }
 
 pub fn handle(ctx: Context<Submit>, answer: Answer) -> Result<()> {
-    let Submit { account, config, request, issuer_record, revocation, pass, used, .. } = &mut *ctx.accounts;
+    let Submit { payer, account, config, request, issuer_record, revocation, pass, used, .. } = &mut *ctx.accounts;
     let (account, request_id) = (account.key(), request.request_id);
     require!(used.is_some() == (answer.nullifier.bytes != [0; 32]), CredentialError::InvalidProof);
     if let Some(used) = used {
-        require!(used.format == 0, CredentialError::NullifierUsed);
-        used.format = FORMAT;
+        use_nullifier(used, pass, payer)?;
     }
     require!(answer.proved_at > pass.proved_at, CredentialError::ProofReplayed);
     let binding = Binding { program: &crate::ID, account: &account, request_id: &request_id, action: &[0; 32] };
     let evidence = Evidence { config, request: &request.to_account_info(), issuer_record, revocation };
-    let Checked { issuer, expires_at } = evidence.check(&binding, &answer)?;
+    let Checked { issuer, expires_at, basis } = evidence.check(&binding, &answer)?;
 
     let Answer { proved_at, nullifier, disclosed, .. } = answer;
     let claims = disclosed.clone();
-    pass.set_inner(Pass { format: FORMAT, account, request_id, issuer, proved_at, expires_at, disclosed: claims });
+    basis.write(&pass.to_account_info(), payer)?;
+    pass.set_inner(Pass { format: EXTENDED, account, request_id, issuer, proved_at, expires_at, disclosed: claims });
     emit_cpi!(Passed { request_id, account, issuer, proved_at, nullifier, disclosed });
     Ok(())
+}
+
+/// Fails unless the nullifier is new, or renews the pass that it gave.
+fn use_nullifier<'info>(
+    used: &mut Account<'info, Nullifier>,
+    pass: &Account<'info, Pass>,
+    payer: &AccountInfo<'info>,
+) -> Result<()> {
+    let account = used.to_account_info();
+    if used.format == EXTENDED {
+        let given = NullifierUse::read(&account).map(|it| it.pass);
+        require!(given == Some(pass.key()), CredentialError::NullifierUsed);
+        return Ok(());
+    }
+    if used.format == FORMAT {
+        // Format 1 did not record whose a nullifier is. Each pass of that format may take over one.
+        require!(pass.format == FORMAT, CredentialError::NullifierUsed);
+    }
+    used.format = EXTENDED;
+    NullifierUse { pass: pass.key() }.write(&account, payer)
 }

@@ -1,6 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
-use credential::state::Pass;
+use credential::state::{Pass, PassAccounts};
 use proofrail_common::tokens::{associated_address, can_receive, Transfer};
 use proofrail_common::{now, word};
 use solana_keccak_hasher::hashv;
@@ -39,6 +39,10 @@ pub struct Reserve<'info> {
     pub system_program: Program<'info, System>,
     /// CHECK: the buyer's, for an order that names a request. `Pass::load` checks its owner, type, request and account.
     pub pass: Option<UncheckedAccount<'info>>,
+    /// CHECK: by `Pass::load`.
+    pub issuer_record: Option<UncheckedAccount<'info>>,
+    /// CHECK: by `Pass::load`.
+    pub revocation: Option<UncheckedAccount<'info>>,
 }
 
 pub fn handle(
@@ -48,8 +52,20 @@ pub fn handle(
     buyer: Pubkey,
     nonce: [u8; 32],
 ) -> Result<()> {
-    let Reserve { payer, config, order, reservation, token, escrow, source, token_program, pass, .. } =
-        &mut *ctx.accounts;
+    let Reserve {
+        payer,
+        config,
+        order,
+        reservation,
+        token,
+        escrow,
+        source,
+        token_program,
+        pass,
+        issuer_record,
+        revocation,
+        ..
+    } = &mut *ctx.accounts;
     let (order_id, now) = (order.order_id, now()?);
     order.check_open()?;
     // A buyer has no say in the first part, so no grinding gives one reference on two deployments.
@@ -66,8 +82,11 @@ pub fn handle(
     if order.request_id != [0; 32] {
         // Or anyone could trade in the name of one who has passed.
         require_keys_eq!(payer.key(), buyer, OrderbookError::NotBuyer);
-        let has_passed = |pass: &UncheckedAccount| Pass::load(pass, &order.request_id, &buyer).is_ok();
-        require!(pass.as_ref().is_some_and(has_passed), OrderbookError::NotPassed);
+        let (Some(pass), Some(issuer_record), Some(revocation)) = (pass, issuer_record, revocation) else {
+            return err!(OrderbookError::NotPassed);
+        };
+        let accounts = PassAccounts { pass, issuer_record, revocation };
+        require!(Pass::load(&accounts, &order.request_id, &buyer).is_ok(), OrderbookError::NotPassed);
     }
 
     let fiat_amount = fiat_rounded_up(amount, order.rate, order.decimals)?;
