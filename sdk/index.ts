@@ -60,6 +60,7 @@ export { type Verdict, verifyProof } from "./groth16/verify.ts";
 export type { ActionFields, ActionName, ReadFields, ReadName, ReadResult } from "./modules/list.ts";
 export { prepareAction, runRead } from "./modules/perform.ts";
 export { AttestorClient, type AttestorInfo, type Evidence } from "./orderbook/attestor-client.ts";
+export { bondFor } from "./orderbook/bond.ts";
 export { type Payee, payeeCommitment } from "./orderbook/payee.ts";
 export {
   checkPayee,

@@ -11,6 +11,8 @@ library OrderTerms {
     uint256 private constant MIN_WINDOW = 15 minutes;
     uint256 private constant MAX_WINDOW = 14 days;
     uint256 private constant MAX_METHOD_LENGTH = 32;
+    /// A bond is at most this part of what it reserves: 5%.
+    uint256 private constant BOND_DIVISOR = 20;
 
     function check(IOrderbook.Terms calldata terms, uint8 decimals) internal view {
         if (terms.amount == 0) revert IOrderbook.ZeroAmount();
@@ -18,7 +20,7 @@ library OrderTerms {
         if (!_isMethod(bytes(terms.method))) revert IOrderbook.InvalidMethod();
         if (terms.rate == 0) revert IOrderbook.InvalidPrice();
         if (terms.minFill == 0 || terms.minFill > terms.amount) revert IOrderbook.InvalidMinFill();
-        if (terms.bond == 0) revert IOrderbook.InvalidBond();
+        if (terms.bond == 0 || terms.bond > terms.minFill / BOND_DIVISOR) revert IOrderbook.InvalidBond();
         if (terms.paymentWindow < MIN_WINDOW || terms.paymentWindow > MAX_WINDOW) revert IOrderbook.InvalidWindow();
         if (terms.expiresAt != 0 && terms.expiresAt <= block.timestamp) revert IOrderbook.InvalidDeadline();
         // No proof could ever fill the order.
@@ -31,6 +33,11 @@ library OrderTerms {
         uint256 fiat = Math.ceilDiv(uint256(amount) * rate, 10 ** (decimals + RATE_DECIMALS));
         if (fiat > type(uint48).max) revert IOrderbook.AmountTooLarge();
         return uint48(fiat);
+    }
+
+    /// @return The same share of `amount` as the order's bond is of its smallest fill, and never zero.
+    function bondRoundedUp(IOrderbook.Order storage order, uint128 amount) internal view returns (uint128) {
+        return uint128(Math.ceilDiv(uint256(order.bond) * amount, order.minFill));
     }
 
     /// @notice The circuit's public input of that name. Its 248 bits are below the field order.

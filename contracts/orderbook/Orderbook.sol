@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {IERC20} from "@openzeppelin/contracts/token/ERC20/IERC20.sol";
+import {SafeERC20} from "@openzeppelin/contracts/token/ERC20/utils/SafeERC20.sol";
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 import {ReentrancyGuardTransient} from "@openzeppelin/contracts/utils/ReentrancyGuardTransient.sol";
 import {ICredential} from "../credential/ICredential.sol";
@@ -16,8 +18,9 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
     using Escrow for Escrow.Books;
     using OrderTerms for Terms;
 
-    /// For one who paid in the window's last second to get a receipt and prove it.
-    uint256 private constant GRACE = 1 hours;
+    /// For one who paid in the window's last second: a day in which no receipt may be had, and an hour to prove.
+    uint256 private constant GRACE = 25 hours;
+    uint8 private constant REVISION = 2;
     uint256 private constant MAX_DECIMALS = 24;
     uint256 private constant PUBLIC_INPUTS = 4;
 
@@ -31,6 +34,9 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
     mapping(address seller => bytes32[]) private _orderIds;
     mapping(bytes15 reservationId => Reservation) private _reservations;
     mapping(uint256 nullifier => bool) private _isUsed;
+    mapping(bytes15 reservationId => Details) private _details;
+    mapping(bytes8 code => bytes15 reservationId) private _reservationIds;
+    uint32 private _reservationCount;
 
     error UnknownKey(bytes32 keyId);
 
@@ -66,18 +72,19 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
         order.requestId = terms.requestId;
         _orderIds[msg.sender].push(orderId);
         emit OrderCreated(orderId, msg.sender, decimals, terms);
+        emit OrderRevision(orderId, REVISION);
         _books.pull(terms.token, terms.amount);
     }
 
     /// @inheritdoc IOrderbook
     function cancel(bytes32 orderId) external nonReentrant {
-        Order storage order = _openOrder(orderId);
-        if (msg.sender != order.seller) revert NotSeller();
+        _cancel(orderId, msg.sender);
+    }
 
-        uint128 returned = _available(order);
-        order.isCancelled = true;
-        emit OrderCancelled(orderId, msg.sender, returned);
-        _books.pay(order.token, msg.sender, returned);
+    /// @inheritdoc IOrderbook
+    function cancelTo(bytes32 orderId, address to) external nonReentrant {
+        Escrow.checkRecipient(to, _orders[orderId].token);
+        _cancel(orderId, to);
     }
 
     /// @inheritdoc IOrderbook
@@ -99,53 +106,71 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
 
         uint48 fiatAmount = OrderTerms.fiatRoundedUp(amount, order.rate, order.decimals);
         uint40 payBy = uint40(block.timestamp) + order.paymentWindow;
+        uint128 bond = OrderTerms.bondRoundedUp(order, amount);
         order.reserved += amount;
-        _reservations[reservationId] = Reservation(buyer, State.Live, fiatAmount, payBy, orderId, amount, order.bond);
+        _reservations[reservationId] = Reservation(buyer, State.Live, fiatAmount, payBy, orderId, amount, bond);
         emit Reserved(reservationId, orderId, buyer, order.seller, amount, fiatAmount, payBy);
-        _books.pull(order.token, order.bond);
+        emit Referenced(reservationId, orderId, _giveCode(reservationId), bond);
+        _books.pull(order.token, bond);
     }
 
     /// @inheritdoc IOrderbook
     function fill(bytes15 reservationId, uint256[8] calldata proof, uint256 nullifier) external nonReentrant {
-        (Reservation storage it, Order storage order) = _liveReservation(reservationId);
-        if (_isUsed[nullifier]) revert PaymentUsed(nullifier);
+        _fill(reservationId, proof, nullifier, _reservations[reservationId].buyer);
+    }
 
-        uint256[] memory inputs = new uint256[](PUBLIC_INPUTS);
-        (inputs[0], inputs[1], inputs[2]) = (nullifier, order.payee, order.rail);
-        inputs[3] = (uint256(uint120(reservationId)) << 128) | (uint256(it.fiatAmount) << 80)
-            | (uint256(it.payBy - order.paymentWindow) << 40) | it.payBy;
-        if (!Groth16.verify(CodeStore.read(KEY), proof, inputs)) revert InvalidProof();
-
-        _isUsed[nullifier] = true;
-        emit Filled(reservationId, it.orderId, it.buyer, it.amount, nullifier);
-        _endPaid(it, order, State.Filled);
+    /// @inheritdoc IOrderbook
+    function fillTo(bytes15 reservationId, uint256[8] calldata proof, uint256 nullifier, address to)
+        external
+        nonReentrant
+    {
+        (Reservation storage reservation, Order storage order) = _liveReservation(reservationId);
+        if (msg.sender != reservation.buyer) revert NotBuyer();
+        Escrow.checkRecipient(to, order.token);
+        _fill(reservationId, proof, nullifier, to);
     }
 
     /// @inheritdoc IOrderbook
     function release(bytes15 reservationId) external nonReentrant {
-        (Reservation storage it, Order storage order) = _liveReservation(reservationId);
+        (Reservation storage reservation, Order storage order) = _liveReservation(reservationId);
         if (msg.sender != order.seller) revert NotSeller();
 
-        emit Released(reservationId, it.orderId, it.buyer, it.amount);
-        _endPaid(it, order, State.Released);
+        emit Released(reservationId, reservation.orderId, reservation.buyer, reservation.amount);
+        _payOrWithhold(reservationId, order.token, reservation.buyer, _endPaid(reservation, order, State.Released));
     }
 
     /// @inheritdoc IOrderbook
     function giveUp(bytes15 reservationId) external nonReentrant {
-        (Reservation storage it, Order storage order) = _liveReservation(reservationId);
-        if (msg.sender != it.buyer) revert NotBuyer();
+        _giveUp(reservationId, msg.sender);
+    }
 
-        emit GivenUp(reservationId, it.orderId, it.buyer, it.amount);
-        _endUnpaid(it, order, State.GivenUp);
+    /// @inheritdoc IOrderbook
+    function giveUpTo(bytes15 reservationId, address to) external nonReentrant {
+        Escrow.checkRecipient(to, _orders[_reservations[reservationId].orderId].token);
+        _giveUp(reservationId, to);
     }
 
     /// @inheritdoc IOrderbook
     function lapse(bytes15 reservationId) external nonReentrant {
-        (Reservation storage it, Order storage order) = _liveReservation(reservationId);
-        if (block.timestamp < it.payBy + GRACE) revert ReservationLive(it.payBy + GRACE);
+        (Reservation storage reservation, Order storage order) = _liveReservation(reservationId);
+        uint256 deadline = reservation.payBy + GRACE;
+        if (block.timestamp < deadline) revert ReservationLive(deadline);
 
-        emit Lapsed(reservationId, it.orderId, it.buyer, it.amount);
-        _endUnpaid(it, order, State.Lapsed);
+        emit Lapsed(reservationId, reservation.orderId, reservation.buyer, reservation.amount);
+        _endUnpaid(reservationId, order, State.Lapsed, reservation.bond);
+    }
+
+    /// @inheritdoc IOrderbook
+    function claim(bytes15 reservationId, address to) external nonReentrant {
+        if (msg.sender != _details[reservationId].unclaimedBy) revert NothingToClaim();
+        Reservation storage reservation = _reservations[reservationId];
+        address token = _orders[reservation.orderId].token;
+        Escrow.checkRecipient(to, token);
+
+        delete _details[reservationId].unclaimedBy;
+        emit Claimed(reservationId, reservation.orderId, msg.sender);
+        uint256 bond = reservation.state == State.Released ? reservation.bond : 0;
+        _books.pay(token, to, reservation.amount + bond);
     }
 
     /// @inheritdoc IOrderbook
@@ -168,6 +193,16 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
     }
 
     /// @inheritdoc IOrderbook
+    function detailsOf(bytes15 reservationId) external view returns (Details memory) {
+        return _details[reservationId];
+    }
+
+    /// @inheritdoc IOrderbook
+    function reservationIdOf(bytes8 code) external view returns (bytes15) {
+        return _reservationIds[code];
+    }
+
+    /// @inheritdoc IOrderbook
     function totalOf(address token) external view returns (uint256) {
         return _books.owed[token];
     }
@@ -177,16 +212,74 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
         return KEY_ID;
     }
 
-    function _endPaid(Reservation storage it, Order storage order, State state) private {
-        it.state = state;
-        (order.filled, order.reserved) = (order.filled + it.amount, order.reserved - it.amount);
-        _books.pay(order.token, it.buyer, uint256(it.amount) + it.bond);
+    function _cancel(bytes32 orderId, address to) private {
+        Order storage order = _openOrder(orderId);
+        if (msg.sender != order.seller) revert NotSeller();
+
+        uint128 returned = _available(order);
+        order.isCancelled = true;
+        emit OrderCancelled(orderId, msg.sender, returned);
+        _books.pay(order.token, to, returned);
     }
 
-    function _endUnpaid(Reservation storage it, Order storage order, State state) private {
-        it.state = state;
-        order.reserved -= it.amount;
-        _books.pay(order.token, order.seller, uint256(order.isCancelled ? it.amount : 0) + it.bond);
+    /// @dev A buyer has no say in either part, so no reference names two reservations, here or on another deployment.
+    function _giveCode(bytes15 reservationId) private returns (bytes8 code) {
+        code = bytes8(bytes.concat(bytes4(reservationId), bytes4(++_reservationCount)));
+        _details[reservationId].code = code;
+        _reservationIds[code] = reservationId;
+    }
+
+    function _fill(bytes15 reservationId, uint256[8] calldata proof, uint256 nullifier, address to) private {
+        (Reservation storage reservation, Order storage order) = _liveReservation(reservationId);
+        if (_isUsed[nullifier]) revert PaymentUsed(nullifier);
+
+        uint256[] memory inputs = new uint256[](PUBLIC_INPUTS);
+        (inputs[0], inputs[1], inputs[2]) = (nullifier, order.payee, order.rail);
+        inputs[3] = (uint256(uint64(_details[reservationId].code)) << 128) | (uint256(reservation.fiatAmount) << 80)
+            | (uint256(reservation.payBy - order.paymentWindow) << 40) | reservation.payBy;
+        if (!Groth16.verify(CodeStore.read(KEY), proof, inputs)) revert InvalidProof();
+
+        _isUsed[nullifier] = true;
+        emit Filled(reservationId, reservation.orderId, reservation.buyer, reservation.amount, nullifier);
+        _books.pay(order.token, to, _endPaid(reservation, order, State.Filled));
+    }
+
+    function _giveUp(bytes15 reservationId, address to) private {
+        (Reservation storage reservation, Order storage order) = _liveReservation(reservationId);
+        if (msg.sender != reservation.buyer) revert NotBuyer();
+
+        // In proportion to the time left, so that holding an amount costs the same in one reservation or in many.
+        uint256 left = Math.saturatingSub(reservation.payBy + GRACE, block.timestamp);
+        uint256 refund = (reservation.bond * left) / (order.paymentWindow + GRACE);
+        emit GivenUp(reservationId, reservation.orderId, reservation.buyer, reservation.amount);
+        _endUnpaid(reservationId, order, State.GivenUp, reservation.bond - refund);
+        _books.pay(order.token, to, refund);
+    }
+
+    /// @return What the buyer is owed.
+    function _endPaid(Reservation storage reservation, Order storage order, State state) private returns (uint256) {
+        reservation.state = state;
+        order.filled += reservation.amount;
+        order.reserved -= reservation.amount;
+        return uint256(reservation.amount) + reservation.bond;
+    }
+
+    function _endUnpaid(bytes15 reservationId, Order storage order, State state, uint256 forfeited) private {
+        Reservation storage reservation = _reservations[reservationId];
+        reservation.state = state;
+        order.reserved -= reservation.amount;
+        _books.owed[order.token] -= forfeited;
+        if (order.isCancelled) _payOrWithhold(reservationId, order.token, order.seller, reservation.amount);
+    }
+
+    /// @dev For paying a party that need not be the caller, and whose being blocked must not stop the caller.
+    function _payOrWithhold(bytes15 reservationId, address token, address account, uint256 amount) private {
+        if (SafeERC20.trySafeTransfer(IERC20(token), account, amount)) {
+            _books.owed[token] -= amount;
+        } else {
+            _details[reservationId].unclaimedBy = account;
+            emit Withheld(reservationId, _reservations[reservationId].orderId, account);
+        }
     }
 
     function _openOrder(bytes32 orderId) private view returns (Order storage order) {
@@ -213,6 +306,7 @@ contract Orderbook is IOrderbook, ReentrancyGuardTransient {
         return order.amount - order.filled - order.reserved;
     }
 
+    /// @dev It starts with the deployment's tag.
     function _reservationId(bytes32 orderId, uint128 amount, address buyer, bytes32 nonce)
         private
         view

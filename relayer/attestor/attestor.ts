@@ -1,3 +1,4 @@
+import { REFERENCE_LENGTHS } from "../../sdk/orderbook/reference.ts";
 import { createHmac } from "node:crypto";
 import { z } from "zod";
 import { publicKeyOf } from "../../sdk/crypto/eddsa.ts";
@@ -48,7 +49,7 @@ export class Attestor {
         return { method, name, website, host, path, evidence, accountPattern, settleSeconds };
       },
     );
-    this.info = { id: attestorIdOf(publicKeyOf(secret)), notaries, methods };
+    this.info = { id: attestorIdOf(publicKeyOf(secret)), notaries, referenceLengths: REFERENCE_LENGTHS, methods };
     this.#secret = secret;
     this.#presentations = new PresentationVerifier(notaries);
   }

@@ -14,6 +14,10 @@ interface Fields {
   amount: string;
   fiatAmount: string;
   payBy: string | number;
+  revision: number;
+  code: string;
+  bond: string;
+  account: string;
 }
 
 type Change = (sql: Sql, event: Pick<IndexedEvent, "network" | "id">, fields: Fields) => Promise<unknown>;
@@ -48,6 +52,14 @@ function cancelling(isCancelled: boolean): Change {
   return (sql, { network }, { orderId }) => sql.query(text, [network, orderId, isCancelled]);
 }
 
+function withholding(isUnclaimed: boolean): Change {
+  const text = "update reservations set unclaimed_by = $3 where (network, reservation_id) = ($1, $2)";
+  return (sql, { network }, it) => sql.query(text, [network, it.reservationId, isUnclaimed ? it.account : null]);
+}
+
+/** For an event that adds to the row of the one before it. The two are undone together, and the row goes. */
+const nothing: Change = async () => undefined;
+
 const TRANSITIONS: Record<string, Transition> = {
   OrderCreated: {
     apply: (sql, { network, id }, { orderId, seller, decimals, terms }) =>
@@ -60,6 +72,11 @@ const TRANSITIONS: Record<string, Transition> = {
       ),
     undo: (sql, { network, id }, { orderId }) =>
       sql.query("delete from orders where (network, order_id, event) = ($1, $2, $3)", [network, orderId, id]),
+  },
+  OrderRevision: {
+    apply: (sql, { network }, { orderId, revision }) =>
+      sql.query("update orders set revision = $3 where (network, order_id) = ($1, $2)", [network, orderId, revision]),
+    undo: nothing,
   },
   OrderCancelled: { apply: cancelling(true), undo: cancelling(false) },
   Reserved: {
@@ -75,10 +92,19 @@ const TRANSITIONS: Record<string, Transition> = {
       return sql.query(moving(remove, -1, 0), [network, reservationId, id]);
     },
   },
+  Referenced: {
+    apply(sql, { network }, { reservationId, code, bond }) {
+      const text = "update reservations set code = $3, bond = $4 where (network, reservation_id) = ($1, $2)";
+      return sql.query(text, [network, reservationId, code, bond]);
+    },
+    undo: nothing,
+  },
   Filled: ending("filled", 1),
   Released: ending("released", 1),
   GivenUp: ending("given-up", 0),
   Lapsed: ending("lapsed", 0),
+  Withheld: { apply: withholding(true), undo: withholding(false) },
+  Claimed: { apply: withholding(false), undo: withholding(true) },
 };
 
 function following(direction: keyof Transition): Projection["apply"] {

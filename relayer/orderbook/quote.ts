@@ -1,3 +1,4 @@
+import { BOND_DIVISOR, bondFor } from "../../sdk/orderbook/bond.ts";
 import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
 import { errors } from "../../sdk/orderbook/errors.ts";
@@ -8,13 +9,15 @@ import { cheapest, costOf, type Leg, MAX_LEGS, splitOver, sumOf } from "../../sd
 import { lookUp } from "../../sdk/tokens/resolve.ts";
 import { where } from "../database/conditions.ts";
 import type { Answer } from "../indexer/answer.ts";
-import { HAS_PAYEE, type OrderRow, SELECT_ORDERS } from "./rows.ts";
+import { HAS_PAYEE, type OrderRow, reservableFrom, SELECT_ORDERS } from "./rows.ts";
 
 const CANDIDATES = 100;
 const AVAILABLE = "amount - filled - reserved";
+/** As `bondFor`, of the most that a leg could take of the amount. */
+const BOND = `ceil(least(?::numeric, ${AVAILABLE}) * least(bond, min_fill / ${BOND_DIVISOR}) / min_fill)`;
 
 export const quote: Answer<typeof reads.quote> = async (sql, network, fields, chain) => {
-  const { currency, amount, maxBond = amount } = fields;
+  const { currency, amount, maxBond } = fields;
   const [token, now] = [lookUp(chain, fields.token).address, await chain.now()];
   const best = async (least: bigint): Promise<Order[]> => {
     const { clause, params } = where(
@@ -25,7 +28,8 @@ export const quote: Answer<typeof reads.quote> = async (sql, network, fields, ch
       ["request_id = any (?::text[])", [ZERO_HASH, ...(fields.passed ?? [])]],
       ["(expires_at = 0 or expires_at > ?)", now],
       ["payment_window >= ?::bigint", fields.minWindow],
-      ["bond <= ?", `${maxBond}`],
+      ["revision >= ?", reservableFrom(chain)],
+      [`?::numeric >= ${BOND}`, maxBond?.toString(), `${amount}`],
       [`${AVAILABLE} >= ? and least(min_fill, ${AVAILABLE}) <= ?`, `${least}`, `${amount}`],
     );
     const text = `${SELECT_ORDERS} ${clause} order by rate, event limit ${CANDIDATES}`;
@@ -43,7 +47,7 @@ export const quote: Answer<typeof reads.quote> = async (sql, network, fields, ch
     amount: `${sumOf(some, (leg) => leg.amount)}`,
     fiatAmount: `${sumOf(some, costOf)}`,
     toPay: formatFiat(sumOf(some, costOf), currency),
-    bond: `${sumOf(some, ({ order }) => BigInt(order.bond))}`,
+    bond: `${sumOf(some, (leg) => bondFor(leg.order, leg.amount))}`,
   });
   return { ...total(legs), legs: legs.map((leg) => ({ ...total([leg]), order: leg.order })) };
 };

@@ -49,7 +49,7 @@ async function fillCosts(
   ];
   for (const { address } of [seller, buyer]) await client.faucet(address);
   const circuit = await relayer.circuit((await client.read("orderbook/key", {})).keyId);
-  const terms = { token: "tUSD", amount: 2 * AMOUNT, minFill: 1, bond: 1, currency: "EUR", price: "0.92" };
+  const terms = { token: "tUSD", amount: 2 * AMOUNT, minFill: 100, bond: 1, currency: "EUR", price: "0.92" };
   const rail = { method: stack.bank.method, attestor: stack.attestor.id };
 
   const costs: number[] = [];

@@ -20,7 +20,7 @@ export const orderbookStory: Story = async (stage) => {
 
   const payee = { account: "XX00 SAND BOX0 0000 42", name: "Alice", salt: randomSalt() };
   const terms = { token, amount: tUSD(1000), currency: "EUR", price: "0.9215", method: SANDBOX_METHOD, attestor: id };
-  const rules = { minFill: tUSD(10), bond: tUSD(2), payee: payeeCommitment(payee) };
+  const rules = { minFill: tUSD(10), bond: tUSD(10) / 50n, payee: payeeCommitment(payee) };
   const { orderId } = await stage.show(client.send(alice, "orderbook/create", { ...terms, ...rules }));
   await sharePayee(client, orderId, payee);
   stage.say("The chain has only a commitment to her bank account. She gives the account itself to the relayer");

@@ -20,7 +20,7 @@ import {
   type ReadResult,
   reads,
 } from "../modules/list.ts";
-import { runRead } from "../modules/perform.ts";
+import { landedResult, runRead } from "../modules/perform.ts";
 import { parseFields } from "../parsing/schema.ts";
 import type { CircuitFiles } from "../proving/manifest.ts";
 import { Attempts, type Reuse, retries } from "../relay/authorizations.ts";
@@ -179,7 +179,7 @@ export class NetworkClient implements Gateway {
     });
     // It has landed, so no fault of the relayer may make it look as if it had failed.
     await this.#catchUp("index", CATCH_UP_MS.send).catch(() => undefined);
-    return { ...prepared, transactions };
+    return { ...prepared, ...landedResult(chain, action, transactions), transactions };
   }
 
   /** Has the relayer pay for an action that a proof authorises, or one with its `authorization` among the fields. */

@@ -1,3 +1,4 @@
+import type { ChainEvent } from "../chains/transactions.ts";
 import type { Idl } from "@coral-xyz/anchor";
 import type { InterfaceAbi } from "ethers";
 import { z } from "zod";
@@ -21,7 +22,12 @@ export interface Action<Shape extends z.ZodRawShape = z.ZodRawShape, Result exte
   /** The request's fields, beside `from`. */
   input(address: AddressSchema): Shape;
   /** The answer's fields, beside `transactions`. */
-  result?: { shape: Result; of(request: Request<Shape>, chain: Chain): Fields<Result> | Promise<Fields<Result>> };
+  result?: {
+    shape: Result;
+    of(request: Request<Shape>, chain: Chain): Fields<Result> | Promise<Fields<Result>>;
+    /** Those that the chain chooses, from the events of the transactions. Only `send` gives them. */
+    landed?(events: ChainEvent[]): Partial<Fields<Result>>;
+  };
   /** Whether the relayer may pay for it: only where a proof or a signature authorises it, not the sender. */
   sponsorable: false | Sponsorship<Fields<Shape>>;
   evm(chain: EvmChain, request: Request<Shape>): Promise<EvmStep[]>;

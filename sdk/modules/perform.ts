@@ -1,3 +1,4 @@
+import type { TransactionStatus } from "../chains/transactions.ts";
 import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
 import { failure } from "../errors.ts";
@@ -19,6 +20,11 @@ export async function prepareAction<Name extends ActionName>(
     solana: (solana) => action.solana(solana, request),
   });
   return { transactions, ...(await action.result?.of(request, chain)) } as PreparedAction<Name>;
+}
+
+/** The part of an action's result that is known only once its transactions have landed. */
+export function landedResult(chain: Chain, name: string, sent: TransactionStatus[]): object | undefined {
+  return findAction(chain, name).result?.landed?.(sent.flatMap(({ events }) => events));
 }
 
 /** Answers a read from a node, with no relayer. The relayer's route calls this too. */

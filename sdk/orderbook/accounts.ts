@@ -11,6 +11,10 @@ export function configAddress(chain: SolanaChain): string {
   return chain.program("orderbook").derive("config");
 }
 
+export function counterAddress(chain: SolanaChain): string {
+  return chain.program("orderbook").derive("counter");
+}
+
 export function orderAddress(chain: SolanaChain, orderId: string): string {
   return chain.program("orderbook").derive("order", fromHex(orderId));
 }
@@ -37,14 +41,18 @@ export function orderAccounts(
   };
 }
 
-/** For paying out of an order to `to`, whose token account `payer` makes if it is not there. */
+/**
+ * For paying out of an order to `to`, whose token account `payer` makes if it is not there.
+ * @param own Another token account of `to`, which must then be the signer.
+ */
 export async function payingOut(
   chain: SolanaChain,
   order: Order,
   to: string,
   payer: string,
+  own?: string,
 ): Promise<{ accounts: Record<string, string>; before: TransactionInstruction[] }> {
   const mint = await resolveMint(chain, order.token);
-  const { destination, before } = await destinationOf(chain, mint, to, payer);
+  const { destination, before } = own ? { destination: own, before: [] } : await destinationOf(chain, mint, to, payer);
   return { accounts: { ...orderAccounts(chain, order, mint), destination }, before };
 }

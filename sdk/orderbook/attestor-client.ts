@@ -5,7 +5,7 @@ import { refusal } from "../modules/module.ts";
 import { errors } from "./errors.ts";
 import { foldAccount, type Payee } from "./payee.ts";
 import { type Receipt, readReceipt } from "./receipt.ts";
-import type { Order } from "./shapes.ts";
+import type { Order, Reservation } from "./shapes.ts";
 
 export type EvidenceKind = "look-up" | "tlsnotary";
 
@@ -14,6 +14,8 @@ export interface AttestorInfo {
   id: Hex;
   /** The notary keys that it trusts, in hex. */
   notaries: string[];
+  /** Of the references that it can read. An attestor of version 0.1.0 does not say, and reads those of 29. */
+  referenceLengths?: number[];
   methods: {
     method: string;
     name: string;
@@ -49,9 +51,14 @@ export class AttestorClient {
   }
 
   /** Gives the order's method. Throws if no receipt of this attestor's could prove a payment that the bank accepts. */
-  async checkPayable({ order, payee }: { order: Order; payee: Payee }): Promise<AttestorInfo["methods"][number]> {
-    const { id, methods } = await this.info();
+  async checkPayable(deal: {
+    order: Order;
+    payee: Payee;
+    reservation?: Reservation;
+  }): Promise<AttestorInfo["methods"][number]> {
+    const [{ order, payee, reservation }, { id, methods, referenceLengths = [29] }] = [deal, await this.info()];
     if (id !== order.attestor) throw refusal(errors, "wrong_attestor");
+    if (!referenceLengths.includes(reservation?.reference.length ?? 18)) throw refusal(errors, "attestor_outdated");
     const provider = methods.find(({ method }) => method === order.method);
     if (!provider) throw failure("unknown_method", `the attestor has no method ${order.method}`);
     const { accountPattern, settleSeconds } = provider;

@@ -15,7 +15,7 @@ export const errors = {
   invalid_method: [400, "a payment method is 1 to 32 of a-z, 0-9 and dash"],
   invalid_price: [400, "the price is zero, or not a decimal number"],
   invalid_min_fill: [400, "the smallest fill is zero, or more than the amount"],
-  invalid_bond: [400, "the bond is zero"],
+  invalid_bond: [400, "the bond is zero, or over 5% of the smallest fill"],
   invalid_window: [400, "the time to pay is under 15 minutes or over 14 days"],
   invalid_deadline: [400, "the expiry is past"],
   order_exists: [409, "the seller has made this order with this nonce"],
@@ -26,7 +26,7 @@ export const errors = {
   not_buyer: [403, "only the reservation's buyer may do this"],
   insufficient_liquidity: [422, "less than this is on offer"],
   below_min_fill: [422, "the amount is below the smallest fill, and is not all that is on offer"],
-  reservation_exists: [409, "a reservation has had this reference"],
+  reservation_exists: [409, "this reservation has been made with this nonce"],
   unknown_reservation: [404, "there is no such reservation"],
   reservation_ended: [409, "the reservation has ended"],
   reservation_live: [409, "the reservation's deadline has not come"],
@@ -39,7 +39,10 @@ export const errors = {
   invalid_key: [400, "the bytes are not a key"],
   wrong_input_count: [400, "the key is not for four public inputs"],
   not_passed: [403, "the buyer has not passed the credential request that the order names"],
+  nothing_to_claim: [409, "no payout of this reservation waits for this account"],
   // The SDK's and the relayer's own.
+  attestor_outdated: [422, "the attestor cannot read this reference until its operator upgrades it; do not pay"],
+  reference_changed: [409, "a reorg changed the reservation's reference; ask again, and pay only with the new one"],
   payee_mismatch: [422, "these details and this salt are not what the order commits to"],
   unknown_payee: [404, "the seller has not given this relayer the payee's details"],
   unprovable_payee: [

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { Hex } from "../crypto/bytes.ts";
 import { failure, quote } from "../errors.ts";
-import { refusal } from "../modules/module.ts";
+import { type AddressSchema, refusal } from "../modules/module.ts";
 import { bytes32, parsedBy } from "../parsing/schema.ts";
 import { errors } from "./errors.ts";
 import { readCurrency } from "./money.ts";
@@ -11,6 +11,7 @@ const METHOD = /^[a-z\d-]{1,32}$/;
 
 export const orderIdField: z.ZodType<Hex, string> = bytes32("The order's id");
 
+/** Gives an id as it is, and a reference as its code. */
 export const reservationIdField: z.ZodType<Hex, string> = parsedBy(
   (value) => {
     const text = typeof value === "string" && value.length <= 64 ? value : "";
@@ -20,6 +21,11 @@ export const reservationIdField: z.ZodType<Hex, string> = parsedBy(
   },
   { type: "string", description: "The reservation's id, or its reference" },
 );
+
+export const toField = (address: AddressSchema): z.ZodOptional<AddressSchema> =>
+  address
+    .describe("If the token blocks `from`: on EVM another address, on Solana another token account that `from` owns")
+    .optional();
 
 export const currencyField: z.ZodType<string, string> = parsedBy(readCurrency, {
   type: "string",

@@ -16,6 +16,7 @@ const oneOf = <Name extends string>(names: readonly Name[]) =>
 
 const listedOrder = orderSchema.extend({
   hasPayee: z.boolean().describe("Whether this relayer can show a buyer where to pay"),
+  isOutdated: z.literal(true).optional().describe("It is in a contract of an earlier version, and cannot be reserved"),
 });
 
 export const orders = defineRead({
@@ -68,7 +69,7 @@ export const quote = defineRead({
       parseFields(requestIdField, it),
     ).optional(),
     minWindow: durationField("The least time to pay that you need, in seconds").optional(),
-    maxBond: amountField("The most to put up for one leg; by default, the amount").optional(),
+    maxBond: amountField("The most to put up for one leg").optional(),
   }),
   output: z.object({ ...total, legs: z.array(z.object({ ...total, order: orderSchema })) }),
 });

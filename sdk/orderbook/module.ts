@@ -3,7 +3,7 @@ import type { Module } from "../modules/module.ts";
 import abi from "./abi.json" with { type: "json" };
 import { cancel } from "./actions/cancel.ts";
 import { create } from "./actions/create.ts";
-import { giveUp, lapse, release } from "./actions/end.ts";
+import { claim, giveUp, lapse, release } from "./actions/end.ts";
 import { fill } from "./actions/fill.ts";
 import { reserve } from "./actions/reserve.ts";
 import { absentAccounts, errors } from "./errors.ts";
@@ -22,6 +22,6 @@ export const orderbook = {
   idl: idl as Idl,
   errors,
   absentAccounts,
-  actions: { create, cancel, reserve, fill, release, "give-up": giveUp, lapse },
+  actions: { create, cancel, reserve, fill, release, "give-up": giveUp, lapse, claim },
   reads: { ...indexedReads, key, order, "orders-of": ordersOf, reservation },
 } satisfies Module;

@@ -1,5 +1,7 @@
 // A payee's details go from the seller to the buyer through a relayer, and never on chain.
 
+import type { Hex } from "../crypto/bytes.ts";
+import { checkAsTold } from "./told-references.ts";
 import type { Chain } from "../chains/chain.ts";
 import type { NetworkClient } from "../client/network-client.ts";
 import type { RelayerClient } from "../client/relayer-client.ts";
@@ -49,8 +51,9 @@ export async function paymentInstructions(
   reservationId: string,
   { attestor: given, chain: own, timeoutMs = 3_600_000, hasPaid = false }: InstructionOptions = {},
 ): Promise<PaymentInstructions> {
-  const id = parseFields(reservationIdField, reservationId);
   const chain = own ?? (await client.chain());
+  // By its id from here on: a reorg could give its reference to another.
+  const id = (await fetchReservation(chain, parseFields(reservationIdField, reservationId))).reservation.reservationId as Hex;
   const { payee } = await client.request<PaymentInstructions>(`orderbook/reservations/${id}/payee`);
   async function readDeal(): Promise<PaymentInstructions> {
     const { order, reservation } = await fetchReservation(chain, id);
@@ -62,9 +65,10 @@ export async function paymentInstructions(
   if (hasPaid) return first;
 
   const attestor = given ?? (await suggestedAttestor(client.relayer, first.order));
-  // A reorg could take the reservation back, or move its window.
+  // A reorg could take the reservation back, or move its window, or change its reference.
   if (!(await poll(timeoutMs, PASSING_FAULTS, () => finalStatusOf(chain, id)))) throw refusal(errors, "not_final");
   const deal = await readDeal();
+  checkAsTold(deal.reservation);
   const { settleSeconds } = await attestor.checkPayable(deal);
   // The bank goes by the real time, though the chain or its node may stand still.
   const now = Math.max(await chain.now(), Date.now() / 1000);

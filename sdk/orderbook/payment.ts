@@ -1,3 +1,4 @@
+import { referenceOf } from "./reference.ts";
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { isSigned } from "../crypto/eddsa.ts";
 import { domainTag } from "../crypto/field.ts";
@@ -61,7 +62,7 @@ export function paymentInput(evidence: PaymentEvidence): Record<string, unknown>
   const faults = {
     payee_mismatch: payeeCommitment(payee) !== BigInt(order.payee),
     wrong_attestor: attestorIdOf(key) !== order.attestor,
-    wrong_reference: receipt.reservationId !== reservation.reservationId,
+    wrong_reference: referenceOf(receipt.reservationId) !== reservation.reference,
     wrong_payee: BigInt(receipt.account) !== accountHash(payee.account),
     wrong_method: receipt.method !== order.method,
     wrong_currency: receipt.currency !== order.currency,

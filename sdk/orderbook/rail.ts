@@ -1,4 +1,6 @@
 // The circuit's packed public inputs, as the contracts build them.
+import { reservationIdField } from "./fields.ts";
+import { parseFields } from "../parsing/schema.ts";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { type Hex, keccak, toHex, toWords } from "../crypto/bytes.ts";
@@ -25,9 +27,9 @@ export function readRail(rail: bigint): { attestor: Hex; currency: string } {
   return { attestor: toHex(bytes.subarray(1, 21)), currency: String.fromCharCode(...bytes.subarray(21, 24)) };
 }
 
-export function claimOf(it: { reservationId: string; fiatAmount: string; reservedAt: number; payBy: number }): bigint {
+export function claimOf(it: { reference: string; fiatAmount: string; reservedAt: number; payBy: number }): bigint {
   return (
-    (BigInt(it.reservationId) << 128n) |
+    (BigInt(parseFields(reservationIdField, it.reference)) << 128n) |
     (BigInt(it.fiatAmount) << 80n) |
     (BigInt(it.reservedAt) << 40n) |
     BigInt(it.payBy)

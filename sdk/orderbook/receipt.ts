@@ -27,6 +27,7 @@ const receiptSchema = z.object({
     .int()
     .min(0)
     .lt(2 ** 40),
+  /** The code of the memo's reference. */
   reservationId: reservationIdField,
   completed: z.boolean(),
   attestorKey: z.tuple([element, element]),

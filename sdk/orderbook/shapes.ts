@@ -1,12 +1,16 @@
 // An order and a reservation as they are answered, whether from a chain or from the index.
+import { isOutdated } from "../deployment/revisions.ts";
+import type { Chain } from "../chains/chain.ts";
 import { z } from "zod";
 import { type Hex, ZERO_HASH } from "../crypto/bytes.ts";
 import { decimal } from "../parsing/schema.ts";
 import { formatFiat, priceOf } from "./money.ts";
-import { referenceOf } from "./reference.ts";
+import { referenceOf, widenCode } from "./reference.ts";
 
 /** Between a reservation's `payBy` and its `deadline`. */
-export const GRACE_SECONDS = 3600;
+export const GRACE_SECONDS: number = 25 * 3600;
+/** The same in a contract or a program of version 0.1.0. */
+const EARLIER_GRACE_SECONDS = 3600;
 
 export const ORDER_STATUSES = ["open", "partially-filled", "filled", "cancelled"] as const;
 /** In the order of the contracts' `State`, from 1. */
@@ -29,7 +33,7 @@ export const orderSchema = z.object({
   rate: decimal.describe("The price as the contracts hold it, in billionths of the currency's minor unit"),
   method: z.string(),
   minFill: decimal,
-  bond: decimal,
+  bond: decimal.describe("For a reservation of `minFill`. Others put up the same share of their amount"),
   paymentWindow: z.int().describe("Seconds that a buyer has to pay"),
   expiresAt: time.nullable(),
   payee: decimal.describe("The commitment to the seller's account"),
@@ -40,17 +44,19 @@ export type Order = z.infer<typeof orderSchema>;
 
 export const reservationSchema = z.object({
   reservationId: z.string(),
-  reference: z.string().describe("For the payment's memo"),
+  reference: z.string().describe("For the payment's memo. A reorg can change it until the reservation is final"),
   orderId: z.string(),
   buyer: z.string(),
   status: z.enum(RESERVATION_STATUSES),
   amount: decimal,
+  bond: decimal,
   currency: z.string(),
   fiatAmount: decimal.describe("In the currency's minor unit"),
   toPay: z.string().describe('The same as a bank takes it: "102.50"'),
   reservedAt: time,
   payBy: time.describe("The last second at which a payment counts"),
   deadline: time.describe("From then on, anyone can make it lapse"),
+  unclaimedBy: z.string().optional().describe("The party whose payout the token refused, until it sends `claim`"),
 });
 export type Reservation = z.infer<typeof reservationSchema>;
 
@@ -77,23 +83,33 @@ export function describeOrder(state: OrderState): Order {
   });
 }
 
-export type ReservationState = Pick<Reservation, "orderId" | "buyer" | "status" | "amount" | "fiatAmount"> & {
+export type ReservationState = Pick<Reservation, "orderId" | "buyer" | "status" | "amount" | "fiatAmount" | "bond"> & {
   reservationId: Hex;
   payBy: number | string;
+  /** In 8 bytes. A reservation that version 0.1.0 made has none. */
+  code?: string | null;
+  unclaimedBy?: string | null;
 };
 
+/** Whether version 0.1.0's rules hold for what that version made. Only a Solana program is upgraded in place. */
+export function keepsEarlierRules(chain: Chain): boolean {
+  return chain.match({ evm: () => true, solana: () => isOutdated(chain, "orderbook") });
+}
+
 export function describeReservation(
-  state: ReservationState,
+  chain: Chain,
+  { code, unclaimedBy, ...state }: ReservationState,
   { currency, paymentWindow }: Pick<Order, "currency" | "paymentWindow">,
 ): Reservation {
   const payBy = Number(state.payBy);
   return reservationSchema.parse({
     ...state,
-    reference: referenceOf(state.reservationId),
+    reference: referenceOf(code ? widenCode(code) : state.reservationId),
     currency,
     toPay: formatFiat(BigInt(state.fiatAmount), currency),
     reservedAt: payBy - paymentWindow,
     payBy,
-    deadline: payBy + GRACE_SECONDS,
+    deadline: payBy + (!code && keepsEarlierRules(chain) ? EARLIER_GRACE_SECONDS : GRACE_SECONDS),
+    ...(unclaimedBy && { unclaimedBy }),
   });
 }

@@ -1,7 +1,13 @@
 // The module's state, in one shape from either chain.
 
+import { PublicKey } from "@solana/web3.js";
+import { ZeroAddress } from "ethers";
+import { shortCodeOf } from "./reference.ts";
+import { isOutdated } from "../deployment/revisions.ts";
+import type { SolanaChain } from "../chains/solana/chain.ts";
+import type { EvmChain } from "../chains/evm/chain.ts";
 import type { Chain } from "../chains/chain.ts";
-import type { Hex } from "../crypto/bytes.ts";
+import { fromHex, type Hex, toHex } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
 import { refusal } from "../modules/module.ts";
 import { parseFields } from "../parsing/schema.ts";
@@ -20,7 +26,10 @@ import {
 } from "./shapes.ts";
 
 type StoredOrder = Omit<OrderState, "attestor" | "currency"> & { rail: string };
-type StoredReservation = Omit<ReservationState, "status"> & { state: number };
+type StoredReservation = Omit<ReservationState, "status" | "bond"> & { state: number; bond?: string };
+
+/** Where the program's `Details` start. A reservation of format 1 ends there. */
+const DETAILS_AT = 145;
 
 const fromStored = (stored: StoredOrder): Order => describeOrder({ ...stored, ...readRail(BigInt(stored.rail)) });
 
@@ -35,9 +44,18 @@ export function fetchPaymentKeyId(chain: Chain): Promise<Hex> {
   });
 }
 
+/** The chain as it has the contract that holds an order, which may be one that an upgrade replaced. */
+export function holdingOrder(chain: EvmChain, orderId: string): Promise<EvmChain> {
+  return chain.holding("orderbook", async (it) => (await it.view<StoredOrder>("orderbook", "orderOf", orderId)).amount !== "0");
+}
+
+function holdingReservation(chain: EvmChain, id: Hex): Promise<EvmChain> {
+  return chain.holding("orderbook", async (it) => (await it.view<StoredReservation>("orderbook", "reservationOf", id)).state !== 0);
+}
+
 export async function fetchOrder(chain: Chain, orderId: string): Promise<Order> {
   const stored = await chain.match<Promise<StoredOrder | undefined>>({
-    evm: (evm) => evm.view("orderbook", "orderOf", orderId),
+    evm: async (evm) => (await holdingOrder(evm, orderId)).view("orderbook", "orderOf", orderId),
     solana: (solana) => solana.load("orderbook", "Order", orderAddress(solana, orderId)),
   });
   if (!stored || stored.amount === "0") throw refusal(errors, "unknown_order", { orderId });
@@ -47,10 +65,12 @@ export async function fetchOrder(chain: Chain, orderId: string): Promise<Order> 
 export function fetchOrdersOf(chain: Chain, seller: string, start: number, count: number): Promise<Order[]> {
   return chain.match({
     async evm(evm) {
+      const ids: string[] = [];
+      for (const book of evm.generations("orderbook").toReversed())
+        ids.push(...(await book.view<string[]>("orderbook", "orderIdsOf", seller, 0, start + count - ids.length)));
       const orders: Order[] = [];
       // One at a time, or one request would be hundreds at the node.
-      for (const id of await evm.view<string[]>("orderbook", "orderIdsOf", seller, start, count))
-        orders.push(await fetchOrder(chain, id));
+      for (const id of ids.slice(start)) orders.push(await fetchOrder(chain, id));
       return orders;
     },
     async solana(solana) {
@@ -60,27 +80,66 @@ export function fetchOrdersOf(chain: Chain, seller: string, start: number, count
   });
 }
 
+/** A reservation's id, from that id or from its reference's code. Nothing, for a code that none has. */
+async function findId(chain: Chain, named: Hex): Promise<Hex | undefined> {
+  const code = shortCodeOf(named);
+  if (!code) return named;
+  if (isOutdated(chain, "orderbook")) return undefined;
+  return chain.match<Promise<Hex | undefined>>({
+    evm: (evm) => evm.view("orderbook", "reservationIdOf", code),
+    async solana(solana) {
+      const filter = { offset: DETAILS_AT, bytes: fromHex(code) };
+      const [found] = await solana.loadAll<StoredReservation>("orderbook", "Reservation", filter);
+      return found?.state.reservationId;
+    },
+  });
+}
+
 /** As it stands in the newest block that can no longer be undone. Nothing, if the reservation is younger. */
 export async function finalStatusOf(chain: Chain, reservationId: string): Promise<Reservation["status"] | undefined> {
-  const id = parseFields(reservationIdField, reservationId);
+  const id = await findId(chain, parseFields(reservationIdField, reservationId));
+  if (!id) return undefined;
   const stored = await chain.match<Promise<StoredReservation | undefined>>({
-    evm: (evm) => evm.viewFinalized("orderbook", "reservationOf", id),
+    evm: async (evm) => (await holdingReservation(evm, id)).viewFinalized("orderbook", "reservationOf", id),
     solana: (solana) =>
       solana.load("orderbook", "Reservation", reservationAddress(solana, id), { commitment: "finalized" }),
   });
   return stored && RESERVATION_STATUSES[stored.state - 1];
 }
 
-export async function fetchReservation(
-  chain: Chain,
-  reservationId: Hex,
-): Promise<{ reservation: Reservation; order: Order }> {
-  const stored = await chain.match<Promise<StoredReservation | undefined>>({
-    evm: (evm) => evm.view("orderbook", "reservationOf", reservationId),
-    solana: (solana) => solana.load("orderbook", "Reservation", reservationAddress(solana, reservationId)),
-  });
+type Loaded = StoredReservation & { isUnclaimed?: boolean };
+
+async function loadOnEvm(chain: EvmChain, id: Hex): Promise<Loaded> {
+  const book = await holdingReservation(chain, id);
+  const stored = await book.view<StoredReservation>("orderbook", "reservationOf", id);
+  if (stored.state === 0 || isOutdated(book, "orderbook")) return stored;
+  const { code, unclaimedBy } = await book.view<{ code: Hex; unclaimedBy: string }>("orderbook", "detailsOf", id);
+  if (BigInt(code) === 0n) throw failure("node_unavailable", `the node has only a part of the reservation ${id}`);
+  return { ...stored, code, isUnclaimed: unclaimedBy !== ZeroAddress };
+}
+
+async function loadOnSolana(chain: SolanaChain, id: Hex): Promise<Loaded | undefined> {
+  type Stored = StoredReservation & { destination: string };
+  const found = await chain.loadExtended<Stored>("orderbook", "Reservation", reservationAddress(chain, id), DETAILS_AT);
+  if (!found) return undefined;
+  const { state, extension } = found;
+  const details = extension && { code: toHex(extension.subarray(0, 8)), bond: `${extension.readBigUInt64LE(8)}` };
+  return { ...state, ...details, isUnclaimed: state.destination === PublicKey.default.toBase58() };
+}
+
+/** @param named Its id, or its reference's code. */
+export async function fetchReservation(chain: Chain, named: Hex): Promise<{ reservation: Reservation; order: Order }> {
+  const reservationId = await findId(chain, named);
+  const stored =
+    reservationId &&
+    (await chain.match<Promise<Loaded | undefined>>({
+      evm: (evm) => loadOnEvm(evm, reservationId),
+      solana: (solana) => loadOnSolana(solana, reservationId),
+    }));
   const status = stored && RESERVATION_STATUSES[stored.state - 1];
-  if (!stored || !status) throw refusal(errors, "unknown_reservation", { reservationId });
+  if (!stored || !status) throw refusal(errors, "unknown_reservation", { reservationId: named });
   const order = await fetchOrder(chain, stored.orderId);
-  return { reservation: describeReservation({ ...stored, reservationId, status }, order), order };
+  const unclaimedBy = stored.isUnclaimed ? (status === "released" ? stored.buyer : order.seller) : undefined;
+  const state = { bond: order.bond, ...stored, reservationId, status, unclaimedBy };
+  return { reservation: describeReservation(chain, state, order), order };
 }

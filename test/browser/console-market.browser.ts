@@ -13,7 +13,7 @@ describe("the console's market", function () {
     await seller.connect();
     await seller.page.getByRole("radio", { name: "Sell" }).check();
     await seller.fill("Sell tokens", {
-      ...{ Amount: "1000", Price: "0.9215", "Buyer's bond": "2" },
+      ...{ Amount: "1000", Price: "0.9215", "Buyer's bond": "0.2" },
       ...{ "Your account": "XX00 SAND BOX0 0000 42", "Account holder": HOSTILE },
     });
     expect((await seller.approve("Place order")).at(-1)).to.include("Escrow 1000 tUSD, to sell at 0.9215 EUR");
@@ -26,7 +26,7 @@ describe("the console's market", function () {
   async function sellBySdk({ client, token, stack }, alice) {
     const payee = { account: "XX00 SAND BOX0 0000 42", name: HOSTILE, salt: randomSalt() };
     const { orderId } = await client.send(alice, "orderbook/create", {
-      ...{ token, amount: tUSD(1000), minFill: tUSD(10), bond: tUSD(2), currency: "EUR", price: "0.9215" },
+      ...{ token, amount: tUSD(1000), minFill: tUSD(10), bond: 200_000, currency: "EUR", price: "0.9215" },
       ...{ method: SANDBOX_METHOD, attestor: stack.attestor.id, payee: payeeCommitment(payee) },
     });
     await sharePayee(client, orderId, payee);
@@ -47,7 +47,7 @@ describe("the console's market", function () {
       await buyer.button("Buy").click();
       await buyer.fill("Buy tUSD", { Amount: "250" });
       await buyer.fitsAPhone(`reserve-${name}`);
-      expect((await buyer.approve("Reserve")).at(-1)).to.include("250 tUSD at 230.38 EUR, with a bond of 2 tUSD");
+      expect((await buyer.approve("Reserve")).at(-1)).to.include("250 tUSD at 230.38 EUR, with a bond of 5 tUSD");
       await buyer.sees("Buying 250 tUSD for 230.38 EUR");
       expect(await page.getByRole("timer").innerText()).to.match(/(5\d min|1 h).* left\s+Pay by /);
 

@@ -1,3 +1,4 @@
+import { referenceOf, referencesIn } from "../../sdk/orderbook/reference.ts";
 import { invert } from "@noble/curves/abstract/modular.js";
 import { babyjubjub } from "@noble/curves/misc.js";
 import { expect } from "chai";
@@ -38,7 +39,7 @@ function inputOf(lie) {
 function signedWith(changes) {
   const { payment, account, amount, paidAt, completed } = { ...HONEST, ...changes };
   const rail = [methodId("sepa"), domainTag("EUR")];
-  const fields = [payment, account, ...rail, amount, paidAt, deal.reservation.reservationId, completed].map(BigInt);
+  const fields = [payment, account, ...rail, amount, paidAt, ...referencesIn(deal.reservation.reference), completed].map(BigInt);
   const signature = sign(ATTESTOR_SECRET, poseidon9([domainTag("proofrail/receipt/v1"), ...fields]));
   return { ...HONEST, ...changes, signature };
 }
@@ -109,7 +110,7 @@ describe("the payment circuit's constraints, against forged witnesses", () => {
 
   it("give one nullifier for one attestor's payment, whatever else the prover chooses", async () => {
     const other = sampleDeal(newPayee(), ATTESTOR);
-    other.reservation.reservationId = `0x${"3c".repeat(15)}`;
+    other.reservation.reference = referenceOf(`0x${"3c".repeat(15)}`);
     const again = receiptFor(other, { payment: receipt.payment, fiatAmount: "9999" });
     const nullifier = await nullifierOf(HONEST);
     expect(await nullifierOf(paymentSignals({ ...other, receipt: again }))).to.equal(nullifier);

@@ -109,7 +109,10 @@ describe("the order book's contract", () => {
       ["cancel", orderId],
       ["reserve", orderId, 25n * UNIT, bob.address, ZeroHash],
       ["fill", reservationId, Array(8).fill(0), 1],
+      ["cancelTo", orderId, bob.address],
+      ["fillTo", reservationId, Array(8).fill(0), 1, bob.address],
       ...["release", "giveUp", "lapse"].map((name) => [name, reservationId]),
+      ...["giveUpTo", "claim"].map((name) => [name, reservationId, bob.address]),
     ]) {
       await mined(token.plant(book.address, book.call(...inner).data));
       await refused(market.reserve(bob, offer), "transaction_failed", /ReentrancyGuardReentrantCall/);

@@ -56,7 +56,7 @@ for (const on of chains) {
 
       const job = async () => on.client.relay("orderbook/fill", await market.prove(second));
       const relaying = async () => new RelayerClient(on.url).waitForJob(await job());
-      expect(await gains(relaying)).to.deep.equal([0n, 75n * UNIT + BOND, 0n]);
+      expect(await gains(relaying)).to.deep.equal([0n, 75n * UNIT + 3n * BOND, 0n]);
       expect(await market.order(offer)).to.include({ status: "filled", available: "0" });
       await refused(market.cancel(alice, offer), "order_closed");
     });
@@ -66,6 +66,16 @@ for (const on of chains) {
       await on.advanceTime(WINDOW + GRACE_SECONDS + 60);
       const receipt = receiptFor(deal, { paidAt: deal.reservation.payBy, fiatAmount: "2301" });
       expect(await gains(() => market.fill(bob, deal, receipt))).to.deep.equal([0n, AMOUNT + BOND, 0n]);
+    });
+
+    it("takes a payment that was made in time for a day after payBy, whatever the seller does", async () => {
+      const deal = await newDeal();
+      await on.advanceTime(WINDOW + 86_400);
+      await market.cancel(alice, deal);
+      await refused(market.end(alice, "lapse", deal), "reservation_live");
+      const fields = await market.prove(deal, receiptFor(deal, { paidAt: deal.reservation.payBy }));
+      const byReference = { ...fields, reservationId: deal.reservation.reference };
+      expect(await gains(() => market.send(eve, "fill", byReference))).to.deep.equal([0n, AMOUNT + BOND, 0n]);
     });
 
     it("pays a buyer who has never held the token or the coin", async () => {
@@ -142,14 +152,14 @@ for (const on of chains) {
       };
       const [other, wallet] = [new Market(elsewhere), await elsewhere.actor()];
       const [here, there] = [await dealOn(market, bob), await dealOn(other, wallet)];
-      expect(here.reservationId.slice(0, 12)).not.to.equal(there.reservationId.slice(0, 12));
+      expect(here.reservation.reference.slice(0, 8)).not.to.equal(there.reservation.reference.slice(0, 8));
 
       const receipt = receiptFor(there);
       const fields = await other.prove(there, receipt);
       await refused(market.send(bob, "fill", fields), "unknown_reservation");
       await refused(market.send(bob, "fill", { ...fields, reservationId: here.reservationId }), "invalid_proof");
       // The chains' clocks differ. With this one's window, only the reference is the other's.
-      const timely = { ...here, reservation: { ...here.reservation, reservationId: there.reservationId } };
+      const timely = { ...here, reservation: { ...here.reservation, reference: there.reservation.reference } };
       const proved = await market.prove(timely);
       await refused(market.send(bob, "fill", { ...proved, reservationId: here.reservationId }), "invalid_proof");
       await other.send(wallet, "fill", fields);

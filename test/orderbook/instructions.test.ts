@@ -1,3 +1,4 @@
+import { noteTold } from "../../sdk/orderbook/told-references.ts";
 import { expect } from "chai";
 import { connect } from "../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
@@ -9,6 +10,8 @@ import { asRemote } from "../support/dishonest.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
 import { refused } from "../support/refusal.ts";
 import { Market, newPayee, UNIT, WINDOW } from "./market.ts";
+
+const DAY = 86_400;
 
 for (const on of chains) {
   describe(`the advice to pay on ${on.name}`, () => {
@@ -62,12 +65,26 @@ for (const on of chains) {
         await refused(paymentInstructions(client, (await reserved(changes)).reservationId, { attestor }), code);
     });
 
+    it("is not given if the attestor is of a version that cannot read the reference", async () => {
+      const attestor = new AttestorClient(stack.attestor.url);
+      const { referenceLengths: _, ...info } = await attestor.info();
+      attestor.info = async () => info;
+      await refused(paymentInstructions(client, (await reserved()).reservationId, { attestor }), "attestor_outdated");
+    });
+
+    it("is refused once if a reorg has changed the reference that `send` gave", async () => {
+      const { reservationId, reservation } = await reserved();
+      noteTold(reservationId, (await reserved()).reservation.reference);
+      await refused(paymentInstructions(client, reservationId), "reference_changed");
+      expect((await paymentInstructions(client, reservationId)).reservation).to.deep.equal(reservation);
+    });
+
     it("is not given when the bank could not settle in time, or in the last minute", async () => {
-      const { reservationId, payee } = await reserved({ paymentWindow: 3 * WINDOW });
+      const { reservationId, payee } = await reserved({ paymentWindow: DAY + 3 * WINDOW });
       const ask = (options) => paymentInstructions(client, reservationId, options);
-      await refused(ask({ attestor: attestorWith({ settleSeconds: 4 * WINDOW }) }), "window_too_short");
-      await on.advanceTime(2 * WINDOW);
-      await refused(ask({ attestor: attestorWith({ settleSeconds: 2 * WINDOW }) }), "too_late_to_pay");
+      await refused(ask({ attestor: attestorWith({ settleSeconds: DAY + 4 * WINDOW }) }), "window_too_short");
+      await on.advanceTime(DAY + 2 * WINDOW);
+      await refused(ask({ attestor: attestorWith({ settleSeconds: DAY + 2 * WINDOW }) }), "too_late_to_pay");
       expect((await ask()).payee).to.deep.equal(payee);
       await on.advanceTime(WINDOW - 59);
       await refused(ask(), "too_late_to_pay");

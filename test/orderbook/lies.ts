@@ -1,3 +1,4 @@
+import { referenceOf, widenCode } from "../../sdk/orderbook/reference.ts";
 import { randomBytes } from "node:crypto";
 import { accountHash, payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { idOf } from "./market.ts";
@@ -10,10 +11,10 @@ const OWN_ACCOUNT = "XX99 0000 0001";
  * `fitting` is how a deal would have to differ for the receipt to be honest proof of it.
  */
 export function liesAbout({ reservation, payee }) {
-  const { fiatAmount, reservedAt, payBy, reservationId } = reservation;
+  const { fiatAmount, reservedAt, payBy } = reservation;
   const short = { fiatAmount: `${BigInt(fiatAmount) - 1n}` };
   const own = { ...payee, account: OWN_ACCOUNT };
-  const another = { reservationId: `${reservationId.slice(0, -1)}${reservationId.endsWith("0") ? 1 : 0}` };
+  const another = referenceOf(widenCode("0xa7a7a7a700000002"));
   const ofOrder = (code, changes) => ({ code, receipt: changes, fitting: { order: changes } });
   const ofTime = (paidAt, window) => ({
     code: "outside_window",
@@ -37,7 +38,7 @@ export function liesAbout({ reservation, payee }) {
     "that is pending": { code: "payment_not_settled", receipt: { completed: false } },
     "a second before the window": ofTime(reservedAt - 1, { reservedAt: reservedAt - 1 }),
     "a second after the window": ofTime(payBy + 1, { payBy: payBy + 1 }),
-    "with another reference": { code: "wrong_reference", receipt: another, fitting: { reservation: another } },
+    "with another reference": { code: "wrong_reference", receipt: { reservationId: another }, fitting: { reservation: { reference: another } } },
   };
 }
 
@@ -45,6 +46,7 @@ export function liesAbout({ reservation, payee }) {
 export function sampleDeal(payee, attestor) {
   const order = { method: "sepa", currency: "EUR", attestor, payee: `${payeeCommitment(payee)}` };
   const window = { reservedAt: 1_800_000_000, payBy: 1_800_003_600 };
-  const reservation = { reservationId: `0x${"a7".repeat(15)}`, fiatAmount: "2300", currency: "EUR", ...window };
+  const names = { reservationId: `0x${"a7".repeat(15)}`, reference: referenceOf(widenCode("0xa7a7a7a700000001")) };
+  const reservation = { ...names, fiatAmount: "2300", currency: "EUR", ...window };
   return { order, reservation, payee };
 }

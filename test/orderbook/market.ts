@@ -4,7 +4,7 @@ import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { toHex, ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { publicKeyOf } from "../../sdk/crypto/eddsa.ts";
 import { randomSalt } from "../../sdk/crypto/field.ts";
-import { orderAccounts, reservationAddress } from "../../sdk/orderbook/accounts.ts";
+import { counterAddress, orderAccounts, reservationAddress } from "../../sdk/orderbook/accounts.ts";
 import { orderIdOf, reservationIdOf } from "../../sdk/orderbook/ids.ts";
 import { accountHash, payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { provePayment } from "../../sdk/orderbook/payment.ts";
@@ -17,7 +17,8 @@ import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { Vaults } from "../support/vaults.ts";
 
 export const UNIT = 10n ** 6n;
-export const BOND = 2n * UNIT;
+/** Of the usual reservation, of 25 tokens: 2%. */
+export const BOND = UNIT / 2n;
 export const WINDOW = 3600;
 export const ATTESTOR_SECRET = randomBytes(32);
 export const idOf = (secret) => attestorIdOf(publicKeyOf(secret));
@@ -27,7 +28,7 @@ export const newPayee = () => ({ account: "XX12 3456 7890", name: "Alice", salt:
 
 /** A receipt that settles the deal, but for `changes`. */
 export function receiptFor({ order, reservation, payee }, changes = {}, secret = ATTESTOR_SECRET) {
-  const { reservationId, fiatAmount, currency, reservedAt: paidAt } = reservation;
+  const { reference: reservationId, fiatAmount, currency, reservedAt: paidAt } = reservation;
   const facts = { payment: `${randomSalt()}`, account: `${accountHash(payee.account)}`, method: order.method };
   return signReceipt(secret, { ...facts, reservationId, fiatAmount, currency, paidAt, completed: true, ...changes });
 }
@@ -60,7 +61,7 @@ export class Market {
 
   terms(payee, changes) {
     const terms = { token: this.token, amount: 100n * UNIT, currency: "EUR", price: "0.92", method: "sepa" };
-    return { ...terms, minFill: 10n * UNIT, bond: BOND, payee: payeeCommitment(payee), attestor: ATTESTOR, ...changes };
+    return { ...terms, minFill: 10n * UNIT, bond: UNIT / 5n, payee: payeeCommitment(payee), attestor: ATTESTOR, ...changes };
   }
 
   /** 100 tokens at 0.92 EUR, but for `changes`. */
@@ -77,8 +78,8 @@ export class Market {
     return { orderId, reservationId, order, reservation, payee, sent };
   }
 
-  end(wallet, action, { reservationId }) {
-    return this.send(wallet, action, { reservationId });
+  end(wallet, action, { reservationId }, to = undefined) {
+    return this.send(wallet, action, { reservationId, to });
   }
 
   cancel(wallet, { orderId }) {
@@ -171,6 +172,7 @@ export class Market {
           ...orderAccounts(chain, await this.order({ orderId }), mint),
           ...{
             payer: from,
+            counter: counterAddress(chain),
             reservation: reservationAddress(chain, reservationId),
             source: associatedAddress(mint, from),
           },

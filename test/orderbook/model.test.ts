@@ -21,10 +21,10 @@ function nextAction(model, users, draws) {
   const order = mostly(pick(model.orders.filter((it) => model.available(it) > 0)), model.orders);
   const live = model.reservations.filter(({ status }) => status === "live");
   const reservation = mostly(pick(live), model.reservations);
-  const create = () => ["create", pick(users), { amount: 10 + upTo(150), minFill: upTo(25), bond: upTo(5) }];
+  const create = () => ["create", pick(users), { amount: 40 + upTo(600), minFill: 30 + upTo(70), bond: upTo(3) }];
   const reserve = () => {
     if (!order) return create();
-    const amount = pick([upTo(20), upTo(40), upTo(40), upTo(200), model.available(order) || 1]);
+    const amount = pick([upTo(80), upTo(160), upTo(160), upTo(800), model.available(order) || 1]);
     return ["reserve", pick(users), { order, amount, buyer: pick(users) }];
   };
   const cancel = () => (order ? ["cancel", mostly(order.seller, users), order] : create());
@@ -56,6 +56,8 @@ for (const on of chains) {
         },
         reserve: async (wallet, it) => {
           it.deal = await market.reserve(wallet, it.order, it.amount, { buyer: it.buyer });
+          // Or giving up in the same second would return the whole bond.
+          await on.advanceTime(1);
           return it.deal.sent;
         },
         cancel: (wallet, it) => market.cancel(wallet, it),
@@ -63,7 +65,7 @@ for (const on of chains) {
       };
 
       async function compare(order) {
-        expect(Number(await market.held(wallets)), "the tokens held").to.equal(model.owed());
+        expect(Number(await market.held(wallets)), "the tokens held").to.equal(model.owed() + model.forfeited);
         for (const wallet of wallets)
           expect(Number(await market.wallets.inWallet(wallet))).to.equal(
             FUNDS + (model.gains.get(wallet.address) ?? 0),
@@ -115,7 +117,7 @@ for (const on of chains) {
       await wait(2 * TICK);
       for (const order of model.orders) await step("cancel", order.seller, order);
       for (const it of model.reservations) if (it.status === "live") await step("lapse", it.order.seller, it);
-      expect(await market.held(wallets)).to.equal(0n);
+      expect(Number(await market.held(wallets))).to.equal(model.forfeited);
     });
   });
 }

@@ -5,6 +5,8 @@ export class BookModel {
   /** What each address has gained. */
   gains = new Map();
   now = 0;
+  /** What is left of bonds, for good. */
+  forfeited = 0;
 
   /** `wait` is how long after it is made a reservation can lapse. */
   constructor(wait) {
@@ -24,7 +26,7 @@ export class BookModel {
   owed() {
     const live = this.reservations.filter(({ status }) => status === "live");
     const offered = this.orders.reduce((sum, order) => sum + this.available(order), 0);
-    return live.reduce((sum, { amount, order }) => sum + amount + order.bond, offered);
+    return live.reduce((sum, { amount, bond }) => sum + amount + bond, offered);
   }
 
   attempt(action, from, it) {
@@ -39,7 +41,7 @@ export class BookModel {
       this.orders.push(Object.assign(order, { seller: from }));
       this.#pay(from, -order.amount);
     };
-    return { faults: { invalid_min_fill: order.minFill > order.amount }, apply };
+    return { faults: { invalid_min_fill: order.minFill > order.amount, invalid_bond: 20 * order.bond > order.minFill }, apply };
   }
 
   cancel(from, order) {
@@ -58,8 +60,9 @@ export class BookModel {
       below_min_fill: amount < order.minFill && amount !== this.available(order),
     };
     const apply = () => {
-      this.reservations.push(Object.assign(reservation, { status: "live", deadline: this.now + this.wait }));
-      this.#pay(from, -order.bond);
+      const bond = Math.ceil((order.bond * amount) / order.minFill);
+      this.reservations.push(Object.assign(reservation, { status: "live", bond, deadline: this.now + this.wait }));
+      this.#pay(from, -bond);
     };
     return { faults, apply };
   }
@@ -81,11 +84,16 @@ export class BookModel {
   }
 
   #ending(it, status, faults) {
-    const { order, amount, buyer } = it;
+    const { order, amount, buyer, bond } = it;
     const apply = () => {
       it.status = status;
-      if (status === "filled" || status === "released") this.#pay(buyer, amount + order.bond);
-      else this.#pay(order.seller, order.bond + (order.isCancelled ? amount : 0));
+      if (status === "filled" || status === "released") return this.#pay(buyer, amount + bond);
+      // The chain's clock is always a little past the model's.
+      const left = status === "given-up" ? Math.max(0, it.deadline - this.now - 1) : 0;
+      const refund = Math.floor((bond * left) / this.wait);
+      this.forfeited += bond - refund;
+      this.#pay(buyer, refund);
+      this.#pay(order.seller, order.isCancelled ? amount : 0);
     };
     return { faults: { ...faults, reservation_ended: it.status !== "live" }, apply };
   }

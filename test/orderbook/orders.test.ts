@@ -17,6 +17,7 @@ const BAD_TERMS = [
   ["invalid_min_fill", { minFill: 0n }, null],
   ["invalid_min_fill", { minFill: 100n * UNIT + 1n }],
   ["invalid_bond", { bond: 0n }, null],
+  ["invalid_bond", { bond: UNIT / 2n + 1n }],
   ["invalid_window", { paymentWindow: 899 }],
   ["invalid_window", { paymentWindow: 14 * 86_400 + 1 }],
   ["invalid_deadline", { expiresAt: 1_700_000_000n }],
@@ -42,13 +43,11 @@ for (const on of chains) {
       expect(await market.order(offer)).to.deep.equal({
         ...{ orderId: offer.orderId, seller: alice.address, status: "open", token: market.token, decimals: 6 },
         ...{ amount: "100000000", filled: "0", reserved: "0", available: "100000000", minFill: "10000000" },
-        ...{ currency: "EUR", price: "0.92", rate: "92000000000", method: "sepa", bond: "2000000" },
+        ...{ currency: "EUR", price: "0.92", rate: "92000000000", method: "sepa", bond: "200000" },
         ...{ paymentWindow: WINDOW, expiresAt, payee: `${market.terms(offer.payee).payee}`, attestor: ATTESTOR },
         requestId: null,
       });
-      expect(offer.sent.events.map(({ name, fields }) => [name, fields.orderId])).to.deep.equal([
-        ["OrderCreated", offer.orderId],
-      ]);
+      expect(offer.sent.events[0]).to.containSubset({ name: "OrderCreated", fields: { orderId: offer.orderId } });
     });
 
     it("lists a seller's orders from the chain, a page at a time", async () => {
@@ -84,7 +83,7 @@ for (const on of chains) {
         await refused(market.rawCreate(alice, onChain), code);
         if (inSdk) await refused(market.offer(alice, inSdk), code);
       }
-      await market.rawCreate(alice, { paymentWindow: 900, method: "x".repeat(32), minFill: 100n * UNIT });
+      await market.rawCreate(alice, { paymentWindow: 900, method: "x".repeat(32), minFill: 100n * UNIT, bond: 5n * UNIT });
     });
 
     it("refuses the coin itself, a price as a float, and more than the wallet holds", async () => {

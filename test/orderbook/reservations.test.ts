@@ -1,6 +1,8 @@
+import { referenceOf, referencesIn } from "../../sdk/orderbook/reference.ts";
+import { sendAll } from "../../sdk/chains/send.ts";
 import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
-import { ZeroAddress } from "ethers";
+import { toBeHex, ZeroAddress } from "ethers";
 import { GRACE_SECONDS } from "../../sdk/orderbook/shapes.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
@@ -28,11 +30,31 @@ for (const on of chains) {
       const reservedAt = await on.timeOf(deal.sent.block);
       expect(deal.reservation).to.deep.equal({
         ...{ reservationId: deal.reservationId, reference: deal.sent.reference, orderId: offer.orderId },
-        ...{ buyer: bob.address, status: "live", amount: `${AMOUNT}`, currency: "EUR", fiatAmount: "2300" },
+        ...{ buyer: bob.address, status: "live", amount: `${AMOUNT}`, bond: `${BOND}`, currency: "EUR", fiatAmount: "2300" },
         ...{ toPay: "23.00", reservedAt, payBy: reservedAt + WINDOW, deadline: reservedAt + WINDOW + GRACE_SECONDS },
       });
       expect(deal.order).to.include({ status: "open", reserved: `${AMOUNT}`, available: `${75n * UNIT}` });
       expect(await market.reservation({ reservationId: deal.sent.reference })).to.deep.equal(deal.reservation);
+    });
+
+    it("takes a bond in proportion, rounded up, so that a whole order is not held for the smallest one", async () => {
+      expect(await gains(() => market.reserve(bob, offer, 100n * UNIT - 1n))).to.deep.equal([0n, -4n * BOND, 0n]);
+      expect(await gains(() => market.reserve(bob, offer, 1n))).to.deep.equal([0n, -1n, 0n]);
+    });
+
+    it("counts its references, so that buyers who prepare at the same time both land, and none chooses", async () => {
+      await market.allow(carol);
+      const fields = { orderId: offer.orderId, amount: AMOUNT };
+      const prepare = ({ address: from }) => on.client.prepare("orderbook/reserve", { ...fields, from });
+      const [bobs, carols] = [await prepare(bob), await prepare(carol)];
+      expect(bobs).not.to.have.property("reference");
+      await sendAll(on.chain, carol, carols.transactions);
+      await sendAll(on.chain, bob, bobs.transactions);
+      const [first, second] = [await market.reservation(carols), await market.reservation(bobs)];
+      expect(first.reference).to.match(/^[A-Z\d]{18}$/);
+      const next = BigInt(referencesIn(first.reference)[0]) + 1n;
+      expect(second.reference).to.equal(referenceOf(toBeHex(next, 15)));
+      await refused(market.reservation({ reservationId: referenceOf(toBeHex(next + 1n, 15)) }), "unknown_reservation");
     });
 
     it("takes no more than is on offer, nor less than the smallest fill, but sells a smaller remainder whole", async () => {
@@ -64,7 +86,7 @@ for (const on of chains) {
       expect(await gains(() => market.fill(bob, earlier))).to.deep.equal([0n, AMOUNT + BOND, 0n]);
     });
 
-    it("never gives one reference twice, even after the first has ended", async () => {
+    it("is made once for one nonce, even after the first has ended", async () => {
       const nonce = newNonce();
       const deal = await market.reserve(bob, offer, AMOUNT, { nonce });
       await refused(market.rawReserve(bob, offer, AMOUNT, { nonce }), "reservation_exists");
@@ -100,12 +122,24 @@ for (const on of chains) {
       expect(await market.order(offer)).to.include({ status: "partially-filled", filled: `${AMOUNT}` });
     });
 
-    it("is given up by its buyer alone: the bond goes to the seller, and the amount back on offer", async () => {
+    it("is given up by its buyer alone: at once it costs almost nothing, and the amount is back on offer", async () => {
       const deal = await market.reserve(bob, offer);
       await refused(market.end(carol, "give-up", deal), "not_buyer");
-      expect(await gains(() => market.end(bob, "give-up", deal))).to.deep.equal([BOND, 0n, 0n]);
+      const [sellers, buyers] = await gains(() => market.end(bob, "give-up", deal));
+      expect(sellers).to.equal(0n);
+      expect(Number(buyers)).to.be.within(0.999 * Number(BOND), Number(BOND));
       expect(await market.reservation(deal)).to.include({ status: "given-up" });
       expect(await market.order(offer)).to.include({ status: "open", available: `${100n * UNIT}` });
+    });
+
+    it("forfeits the bond with the time held, and to nobody, even if its buyer is the seller", async () => {
+      const [half, whole] = [await market.reserve(alice, offer), await market.reserve(bob, offer)];
+      await market.cancel(alice, offer);
+      await on.advanceTime((WINDOW + GRACE_SECONDS) / 2);
+      const [refund] = await gains(() => market.end(alice, "give-up", half));
+      expect(Number(refund - AMOUNT)).to.be.within(0.499 * Number(BOND), 0.5 * Number(BOND));
+      await on.advanceTime(WINDOW + GRACE_SECONDS);
+      expect(await gains(() => market.end(bob, "give-up", whole))).to.deep.equal([AMOUNT, 0n, 0n]);
     });
 
     it("lapses from its deadline, by anyone, and then returns a cancelled order's rest", async () => {
@@ -114,7 +148,7 @@ for (const on of chains) {
       await on.advanceTime(WINDOW + GRACE_SECONDS - 120);
       await refused(market.end(carol, "lapse", deal), "reservation_live");
       await on.advanceTime(120);
-      expect(await gains(() => market.end(carol, "lapse", deal))).to.deep.equal([AMOUNT + BOND, 0n, 0n]);
+      expect(await gains(() => market.end(carol, "lapse", deal))).to.deep.equal([AMOUNT, 0n, 0n]);
       expect(await market.reservation(deal)).to.include({ status: "lapsed" });
     });
 

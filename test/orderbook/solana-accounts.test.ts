@@ -39,7 +39,7 @@ describe("the order book program's accounts", () => {
   const exits = () => [
     ["fill", eve, bob],
     ["release", alice, bob],
-    ["giveUp", bob, alice],
+    ["giveUp", bob, bob],
     ["lapse", eve, alice],
     ["cancel", alice, alice],
   ];
@@ -152,6 +152,10 @@ describe("the order book program's accounts", () => {
     await refused(send(eve, instruction("fill", accountsOf(deal, eve, bob))), "invalid_recipient");
     await send(bob, instruction("fill", { ...accountsOf(deal, bob, bob), destination }));
     expect(await market.held([alice])).to.equal(75n * UNIT);
+
+    const second = await market.reserve(eve, deal, AMOUNT, { buyer: bob.address });
+    await market.end(alice, "release", second);
+    expect(await market.reservation(second)).to.include({ status: "released", unclaimedBy: bob.address });
   });
 
   it("refuses a token with a fee, a hook or a permanent delegate, by name and on chain", async () => {

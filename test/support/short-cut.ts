@@ -2,7 +2,7 @@ import { sendAll } from "../../sdk/chains/send.ts";
 import { withNonce } from "../../sdk/client/check-prepared.ts";
 import { NetworkClient } from "../../sdk/client/network-client.ts";
 import { ownWrites } from "../../sdk/client/own-writes.ts";
-import { prepareAction } from "../../sdk/modules/perform.ts";
+import { landedResult, prepareAction } from "../../sdk/modules/perform.ts";
 
 /**
  * For tests of a contract's rules, most of whose transactions only set the scene. The first request of each kind, and
@@ -24,7 +24,7 @@ export class ShortCutClient extends NetworkClient {
     }
     const [chain, writes] = [await this.chain(), ownWrites(this.relayer, this.name)];
     const transactions = await sendAll(chain, wallet, prepared.transactions, (sent) => writes.note(sent, chain));
-    return { ...prepared, transactions };
+    return { ...prepared, ...landedResult(chain, action, transactions), transactions };
   }
 
   async #prepare(action, request) {

@@ -9,13 +9,15 @@ import { Card } from "../ui/card.tsx";
 import { Copy } from "../ui/copy.tsx";
 import { Table } from "../ui/table.tsx";
 import { type Rail, railFor } from "./attestors.ts";
+import { formatBond } from "./bond.ts";
 
 /** Allowed for a reservation to become final, before which no account is shown. Ethereum and its rollups are slow. */
 const FINALITY_SECONDS: Record<Family, number> = { evm: 2700, solana: 120 };
 
 /** Why a buyer who reserved this would only lose the bond, or be refused. */
-function obstacle(order: Order & { hasPayee: boolean }, rails: Rail[], wait: number): string | undefined {
+function obstacle(order: Order & { hasPayee: boolean; isOutdated?: true }, rails: Rail[], wait: number): string | undefined {
   const rail = railFor(rails, order);
+  if (order.isOutdated) return "In an earlier contract";
   if (order.available === "0") return "All reserved";
   if (order.expiresAt !== null && order.expiresAt <= localSeconds()) return "Expired";
   if (!order.hasPayee) return "No bank details yet";
@@ -40,7 +42,7 @@ export function Book({ rails, onChoose }: { rails?: Rail[]; onChoose(order: Orde
           { name: "Time to pay", cell: ({ paymentWindow }) => formatDuration(paymentWindow) },
           { name: "Available", isNumber: true, cell: (it) => show(it, it.available) },
           { name: "Smallest", isNumber: true, cell: (it) => show(it, it.minFill) },
-          { name: "Bond", isNumber: true, cell: (it) => show(it, it.bond) },
+          { name: "Bond", isNumber: true, cell: formatBond },
           { name: "Price", isNumber: true, cell: (it) => <strong>{`${it.price} ${it.currency}`}</strong> },
           {
             name: "",

@@ -8,7 +8,7 @@ import { Pager, Table } from "../ui/table.tsx";
 import type { Rail } from "./attestors.ts";
 import { begunPurchases, savedProgress } from "./progress.ts";
 import { Purchase } from "./purchase.tsx";
-import { readTrades, tradeColumns, withOrder } from "./trades.tsx";
+import { Claim, readTrades, tradeColumns, withOrder } from "./trades.tsx";
 
 /** Nothing if it has ended. Its progress is kept until that is final, since a reorg would bring it back. */
 async function stillLive(chain: Chain, info: NetworkInfo, reservationId: string): Promise<Reservation[]> {
@@ -47,7 +47,7 @@ export function PastPurchases({ buyer }: { buyer: string }) {
   const query = usePaged((page) => readTrades(client, { buyer, status: "filled,released,given-up,lapsed", ...page }));
   return (
     <Card title="Your purchases">
-      <Table query={query} empty="You have finished no purchase yet." columns={tradeColumns(info)} />
+      <Table query={query} empty="You have finished no purchase yet." columns={[...tradeColumns(info), { name: "", cell: ({ reservation }) => <Claim reservation={reservation} account={buyer} /> }]} />
     </Card>
   );
 }

@@ -6,6 +6,7 @@ import { formatDuration } from "../text/time.ts";
 import { Card, Facts } from "../ui/card.tsx";
 import { Copy } from "../ui/copy.tsx";
 import { Field, Form, type Typed } from "../ui/form.tsx";
+import { formatBond } from "./bond.ts";
 import { savedProgress } from "./progress.ts";
 import { Steps } from "./steps.tsx";
 
@@ -14,7 +15,8 @@ export function Reserve({ order, onClose }: { order: Order; onClose(): void }) {
   const body = useRef<HTMLDivElement>(null);
   useEffect(() => body.current?.querySelector("input")?.focus(), []);
   const unit = unitOf(session.info, order.token, order.decimals);
-  const [least, most, bond] = [order.minFill, order.available, order.bond].map((it) => formatAmount(it, unit));
+  const [least, most] = [order.minFill, order.available].map((it) => formatAmount(it, unit));
+  const bond = `${formatBond(order)} of the amount`;
   async function reserve(typed: Typed): Promise<string> {
     const amount = parseAmount("Amount", typed("Amount"), unit);
     const { reservationId, transactions } = await session.send("orderbook/reserve", { orderId: order.orderId, amount });
@@ -45,8 +47,7 @@ export function Reserve({ order, onClose }: { order: Order; onClose(): void }) {
         <Form button="Reserve" onSubmit={reserve}>
           <Field label="Amount" isAmount hint={`From ${least} to ${most}`} />
           <p class="note">
-            You put up a bond of {bond}. It comes back with your tokens, and goes to the seller if you do not pay in
-            time. You trust the attestor to confirm your payment.
+            You put up a bond of {bond}. It comes back with your tokens. If you will not pay, give up soon: you lose a share of it for the time that you hold the reservation. You trust the attestor to confirm your payment.
           </p>
         </Form>
       </div>

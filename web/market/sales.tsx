@@ -8,7 +8,7 @@ import { Copy } from "../ui/copy.tsx";
 import { Action } from "../ui/form.tsx";
 import { Table } from "../ui/table.tsx";
 import { savedPayee } from "./sell.tsx";
-import { readTrades, tradeColumns } from "./trades.tsx";
+import { Claim, readTrades, tradeColumns } from "./trades.tsx";
 
 export function Sales({ seller }: { seller: string }) {
   const session = useSession();
@@ -67,8 +67,8 @@ export function Sales({ seller }: { seller: string }) {
             ...tradeColumns(info),
             {
               name: "",
-              cell: ({ reservation: { status, reservationId } }) =>
-                status === "live" && (
+              cell: ({ reservation, reservation: { status, reservationId } }) =>
+                status !== "live" ? <Claim reservation={reservation} account={seller} /> : (
                   <>
                     <Action
                       label="Release tokens"

@@ -1,8 +1,10 @@
 import type { NetworkClient, NetworkInfo, Order, ReadFields, Reservation } from "../../sdk/index.ts";
+import { useSession } from "../state/session.ts";
 import { formatAmount, unitOf } from "../text/amounts.ts";
 import { formatTime } from "../text/time.ts";
 import { Badge } from "../ui/card.tsx";
 import { Copy } from "../ui/copy.tsx";
+import { Action } from "../ui/form.tsx";
 import type { Column } from "../ui/table.tsx";
 
 /** Only the order's terms are to be relied on, and those never change. */
@@ -40,4 +42,12 @@ export function tradeColumns(info: NetworkInfo): Column<Trade>[] {
     { name: "Payment", isNumber: true, cell: ({ reservation }) => `${reservation.toPay} ${reservation.currency}` },
     { name: "Amount", isNumber: true, cell: (trade) => tokensOf(info, trade) },
   ];
+}
+
+/** For a payout to `account` that the token refused. */
+export function Claim({ reservation, account }: { reservation: Reservation; account: string }) {
+  const session = useSession();
+  const { reservationId, unclaimedBy } = reservation;
+  if (unclaimedBy?.toLowerCase() !== account.toLowerCase()) return null;
+  return <Action label="Claim tokens" work={() => session.perform("orderbook/claim", { reservationId })} />;
 }

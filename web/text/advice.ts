@@ -38,6 +38,7 @@ const THEN: Record<string, string> = {
   attestor_unavailable: "Your progress is saved. Try again in a moment.",
   payment_not_settled: "Try again once your bank shows it as settled.",
   not_passed: "Answer it on the Credentials page first.",
+  unknown_payee: "Give the reservation up now, and nearly all of the bond comes back.",
   rate_limited: "Wait a minute, and try again.",
   unknown_recipient: "They must deposit into this rollup first, and that deposit must be final.",
 };

@@ -23,7 +23,7 @@ pub enum OrderbookError {
     InvalidPrice,
     #[msg("The smallest fill is zero, or more than the amount")]
     InvalidMinFill,
-    #[msg("The bond is zero")]
+    #[msg("The bond is zero, or over 5% of the smallest fill")]
     InvalidBond,
     #[msg("The time to pay is under 15 minutes or over 14 days")]
     InvalidWindow,
@@ -45,7 +45,7 @@ pub enum OrderbookError {
     InsufficientLiquidity,
     #[msg("The amount is below the smallest fill, and is not all that is on offer")]
     BelowMinFill,
-    #[msg("A reservation has had this reference")]
+    #[msg("The payer has made this reservation with this nonce")]
     ReservationExists,
     #[msg("There is no such reservation")]
     UnknownReservation,
@@ -71,4 +71,6 @@ pub enum OrderbookError {
     WrongInputCount,
     #[msg("The buyer has not passed the request that the order names")]
     NotPassed,
+    #[msg("No payout of this reservation waits for the signer")]
+    NothingToClaim,
 }

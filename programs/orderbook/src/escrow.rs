@@ -1,6 +1,8 @@
 //! How tokens enter and leave a seller's escrow.
 
 use anchor_lang::prelude::*;
+use anchor_spl::token_interface::spl_token_2022::extension::{memo_transfer::memo_required, StateWithExtensions};
+use anchor_spl::token_interface::{spl_token_2022, TokenAccount};
 use proofrail_common::tokens::Transfer;
 
 use crate::errors::OrderbookError;
@@ -28,4 +30,13 @@ pub fn pay<'info>(
     require!(!transfer.is_frozen(), OrderbookError::TokenFrozen);
     let seeds: &[&[u8]] = &[b"escrow", order.seller.as_ref(), order.token.as_ref(), &[order.escrow_bump]];
     transfer.send(amount, transfer.from.to_account_info(), &[seeds])
+}
+
+/// Whether a transfer to this account would reach `owner`. Its issuer can freeze it, and its owner can give it away or
+/// have it demand a memo; a failed transfer cannot be caught.
+pub fn can_be_paid(account: &InterfaceAccount<TokenAccount>, owner: &Pubkey) -> Result<bool> {
+    let info = account.to_account_info();
+    let data = info.try_borrow_data()?;
+    let needs_memo = memo_required(&StateWithExtensions::<spl_token_2022::state::Account>::unpack(&data)?);
+    Ok(account.owner == *owner && !account.is_frozen() && !needs_memo)
 }

@@ -31,6 +31,15 @@ pub struct Reserved {
     pub pay_by: u64,
 }
 
+/// Follows `Reserved`.
+#[event]
+pub struct Referenced {
+    pub reservation_id: [u8; 15],
+    pub order_id: [u8; 32],
+    pub code: [u8; 8],
+    pub bond: u64,
+}
+
 #[event]
 pub struct Filled {
     pub reservation_id: [u8; 15],
@@ -62,4 +71,18 @@ pub struct Lapsed {
     pub order_id: [u8; 32],
     pub buyer: Pubkey,
     pub amount: u64,
+}
+
+#[event]
+pub struct Withheld {
+    pub reservation_id: [u8; 15],
+    pub order_id: [u8; 32],
+    pub account: Pubkey,
+}
+
+#[event]
+pub struct Claimed {
+    pub reservation_id: [u8; 15],
+    pub order_id: [u8; 32],
+    pub account: Pubkey,
 }

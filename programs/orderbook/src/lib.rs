@@ -38,7 +38,8 @@ pub mod orderbook {
         instructions::cancel::handle(ctx)
     }
 
-    /// Holds `amount` for `buyer`, and takes the order's bond from the payer.
+    /// Holds `amount` for `buyer`, and takes a bond in proportion from the payer. The payment's reference is in the
+    /// reservation's `Details`; a fork can change it, so pay only once the reservation is final.
     pub fn reserve(
         ctx: Context<Reserve>,
         reservation_id: [u8; 15],
@@ -59,13 +60,19 @@ pub mod orderbook {
         instructions::end::release(ctx)
     }
 
-    /// By the buyer. The bond goes to the seller.
-    pub fn give_up(ctx: Context<End>) -> Result<()> {
+    /// By the buyer. It gets back the bond, less a share for the time held: all of it at the time to lapse. What is
+    /// forfeited stays in the escrow for good. After its accounts comes the seller's associated token account.
+    pub fn give_up<'info>(ctx: Context<'info, End<'info>>) -> Result<()> {
         instructions::end::give_up(ctx)
     }
 
-    /// By anyone, from an hour after `pay_by`. The bond goes to the seller.
+    /// By anyone, from 25 hours after `pay_by`. The whole bond is forfeited.
     pub fn lapse(ctx: Context<End>) -> Result<()> {
         instructions::end::lapse(ctx)
+    }
+
+    /// By the party that `release`, `give_up` or `lapse` could not pay. Those end the reservation all the same.
+    pub fn claim(ctx: Context<End>) -> Result<()> {
+        instructions::end::claim(ctx)
     }
 }

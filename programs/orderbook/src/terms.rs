@@ -8,6 +8,8 @@ use verifier::state::Uint256;
 use crate::errors::OrderbookError;
 
 pub const MAX_METHOD_LENGTH: usize = 32;
+/// A bond is at most this part of what it reserves: 5%.
+pub(crate) const BOND_DIVISOR: u64 = 20;
 const RATE_DECIMALS: u32 = 9;
 const MAX_DECIMALS: u8 = 24;
 const WINDOWS: std::ops::RangeInclusive<u32> = 15 * 60..=14 * 86_400;
@@ -22,7 +24,7 @@ pub struct Terms {
     pub rate: u128,
     pub method: String,
     pub min_fill: u64,
-    /// In the token, for each reservation.
+    /// In the token, for a reservation of `min_fill`, and at most 5% of that. Others put up the same share.
     pub bond: u64,
     /// Seconds that a buyer has to pay.
     pub payment_window: u32,
@@ -47,7 +49,7 @@ impl Terms {
         require!(is_method, OrderbookError::InvalidMethod);
         require!(self.rate > 0, OrderbookError::InvalidPrice);
         require!((1..=self.amount).contains(&self.min_fill), OrderbookError::InvalidMinFill);
-        require!(self.bond > 0, OrderbookError::InvalidBond);
+        require!(self.bond > 0 && self.bond <= self.min_fill / BOND_DIVISOR, OrderbookError::InvalidBond);
         require!(WINDOWS.contains(&self.payment_window), OrderbookError::InvalidWindow);
         require!(
             self.expires_at == 0 || (now()? + 1..1 << 40).contains(&self.expires_at),

@@ -12,6 +12,7 @@ import { policies } from "./011-policies.ts";
 import { keyring } from "./012-keyring.ts";
 import { rollupEpochs } from "./013-rollup-epochs.ts";
 import { rootVotes } from "./014-root-votes.ts";
+import { references } from "./015-references.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
 export const migrations: readonly string[] = [
@@ -29,4 +30,5 @@ export const migrations: readonly string[] = [
   keyring,
   rollupEpochs,
   rootVotes,
+  references,
 ];

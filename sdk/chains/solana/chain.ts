@@ -106,17 +106,25 @@ export class SolanaChain implements Chain {
    * The accounts of one type whose first field, after the discriminator and the format, is this address. Sorted.
    * @param also More that each must have.
    */
-  async loadAllOf<T>(
+  loadAllOf<T>(
     module: string,
     type: string,
     owner: string,
     ...also: { offset: number; bytes: Uint8Array }[]
   ): Promise<{ address: string; state: T }[]> {
+    return this.loadAll(module, type, { offset: 9, bytes: bs58.decode(owner) }, ...also);
+  }
+
+  /** The accounts of one type that have all of these bytes. Sorted. */
+  async loadAll<T>(
+    module: string,
+    type: string,
+    ...having: { offset: number; bytes: Uint8Array }[]
+  ): Promise<{ address: string; state: T }[]> {
     const program = this.program(module);
     const filters = [
       { memcmp: { offset: 0, bytes: bs58.encode(program.discriminator(type)) } },
-      { memcmp: { offset: 9, bytes: owner } },
-      ...also.map(({ offset, bytes }) => ({ memcmp: { offset, bytes: bs58.encode(bytes) } })),
+      ...having.map(({ offset, bytes }) => ({ memcmp: { offset, bytes: bs58.encode(bytes) } })),
     ];
     const options = { ...CONFIRMED, encoding: "base64", filters };
     const found = await this.rpc<{ pubkey: string; account: EncodedAccount }[]>(

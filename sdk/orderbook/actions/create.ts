@@ -1,3 +1,5 @@
+import { checkUpToDate } from "../../deployment/revisions.ts";
+import { BOND_DIVISOR } from "../bond.ts";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import { fetchRequest } from "../../credential/state.ts";
@@ -31,7 +33,7 @@ const shape = {
   price: priceField,
   method: methodField,
   minFill: amountField("The least that one buyer may take, unless less is left"),
-  bond: amountField("What a reservation puts up, and loses unless it is paid"),
+  bond: amountField("What a reservation of `minFill` puts up: at most 5% of it. Others put up the same share"),
   paymentWindow: durationField(`Seconds that a buyer has to pay; by default, ${WINDOW.usual}`).default(WINDOW.usual),
   expiresAt: timeField("When it stops taking reservations").optional(),
   payee: fieldElement("The commitment to the seller's bank account, from `payeeCommitment`"),
@@ -43,9 +45,11 @@ const shape = {
 /** The contract's checks are made here too, since a call that waits on an approval cannot be simulated. */
 async function termsOf(chain: Chain, request: z.output<z.ZodObject<typeof shape>>): Promise<Terms> {
   const { amount, currency, price, method, minFill, bond, paymentWindow, expiresAt = 0n, payee, attestor } = request;
+  checkUpToDate(chain, "orderbook");
   for (const it of [amount, bond]) checkAmountFits(chain, it);
   const rate = rateOf(price, currency);
   if (minFill > amount) throw refusal(errors, "invalid_min_fill");
+  if (bond > minFill / BOND_DIVISOR) throw refusal(errors, "invalid_bond", { most: `${minFill / BOND_DIVISOR}` });
   if (paymentWindow < WINDOW.least || paymentWindow > WINDOW.most) throw refusal(errors, "invalid_window");
   if (expiresAt !== 0n && expiresAt <= (await chain.now())) throw refusal(errors, "invalid_deadline");
   const { address: token, isNative } = await resolveToken(chain, request.token);

@@ -1,3 +1,6 @@
+import { noteTold } from "../told-references.ts";
+import { checkUpToDate } from "../../deployment/revisions.ts";
+import { bondFor } from "../bond.ts";
 import { ZeroAddress } from "ethers";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
@@ -10,22 +13,23 @@ import { checkRecipient, describeRecipient, toProgramField } from "../../tokens/
 import { describeTokens, resolveErc20, resolveMint } from "../../tokens/resolve.ts";
 import { associatedAddress } from "../../tokens/spl.ts";
 import { checkWallet, inWallet } from "../../tokens/wallet.ts";
-import { orderAccounts, reservationAddress } from "../accounts.ts";
+import { counterAddress, orderAccounts, reservationAddress } from "../accounts.ts";
 import { errors } from "../errors.ts";
 import { orderIdField } from "../fields.ts";
 import { reservationIdOf } from "../ids.ts";
 import { fiatRoundedUp, formatFiat } from "../money.ts";
-import { referenceOf } from "../reference.ts";
+import { referenceOf, widenCode } from "../reference.ts";
 import type { Order } from "../shapes.ts";
-import { fetchOrder } from "../state.ts";
+import { fetchOrder, holdingOrder } from "../state.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 /** With a plain token, it takes about half of this. */
-const RESERVE_GAS = 320_000n;
+const RESERVE_GAS = 450_000n;
 
 /** The contract's checks are made here too, since a call that waits on an approval cannot be simulated. */
 async function orderFor(chain: Chain, orderId: string, amount: bigint, from: string, buyer = from): Promise<Order> {
   const order = await fetchOrder(chain, orderId);
+  checkUpToDate(chain, "orderbook");
   const { status, expiresAt, available, minFill, requestId } = order;
   if (status === "cancelled" || status === "filled") throw refusal(errors, "order_closed");
   if (expiresAt !== null && expiresAt <= (await chain.now())) throw refusal(errors, "order_expired");
@@ -37,19 +41,15 @@ async function orderFor(chain: Chain, orderId: string, amount: bigint, from: str
   return order;
 }
 
-function summarise(
-  chain: Chain,
-  { token, rate, decimals, currency, bond }: Order,
-  amount: bigint,
-  buyer?: string,
-): string {
+function summarise(chain: Chain, order: Order, amount: bigint, buyer?: string): string {
+  const { token, rate, decimals, currency } = order;
   const price = `${formatFiat(fiatRoundedUp(amount, BigInt(rate), decimals), currency)} ${currency}`;
   const what = `${describeTokens(chain, token, amount)} at ${price}${buyer ? ` for ${buyer}` : ""}`;
-  return `Reserve ${what}, with a bond of ${describeTokens(chain, token, bond)} that is lost unless it is paid`;
+  return `Reserve ${what}, with a bond of ${describeTokens(chain, token, bondFor(order, amount))} that is lost unless it is paid or given up`;
 }
 
 export const reserve = defineAction({
-  description: "Hold part of an order while you pay. `from` puts up the order's bond",
+  description: "Hold part of an order while you pay. `from` puts up a bond in proportion",
   input: (address) => ({
     orderId: orderIdField,
     amount: amountField("How much to buy"),
@@ -58,16 +58,23 @@ export const reserve = defineAction({
     nonce: nonceField,
   }),
   result: {
-    shape: { reservationId: z.string(), reference: z.string().describe("For the payment's memo") },
-    of(request, { deployment }) {
-      const reservationId = reservationIdOf(deployment, request);
-      return { reservationId, reference: referenceOf(reservationId) };
+    shape: {
+      reservationId: z.string(),
+      reference: z.string().optional().describe("Given only once it has landed. Pay only when it is final"),
+    },
+    of: (request, { deployment }) => ({ reservationId: reservationIdOf(deployment, request) }),
+    landed(events) {
+      const given = events.find(({ module, name }) => module === "orderbook" && name === "Referenced");
+      if (!given) return {};
+      const reference = referenceOf(widenCode(`${given.fields.code}`));
+      noteTold(`${given.fields.reservationId}`, reference);
+      return { reference };
     },
   },
   sponsorable: false,
 
   async evm(chain, { from, orderId, amount, buyer, nonce }) {
-    const order = await orderFor(chain, orderId, amount, from, buyer);
+    const order = await orderFor(await holdingOrder(chain, orderId), orderId, amount, from, buyer);
     if (buyer && [ZeroAddress, chain.contract("orderbook").address, order.token].includes(buyer))
       throw refusal(errors, "invalid_recipient", { buyer });
     const token = await resolveErc20(chain, order.token);
@@ -80,7 +87,7 @@ export const reserve = defineAction({
       buyer ?? from,
       nonce,
     );
-    return spending(chain, { token, from, module: "orderbook", amount: BigInt(order.bond), gas: RESERVE_GAS }, steps);
+    return spending(chain, { token, from, module: "orderbook", amount: bondFor(order, amount), gas: RESERVE_GAS }, steps);
   },
 
   async solana(chain, request) {
@@ -88,11 +95,12 @@ export const reserve = defineAction({
     const order = await orderFor(chain, orderId, amount, from, buyer);
     const mint = await resolveMint(chain, order.token);
     const recipient = buyer && (await checkRecipient(chain, buyer, { field: "buyer", mint, toProgram }));
-    checkWallet(mint, await inWallet(chain, mint, from), BigInt(order.bond));
+    checkWallet(mint, await inWallet(chain, mint, from), bondFor(order, amount));
     const reservationId = reservationIdOf(chain.deployment, request);
     const accounts = {
       ...orderAccounts(chain, order, mint),
       payer: from,
+      counter: counterAddress(chain),
       reservation: reservationAddress(chain, reservationId),
       source: associatedAddress(mint, from),
       ...(order.requestId && (await passAccounts(chain, order.requestId, from))),

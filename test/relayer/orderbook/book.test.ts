@@ -18,7 +18,7 @@ const BOOK = {
   cancelled: { price: "0.1" },
   unshared: { price: "0.2" },
   untrusted: { price: "0.3", attestor: STRANGER },
-  greedy: { price: "0.4", bond: 1000n * UNIT },
+  greedy: { price: "0.4", bond: UNIT / 2n },
   expired: { price: "0.5" },
 };
 
@@ -31,7 +31,7 @@ for (const on of chains) {
     const page = (filters) => on.client.read("orderbook/orders", { token: market.token, ...filters });
     const list = async (filters) => (await page(filters)).items.map(nameOf);
     const quote = (amount, more) =>
-      on.client.read("orderbook/quote", { token: market.token, currency: "EUR", attestor: ATTESTOR, amount, ...more });
+      on.client.read("orderbook/quote", { token: market.token, currency: "EUR", attestor: ATTESTOR, amount, maxBond: 2n * UNIT, ...more });
     const legsOf = ({ legs }) => legs.map(({ order, amount }) => `${nameOf(order)} ${BigInt(amount) / UNIT}`);
 
     before(on.open);
@@ -88,10 +88,10 @@ for (const on of chains) {
         amount: `${200n * UNIT}`,
         fiatAmount: "21300",
         toPay: "213.00",
-        bond: `${6n * UNIT}`,
+        bond: `${4n * UNIT}`,
       });
       expect(legsOf(await quote(75n * UNIT, { method: "sepa" }))).to.deep.equal(["cheap 65", "fair 10"]);
-      expect(legsOf(await quote(50n * UNIT, { maxBond: 1000n * UNIT }))).to.deep.equal(["greedy 50"]);
+      expect(legsOf(await quote(50n * UNIT, { maxBond: undefined }))).to.deep.equal(["greedy 50"]);
       expect(legsOf(await quote(50n * UNIT, { minWindow: 3601 }))).to.deep.equal(["fair 50"]);
       await refused(quote(371n * UNIT), "insufficient_liquidity");
       await refused(quote(UNIT, { attestor: undefined }), "invalid_request", /attestor/);

@@ -1,24 +1,32 @@
 import { expect } from "chai";
 import * as fc from "fast-check";
 import { toHex } from "../../../sdk/crypto/bytes.ts";
-import { referenceOf, referencesIn } from "../../../sdk/orderbook/reference.ts";
+import { referenceOf, referencesIn, widenCode } from "../../../sdk/orderbook/reference.ts";
 
-const ID = `0x${"00451f".repeat(5)}`;
+const ID = widenCode("0x00451f0000000021");
 const REFERENCE = referenceOf(ID);
 
 describe("a payment's reference", () => {
-  it("fits a SWIFT line, in letters and digits, and gives back its id", async () => {
-    for (const bytes of await fc.sample(fc.uint8Array({ minLength: 15, maxLength: 15 }), { seed: 1, numRuns: 300 })) {
-      expect(referenceOf(toHex(bytes))).to.match(/^[A-Z\d]{29}$/);
-      expect(referencesIn(referenceOf(toHex(bytes)))).to.deep.equal([toHex(bytes)]);
+  it("fits UK Faster Payments, in letters and digits, and gives back its code", async () => {
+    for (const bytes of await fc.sample(fc.uint8Array({ minLength: 8, maxLength: 8 }), { seed: 1, numRuns: 300 })) {
+      const code = widenCode(toHex(bytes));
+      expect(referenceOf(code)).to.match(/^[A-Z\d]{18}$/);
+      expect(referencesIn(referenceOf(code))).to.deep.equal([code]);
     }
+  });
+
+  it("is read as version 0.1.0 spelled it, and beside a later one counts as a second", () => {
+    const [id, spelled] = [`0x${"00451f".repeat(5)}`, "ZKU012HY0253W04A7R08MFG0H8ZBW"];
+    expect(referenceOf(id)).to.equal(spelled);
+    expect(referencesIn(`rent ${spelled.toLowerCase()} May`)).to.deep.equal([id]);
+    expect(referencesIn(spelled + REFERENCE)).to.have.members([id, ID]);
   });
 
   for (const [how, memo] of Object.entries({
     "in lower case": REFERENCE.toLowerCase(),
     "with spaces and line breaks": REFERENCE.replace(/.{7}/g, "$& \n"),
     "with dashes": REFERENCE.replace(/.{4}/g, "$&-"),
-    "run into other text": `SVWZ+ZKUrent${REFERENCE}EREF+2027 Müller`,
+    "run into other text": `SVWZ+ZKUrentXU${REFERENCE}EREF+2027 Müller`,
     "typed with O for 0 and l for 1": REFERENCE.replaceAll("0", "O").replaceAll("1", "l"),
   })) {
     it(`is found ${how}`, () => expect(referencesIn(memo)).to.deep.equal([ID]));

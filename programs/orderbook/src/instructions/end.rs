@@ -1,4 +1,4 @@
-//! The three ways in which a reservation ends without a proof.
+//! The three ways in which a reservation ends without a proof, and the claim of what they could not pay.
 
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
@@ -6,9 +6,9 @@ use proofrail_common::now;
 use proofrail_common::tokens::{associated_address, Transfer};
 
 use crate::errors::OrderbookError;
-use crate::escrow::pay;
-use crate::events::{GivenUp, Lapsed, Released};
-use crate::state::{Order, Reservation, GIVEN_UP, GRACE, LAPSED, RELEASED};
+use crate::escrow::{can_be_paid, pay};
+use crate::events::{Claimed, GivenUp, Lapsed, Released, Withheld};
+use crate::state::{bond_of, Order, Reservation, GIVEN_UP, GRACE, LAPSED, RELEASED};
 
 #[event_cpi]
 #[derive(Accounts)]
@@ -26,50 +26,106 @@ pub struct End<'info> {
     pub token: Box<InterfaceAccount<'info, Mint>>,
     #[account(mut)]
     pub escrow: Box<InterfaceAccount<'info, TokenAccount>>,
-    /// The buyer's for a release, and otherwise the seller's; see `escrow::pay`.
+    /// The seller's for a lapse, the signer's for a claim, and otherwise the buyer's; see `escrow::pay`.
     #[account(mut)]
     pub destination: Box<InterfaceAccount<'info, TokenAccount>>,
     pub token_program: Interface<'info, TokenInterface>,
 }
 
-impl End<'_> {
-    fn end(&mut self, state: u8) -> Result<()> {
-        let Self { signer, reservation, order, token, escrow, destination, token_program, .. } = self;
-        let (recipient, owed) = match state {
-            RELEASED => (reservation.buyer, reservation.end_paid(order, state)),
-            _ => (order.seller, reservation.end_unpaid(order, state)),
-        };
-        let transfer = Transfer { from: escrow, to: destination, token, token_program };
-        pay(transfer, order, signer, (&recipient, || associated_address(&recipient, token)), owed)
+impl<'info> End<'info> {
+    fn pay(&self, to: &InterfaceAccount<'info, TokenAccount>, recipient: &Pubkey, amount: u64) -> Result<()> {
+        let Self { signer, order, token, escrow, token_program, .. } = self;
+        let transfer = Transfer { from: escrow, to, token, token_program };
+        pay(transfer, order, signer, (recipient, || associated_address(recipient, token)), amount)
+    }
+
+    /// For paying a party that need not be the signer, and whose account must not be able to stop the signer.
+    /// Gives false if that party's associated account cannot take it.
+    fn try_pay(&self, to: &InterfaceAccount<'info, TokenAccount>, recipient: &Pubkey, amount: u64) -> Result<bool> {
+        if !can_be_paid(to, recipient)? && to.key() == associated_address(recipient, &self.token) {
+            return Ok(amount == 0);
+        }
+        self.pay(to, recipient, amount).map(|()| true)
+    }
+
+    /// Leaves the payout for `claim`.
+    fn withhold(&mut self, account: Pubkey) -> Withheld {
+        self.reservation.destination = Pubkey::default();
+        Withheld { reservation_id: self.reservation.reservation_id, order_id: self.order.order_id, account }
     }
 }
 
 pub fn release(ctx: Context<End>) -> Result<()> {
     let Reservation { reservation_id, order_id, buyer, amount, .. } = **ctx.accounts.reservation;
-    ctx.accounts.reservation.check_live()?;
-    require_keys_eq!(ctx.accounts.signer.key(), ctx.accounts.order.seller, OrderbookError::NotSeller);
+    let End { signer, reservation, order, .. } = &mut *ctx.accounts;
+    reservation.check_live()?;
+    require_keys_eq!(signer.key(), order.seller, OrderbookError::NotSeller);
 
-    ctx.accounts.end(RELEASED)?;
+    reservation.end_paid(order, RELEASED);
+    let owed = amount + bond_of(reservation, order);
     emit_cpi!(Released { reservation_id, order_id, buyer, amount });
+    if !ctx.accounts.try_pay(&ctx.accounts.destination, &buyer, owed)? {
+        let event = ctx.accounts.withhold(buyer);
+        emit_cpi!(event);
+    }
     Ok(())
 }
 
-pub fn give_up(ctx: Context<End>) -> Result<()> {
+pub fn give_up<'info>(ctx: Context<'info, End<'info>>) -> Result<()> {
     let Reservation { reservation_id, order_id, buyer, amount, .. } = **ctx.accounts.reservation;
-    ctx.accounts.reservation.check_live()?;
-    require_keys_eq!(ctx.accounts.signer.key(), buyer, OrderbookError::NotBuyer);
+    let End { signer, reservation, order, .. } = &mut *ctx.accounts;
+    reservation.check_live()?;
+    require_keys_eq!(signer.key(), buyer, OrderbookError::NotBuyer);
 
-    ctx.accounts.end(GIVEN_UP)?;
+    let refund = reservation.refund_rounded_down(order, bond_of(reservation, order), now()?);
+    let (seller, returned) = (order.seller, reservation.end_unpaid(order, GIVEN_UP));
+    ctx.accounts.pay(&ctx.accounts.destination, &buyer, refund)?;
     emit_cpi!(GivenUp { reservation_id, order_id, buyer, amount });
+    if returned == 0 {
+        return Ok(());
+    }
+
+    let sellers = ctx.remaining_accounts.first().ok_or(OrderbookError::InvalidRecipient)?;
+    require_keys_eq!(sellers.key(), associated_address(&seller, &ctx.accounts.token), OrderbookError::InvalidRecipient);
+    // The seller may have closed it, and the buyer need not pay to make it again.
+    let is_paid = match InterfaceAccount::try_from(sellers) {
+        Ok(to) => ctx.accounts.try_pay(&to, &seller, returned)?,
+        Err(_) => false,
+    };
+    if !is_paid {
+        let event = ctx.accounts.withhold(seller);
+        emit_cpi!(event);
+    }
     Ok(())
 }
 
 pub fn lapse(ctx: Context<End>) -> Result<()> {
     let Reservation { reservation_id, order_id, buyer, amount, pay_by, .. } = **ctx.accounts.reservation;
-    ctx.accounts.reservation.check_live()?;
+    let End { reservation, order, .. } = &mut *ctx.accounts;
+    reservation.check_live()?;
     require!(now()? >= pay_by + GRACE, OrderbookError::ReservationLive);
 
-    ctx.accounts.end(LAPSED)?;
+    let (seller, returned) = (order.seller, reservation.end_unpaid(order, LAPSED));
     emit_cpi!(Lapsed { reservation_id, order_id, buyer, amount });
+    if !ctx.accounts.try_pay(&ctx.accounts.destination, &seller, returned)? {
+        let event = ctx.accounts.withhold(seller);
+        emit_cpi!(event);
+    }
+    Ok(())
+}
+
+pub fn claim(ctx: Context<End>) -> Result<()> {
+    let Reservation { reservation_id, order_id, buyer, amount, state, .. } = **ctx.accounts.reservation;
+    let End { signer, reservation, order, token, .. } = &mut *ctx.accounts;
+    let (account, owed) = match state {
+        RELEASED => (buyer, amount + bond_of(reservation, order)),
+        _ => (order.seller, amount),
+    };
+    require_keys_eq!(reservation.destination, Pubkey::default(), OrderbookError::NothingToClaim);
+    require_keys_eq!(signer.key(), account, OrderbookError::NothingToClaim);
+
+    reservation.destination = associated_address(&buyer, token);
+    ctx.accounts.pay(&ctx.accounts.destination, &account, owed)?;
+    emit_cpi!(Claimed { reservation_id, order_id, account });
     Ok(())
 }

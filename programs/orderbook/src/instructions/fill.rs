@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use credential::extension::Extension;
 use proofrail_common::tokens::Transfer;
 use verifier::state::Uint256;
 
@@ -7,7 +8,7 @@ use crate::errors::OrderbookError;
 use crate::escrow::pay;
 use crate::events::Filled;
 use crate::proof::check;
-use crate::state::{Config, Nullifier, Order, Reservation, FILLED, FORMAT};
+use crate::state::{bond_of, Config, Details, Nullifier, Order, Reservation, FILLED, FORMAT};
 
 #[event_cpi]
 #[derive(Accounts)]
@@ -49,10 +50,12 @@ pub fn handle(ctx: Context<Fill>, nullifier: Uint256, proof: &[Uint256; 8]) -> R
         &mut *ctx.accounts;
     reservation.check_live()?;
     require!(used.format == 0, OrderbookError::PaymentUsed);
-    check(&config.key, &order.folded, proof, nullifier.bytes, reservation.claim(order))?;
+    let claim = reservation.claim(Details::read(&reservation.to_account_info()).as_ref(), order);
+    check(&config.key, &order.folded, proof, nullifier.bytes, claim)?;
 
     used.format = FORMAT;
-    let owed = reservation.end_paid(order, FILLED);
+    reservation.end_paid(order, FILLED);
+    let owed = reservation.amount + bond_of(reservation, order);
     let Reservation { reservation_id, order_id, buyer, amount, destination: associated, .. } = ***reservation;
     pay(Transfer { from: escrow, to: destination, token, token_program }, order, payer, (&buyer, || associated), owed)?;
     emit_cpi!(Filled { reservation_id, order_id, buyer, amount, nullifier });

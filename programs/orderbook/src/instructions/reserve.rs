@@ -1,14 +1,16 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use credential::extension::{Extension, EXTENDED};
 use credential::state::{Pass, PassAccounts};
 use proofrail_common::tokens::{associated_address, can_receive, Transfer};
 use proofrail_common::{now, word};
 use solana_keccak_hasher::hashv;
+use verifier::state::existing_or;
 
 use crate::errors::OrderbookError;
 use crate::escrow::pull;
-use crate::events::Reserved;
-use crate::state::{Config, Order, Reservation, FORMAT, LIVE};
+use crate::events::{Referenced, Reserved};
+use crate::state::{Config, Counter, Details, Order, Reservation, FORMAT, LIVE};
 use crate::terms::fiat_rounded_up;
 
 #[event_cpi]
@@ -24,7 +26,7 @@ pub struct Reserve<'info> {
     #[account(
         init_if_needed,
         payer = payer,
-        space = 8 + Reservation::INIT_SPACE,
+        space = existing_or(reservation, Details::END),
         seeds = [b"reservation", reservation_id.as_ref()],
         bump,
     )]
@@ -37,6 +39,8 @@ pub struct Reserve<'info> {
     pub source: Box<InterfaceAccount<'info, TokenAccount>>,
     pub token_program: Interface<'info, TokenInterface>,
     pub system_program: Program<'info, System>,
+    #[account(init_if_needed, payer = payer, space = 8 + Counter::INIT_SPACE, seeds = [b"counter"], bump)]
+    pub counter: Box<Account<'info, Counter>>,
     /// CHECK: the buyer's, for an order that names a request. `Pass::load` checks its owner, type, request and account.
     pub pass: Option<UncheckedAccount<'info>>,
     /// CHECK: by `Pass::load`.
@@ -57,6 +61,7 @@ pub fn handle(
         config,
         order,
         reservation,
+        counter,
         token,
         escrow,
         source,
@@ -68,7 +73,6 @@ pub fn handle(
     } = &mut *ctx.accounts;
     let (order_id, now) = (order.order_id, now()?);
     order.check_open()?;
-    // A buyer has no say in the first part, so no grinding gives one reference on two deployments.
     let deployment = hashv(&[b"proofrail/reference/v1", &config.cluster_tag, crate::ID.as_ref()]).to_bytes();
     let own =
         hashv(&[&order_id, payer.key.as_ref(), buyer.as_ref(), &word(&[&amount.to_be_bytes()]), &nonce]).to_bytes();
@@ -93,7 +97,7 @@ pub fn handle(
     let pay_by = now + u64::from(order.payment_window);
     order.reserved += amount;
     reservation.set_inner(Reservation {
-        format: FORMAT,
+        format: EXTENDED,
         buyer,
         reservation_id,
         state: LIVE,
@@ -103,8 +107,17 @@ pub fn handle(
         amount,
         destination: associated_address(&buyer, token),
     });
-    pull(Transfer { from: source, to: escrow, token, token_program }, payer, order.bond)?;
+    counter.format = FORMAT;
+    counter.reservations += 1;
+    // A buyer has no say in either part, so no reference names two reservations, here or on another deployment.
+    let mut code = [0; 8];
+    code[..4].copy_from_slice(&deployment[..4]);
+    code[4..].copy_from_slice(&counter.reservations.to_be_bytes());
+    let bond = order.bond_rounded_up(amount);
+    Details { code, bond }.write(&reservation.to_account_info(), payer)?;
+    pull(Transfer { from: source, to: escrow, token, token_program }, payer, bond)?;
     let event = Reserved { reservation_id, order_id, buyer, seller: order.seller, amount, fiat_amount, pay_by };
     emit_cpi!(event);
+    emit_cpi!(Referenced { reservation_id, order_id, code, bond });
     Ok(())
 }

@@ -1,0 +1,1 @@
+export default { idl: [/^\{"name":"reserve",/], routes: [/tx\/orderbook\/reserve .* required - = reference$/] };
