@@ -17,7 +17,6 @@ export type { Journal } from "./client/journal.ts";
 export { NetworkClient, type NetworkOptions, type Relayed, type SendOptions } from "./client/network-client.ts";
 export { RelayerClient } from "./client/relayer-client.ts";
 export { evidenceAccounts, passAddress } from "./credential/accounts.ts";
-export { passAccounts } from "./credential/pass.ts";
 export { answerChallenge, answerRequest, type Draft, draftAnswer, type Holding } from "./credential/answer.ts";
 export type { Application, PublishedTemplate } from "./credential/applications.ts";
 export type { Challenge, ChallengeProof } from "./credential/challenge.ts";
@@ -40,6 +39,7 @@ export {
 export { secure as signDocument, signerOf } from "./credential/data-integrity.ts";
 export type { Answer } from "./credential/fields.ts";
 export { CredentialKey, type CredentialKeyFile } from "./credential/keys.ts";
+export { passAccounts } from "./credential/pass.ts";
 export type { PolicySummary } from "./credential/policy-summary.ts";
 export { type CredentialRequest, describeRequest } from "./credential/request.ts";
 export { revocationOf } from "./credential/revocation.ts";

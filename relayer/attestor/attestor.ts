@@ -1,4 +1,3 @@
-import { REFERENCE_LENGTHS } from "../../sdk/orderbook/reference.ts";
 import { createHmac } from "node:crypto";
 import { z } from "zod";
 import { publicKeyOf } from "../../sdk/crypto/eddsa.ts";
@@ -7,6 +6,7 @@ import type { AttestorInfo } from "../../sdk/orderbook/attestor-client.ts";
 import { accountHash } from "../../sdk/orderbook/payee.ts";
 import { attestorIdOf } from "../../sdk/orderbook/rail.ts";
 import { type Receipt, signReceipt } from "../../sdk/orderbook/receipt.ts";
+import { REFERENCE_LENGTHS } from "../../sdk/orderbook/reference.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import { lookUp } from "./look-up.ts";
 import { openJson } from "./partial-json.ts";

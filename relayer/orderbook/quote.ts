@@ -1,6 +1,6 @@
-import { BOND_DIVISOR, bondFor } from "../../sdk/orderbook/bond.ts";
 import { ZERO_HASH } from "../../sdk/crypto/bytes.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
+import { BOND_DIVISOR, bondFor } from "../../sdk/orderbook/bond.ts";
 import { errors } from "../../sdk/orderbook/errors.ts";
 import type * as reads from "../../sdk/orderbook/indexed-reads.ts";
 import { formatFiat } from "../../sdk/orderbook/money.ts";

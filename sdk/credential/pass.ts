@@ -76,7 +76,12 @@ async function loadPass(
   requestId: string,
   account: string,
 ): Promise<(StoredPass & { basis?: Basis }) | undefined> {
-  const found = await chain.loadExtended<StoredPass>("credential", "Pass", passAddress(chain, requestId, account), BASIS_AT);
+  const found = await chain.loadExtended<StoredPass>(
+    "credential",
+    "Pass",
+    passAddress(chain, requestId, account),
+    BASIS_AT,
+  );
   return found && { ...found.state, basis: found.extension && readBasis(found.extension) };
 }
 

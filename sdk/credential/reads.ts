@@ -1,11 +1,18 @@
-import { fetchPass } from "./pass.ts";
 import { z } from "zod";
 import { listOf } from "../client/api.ts";
 import { countedPage, cursorField, limitField } from "../client/paging.ts";
 import { defineRead } from "../modules/module.ts";
 import { requestIdField } from "./fields.ts";
+import { fetchPass } from "./pass.ts";
 import { disclosedNames, requestSchema } from "./request.ts";
-import { fetchCredentialKeyId, fetchIssuer, fetchRequest, fetchRevocations, issuerSchema, revocationSchema } from "./state.ts";
+import {
+  fetchCredentialKeyId,
+  fetchIssuer,
+  fetchRequest,
+  fetchRevocations,
+  issuerSchema,
+  revocationSchema,
+} from "./state.ts";
 import { disclosedSchema, readDisclosed } from "./values.ts";
 
 export const key = defineRead({

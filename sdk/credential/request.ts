@@ -1,5 +1,5 @@
 // A request as the chains store it.
-import { registryOf } from "./registry.ts";
+
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
 import { fromHex, type Hex, keccak, toWords, ZERO_HASH } from "../crypto/bytes.ts";
@@ -23,6 +23,7 @@ import {
   scopeField,
   scopeSignal,
 } from "./query.ts";
+import { registryOf } from "./registry.ts";
 
 const DOCUMENT_VERSION = 1;
 const MAX_DOCUMENT_BYTES = 4096;

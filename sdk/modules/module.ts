@@ -1,10 +1,10 @@
-import type { ChainEvent } from "../chains/transactions.ts";
 import type { Idl } from "@coral-xyz/anchor";
 import type { InterfaceAbi } from "ethers";
 import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
 import type { EvmChain, EvmStep } from "../chains/evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "../chains/solana/chain.ts";
+import type { ChainEvent } from "../chains/transactions.ts";
 import type { Hex } from "../crypto/bytes.ts";
 import type { Family } from "../deployment/manifest.ts";
 import { failure, ProofrailError } from "../errors.ts";

@@ -1,6 +1,6 @@
-import type { TransactionStatus } from "../chains/transactions.ts";
 import { z } from "zod";
 import type { Chain } from "../chains/chain.ts";
+import type { TransactionStatus } from "../chains/transactions.ts";
 import { failure } from "../errors.ts";
 import { parseFields } from "../parsing/schema.ts";
 import { findAction, findRead } from "./find.ts";

@@ -11,6 +11,6 @@ const ceilDiv = (a: bigint, b: bigint): bigint => (a + b - 1n) / b;
  * made, whose bond may be of any size.
  */
 export function bondFor({ bond, minFill }: Pick<Order, "bond" | "minFill">, amount: bigint): bigint {
-  const [share, cap] = [ceilDiv(BigInt(bond) * amount, BigInt(minFill)), ceilDiv(amount, BOND_DIVISOR)];
-  return share < cap ? share : cap;
+  if (BigInt(bond) * BOND_DIVISOR > BigInt(minFill)) return ceilDiv(amount, BOND_DIVISOR);
+  return ceilDiv(BigInt(bond) * amount, BigInt(minFill));
 }

@@ -1,10 +1,9 @@
 // A payee's details go from the seller to the buyer through a relayer, and never on chain.
 
-import type { Hex } from "../crypto/bytes.ts";
-import { checkAsTold } from "./told-references.ts";
 import type { Chain } from "../chains/chain.ts";
 import type { NetworkClient } from "../client/network-client.ts";
 import type { RelayerClient } from "../client/relayer-client.ts";
+import type { Hex } from "../crypto/bytes.ts";
 import { failure, ignoring } from "../errors.ts";
 import { refusal } from "../modules/module.ts";
 import { parseFields } from "../parsing/schema.ts";
@@ -15,6 +14,7 @@ import { orderIdField, reservationIdField } from "./fields.ts";
 import { type Payee, payeeCommitment } from "./payee.ts";
 import type { Order, Reservation } from "./shapes.ts";
 import { fetchReservation, finalStatusOf } from "./state.ts";
+import { checkAsTold } from "./told-references.ts";
 
 /** The least that a buyer needs, from being told where to pay until the bank has the order. */
 const PAYING_SECONDS = 60;
@@ -53,7 +53,8 @@ export async function paymentInstructions(
 ): Promise<PaymentInstructions> {
   const chain = own ?? (await client.chain());
   // By its id from here on: a reorg could give its reference to another.
-  const id = (await fetchReservation(chain, parseFields(reservationIdField, reservationId))).reservation.reservationId as Hex;
+  const id = (await fetchReservation(chain, parseFields(reservationIdField, reservationId))).reservation
+    .reservationId as Hex;
   const { payee } = await client.request<PaymentInstructions>(`orderbook/reservations/${id}/payee`);
   async function readDeal(): Promise<PaymentInstructions> {
     const { order, reservation } = await fetchReservation(chain, id);

@@ -1,4 +1,3 @@
-import { referenceOf } from "./reference.ts";
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { isSigned } from "../crypto/eddsa.ts";
 import { domainTag } from "../crypto/field.ts";
@@ -10,6 +9,7 @@ import { errors } from "./errors.ts";
 import { accountHash, type Payee, payeeCommitment, payeeSignals } from "./payee.ts";
 import { attestorIdOf, claimOf, railOf } from "./rail.ts";
 import { type Receipt, readReceipt, receiptHash, signerOf } from "./receipt.ts";
+import { referenceOf } from "./reference.ts";
 import type { Order, Reservation } from "./shapes.ts";
 
 const NULLIFIER_DOMAIN = domainTag("proofrail/payment-nullifier/v1");

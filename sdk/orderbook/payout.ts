@@ -3,8 +3,8 @@ import type { Chain } from "../chains/chain.ts";
 import { checkUpToDate } from "../deployment/revisions.ts";
 import { failure } from "../errors.ts";
 import { describeRecipient } from "../tokens/recipients.ts";
-import { tokenOwner } from "../tokens/spl.ts";
 import { resolveMint } from "../tokens/resolve.ts";
+import { tokenOwner } from "../tokens/spl.ts";
 import type { Order } from "./shapes.ts";
 
 /** `to`, as a summary names it. @param chain On EVM, the one that holds the order. */

@@ -1,11 +1,12 @@
 // The circuit's packed public inputs, as the contracts build them.
-import { reservationIdField } from "./fields.ts";
-import { parseFields } from "../parsing/schema.ts";
+
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { type Hex, keccak, toHex, toWords } from "../crypto/bytes.ts";
 import type { PublicKey } from "../crypto/eddsa.ts";
 import { domainTag } from "../crypto/field.ts";
+import { parseFields } from "../parsing/schema.ts";
+import { reservationIdField } from "./fields.ts";
 
 const ATTESTOR_DOMAIN = domainTag("proofrail/attestor/v1");
 

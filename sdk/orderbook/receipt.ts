@@ -50,7 +50,12 @@ export function receiptHash(facts: PaymentFacts): bigint {
   return poseidon9([DOMAIN, BigInt(payment), BigInt(account), methodId(method), domainTag(currency), ...rest]);
 }
 
-export function signReceipt(secret: Uint8Array, facts: PaymentFacts): Receipt {
+/** @param given Its `reservationId` is the reference, or that reference's code. */
+export function signReceipt(
+  secret: Uint8Array,
+  given: Omit<PaymentFacts, "reservationId"> & { reservationId: string },
+): Receipt {
+  const facts = { ...given, reservationId: parseFields(reservationIdField, given.reservationId) };
   const [attestorKey, signature] = [publicKeyOf(secret).map(String), sign(secret, receiptHash(facts)).map(String)];
   return readReceipt({ formatVersion: RECEIPT_VERSION, ...facts, attestorKey, signature });
 }

@@ -1,8 +1,9 @@
 // An order and a reservation as they are answered, whether from a chain or from the index.
-import { isOutdated } from "../deployment/revisions.ts";
-import type { Chain } from "../chains/chain.ts";
+
 import { z } from "zod";
+import type { Chain } from "../chains/chain.ts";
 import { type Hex, ZERO_HASH } from "../crypto/bytes.ts";
+import { isOutdated } from "../deployment/revisions.ts";
 import { decimal } from "../parsing/schema.ts";
 import { formatFiat, priceOf } from "./money.ts";
 import { referenceOf, widenCode } from "./reference.ts";

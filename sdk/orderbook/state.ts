@@ -2,12 +2,11 @@
 
 import { PublicKey } from "@solana/web3.js";
 import { ZeroAddress } from "ethers";
-import { shortCodeOf } from "./reference.ts";
-import { isOutdated } from "../deployment/revisions.ts";
-import type { SolanaChain } from "../chains/solana/chain.ts";
-import type { EvmChain } from "../chains/evm/chain.ts";
 import type { Chain } from "../chains/chain.ts";
+import type { EvmChain } from "../chains/evm/chain.ts";
+import type { SolanaChain } from "../chains/solana/chain.ts";
 import { fromHex, type Hex, toHex } from "../crypto/bytes.ts";
+import { isOutdated } from "../deployment/revisions.ts";
 import { failure } from "../errors.ts";
 import { refusal } from "../modules/module.ts";
 import { parseFields } from "../parsing/schema.ts";
@@ -15,6 +14,7 @@ import { configAddress, orderAddress, reservationAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
 import { reservationIdField } from "./fields.ts";
 import { readRail } from "./rail.ts";
+import { shortCodeOf } from "./reference.ts";
 import {
   describeOrder,
   describeReservation,
@@ -46,11 +46,17 @@ export function fetchPaymentKeyId(chain: Chain): Promise<Hex> {
 
 /** The chain as it has the contract that holds an order, which may be one that an upgrade replaced. */
 export function holdingOrder(chain: EvmChain, orderId: string): Promise<EvmChain> {
-  return chain.holding("orderbook", async (it) => (await it.view<StoredOrder>("orderbook", "orderOf", orderId)).amount !== "0");
+  return chain.holding(
+    "orderbook",
+    async (it) => (await it.view<StoredOrder>("orderbook", "orderOf", orderId)).amount !== "0",
+  );
 }
 
 function holdingReservation(chain: EvmChain, id: Hex): Promise<EvmChain> {
-  return chain.holding("orderbook", async (it) => (await it.view<StoredReservation>("orderbook", "reservationOf", id)).state !== 0);
+  return chain.holding(
+    "orderbook",
+    async (it) => (await it.view<StoredReservation>("orderbook", "reservationOf", id)).state !== 0,
+  );
 }
 
 export async function fetchOrder(chain: Chain, orderId: string): Promise<Order> {

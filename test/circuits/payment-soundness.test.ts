@@ -1,4 +1,3 @@
-import { referenceOf, referencesIn } from "../../sdk/orderbook/reference.ts";
 import { invert } from "@noble/curves/abstract/modular.js";
 import { babyjubjub } from "@noble/curves/misc.js";
 import { expect } from "chai";
@@ -8,6 +7,7 @@ import { publicKeyOf, sign } from "../../sdk/crypto/eddsa.ts";
 import { domainTag, FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { paymentSignals } from "../../sdk/orderbook/payment.ts";
 import { attestorIdOf, methodId, railOf } from "../../sdk/orderbook/rail.ts";
+import { referenceOf, referencesIn } from "../../sdk/orderbook/reference.ts";
 import { compileCircuit } from "../../toolchain/circuits/compile.ts";
 import { liesAbout, sampleDeal } from "../orderbook/lies.ts";
 import { ATTESTOR, ATTESTOR_SECRET, idOf, newPayee, receiptFor } from "../orderbook/market.ts";
@@ -39,7 +39,15 @@ function inputOf(lie) {
 function signedWith(changes) {
   const { payment, account, amount, paidAt, completed } = { ...HONEST, ...changes };
   const rail = [methodId("sepa"), domainTag("EUR")];
-  const fields = [payment, account, ...rail, amount, paidAt, ...referencesIn(deal.reservation.reference), completed].map(BigInt);
+  const fields = [
+    payment,
+    account,
+    ...rail,
+    amount,
+    paidAt,
+    ...referencesIn(deal.reservation.reference),
+    completed,
+  ].map(BigInt);
   const signature = sign(ATTESTOR_SECRET, poseidon9([domainTag("proofrail/receipt/v1"), ...fields]));
   return { ...HONEST, ...changes, signature };
 }

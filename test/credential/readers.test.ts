@@ -1,14 +1,14 @@
-import { passAccounts } from "../../sdk/credential/pass.ts";
 import { createHash } from "node:crypto";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import { expect } from "chai";
 import { Interface, ZeroAddress } from "ethers";
 import { deployContract } from "../../scripts/bench/deploy-contract.ts";
 import { evidenceAccounts } from "../../sdk/credential/accounts.ts";
+import { passAccounts } from "../../sdk/credential/pass.ts";
 import { fromHex, keccak } from "../../sdk/crypto/bytes.ts";
 import { sharePayee } from "../../sdk/orderbook/payee-exchange.ts";
 import { readArtifact } from "../../toolchain/contracts/artifact.ts";
-import { ATTESTOR, Market, UNIT } from "../orderbook/market.ts";
+import { ATTESTOR, BOND, Market, UNIT } from "../orderbook/market.ts";
 import { CREDENTIAL_READER, chains, solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { CLAIMS, disclosing, forChain, MOTTO, Office } from "./office.ts";
@@ -123,7 +123,9 @@ for (const on of chains) {
           [ACTION, "UnknownKey"],
           [circuits.payment.keyId, "WrongInputCount"],
         ]) {
-          const { data } = await deployContract(on.signer(bob), artifact, contracts.verifier, keyId, ZeroAddress).catch((it) => it);
+          const { data } = await deployContract(on.signer(bob), artifact, contracts.verifier, keyId, ZeroAddress).catch(
+            (it) => it,
+          );
           expect(new Interface(artifact.abi).parseError(data).name).to.equal(name);
         }
       });
@@ -161,7 +163,7 @@ for (const on of chains) {
       await on.advanceTime(3600);
       await refused(raw(alice), "not_passed");
       const [gain] = await market.gains([alice], () => market.end(seller, "release", deal));
-      expect(gain).to.equal(27n * UNIT);
+      expect(gain).to.equal(25n * UNIT + BOND);
     });
   });
 }

@@ -29,10 +29,19 @@ for (const on of chains) {
     const block = (wallet) =>
       on.sendRaw(alice, {
         evm: () => [
-          { to: market.token, data: new Interface(BLOCKING.abi).encodeFunctionData("setBlocked", [wallet.address, true]) },
+          {
+            to: market.token,
+            data: new Interface(BLOCKING.abi).encodeFunctionData("setBlocked", [wallet.address, true]),
+          },
         ],
         solana: () => [
-          spl.createFreezeAccountInstruction(accountOf(wallet), keyOf(market.token), keyOf(alice.address), [], programId),
+          spl.createFreezeAccountInstruction(
+            accountOf(wallet),
+            keyOf(market.token),
+            keyOf(alice.address),
+            [],
+            programId,
+          ),
         ],
       });
 
@@ -139,7 +148,8 @@ for (const on of chains) {
     if (on === solana) {
       it("lets no buyer give up on a cancelled order without naming the seller's associated account", async () => {
         await market.cancel(alice, offer);
-        for (const more of [[], [keyOf(alice.address)]]) await refused(raw(bob, "giveUp", { more }), "invalid_recipient");
+        for (const more of [[], [keyOf(alice.address)]])
+          await refused(raw(bob, "giveUp", { more }), "invalid_recipient");
       });
 
       for (const [how, spoil] of Object.entries({

@@ -1,10 +1,10 @@
-import { noteTold } from "../../sdk/orderbook/told-references.ts";
 import { expect } from "chai";
 import { connect } from "../../sdk/chains/connect.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { AttestorClient } from "../../sdk/orderbook/attestor-client.ts";
 import { payeeCommitment } from "../../sdk/orderbook/payee.ts";
 import { paymentInstructions, sharePayee } from "../../sdk/orderbook/payee-exchange.ts";
+import { noteTold } from "../../sdk/orderbook/told-references.ts";
 import { chains, sharedStack } from "../support/chains.ts";
 import { asRemote } from "../support/dishonest.ts";
 import { faultProxy } from "../support/fault-proxy.ts";

@@ -1,6 +1,6 @@
-import { referenceOf, widenCode } from "../../sdk/orderbook/reference.ts";
 import { randomBytes } from "node:crypto";
 import { accountHash, payeeCommitment } from "../../sdk/orderbook/payee.ts";
+import { referenceOf, widenCode } from "../../sdk/orderbook/reference.ts";
 import { idOf } from "./market.ts";
 
 const IMPOSTOR = randomBytes(32);
@@ -38,7 +38,11 @@ export function liesAbout({ reservation, payee }) {
     "that is pending": { code: "payment_not_settled", receipt: { completed: false } },
     "a second before the window": ofTime(reservedAt - 1, { reservedAt: reservedAt - 1 }),
     "a second after the window": ofTime(payBy + 1, { payBy: payBy + 1 }),
-    "with another reference": { code: "wrong_reference", receipt: { reservationId: another }, fitting: { reservation: { reference: another } } },
+    "with another reference": {
+      code: "wrong_reference",
+      receipt: { reservationId: another },
+      fitting: { reservation: { reference: another } },
+    },
   };
 }
 

@@ -61,7 +61,14 @@ export class Market {
 
   terms(payee, changes) {
     const terms = { token: this.token, amount: 100n * UNIT, currency: "EUR", price: "0.92", method: "sepa" };
-    return { ...terms, minFill: 10n * UNIT, bond: UNIT / 5n, payee: payeeCommitment(payee), attestor: ATTESTOR, ...changes };
+    return {
+      ...terms,
+      minFill: 10n * UNIT,
+      bond: UNIT / 5n,
+      payee: payeeCommitment(payee),
+      attestor: ATTESTOR,
+      ...changes,
+    };
   }
 
   /** 100 tokens at 0.92 EUR, but for `changes`. */

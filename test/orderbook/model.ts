@@ -41,7 +41,10 @@ export class BookModel {
       this.orders.push(Object.assign(order, { seller: from }));
       this.#pay(from, -order.amount);
     };
-    return { faults: { invalid_min_fill: order.minFill > order.amount, invalid_bond: 20 * order.bond > order.minFill }, apply };
+    return {
+      faults: { invalid_min_fill: order.minFill > order.amount, invalid_bond: 20 * order.bond > order.minFill },
+      apply,
+    };
   }
 
   cancel(from, order) {

@@ -83,7 +83,12 @@ for (const on of chains) {
         await refused(market.rawCreate(alice, onChain), code);
         if (inSdk) await refused(market.offer(alice, inSdk), code);
       }
-      await market.rawCreate(alice, { paymentWindow: 900, method: "x".repeat(32), minFill: 100n * UNIT, bond: 5n * UNIT });
+      await market.rawCreate(alice, {
+        paymentWindow: 900,
+        method: "x".repeat(32),
+        minFill: 100n * UNIT,
+        bond: 5n * UNIT,
+      });
     });
 
     it("refuses the coin itself, a price as a float, and more than the wallet holds", async () => {

@@ -25,7 +25,13 @@ for (const on of chains) {
         const market = new Market(on, await newToken(on, decimals, [alice], 18n * one));
         await market.allow(alice);
         for (const [currency, [price, ...expected]] of Object.entries(PRICES)) {
-          const offer = await market.offer(alice, { amount: 55n * (one / 10n) + 2n, currency, price, minFill: 100, bond: 1 });
+          const offer = await market.offer(alice, {
+            amount: 55n * (one / 10n) + 2n,
+            currency,
+            price,
+            minFill: 100,
+            bond: 1,
+          });
           const deals = [];
           for (const amount of [2n * one, 2n * one + 1n, (3n * one) / 2n, 1n])
             deals.push(await market.reserve(alice, offer, amount));

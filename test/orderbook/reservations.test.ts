@@ -1,8 +1,8 @@
-import { referenceOf, referencesIn } from "../../sdk/orderbook/reference.ts";
-import { sendAll } from "../../sdk/chains/send.ts";
 import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
 import { toBeHex, ZeroAddress } from "ethers";
+import { sendAll } from "../../sdk/chains/send.ts";
+import { referenceOf, referencesIn } from "../../sdk/orderbook/reference.ts";
 import { GRACE_SECONDS } from "../../sdk/orderbook/shapes.ts";
 import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
@@ -30,7 +30,14 @@ for (const on of chains) {
       const reservedAt = await on.timeOf(deal.sent.block);
       expect(deal.reservation).to.deep.equal({
         ...{ reservationId: deal.reservationId, reference: deal.sent.reference, orderId: offer.orderId },
-        ...{ buyer: bob.address, status: "live", amount: `${AMOUNT}`, bond: `${BOND}`, currency: "EUR", fiatAmount: "2300" },
+        ...{
+          buyer: bob.address,
+          status: "live",
+          amount: `${AMOUNT}`,
+          bond: `${BOND}`,
+          currency: "EUR",
+          fiatAmount: "2300",
+        },
         ...{ toPay: "23.00", reservedAt, payBy: reservedAt + WINDOW, deadline: reservedAt + WINDOW + GRACE_SECONDS },
       });
       expect(deal.order).to.include({ status: "open", reserved: `${AMOUNT}`, available: `${75n * UNIT}` });

@@ -15,7 +15,11 @@ import { formatBond } from "./bond.ts";
 const FINALITY_SECONDS: Record<Family, number> = { evm: 2700, solana: 120 };
 
 /** Why a buyer who reserved this would only lose the bond, or be refused. */
-function obstacle(order: Order & { hasPayee: boolean; isOutdated?: true }, rails: Rail[], wait: number): string | undefined {
+function obstacle(
+  order: Order & { hasPayee: boolean; isOutdated?: true },
+  rails: Rail[],
+  wait: number,
+): string | undefined {
   const rail = railFor(rails, order);
   if (order.isOutdated) return "In an earlier contract";
   if (order.available === "0") return "All reserved";

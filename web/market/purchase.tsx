@@ -54,7 +54,10 @@ export function Purchase({ trade, rails }: { trade: Trade; rails: Rail[] }) {
       {step === "Pay" && (
         <details>
           <summary>Not going to pay?</summary>
-          <p class="note">Giving up frees the seller's tokens now. You lose any payment that you made, and a share of the bond that grows with the time held.</p>
+          <p class="note">
+            Giving up frees the seller's tokens now. You lose any payment that you made, and a share of the bond that
+            grows with the time held.
+          </p>
           <Action label="Give up" work={() => session.perform("orderbook/give-up", { reservationId })} />
         </details>
       )}

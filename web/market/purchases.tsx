@@ -47,7 +47,14 @@ export function PastPurchases({ buyer }: { buyer: string }) {
   const query = usePaged((page) => readTrades(client, { buyer, status: "filled,released,given-up,lapsed", ...page }));
   return (
     <Card title="Your purchases">
-      <Table query={query} empty="You have finished no purchase yet." columns={[...tradeColumns(info), { name: "", cell: ({ reservation }) => <Claim reservation={reservation} account={buyer} /> }]} />
+      <Table
+        query={query}
+        empty="You have finished no purchase yet."
+        columns={[
+          ...tradeColumns(info),
+          { name: "", cell: ({ reservation }) => <Claim reservation={reservation} account={buyer} /> },
+        ]}
+      />
     </Card>
   );
 }

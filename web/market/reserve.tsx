@@ -47,7 +47,8 @@ export function Reserve({ order, onClose }: { order: Order; onClose(): void }) {
         <Form button="Reserve" onSubmit={reserve}>
           <Field label="Amount" isAmount hint={`From ${least} to ${most}`} />
           <p class="note">
-            You put up a bond of {bond}. It comes back with your tokens. If you will not pay, give up soon: you lose a share of it for the time that you hold the reservation. You trust the attestor to confirm your payment.
+            You put up a bond of {bond}. It comes back with your tokens. If you will not pay, give up soon: you lose a
+            share of it for the time that you hold the reservation. You trust the attestor to confirm your payment.
           </p>
         </Form>
       </div>

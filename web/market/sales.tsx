@@ -68,7 +68,9 @@ export function Sales({ seller }: { seller: string }) {
             {
               name: "",
               cell: ({ reservation, reservation: { status, reservationId } }) =>
-                status !== "live" ? <Claim reservation={reservation} account={seller} /> : (
+                status !== "live" ? (
+                  <Claim reservation={reservation} account={seller} />
+                ) : (
                   <>
                     <Action
                       label="Release tokens"

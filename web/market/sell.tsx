@@ -70,7 +70,12 @@ export function Sell({ rails }: { rails: Rail[] }) {
             </div>
             <div class="pair even">
               <Field label="Smallest purchase" isAmount initial="10" />
-              <Field label="Buyer's bond" isAmount initial="0.2" hint="For the smallest purchase, and at most 5% of it" />
+              <Field
+                label="Buyer's bond"
+                isAmount
+                initial="0.2"
+                hint="For the smallest purchase, and at most 5% of it"
+              />
             </div>
           </div>
           <div class="stack">

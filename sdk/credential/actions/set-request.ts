@@ -1,14 +1,15 @@
-import { checkUpToDate } from "../../deployment/revisions.ts";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import type { EvmChain, EvmStep } from "../../chains/evm/chain.ts";
 import type { SolanaChain, SolanaStep } from "../../chains/solana/chain.ts";
+import { checkUpToDate } from "../../deployment/revisions.ts";
 import { defineAction, refusal } from "../../modules/module.ts";
 import { keyAddress } from "../../verifier/addresses.ts";
 import { fetchKey } from "../../verifier/state.ts";
 import { discardStep, wholeUpload } from "../../verifier/upload.ts";
 import { configAddress, requestAddress } from "../accounts.ts";
 import { errors } from "../errors.ts";
+import { registryStep } from "../registry.ts";
 import {
   describeRequest,
   type PolicyTerms,
@@ -18,7 +19,6 @@ import {
   storeRequest,
 } from "../request.ts";
 import { findStoredRequest } from "../state.ts";
-import { registryStep } from "../registry.ts";
 
 const USUAL_PROOF_AGE = 86_400;
 /** The account's bytes beside its issuers, its key and its document. */

@@ -1,6 +1,6 @@
-import { checkUpToDate } from "../../deployment/revisions.ts";
 import { keccak, toWords } from "../../crypto/bytes.ts";
 import { addressWords } from "../../deployment/binding.ts";
+import { checkUpToDate } from "../../deployment/revisions.ts";
 import { proofWords } from "../../groth16/proof.ts";
 import { defineAction } from "../../modules/module.ts";
 import { evidenceAccounts, nullifierAddress, passAddress } from "../accounts.ts";

@@ -1,9 +1,9 @@
-import { describeOwn } from "../payout.ts";
 import type { Chain } from "../../chains/chain.ts";
 import { defineAction } from "../../modules/module.ts";
 import { describeTokens } from "../../tokens/resolve.ts";
 import { payingOut } from "../accounts.ts";
 import { orderIdField, toField } from "../fields.ts";
+import { describeOwn } from "../payout.ts";
 import type { Order } from "../shapes.ts";
 import { fetchOrder, holdingOrder } from "../state.ts";
 import { evmStep, solanaStep } from "../step.ts";

@@ -1,9 +1,8 @@
-import { checkUpToDate } from "../../deployment/revisions.ts";
-import { BOND_DIVISOR } from "../bond.ts";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import { fetchRequest } from "../../credential/state.ts";
 import { ZERO_HASH } from "../../crypto/bytes.ts";
+import { checkUpToDate } from "../../deployment/revisions.ts";
 import { failure } from "../../errors.ts";
 import { defineAction, refusal } from "../../modules/module.ts";
 import { bytes32, durationField, fieldElement, nonceField, timeField } from "../../parsing/schema.ts";
@@ -15,6 +14,7 @@ import { describeTokens, resolveErc20, resolveMint, resolveToken, tokenField } f
 import { associatedAddress } from "../../tokens/spl.ts";
 import { checkWallet, inWallet } from "../../tokens/wallet.ts";
 import { orderAccounts } from "../accounts.ts";
+import { BOND_DIVISOR } from "../bond.ts";
 import { errors } from "../errors.ts";
 import { attestorField, currencyField, methodField, priceField } from "../fields.ts";
 import { orderIdOf, type Terms } from "../ids.ts";

@@ -99,7 +99,8 @@ export const giveUp = defineAction({
 /** A contract of version 0.1.0 would let it lapse an hour after `payBy`, under a buyer who has paid. */
 async function lapsing({ chain, order, reservation }: Deal): Promise<string> {
   const [bond, deadline] = [describeTokens(chain, order.token, reservation.bond), reservation.payBy + GRACE_SECONDS];
-  if (!isOutdated(chain, "orderbook")) return `End ${reservation.reference} as unpaid. Its bond of ${bond} goes to nobody`;
+  if (!isOutdated(chain, "orderbook"))
+    return `End ${reservation.reference} as unpaid. Its bond of ${bond} goes to nobody`;
   if (reservation.status === "live" && (await chain.now()) < deadline)
     throw refusal(errors, "reservation_live", { deadline: `${deadline}` });
   return `End ${reservation.reference} as unpaid, and send its bond of ${bond} to the seller`;

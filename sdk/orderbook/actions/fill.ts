@@ -1,5 +1,3 @@
-import { errors } from "../errors.ts";
-import { describeOwn } from "../payout.ts";
 import type { Chain } from "../../chains/chain.ts";
 import { proofField } from "../../groth16/fields.ts";
 import { proofWords } from "../../groth16/proof.ts";
@@ -8,14 +6,22 @@ import { fieldElement } from "../../parsing/schema.ts";
 import { describeTokens } from "../../tokens/resolve.ts";
 import { ASSOCIATED_ACCOUNT_SIZE } from "../../tokens/spl.ts";
 import { nullifierAddress, payingOut, reservationAddress } from "../accounts.ts";
+import { errors } from "../errors.ts";
 import { reservationIdField, toField } from "../fields.ts";
+import { describeOwn } from "../payout.ts";
 import type { Order, Reservation } from "../shapes.ts";
 import { fetchReservation, holdingOrder } from "../state.ts";
 import { evmStep, solanaStep } from "../step.ts";
 
 const NULLIFIER_SIZE = 9;
 
-async function summarise(chain: Chain, order: Order, { amount, buyer }: Reservation, from: string, to?: string): Promise<string> {
+async function summarise(
+  chain: Chain,
+  order: Order,
+  { amount, buyer }: Reservation,
+  from: string,
+  to?: string,
+): Promise<string> {
   if (to && from !== buyer) throw refusal(errors, "not_buyer");
   const recipient = to ? await describeOwn(chain, order, from, to) : buyer;
   return `Verify the payment, and send ${describeTokens(chain, order.token, amount)} and the bond to ${recipient}`;

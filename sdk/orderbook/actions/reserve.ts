@@ -1,10 +1,8 @@
-import { noteTold } from "../told-references.ts";
-import { checkUpToDate } from "../../deployment/revisions.ts";
-import { bondFor } from "../bond.ts";
 import { ZeroAddress } from "ethers";
 import { z } from "zod";
 import type { Chain } from "../../chains/chain.ts";
 import { fetchPass, passAccounts } from "../../credential/pass.ts";
+import { checkUpToDate } from "../../deployment/revisions.ts";
 import { defineAction, refusal } from "../../modules/module.ts";
 import { nonceField } from "../../parsing/schema.ts";
 import { amountField } from "../../tokens/amount.ts";
@@ -14,6 +12,7 @@ import { describeTokens, resolveErc20, resolveMint } from "../../tokens/resolve.
 import { associatedAddress } from "../../tokens/spl.ts";
 import { checkWallet, inWallet } from "../../tokens/wallet.ts";
 import { counterAddress, orderAccounts, reservationAddress } from "../accounts.ts";
+import { bondFor } from "../bond.ts";
 import { errors } from "../errors.ts";
 import { orderIdField } from "../fields.ts";
 import { reservationIdOf } from "../ids.ts";
@@ -22,6 +21,7 @@ import { referenceOf, widenCode } from "../reference.ts";
 import type { Order } from "../shapes.ts";
 import { fetchOrder, holdingOrder } from "../state.ts";
 import { evmStep, solanaStep } from "../step.ts";
+import { noteTold } from "../told-references.ts";
 
 /** With a plain token, it takes about half of this. */
 const RESERVE_GAS = 450_000n;
@@ -87,7 +87,11 @@ export const reserve = defineAction({
       buyer ?? from,
       nonce,
     );
-    return spending(chain, { token, from, module: "orderbook", amount: bondFor(order, amount), gas: RESERVE_GAS }, steps);
+    return spending(
+      chain,
+      { token, from, module: "orderbook", amount: bondFor(order, amount), gas: RESERVE_GAS },
+      steps,
+    );
   },
 
   async solana(chain, request) {

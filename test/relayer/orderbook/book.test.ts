@@ -31,7 +31,14 @@ for (const on of chains) {
     const page = (filters) => on.client.read("orderbook/orders", { token: market.token, ...filters });
     const list = async (filters) => (await page(filters)).items.map(nameOf);
     const quote = (amount, more) =>
-      on.client.read("orderbook/quote", { token: market.token, currency: "EUR", attestor: ATTESTOR, amount, maxBond: 2n * UNIT, ...more });
+      on.client.read("orderbook/quote", {
+        token: market.token,
+        currency: "EUR",
+        attestor: ATTESTOR,
+        amount,
+        maxBond: 2n * UNIT,
+        ...more,
+      });
     const legsOf = ({ legs }) => legs.map(({ order, amount }) => `${nameOf(order)} ${BigInt(amount) / UNIT}`);
 
     before(on.open);
