@@ -10,8 +10,18 @@ import { camelCase, snakeCase } from "../../sdk/parsing/spelling.ts";
 const LIBRARY_ERRORS =
   /^(Create2|SafeCast|SafeERC20|ReentrancyGuard|FailedCall|FailedDeployment|InvalidShortString|StringTooLong|InsufficientBalance$)/;
 
-/** No mint that a program takes lets a balance fall, the runtime checks every signature, and a program takes its own fee. */
-const EVM_ONLY = ["TokenShortfall", "InvalidSignature", "AuthorizationExpired", "NonceUsed", "WrongEntryFee"];
+/**
+ * No mint that a program takes lets a balance fall, the runtime checks every signature, a program takes its own fee,
+ * and it is upgraded in place.
+ */
+const EVM_ONLY = [
+  "TokenShortfall",
+  "InvalidSignature",
+  "AuthorizationExpired",
+  "NonceUsed",
+  "WrongEntryFee",
+  "RegistryElsewhere",
+];
 /** In the ABI by way of the Groth16 library. The rollup refuses a long batch first, and cuts its key to a short one. */
 const UNREACHABLE = { rollup: ["WrongInputCount"] };
 /** About EIP-712 signatures. The first is never emitted, but ERC-5267 has a contract declare it. */

@@ -13,6 +13,13 @@ pub struct OrderCreated {
     pub terms: Terms,
 }
 
+/// Follows `OrderCreated`, and tells an index under which revision's rules the order was made.
+#[event]
+pub struct OrderRevision {
+    pub order_id: [u8; 32],
+    pub revision: u8,
+}
+
 #[event]
 pub struct OrderCancelled {
     pub order_id: [u8; 32],

@@ -1,5 +1,5 @@
 export const references = `
-  -- Of the EVM contract that holds it.
+  -- Of the contract or the program that made it.
   alter table orders add column revision integer not null default 1;
   -- A reservation that version 0.1.0 made has no code, and its order's bond.
   alter table reservations

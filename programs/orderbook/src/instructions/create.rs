@@ -5,10 +5,12 @@ use verifier::state::Uint256;
 
 use crate::errors::OrderbookError;
 use crate::escrow::pull;
-use crate::events::OrderCreated;
+use crate::events::{OrderCreated, OrderRevision};
 use crate::proof::fold;
 use crate::state::{Config, Order, FORMAT};
 use crate::terms::Terms;
+
+const REVISION: u8 = 2;
 
 #[event_cpi]
 #[derive(Accounts)]
@@ -72,5 +74,6 @@ pub fn handle(ctx: Context<Create>, order_id: [u8; 32], terms: Terms, nonce: [u8
     pull(Transfer { from: source, to: escrow, token, token_program }, seller, terms.amount)?;
     let event = OrderCreated { order_id, seller: order.seller, decimals: order.decimals, terms };
     emit_cpi!(event);
+    emit_cpi!(OrderRevision { order_id, revision: REVISION });
     Ok(())
 }
