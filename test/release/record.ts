@@ -1,5 +1,6 @@
 // npm run record-release: keeps in test/fixtures/VERSION the names that this version's docs show, its interfaces,
-// and samples of what it stores.
+// and samples of what it stores; and in test/fixtures/code/VERSION its contracts and programs.
+
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -7,9 +8,11 @@ import { writeJsonFile } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
 import { createApiKey } from "../../relayer/access/api-keys.ts";
 import { SCOPES } from "../../relayer/modules.ts";
+import { CATALOGUE } from "../../scripts/modules/catalogue.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { CredentialKey } from "../../sdk/credential/keys.ts";
+import { fromHex } from "../../sdk/crypto/bytes.ts";
 import { onChainModules } from "../../sdk/modules/list.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { PolicyClient } from "../../sdk/policy/client.ts";
@@ -19,13 +22,15 @@ import { INPUTS, loanIn } from "../relayer/policy/rig.ts";
 import { chains, sharedStack, solana } from "../support/chains.ts";
 import { mochaGlobalTeardown } from "../support/hooks.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
+import { keepCode } from "./code.ts";
 import { dump } from "./dump.ts";
 import { seededWallet } from "./seeded.ts";
 import { readManual, shownIn } from "./shown.ts";
 import { nameLines } from "./surface.ts";
 import { tour } from "./tour.ts";
 
-const folder = packagePath(`test/fixtures/${JSON.parse(readFileSync(packagePath("package.json"), "utf8")).version}`);
+const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8"));
+const folder = packagePath("test/fixtures", version);
 mkdirSync(folder, { recursive: true });
 const keep = (name, value) => writeJsonFile(join(folder, `${name}.json`), value);
 const keepPacked = (name, value) => writeFileSync(join(folder, `${name}.json.gz`), gzipSync(JSON.stringify(value)));
@@ -94,5 +99,9 @@ keepPacked(
   "modules",
   Object.entries(onChainModules).map(([name, { abi, idl }]) => ({ name, abi, idl })),
 );
+for (const { name, contract, program } of Object.values(CATALOGUE)) {
+  if (contract) keepCode(version, name, "contract", fromHex(contract.artifact().bytecode));
+  if (program) keepCode(version, name, "program", readFileSync(packagePath(program.path)));
+}
 keep("names", shownIn(readManual(packagePath()), await nameLines()));
 await mochaGlobalTeardown();
