@@ -4,6 +4,7 @@ import { expect } from "chai";
 import { readCircuitFolder } from "../../../host/circuit-folder.ts";
 import { circuitFolders } from "../../../relayer/settings/network.ts";
 import { deploy } from "../../../scripts/deploy/deploy.ts";
+import { reconcileManifest } from "../../../scripts/dev/local-manifest.ts";
 import { FAMILIES } from "../../../sdk/chains/families.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { answerRequest } from "../../../sdk/credential/answer.ts";
@@ -43,7 +44,7 @@ describe("a deployment of 0.1.0", () => {
   for (const family of ["evm", "solana"]) {
     describe(`on ${family}`, () => {
       const step = story();
-      let old, deployer, relayer, client, early, late, tracks;
+      let old, deployer, relayer, client, early, late, tracks, beforeUpgrade;
       const circuit = (name) => readCircuitFolder(join(deployer.dir, deployer.manifest().circuits[name].folder));
       const command = (args, { secret } = deployer) =>
         inProcess([...args, "--rpc-url", deployer.rpcUrl], { env: { PROOFRAIL_SECRET_KEY: secret } });
@@ -184,6 +185,7 @@ describe("a deployment of 0.1.0", () => {
         expect(plan.steps.map(({ summary }) => summary).join()).not.to.match(/poseidon|vault|verifier/);
 
         const { network, rpcUrl, dir, secret } = deployer;
+        if (family === "evm") beforeUpgrade = await deployer.rpc("evm_snapshot");
         const signer = async () => FAMILIES[family].keySigner(secret);
         // This leaves the first contract on the chain before the manifest says so.
         if (family === "evm") await deployer.cutOff({ upgrade: true }).then(() => done.push(plan.steps[0].summary));
@@ -274,6 +276,18 @@ describe("a deployment of 0.1.0", () => {
         await refused(rotate(1), "invalid_validators");
         await rotate(2);
       });
+
+      if (family === "evm")
+        step("is upgraded again by dev, where the chain has lost the blocks of the upgrade", async () => {
+          const [{ network: name, rpcUrl, dir }, { earlier, earlierCircuits }] = [deployer, deployer.manifest()];
+          await deployer.rpc("evm_revert", beforeUpgrade);
+          await reconcileManifest({ name, family, rpcUrl, accounts: { deployer } }, dir);
+          expect(deployer.manifest().contracts).to.deep.equal(old.chain.deployment.contracts);
+          const { manifest } = await deployer.deploy({ upgrade: true });
+          expect(manifest.earlier.map(({ contracts }) => contracts)).to.deep.equal([earlier[0].contracts]);
+          expect(manifest.earlierCircuits).to.deep.equal(earlierCircuits);
+          expect(await deployer.differences()).to.deep.equal([]);
+        });
     });
   }
 });
