@@ -231,10 +231,12 @@ describe("a deployment of 0.1.0", () => {
       });
 
       step("gives every token of the old contracts and escrows back", async () => {
-        await refused(
-          client.send(late.buyer, "orderbook/reserve", { orderId: late.deal.orderId, amount: 10n * UNIT }),
-          "upgrade_needed",
-        );
+        const reserving = client.send(late.buyer, "orderbook/reserve", {
+          orderId: late.deal.orderId,
+          amount: 10n * UNIT,
+        });
+        // On Solana the order goes on under the new rules, by which a pass of 0.1.0 must be renewed.
+        await refused(reserving, family === "evm" ? "upgrade_needed" : "not_passed");
         await windUp(late);
         for (const { escrow } of [early.deal, early.rollup, late.deal, late.rollup]) {
           const held = await old.chain.match({
