@@ -1,4 +1,5 @@
 // How soon a sequencer of many accounts seals a batch again after a restart, and whether it answers meanwhile.
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { listen } from "../../host/http/listener.ts";
 import { loadTree } from "../../relayer/rollup/stored-tree.ts";
@@ -49,7 +50,8 @@ export async function measureSequencerRestart(stack: Stack): Promise<Figures> {
 
   start = performance.now();
   const listener = await listen("127.0.0.1", 0);
-  const relayer = await startRelayer(listener, { ...config, roles: ["api", "sender"] }, database);
+  const storage = { ...database, secretFile: join(stack.dataDir, "secret.json") };
+  const relayer = await startRelayer(listener, { ...config, roles: ["api", "sender"] }, storage);
   const client = new RelayerClient(listener.url).network(network.name);
   let longest = 0;
   try {
