@@ -11,6 +11,11 @@ import { COLUMNS, type JobRow, lockJobs, tell, toJob } from "./records.ts";
 
 const RETRY_AFTER_SECONDS = 5;
 const MAX_JOBS_A_WALLET = 10;
+/**
+ * A job that no wallet signed, and whose end was not seen. Its transaction can no longer land, so the next request's
+ * checks find out from the chain whether it did. A signed one keeps its effect: its sender must look first.
+ */
+const IS_UNSETTLED = `(signer is null and error::text like '{"code":"outcome_unknown"%') is true`;
 
 /** What is known of a job before any costly work is done for it. */
 export interface Proposal {
@@ -18,7 +23,7 @@ export interface Proposal {
   queue: string;
   maxQueued: number;
   network?: string;
-  /** No two jobs have the same, unless the first surely did nothing. */
+  /** No two jobs have the same, unless the first surely did nothing, or the chain can tell that it did not. */
   effect?: string;
 }
 
@@ -56,7 +61,7 @@ export async function acceptJob(
   async function earlier(sql: Sql): Promise<Job | undefined> {
     const [found] = await sql.query<JobRow & { is_keyed: boolean }>(
       `select ${COLUMNS}, (caller = $1 and idempotency_key = $2) is true as is_keyed from jobs
-       where (caller = $1 and idempotency_key = $2) or effect = $3 order by is_keyed desc`,
+       where (caller = $1 and idempotency_key = $2) or (effect = $3 and not ${IS_UNSETTLED}) order by is_keyed desc`,
       [caller.id, key, effect],
     );
     if (!found) return undefined;
@@ -97,6 +102,8 @@ export async function acceptJob(
     const twin = await earlier(sql);
     if (twin) return twin;
     await checkRoom(sql);
+    if (effect !== null)
+      await sql.query(`update jobs set effect = null where effect = $1 and ${IS_UNSETTLED}`, [effect]);
     if (cost && network) await reserve(sql, network, cost.budgets, cost.amount);
     const rows = await sql.query<JobRow>(
       `insert into jobs (id, name, queue, network, caller, signer, idempotency_key, fingerprint, effect, payload, sealed_input, budgets, charged, batch_key)

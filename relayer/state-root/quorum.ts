@@ -1,100 +1,72 @@
-import { z } from "zod";
-import type { Chain } from "../../sdk/chains/chain.ts";
-import { Service } from "../../sdk/client/service.ts";
+// Which step the validators are asked for. Whoever has collected votes may withhold them, so a step that has some is
+// finished, and not waited out.
 import type { Hex } from "../../sdk/crypto/bytes.ts";
-import { ProofrailError } from "../../sdk/errors.ts";
+import { ignoring } from "../../sdk/errors.ts";
 import { refusal } from "../../sdk/modules/module.ts";
-import { parseFields } from "../../sdk/parsing/schema.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
-import { signatureField } from "../../sdk/state-root/fields.ts";
-import { commitMessage, type Step, signerOf, voteDeadline } from "../../sdk/state-root/messages.ts";
-import type { Track } from "../../sdk/state-root/state.ts";
+import { signRequestSchema } from "../../sdk/state-root/fields.ts";
+import { voteDeadline } from "../../sdk/state-root/messages.ts";
 import type { Context } from "../context.ts";
-import { isValidatorOf } from "./validator.ts";
-import { castVote, type Obstacle } from "./votes.ts";
+import { type Ballot, type Claim, poll, type Round } from "./round.ts";
+import { type CheckedStep, checkStep, isValidatorOf, type ProvedStep } from "./validator.ts";
+import { heldVote } from "./votes.ts";
 
 /** In seconds: the least in which a step can still be sent and mined. */
 const LEAST_TIME_LEFT = 60;
 
-export interface Ballot {
-  chain: Chain;
-  track: Track;
-  step: Step;
-  /** What each peer is given to check. */
-  request: object;
-  /** The caller's own, with their deadline. */
-  signatures: Hex[];
-  deadline?: number;
-}
+const provedStepSchema = signRequestSchema.omit({ deadline: true });
 
-interface Refusal extends Partial<Obstacle> {
-  validator: string;
-  code: string;
-}
-
-interface Round {
+/** Exactly a quorum's signatures, all for one deadline. */
+export interface Quorum {
+  /** The ballot's own, or else another with its number that validators had voted for. */
+  step: CheckedStep;
   deadline: number;
-  /** By signer. */
-  signed: Map<string, Hex>;
-  refusals: Refusal[];
+  signatures: Hex[];
 }
 
-const obstacleSchema = z.object({ deadline: z.int(), isSameStep: z.boolean() });
+export async function gather(context: Context, ballot: Ballot): Promise<Quorum> {
+  const [{ chain, track, step }, { key }] = [ballot, context.config.validator];
+  const now = await chain.now();
+  const isLive = ({ deadline = 0 }: Claim): boolean => deadline >= now + LEAST_TIME_LEFT;
+  const quorumOf = ({ step, deadline, signed }: Round): Quorum | undefined =>
+    signed.size < track.threshold
+      ? undefined
+      : { step, deadline, signatures: [...signed.values()].slice(0, track.threshold) };
 
-/** Gives exactly a quorum's signatures, all for one deadline. */
-export async function gather(context: Context, ballot: Ballot): Promise<{ deadline: number; signatures: Hex[] }> {
-  const [{ threshold }, now] = [ballot.track, await ballot.chain.now()];
-  let round = await poll(context, ballot, ballot.deadline ?? voteDeadline(now));
-  // A validator that will not extend its vote for this step still signs it with an earlier deadline.
-  const earlier = round.refusals.flatMap(({ isSameStep, deadline = 0 }) =>
-    isSameStep && deadline >= now + LEAST_TIME_LEFT && deadline < round.deadline ? deadline : [],
-  );
-  if (round.signed.size < threshold && ballot.deadline === undefined && earlier.length > 0)
-    round = await poll(context, ballot, Math.min(...earlier));
-  const { deadline, signed, refusals } = round;
-  if (signed.size < threshold)
-    throw refusal(errors, "quorum_not_met", { signed: [...signed.keys()], threshold, deadline, refusals });
-  return { deadline, signatures: [...signed.values()].slice(0, threshold) };
-}
-
-/** Ends as soon as it has a quorum. No peer is believed: each signature is checked. */
-async function poll({ config, database }: Context, ballot: Ballot, deadline: number): Promise<Round> {
-  const [{ chain, track, step }, { key, peers, timeoutSeconds }] = [ballot, config.validator];
-  const vote = { ...step, epoch: track.epoch, deadline };
-  const [message, request] = [commitMessage(chain.deployment, vote), { ...ballot.request, deadline }];
-  const signed = new Map<string, Hex>();
-  function count(signature: Hex): void {
-    const signer = signerOf(message, signature);
-    if (!signer) throw refusal(errors, "invalid_signature");
-    if (!track.validators.includes(signer)) throw refusal(errors, "not_validator", { signer });
-    signed.set(signer, signature);
-  }
-  async function ask({ url, apiKey }: (typeof peers)[number]): Promise<Hex> {
-    const { signature } = await new Service("relayer", url).json<{ signature: unknown }>(
-      `/v1/${chain.deployment.name}/state-root/${track.trackId}/sign`,
-      { body: request, headers: apiKey ? { authorization: `Bearer ${apiKey}` } : {}, timeoutMs: timeoutSeconds * 1000 },
-    );
-    return parseFields(signatureField, signature);
+  /** A validator that will not extend its vote for this step still signs it with an earlier deadline. */
+  async function ask(ballot: Ballot, deadline: number): Promise<Round> {
+    const round = await poll(context, ballot, deadline);
+    const held = round.refusals.filter((it) => it.isSameStep && isLive(it));
+    const earliest = Math.min(...held.map((it) => it.deadline as number));
+    if (quorumOf(round) || ballot.deadline !== undefined || earliest >= deadline) return round;
+    return poll(context, ballot, earliest);
   }
 
-  for (const signature of ballot.signatures) count(signature);
-  const refusals: Refusal[] = [];
-  const askings = peers.map((peer, i) => ({ validator: `peer ${i}`, sign: () => ask(peer) }));
-  if (isValidatorOf(track, key))
-    askings.unshift({ validator: "this relayer", sign: () => castVote(database, chain, key, vote) });
-  if (signed.size < track.threshold)
-    await new Promise<unknown>((resolve, reject) => {
-      const answers = askings.map(async ({ validator, sign }) => {
-        try {
-          count(await sign());
-          if (signed.size >= track.threshold) resolve(undefined);
-        } catch (error) {
-          if (!(error instanceof ProofrailError)) throw error;
-          // A peer's message could name its address, which is the operator's to know.
-          refusals.push({ validator, code: error.code, ...obstacleSchema.safeParse(error.details).data });
-        }
-      });
-      Promise.all(answers).then(resolve, reject);
-    });
-  return { deadline, signed, refusals };
+  const tried: ProvedStep[] = [step];
+  async function finish(claim: Claim): Promise<Quorum | undefined> {
+    const claimed = provedStepSchema.safeParse(claim.step).data;
+    if (!claimed || !isLive(claim) || tried.some((it) => it.newRoot === claimed.newRoot && it.data === claimed.data))
+      return undefined;
+    const unsound = ignoring("out_of_order", "input_out_of_field", "invalid_proof");
+    const other = await checkStep(chain, track, claimed).catch(unsound);
+    if (!other) return undefined;
+    tried.push(other);
+    // With no later deadline, which would prolong a split.
+    const deadline = Math.min(claim.deadline as number, voteDeadline(now));
+    return quorumOf(await ask({ chain, track, step: other, signatures: [] }, deadline));
+  }
+
+  // First, since asking for the ballot's step would bind to it the peers that this one needs.
+  const mayNeedPeers = ballot.signatures.length < track.threshold && isValidatorOf(track, key);
+  const own = mayNeedPeers ? await heldVote(context.database, key, step, track.epoch) : undefined;
+  let quorum = own && (await finish(own));
+  if (quorum) return quorum;
+
+  const round = await ask(ballot, ballot.deadline ?? voteDeadline(now));
+  quorum = quorumOf(round);
+  for (const claim of round.refusals) quorum ??= await finish(claim);
+  if (quorum) return quorum;
+  const [{ threshold }, { signed, deadline }] = [track, round];
+  const refusals = round.refusals.map(({ step: _, ...reason }) => reason);
+  throw refusal(errors, "quorum_not_met", { signed: [...signed.keys()], threshold, deadline, refusals });
 }

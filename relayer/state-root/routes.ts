@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { failure } from "../../sdk/errors.ts";
-import { writeProof } from "../../sdk/groth16/proof.ts";
 import { refusal } from "../../sdk/modules/module.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
@@ -15,11 +14,17 @@ import type { Route } from "../http/route.ts";
 import { acceptJob } from "../jobs/intake.ts";
 import { findNetwork } from "../network.ts";
 import { sponsoring } from "../sponsor/intake.ts";
-import { gather } from "./quorum.ts";
-import { checkStep, isValidatorOf } from "./validator.ts";
+import { gather, type Quorum } from "./quorum.ts";
+import { checkStep, isValidatorOf, writeStep } from "./validator.ts";
 import { castVote } from "./votes.ts";
 
 const pathFields = z.object({ trackId: trackIdField });
+
+/** Those of `state-root/commit-signed`. */
+function signedFields({ step, deadline, signatures }: Quorum): object {
+  const { proof: _, ...fields } = writeStep(step);
+  return { trackId: step.trackId, ...fields, deadline, signatures };
+}
 
 export function stateRootRoutes(context: RelayerContext): Route[] {
   const { key } = context.config.validator;
@@ -78,16 +83,27 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
 
         const { sequence = track.sequence + 1 } = given;
         const name = track.rule === "proof" ? "state-root/commit" : "state-root/commit-signed";
-        const request = { caller, headers, body: { trackId, body } };
-        return acceptJob(context, request, proposal(name, effect({ trackId, sequence })), async () => {
-          const checked = await checkStep(chain, track, { ...given, sequence });
-          const step = { sequence, newRoot: `${given.newRoot}`, data: `${given.data}` };
-          const proved = { ...step, proof: writeProof(given.proof) };
-          if (track.rule === "proof") return byProof(name, { trackId, ...proved });
-          await checkTakesVotes(chain, trackId);
-          const quorum = await gather(context, { chain, track, step: checked, request: proved, signatures, deadline });
-          return byProof(name, { trackId, ...step, ...quorum });
-        });
+        const job = proposal(name, effect({ trackId, sequence }));
+        let other: Quorum | undefined;
+        try {
+          return await acceptJob(context, { caller, headers, body: { trackId, body } }, job, async () => {
+            const step = await checkStep(chain, track, { ...given, sequence });
+            if (track.rule === "proof") return byProof(name, { trackId, ...writeStep(step) });
+            await checkTakesVotes(chain, trackId);
+            const quorum = await gather(context, { chain, track, step, signatures, deadline });
+            if (quorum.step === step) return byProof(name, signedFields(quorum));
+            other = quorum;
+            throw refusal(errors, "other_step_sent");
+          });
+        } catch (error) {
+          if (!other) throw error;
+          // A job of its own, so that no repeat of this request takes it for the step that was asked for.
+          const fields = signedFields(other);
+          const { id } = await acceptJob(context, { caller, headers: {}, body: fields }, job, () =>
+            byProof(name, fields),
+          );
+          throw refusal(errors, "other_step_sent", { job: id, ...writeStep(other.step) });
+        }
       },
     },
   ];

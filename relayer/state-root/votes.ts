@@ -3,27 +3,34 @@ import type { Chain } from "../../sdk/chains/chain.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { refusal } from "../../sdk/modules/module.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
-import {
-  commitMessage,
-  type Step,
-  signAsValidator,
-  type Term,
-  validatorAddress,
-} from "../../sdk/state-root/messages.ts";
+import { commitMessage, signAsValidator, type Term, validatorAddress } from "../../sdk/state-root/messages.ts";
 import type { Database } from "../database/database.ts";
 import { uncommittedUntil } from "./finalized-time.ts";
+import { type CheckedStep, type WrittenStep, writeStep } from "./validator.ts";
 
 /** In seconds. A vote bars every other root until it expires, so this is the longest that one request stalls a track. */
 const MAX_LIFETIME = 3600;
+/** In seconds. A vote is held for no less, or whoever asks for brief ones would leave nobody the time to finish them. */
+const LEAST_HOLD = 180;
 const OF_VOTE = "(validator, track_id, sequence, epoch) = ($1, $2, $3, $4)";
+const COLUMNS = 'step, proof, deadline, is_contested as "isContested"';
 
-type Vote = Step & Term;
+type Vote = CheckedStep & Term;
+
+interface Held {
+  step: string;
+  proof: object;
+  deadline: number;
+  isContested: boolean;
+}
 
 /** The details of `already_signed`: the vote that is in the way. */
 export interface Obstacle {
   deadline: number;
   /** It is for the step that was asked for, which is signed again with any deadline up to this one. */
   isSameStep: boolean;
+  /** Otherwise the step that it is for, which whoever was refused can finish. */
+  step?: WrittenStep;
 }
 
 /** The vote is stored before it is signed, so no crash and no second relayer can lead to another. */
@@ -31,35 +38,64 @@ export async function castVote(database: Database, chain: Chain, secretKey: stri
   const now = await chain.now();
   if (vote.deadline <= now) throw refusal(errors, "vote_expired");
   if (vote.deadline > now + MAX_LIFETIME) throw refusal(errors, "deadline_too_far", { latest: now + MAX_LIFETIME });
-  const validator = validatorAddress(secretKey);
+  const [validator, until] = [validatorAddress(secretKey), Math.max(vote.deadline, now + LEAST_HOLD)];
   const obstacle =
-    (await store(database, validator, vote, 0)) &&
-    (await store(database, validator, vote, await uncommittedUntil(chain, vote.trackId, vote.sequence)));
+    (await store(database, validator, vote, until, 0)) &&
+    (await store(database, validator, vote, until, await uncommittedUntil(chain, vote.trackId, vote.sequence)));
   if (obstacle) throw refusal(errors, "already_signed", obstacle);
   return signAsValidator(secretKey, commitMessage(chain.deployment, vote));
 }
 
-/** @param settled A vote whose deadline is not after this can never count. */
-function store(database: Database, validator: string, vote: Vote, settled: number): Promise<Obstacle | undefined> {
-  const { trackId, sequence, epoch, deadline } = vote;
-  const [place, step] = [[validator, trackId, sequence, epoch], `${vote.oldRoot} ${vote.newRoot} ${vote.data}`];
+/** This key's newest vote with the step's number, which may have expired. It changes nothing. */
+export async function heldVote(
+  database: Database,
+  secretKey: string,
+  step: CheckedStep,
+  epoch: number,
+): Promise<Obstacle | undefined> {
+  const place = [validatorAddress(secretKey), step.trackId, step.sequence, epoch];
+  const [held] = await database.query<Held>(`select ${COLUMNS} from root_votes where ${OF_VOTE}`, place);
+  return held && obstacleTo(step, held);
+}
+
+const spell = ({ oldRoot, newRoot, data }: CheckedStep): string => `${oldRoot} ${newRoot} ${data}`;
+
+function obstacleTo(asked: CheckedStep, { step, proof, deadline }: Held): Obstacle {
+  if (step === spell(asked)) return { deadline, isSameStep: true };
+  const [, newRoot, data] = step.split(" ") as [string, string, string];
+  return { deadline, isSameStep: false, step: { sequence: asked.sequence, newRoot, data, proof } };
+}
+
+/**
+ * @param until For how long to hold it: at least its deadline.
+ * @param settled A vote whose deadline is not after this can never count.
+ */
+function store(
+  database: Database,
+  validator: string,
+  vote: Vote,
+  until: number,
+  settled: number,
+): Promise<Obstacle | undefined> {
+  const [place, step] = [[validator, vote.trackId, vote.sequence, vote.epoch], spell(vote)];
+  const row = [...place, step, JSON.stringify(writeStep(vote).proof), until];
   return database.transaction(async (sql) => {
     // The update changes nothing, and holds the row.
     const [held] = (await sql.query(
-      `insert into root_votes as it values ($1, $2, $3, $4, $5, $6)
+      `insert into root_votes as it values ($1, $2, $3, $4, $5, $6::text::json, $7)
        on conflict (validator, track_id, sequence, epoch) do update set step = it.step
-       returning step, deadline, is_contested as "isContested"`,
-      [...place, step, deadline],
-    )) as [{ step: string; deadline: number; isContested: boolean }];
+       returning ${COLUMNS}`,
+      row,
+    )) as [Held];
     const isSameStep = held.step === step;
-    if (isSameStep && deadline <= held.deadline) return undefined;
+    if (isSameStep && vote.deadline <= held.deadline) return undefined;
     // Were a contested vote extended, two proposers that both try again would keep their split for ever.
     if (held.deadline <= settled || (isSameStep && !held.isContested)) {
-      const replace = `update root_votes set step = $5, deadline = $6, is_contested = false where ${OF_VOTE}`;
-      await sql.query(replace, [...place, step, deadline]);
+      const replace = `update root_votes set step = $5, proof = $6::text::json, deadline = $7, is_contested = false where ${OF_VOTE}`;
+      await sql.query(replace, row);
       return undefined;
     }
     await sql.query(`update root_votes set is_contested = true where ${OF_VOTE}`, place);
-    return { deadline: held.deadline, isSameStep };
+    return obstacleTo(vote, held);
   });
 }

@@ -10,7 +10,9 @@ export const rootVotes = `
     epoch bigint not null,
     -- The old root, the new root and the data commitment.
     step text not null,
-    -- The latest that the step was signed with.
+    -- The step's, so that any proposer can finish it.
+    proof json not null,
+    -- The latest that the step may have been signed with.
     deadline bigint not null,
     -- Another step has been asked for, so this vote is left to expire.
     is_contested boolean not null default false,

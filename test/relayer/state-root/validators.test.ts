@@ -1,7 +1,10 @@
 import { SYSVAR_CLOCK_PUBKEY } from "@solana/web3.js";
 import { expect } from "chai";
 import { createApiKey } from "../../../relayer/access/api-keys.ts";
+import { markEnded } from "../../../relayer/jobs/records.ts";
 import { uncommittedUntil } from "../../../relayer/state-root/finalized-time.ts";
+import { failure } from "../../../sdk/errors.ts";
+import { readProof, writeProof } from "../../../sdk/groth16/proof.ts";
 import { commitMessage, rotationMessage, signAsValidator } from "../../../sdk/state-root/messages.ts";
 import { trackAccounts } from "../../../sdk/state-root/state.ts";
 import { newValidators, openJournal } from "../../state-root/tracks.ts";
@@ -27,6 +30,10 @@ for (const name of ["evm-local", "solana-local"]) {
         evm: ({ rpc }) => rpc("evm_increaseTime", seconds).then(() => rpc("evm_mine")),
         solana: ({ rpc }) => rpc("localnet_advanceTime", seconds),
       });
+    const written = ({ fields: { sequence, newRoot, data, proof } }) => ({
+      ...{ sequence, newRoot: `${newRoot}`, data: `${data}` },
+      proof: writeProof(readProof(proof)),
+    });
     const open = async (rule) => openJournal(rig.direct, await rig.funded(), rule);
 
     it("submits the proof of a track by proof, and sends none that is wrong", async () => {
@@ -94,6 +101,7 @@ for (const name of ["evm-local", "solana-local"]) {
       expect((await refused(sign(peer, track, other), "already_signed")).details).to.deep.equal({
         deadline: held,
         isSameStep: false,
+        step: written(one),
       });
       expect((await refused(sign(peer, track, one), "already_signed")).details).to.deep.equal({
         deadline: held,
@@ -112,7 +120,7 @@ for (const name of ["evm-local", "solana-local"]) {
       const [one, other, peer] = [await track.step(7n), await track.step(8n), await start(keys[1])];
       const proposer = await start(keys[0], [{ url: peer.url }]);
       // Short, since other tests share this chain's clock.
-      deadline = (await rig.chain.now()) + 120;
+      deadline = (await rig.chain.now()) + 240;
       await sign(proposer, track, one);
       await sign(peer, track, other);
       const commit = () => proposer.network.commitRoot(track.trackId, one.fields);
@@ -133,7 +141,7 @@ for (const name of ["evm-local", "solana-local"]) {
       });
       const stalled = { result: await rig.rpc(method, ...params) };
       peer.faults[method] = (given, forward) => (JSON.stringify(given).includes("finalized") ? stalled : forward());
-      await advanceTime(121);
+      await advanceTime(241);
       await rig.funded();
       await eventually(async () => (await uncommittedUntil(rig.chain, track.trackId, 1)) > deadline);
       await refused(commit(), "quorum_not_met");
@@ -147,6 +155,57 @@ for (const name of ["evm-local", "solana-local"]) {
           ({ code }) => code === "out_of_order",
         ),
       );
+    });
+
+    for (const [whom, asked, lifetime] of [
+      ["a peer", 1, 1800],
+      ["the proposer", 0, 1800],
+      ["a peer, with a deadline too near to use", 1, 30],
+    ])
+      it(`finishes the step for which a validator has collected and withheld the vote of ${whom}`, async () => {
+        // The third key is the one that withholds, and it answers nobody.
+        const { keys, validators } = newValidators(3);
+        const track = await open({ validators, threshold: 2 });
+        const [withheld, wanted, peer] = [await track.step(7n), await track.step(8n), await start(keys[1])];
+        const proposer = await start(keys[0], [{ url: peer.url }]);
+        await sign([proposer, peer][asked], track, withheld, { deadline: (await rig.chain.now()) + lifetime });
+
+        const commit = ({ fields }) => proposer.network.commitRoot(track.trackId, fields);
+        const { job, ...sent } = (await refused(commit(wanted), "other_step_sent")).details;
+        expect(sent).to.deep.equal(written(withheld));
+        await proposer.ended(await proposer.client.job(job));
+        expect(await track.state()).to.include({ sequence: 1, root: `${withheld.fields.newRoot}` });
+        await refused(commit(wanted), "duplicate_job");
+        await proposer.ended(await commit(await track.step(8n, withheld)));
+      });
+
+    it("finishes no step on a peer's word, without a proof that holds", async () => {
+      const { keys, validators } = newValidators(2);
+      const track = await open({ validators, threshold: 2 });
+      const [held, wanted, peer] = [await track.step(7n), await track.step(8n), await start(keys[1])];
+      const proposer = await start(keys[0], [{ url: peer.url }]);
+      await sign(peer, track, held);
+      const spoil = "update root_votes set proof = $2::text::json where track_id = $1";
+      await rig.database.query(spoil, [track.trackId, JSON.stringify(written(wanted).proof)]);
+      await refused(proposer.network.commitRoot(track.trackId, wanted.fields), "quorum_not_met");
+      expect(await rig.database.query("select from root_votes where track_id = $1", [track.trackId])).to.have.length(1);
+    });
+
+    it("takes a step again after a job whose end was not seen, unless the chain has it", async () => {
+      const [idle, track] = [await start(undefined, [], { roles: ["api"] }), await open()];
+      const { fields } = await track.step(7n);
+      const error = failure("outcome_unknown", "the node lacks the history").toJSON();
+      const lose = ({ id }) => rig.database.transaction((sql) => markEnded(sql, [{ id, error }]));
+      const commit = () => idle.network.commitRoot(track.trackId, fields);
+      const first = await commit();
+      await lose(first);
+      const second = await commit();
+      expect(second).to.include({ status: "queued" }).and.not.include({ id: first.id });
+      expect(await commit()).to.include({ id: second.id });
+
+      await lose(second);
+      await rig.direct.send(await rig.funded(), "state-root/commit", { trackId: track.trackId, ...fields });
+      await refused(commit(), "out_of_order");
     });
 
     it("votes anew at once when the validators have changed", async () => {
