@@ -34,7 +34,9 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
     const isModule = modules.includes(name) || name in manifest.contracts;
     checks.push([
       name,
-      () => compareCode(chain, code[name], isModule ? manifest.contracts[name] : code[name]?.address),
+      async () =>
+        (await compareCode(chain, code[name], isModule ? manifest.contracts[name] : code[name]?.address)) ??
+        compareRevision(manifest, name),
     ]);
   }
   for (const [i, { contracts }] of (manifest.earlier ?? []).entries())
@@ -83,6 +85,13 @@ async function compareCode(
         return `its upgrade authority is ${program.authority ?? "none"}, not ${code.authority ?? "none"}`;
     },
   });
+}
+
+/** A program is replaced before it is listed, and until then clients speak to it as to the old one. */
+function compareRevision({ contracts, revisions, origin }: Manifest, module: string): string | undefined {
+  const [listed, deployed] = [revisions?.[module] ?? 1, origin?.code[module]?.revision];
+  if (!contracts[module] || deployed === undefined || deployed === listed) return undefined;
+  return `is listed at revision ${listed}, and its program is at ${deployed}; run proofrail deploy --upgrade`;
 }
 
 async function compareRegistered(chain: Chain, keyId: string): Promise<string | undefined> {

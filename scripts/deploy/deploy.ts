@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { formatUnits } from "ethers";
 import { claimFolder } from "../../host/folder-claim.ts";
@@ -78,8 +79,9 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
   // A program's upgrade may turn out to change nothing, which only the build can tell.
   if (!options.upgrade || chain.match({ evm: () => true, solana: () => false })) checkBalance(estimate);
 
-  // The salt fixes the programs' ids, and so their builds, which a later run can then reuse.
-  site.save();
+  // The salt fixes the programs' ids, and so their builds, which a later run can then reuse. A manifest that is
+  // there has its salt, and stays readable to an earlier version for as long as this run can be refused.
+  if (!existsSync(estimate.path)) site.save();
   await keys.provide();
   const steps = await plan(true);
   checkBalance(report(steps));

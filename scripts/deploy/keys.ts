@@ -96,15 +96,20 @@ function keyStep(site: Site, name: string, cost: bigint): Step {
     summary: `Register the key of the ${name} circuit`,
     cost,
     async run() {
-      const [chain, folder] = [site.chain(), circuitFolder(name)];
-      const files = readCircuitFolder(join(site.folder, folder));
-      if (!(await publishKey(chain, walletOf(chain, site.signer), name, files)))
-        site.onProgress(`Warning: another account holds the name ${name}; use the key's id from the manifest`);
-      const [{ keyId, setup }, version] = [files.manifest, circuitVersion(name)];
-      listKey(site.manifest, name, { keyId, setup, folder, ...(version > 1 && { version }) });
+      await adoptKey(site, name);
       site.save();
     },
   };
+}
+
+/** Registers a circuit's key, gives it the circuit's name, and puts it in the manifest, which the caller then saves. */
+export async function adoptKey(site: Site, name: string): Promise<void> {
+  const [chain, folder] = [site.chain(), circuitFolder(name)];
+  const files = readCircuitFolder(join(site.folder, folder));
+  if (!(await publishKey(chain, walletOf(chain, site.signer), name, files)))
+    site.onProgress(`Warning: another account holds the name ${name}; use the key's id from the manifest`);
+  const [{ keyId, setup }, version] = [files.manifest, circuitVersion(name)];
+  listKey(site.manifest, name, { keyId, setup, folder, ...(version > 1 && { version }) });
 }
 
 function listKey(manifest: Manifest, name: string, key: KeptKey): void {

@@ -29,7 +29,9 @@ export function withDependents(site: Site, modules: Deployable[]): Deployable[] 
 export function checkRevisions({ manifest, catalogue }: Site, modules: Deployable[], isUpgrade: boolean): void {
   const outdated = isUpgrade ? [] : outdatedModules(manifest, catalogue);
   for (const { name, revision = 1 } of modules) {
-    if ((manifest.revisions?.[name] ?? 1) > revision && manifest.contracts[name])
+    // An upgrade that was cut off has put a program on the chain before it is listed.
+    const deployed = Math.max(manifest.revisions?.[name] ?? 1, manifest.origin.code[name]?.revision ?? 1);
+    if (deployed > revision && manifest.contracts[name])
       throw failure("unsupported_version", `the ${name} module on ${manifest.name} is of a later version than this`);
     if (!manifest.contracts[name] && standsOn(catalogue, name, outdated))
       throw failure("upgrade_needed", `the ${name} module needs one that is of an earlier version; add --upgrade`);

@@ -53,6 +53,8 @@ const codeSchema = z.object({
   /** A block that was final before the first of them was signed. */
   createdAfter: z.int().optional(),
   size: z.int().min(0).optional(),
+  /** A program's, written with its hash. The module is listed at it only once its key is there too. */
+  revision: z.int().min(1).optional(),
   /** A program's upgrade authority. Null once it is given up. */
   authority: z.string().nullable().optional(),
   compilers: z.record(z.string(), z.string()).optional(),
@@ -96,6 +98,10 @@ const manifestSchema = z.object({
   circuits: z.record(z.string(), keptKeySchema),
   /** The keys that upgrades have replaced, newest first. */
   earlierCircuits: z.array(keptKeySchema.extend({ name: z.string() })).optional(),
+  /** Solana: the revisions that upgrades have replaced, newest first, each with the last slot before its successor. */
+  earlierPrograms: z
+    .array(z.object({ module: z.string(), revision: z.int().min(1), replacedAfter: z.int() }))
+    .optional(),
   origin: originSchema.optional(),
 });
 export type Manifest = z.infer<typeof manifestSchema>;

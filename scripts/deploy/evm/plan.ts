@@ -14,7 +14,7 @@ import { listModule, type Site, type Step } from "../site.ts";
 import { addToken, minterOf, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
 import { outdatedModules, standsOn } from "../upgrade.ts";
 import { createOnce, isMadeBy } from "./create.ts";
-import { replacementStep, stagedName } from "./replace.ts";
+import { findStaged, replacementStep, stagedName, unstage } from "./replace.ts";
 
 /**
  * Bounds, since what stands on an undeployed contract cannot be simulated. At Cancun's prices a byte of code costs 200
@@ -66,11 +66,11 @@ export async function planEvm(
   const steps: Step[] = [];
   if (wantsTestToken(site, options)) steps.push(await creationStep(testTokenCreation(site, chain, options)));
   const outdated = options.upgrade ? outdatedModules(site.manifest, site.catalogue) : [];
-  const listings = new Map<string, () => void>();
+  const [listings, replacedKeys] = [new Map<string, () => void>(), [] as string[]];
   /** The contracts that this run has made, listed or not. */
   const made: Record<string, string> = {};
   for (const module of modules) {
-    const [{ name }, own] = [module, [] as Step[]];
+    const [{ name, circuit }, own] = [module, [] as Step[]];
     const isStaged = standsOn(site.catalogue, name, outdated);
     if (module.contract && (isStaged || !site.manifest.contracts[name])) {
       const { prerequisites, creation, list } = await creationsOf(site, chain, module, options, made);
@@ -79,12 +79,18 @@ export async function planEvm(
         made[name] = address;
         if (!isStaged) list();
       };
-      const naming = isStaged ? { name: stagedName(site, name), title: `new ${name}` } : { name };
+      const naming =
+        isStaged || findStaged(site, name) ? { name: stagedName(site, name), title: `new ${name}` } : { name };
       for (const each of [...prerequisites, { ...creation, ...naming, onMade }]) own.push(await creationStep(each));
     }
-    steps.push(...(await withKeyStep(site, keys, module, own, keyCost)));
+    // A key that a constructor takes cannot wait for the listing.
+    if (listings.has(name) && circuit && !circuit.heldKey && keys.missing.includes(circuit.name)) {
+      replacedKeys.push(circuit.name);
+      steps.push(...own);
+    } else steps.push(...(await withKeyStep(site, keys, module, own, keyCost)));
   }
-  if (listings.size > 0) steps.push(replacementStep(site, listings));
+  if (listings.size > 0)
+    steps.push(replacementStep(site, listings, replacedKeys, BigInt(replacedKeys.length) * (await keyCost())));
   for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
   return steps;
 }
@@ -132,6 +138,7 @@ async function creationsOf(
       storesKey: module.circuit?.heldKey !== undefined,
     },
     list() {
+      unstage(site, module.name);
       listModule(manifest, module, made[module.name] as string);
       for (const [name, { token }] of needed)
         if (token) addToken(site, { ...token, address: addresses[name] as string });

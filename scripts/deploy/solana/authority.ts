@@ -6,7 +6,8 @@ import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { DeployOptions } from "../request.ts";
 import type { Site } from "../site.ts";
 import { mainnetRefusal } from "../target.ts";
-import type { Slot } from "./programs.ts";
+import { outdatedModules } from "../upgrade.ts";
+import { holds, type Slot } from "./programs.ts";
 
 /** An address, null to give the right up, or nothing to leave it where it is. */
 export async function readAuthority(
@@ -31,12 +32,8 @@ export async function readAuthority(
  * The programs that `--authority` applies to. It cannot be undone, so it spares a module that is not named; but a
  * mainnet leaves none with the deployer, whose key has been on this machine.
  */
-export function toHandOver(
-  { target, manifest }: Site,
-  slots: Slot[],
-  chosen: string[],
-  { modules = chosen }: DeployOptions,
-): Slot[] {
+export function toHandOver(site: Site, slots: Slot[], chosen: string[], options: DeployOptions): Slot[] {
+  const [{ target, manifest }, { modules = chosen }] = [site, options];
   const { deployer } = manifest.origin;
   const isExposed = ({ module, deployed }: Slot): boolean =>
     target.isMainnet && (deployed ? deployed.authority === deployer : chosen.includes(module));
@@ -47,5 +44,33 @@ export function toHandOver(
       target,
       "leaves no program with the deployer, who could take all that it holds; give --authority a multisig's address, or none",
     );
-  return slots.filter((slot) => isExposed(slot) || modules.includes(slot.module));
+  const handedOver = slots.filter((slot) => isExposed(slot) || modules.includes(slot.module));
+  refuseOutdated(site, handedOver, options.upgrade ? chosen : []);
+  return handedOver;
+}
+
+/** A program that an earlier run passed elsewhere, or froze, and that an upgrade of the others need not touch. */
+export function isPassedOn(slot: Slot, { upgrade, modules = [] }: DeployOptions): boolean {
+  const { site, module, deployed, successor } = slot;
+  if (!upgrade || modules.includes(module) || !isFinished(slot)) return false;
+  return deployed?.authority !== successor && deployed?.authority !== site.manifest.origin.deployer;
+}
+
+/** Whether the signer cannot change the program, and no upgrade is due: it is the manifest's, at this revision. */
+export function isFinished({ site: { manifest, catalogue }, payer, module, deployed }: Slot): boolean {
+  const code = manifest.origin.code[module];
+  if (!deployed || !code || !manifest.contracts[module] || deployed.authority === payer.address) return false;
+  return !outdatedModules(manifest, catalogue).includes(module) && holds(deployed, code);
+}
+
+/** Its next authority may be nobody, or a multisig, which has no key to run `--upgrade` with. */
+function refuseOutdated({ manifest, catalogue }: Site, handedOver: Slot[], upgraded: string[]): void {
+  const staying = outdatedModules(manifest, catalogue).filter((name) => !upgraded.includes(name));
+  const stranded = handedOver.flatMap(({ module, deployed, payer, successor }) => {
+    const isLeaving = deployed?.authority === payer.address && successor !== undefined && successor !== payer.address;
+    return isLeaving && staying.includes(module) ? module : [];
+  });
+  if (stranded.length === 0) return;
+  const cause = `--authority would pass on ${stranded.join(", ")} at an earlier version, which this key could then never upgrade`;
+  throw failure("upgrade_needed", `${cause}; add --upgrade, and name them too if you give --modules`);
 }

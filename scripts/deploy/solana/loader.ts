@@ -8,6 +8,8 @@ import {
   TransactionInstruction,
 } from "@solana/web3.js";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
+import { CONFIRMED } from "../../../sdk/chains/solana/submit.ts";
+import { failure } from "../../../sdk/errors.ts";
 
 export const LOADER: PublicKey = new PublicKey("BPFLoaderUpgradeab1e11111111111111111111111");
 
@@ -31,6 +33,13 @@ export async function readProgram(chain: SolanaChain, program: string): Promise<
   const data = Buffer.from(account.data);
   const authority = data[12] === 1 ? `${new PublicKey(data.subarray(13, SIZE.dataHeader))}` : null;
   return { code: data.subarray(SIZE.dataHeader), authority };
+}
+
+/** The slot in which the program's code was last written. */
+export async function lastDeployedAt(chain: SolanaChain, program: string): Promise<number> {
+  const account = await chain.account(programDataOf(program), { ...CONFIRMED, dataSlice: { offset: 4, length: 8 } });
+  if (!account) throw failure("node_unavailable", `the node does not show the program ${program}`);
+  return Number(Buffer.from(account.data).readBigUInt64LE());
 }
 
 export async function readBuffer(chain: SolanaChain, buffer: string): Promise<Buffer | undefined> {

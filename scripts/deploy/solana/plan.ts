@@ -17,7 +17,8 @@ import type { DeployOptions } from "../request.ts";
 import { listModule, type Site, type Step } from "../site.ts";
 import { addToken, minterOf, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
 import { outdatedModules } from "../upgrade.ts";
-import { readAuthority, toHandOver } from "./authority.ts";
+import { isFinished, isPassedOn, readAuthority, toHandOver } from "./authority.ts";
+import { lastDeployedAt } from "./loader.ts";
 import { Payer, seededAddress } from "./payer.ts";
 import { authorityStep, feesOf, findSlot, installStep, reclaimStep, type Slot } from "./programs.ts";
 
@@ -42,8 +43,9 @@ export async function planSolana(
     if (program) slots.push({ ...(await findSlot(site, payer, name)), successor });
   const ids = Object.fromEntries(slots.map(({ module, address }) => [module, address]));
   // One that is not listed yet may be what a run of an earlier version left.
-  const installs = ({ module, deployed }: Slot): boolean =>
-    names.includes(module) && (!deployed || !manifest.contracts[module] || options.upgrade === true);
+  const installs = (slot: Slot): boolean =>
+    names.includes(slot.module) &&
+    (!slot.deployed || !manifest.contracts[slot.module] || (options.upgrade === true && !isFinished(slot)));
   // As on a local chain. The shipped binaries are the builds for these ids.
   const hasDeclaredIds = slots.every(({ module, address }) => address === site.catalogue[module]?.idl?.address);
   const outdated = options.upgrade ? outdatedModules(manifest, site.catalogue) : [];
@@ -70,7 +72,12 @@ export async function planSolana(
   }
   for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
   // Last, since only a program's authority can set it up.
-  if (successor !== undefined) steps.push(...handedOver.map((slot) => authorityStep(slot, successor)));
+  if (successor !== undefined)
+    for (const slot of handedOver) {
+      if (!isPassedOn(slot, options)) steps.push(authorityStep(slot, successor));
+      else if (!options.builds)
+        onProgress(`The ${slot.module} program keeps its upgrade authority: ${slot.deployed?.authority ?? "none"}`);
+    }
   return steps.filter((step) => step !== undefined);
 }
 
@@ -79,12 +86,17 @@ function shippedBuild({ program }: Deployable): OwnProgram {
 }
 
 /** After the program and its key, so that the manifest never promises what the chain cannot do. */
-function revisionStep({ site, address }: Slot, module: Deployable): Step {
+function revisionStep({ site, payer, address }: Slot, module: Deployable): Step {
+  const [{ manifest }, { name }] = [site, module];
   return {
-    summary: `List the ${module.name} program at revision ${module.revision}`,
+    summary: `List the ${name} program at revision ${module.revision}`,
     cost: 0n,
     async run() {
-      listModule(site.manifest, module, address);
+      // From the chain, since a multisig may have sent the upgrade. A local chain's programs come with it, at slot 0.
+      const replacedAfter = (await lastDeployedAt(payer.chain, address)) - 1;
+      const replaced = { module: name, revision: manifest.revisions?.[name] ?? 1, replacedAfter };
+      if (replacedAfter >= 0) manifest.earlierPrograms = [replaced, ...(manifest.earlierPrograms ?? [])];
+      listModule(manifest, module, address);
       site.save();
     },
   };

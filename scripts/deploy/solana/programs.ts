@@ -79,11 +79,11 @@ export function holds({ code }: DeployedProgram, { size = 0, hash }: Pick<Code, 
 export async function installStep(slot: Slot, build: OwnProgram | undefined): Promise<Step | undefined> {
   const { site, payer, module, address, deployed } = slot;
   const { code } = site.manifest.origin;
-  const { program } = site.catalogue[module] as { program: ModuleProgram };
+  const { program, revision = 1 } = site.catalogue[module] as { program: ModuleProgram; revision?: number };
   const size = build?.binary.length ?? statSync(packagePath(program.path)).size + SIZE_MARGIN;
   const entry = { address, size, hash: build && sha256(build.binary), compilers: build?.compilers };
   const record = (): void => {
-    code[module] = { ...entry, authority: deployed ? deployed.authority : payer.address };
+    code[module] = { ...entry, revision, authority: deployed ? deployed.authority : payer.address };
     site.save();
   };
   if (deployed && holds(deployed, entry)) {
