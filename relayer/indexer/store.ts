@@ -1,10 +1,8 @@
-import { deployedModules } from "../../sdk/chains/chain.ts";
 import type { Manifest } from "../../sdk/deployment/manifest.ts";
-import { deploymentBefore } from "../../sdk/deployment/revisions.ts";
 import { failure } from "../../sdk/errors.ts";
-import { modules } from "../../sdk/modules/list.ts";
 import type { Database, Sql } from "../database/database.ts";
 import { EventLog } from "./event-log.ts";
+import { completeUpTo, originOf, upgradedSince } from "./origin.ts";
 import type { Projection } from "./projection.ts";
 import type { Batch, BlockId, Cursor } from "./source.ts";
 
@@ -21,35 +19,29 @@ export async function newestKnownBlock(sql: Sql, network: string, atMost: number
   return (await sql.query<BlockId>(text, [network, atMost]))[0];
 }
 
-/** The chain and the contracts that an index is read from. */
-function originOf(manifest: Manifest): string {
-  const deployed = [manifest, ...(manifest.earlier ?? [])].flatMap((it) => deployedModules(it, modules));
-  return [manifest.chainId, manifest.startBlock, ...deployed.map((it) => `${it.name}=${it.address}`).sort()].join(" ");
-}
-
 /** One network's index. Every change holds its cursor's row, so any number of relayers may share it. */
 export class IndexStore {
   readonly events: EventLog;
   readonly #database: Database;
   readonly #network: string;
   readonly #origin: string;
-  /** By the origin before each upgrade: the block up to which an index of that origin lacks nothing. */
-  readonly #upgraded: Map<string, number | undefined>;
+  readonly #manifest: Manifest;
   readonly #start: Cursor;
 
   constructor(database: Database, manifest: Manifest, projections: readonly Projection[]) {
-    const { name, startBlock, earlier = [] } = manifest;
+    const { name, startBlock } = manifest;
     this.events = new EventLog(name, projections);
     this.#database = database;
     this.#network = name;
     this.#origin = originOf(manifest);
-    this.#upgraded = new Map(earlier.map((it, i) => [originOf(deploymentBefore(manifest, i)), it.replacedAfter]));
+    this.#manifest = manifest;
     this.#start = { block: startBlock - 1, hash: null };
   }
 
   /**
    * Empties an index that was read from another chain or other contracts, and says whether it did. One from before an
-   * upgrade is kept, since the node may no longer have all of its history.
+   * upgrade is kept, since the node may no longer have all of its history. One from after an upgrade that the
+   * manifest lacks is refused.
    */
   open(): Promise<boolean> {
     return this.#database.transaction(async (sql) => {
@@ -57,13 +49,17 @@ export class IndexStore {
       await sql.query(insert, [this.#network, this.#origin, this.#start.block]);
       const [row] = await sql.query<Cursor & { origin: string }>(`${SELECT} for update`, [this.#network]);
       if (row?.origin === this.#origin) return false;
-      const completeTo = row && this.#upgraded.get(row.origin);
+      const upgraded = row ? upgradedSince(this.#manifest, row.origin) : [];
+      if (upgraded.length > 0) {
+        const cause = `the manifest of ${this.#network} is from before an upgrade of ${upgraded.join(", ")} that this database has indexed`;
+        throw failure("invalid_config", `${cause}; give the relayer the manifest that \`deploy --upgrade\` wrote`);
+      }
+      const completeTo = row && completeUpTo(this.#manifest, row.origin);
       if (!row || completeTo === undefined) {
         await this.clear(sql);
         return true;
       }
       await sql.query("update index_cursors set origin = $2 where network = $1", [this.#network, this.#origin]);
-      // A relayer that ran on through the upgrade did not ask for the new contracts' events.
       if (row.block > completeTo) await this.rewind(sql, row, completeTo);
       return false;
     });

@@ -98,6 +98,58 @@ for (const on of chains) {
         expect((await rig.ids()).slice(0, 2)).to.deep.equal(ids);
       });
 
+    if (on.name === "solana-local")
+      it("keeps its rows through an upgrade, and reads again what a relayer that ran through it dropped", async () => {
+        await rig.emit(2);
+        const outdated = await rig.follow();
+        await rig.expectTrue();
+        const [ids, replacedAfter] = [await rig.ids(), await rig.chain.head()];
+        await outdated.stop();
+        const dropped = await rig.emit();
+        await rig.emit();
+        // To an earlier version, an event that it does not know is no event.
+        rig.proxy.faults.getTransaction = async ([hash], forward) => {
+          const { result } = await forward();
+          return {
+            result: hash === dropped.hash ? { ...result, meta: { ...result.meta, innerInstructions: [] } } : result,
+          };
+        };
+        const blind = await rig.follow();
+        // Beyond the slots that are read twice anyway.
+        await eventually(async () => (await blind.cursor()).block > rig.expected.at(-1).block + 40);
+        await blind.stop();
+        expect(await rig.stored()).to.have.length(3);
+
+        delete rig.proxy.faults.getTransaction;
+        await rig.follow({ earlierPrograms: [{ module: "verifier", revision: 1, replacedAfter }] });
+        await rig.expectTrue();
+        expect((await rig.ids()).slice(0, 2)).to.deep.equal(ids);
+      });
+
+    it("refuses a manifest from before an upgrade that it has indexed, and keeps its rows", async () => {
+      const { contracts, startBlock: replacedAfter } = rig.manifest;
+      const old = { vault: rig.wallet.address };
+      const [outdated, upgraded] = rig.chain.match({
+        evm: () => [
+          { contracts: { ...contracts, ...old } },
+          { earlier: [{ contracts: old, revisions: {}, replacedAfter }] },
+        ],
+        solana: () => [{}, { earlierPrograms: [{ module: "vault", revision: 1, replacedAfter }] }],
+      });
+      await rig.emit();
+      const indexer = await rig.follow(upgraded);
+      await rig.expectTrue();
+      const ids = await rig.ids();
+      await refused(rig.follow(outdated), "invalid_config", /from before an upgrade of vault that/);
+      expect(await rig.ids()).to.deep.equal(ids);
+      expect(await indexer.cursor()).to.have.property("block");
+
+      // As on a local chain that was reset, and has today's code at the old address.
+      await indexer.stop();
+      await rig.follow({ ...outdated, revisions: { vault: 2 } });
+      await rig.expectTrue();
+    });
+
     it("keeps no row of another chain that had the same name", async () => {
       await rig.emit();
       await (await rig.follow().then((indexer) => rig.expectTrue().then(() => indexer))).stop();

@@ -38,7 +38,7 @@ describe("the market of 0.1.0, after an upgrade", () => {
     describe(`on ${family}`, () => {
       const step = story();
       const issuerKey = new CredentialKey();
-      let old, chain, issuer, alice, bob, requestId, holding, revoked, paid, unpaid;
+      let old, chain, issuer, alice, bob, requestId, holding, revoked, paid, unpaid, forgotten;
       const circuit = (name) => readCircuitFolder(join(old.deployer.dir, chain.deployment.circuits[name].folder));
       const passOf = ({ address: account }) => runRead(chain, "credential/pass", { requestId, account });
       const answer = ({ address: account }, held = holding) =>
@@ -79,6 +79,7 @@ describe("the market of 0.1.0, after an upgrade", () => {
         await send(alice, "credential/submit", await answer(alice));
         paid = await openDeal(old, issuer, alice, requestId);
         unpaid = await openDeal(old, issuer, alice, requestId);
+        forgotten = await openDeal(old, issuer, alice, requestId);
 
         await old.deployer.deploy({ upgrade: true, modules: ["credential"] });
         chain = old.deployer.chain();
@@ -109,9 +110,11 @@ describe("the market of 0.1.0, after an upgrade", () => {
           });
           for (const it of [unpaid, { orderId, payee }]) await sharePayee(client, it.orderId, it.payee);
           const ofSeller = await client.read("orderbook/orders-of", { seller: issuer.address });
-          expect(ofSeller.items.map((it) => it.orderId)).to.have.members([paid.orderId, unpaid.orderId, orderId]);
+          expect(ofSeller.items.map((it) => it.orderId)).to.have.members(
+            [paid, unpaid, forgotten, { orderId }].map((it) => it.orderId),
+          );
           const { items } = await client.read("orderbook/orders", {});
-          expect(items.filter((it) => it.isOutdated)).to.have.length(family === "evm" ? 2 : 0);
+          expect(items.filter((it) => it.isOutdated)).to.have.length(family === "evm" ? 3 : 0);
           const listed = await client.read("orderbook/reservations", { orderId: paid.orderId });
           expect(listed.items).to.deep.equal([
             await client.read("orderbook/reservation", { reservationId: paid.reservationId }),
@@ -161,6 +164,12 @@ describe("the market of 0.1.0, after an upgrade", () => {
         const deal = { order: await runRead(chain, "orderbook/order", { orderId }), reservation, payee };
         const fill = await provePayment(circuit("payment"), { ...deal, receipt: receiptFor(deal) });
         expect(await gains(() => send(alice, "orderbook/fill", fill))).to.deep.equal([0n, RESERVED + OLD_BOND]);
+      });
+
+      step("lapses an old reservation, and on Solana gives its buyer back what a bond may no longer be", async () => {
+        await wait(3600 + 10);
+        const lapsing = () => send(issuer, "orderbook/lapse", { reservationId: forgotten.reservationId });
+        expect(await gains(lapsing)).to.deep.equal(family === "evm" ? [OLD_BOND, 0n] : [0n, OLD_BOND - RESERVED / 20n]);
       });
     });
   }

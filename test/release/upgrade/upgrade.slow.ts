@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { readCircuitFolder } from "../../../host/circuit-folder.ts";
+import { writeJsonFile } from "../../../host/files.ts";
 import { circuitFolders } from "../../../relayer/settings/network.ts";
 import { deploy } from "../../../scripts/deploy/deploy.ts";
 import { reconcileManifest } from "../../../scripts/dev/local-manifest.ts";
@@ -19,9 +20,11 @@ import {
 } from "../../../sdk/state-root/messages.ts";
 import { tokenBalance } from "../../../sdk/tokens/balance.ts";
 import { tokenAmount } from "../../../sdk/tokens/spl.ts";
+import { fetchName } from "../../../sdk/verifier/state.ts";
 import { ATTESTOR, newPayee, receiptFor, UNIT } from "../../orderbook/market.ts";
 import { testDatabase } from "../../support/database.ts";
 import { eventually } from "../../support/eventually.ts";
+import { faultProxy } from "../../support/fault-proxy.ts";
 import { inProcess } from "../../support/in-process.ts";
 import { refused } from "../../support/refusal.ts";
 import { relayerOn } from "../../support/relayer.ts";
@@ -131,6 +134,17 @@ describe("a deployment of 0.1.0", () => {
         return client.send(late.seller, "state-root/commit-signed", { ...step, signatures });
       }
 
+      /** Between two steps of an upgrade, EVM is the old deployment whole, and `--check` sees an unlisted program. */
+      async function expectUnfinished({ contracts, circuits }, lastStep) {
+        if (family === "evm") {
+          expect(deployer.manifest()).to.deep.include({ contracts, circuits });
+          return expect(await fetchName(old.chain, "rollup")).to.include({ keyId: circuits.rollup.keyId });
+        }
+        if (!/^Upgrade the state-root/.test(lastStep)) return;
+        const difference = "is listed at revision 1, and its program is at 2; run proofrail deploy --upgrade";
+        expect(await deployer.differences()).to.deep.equal([{ subject: "state-root", difference, isOutdated: true }]);
+      }
+
       before(async () => {
         old = deployments[family];
         deployer = old.deployer;
@@ -148,6 +162,39 @@ describe("a deployment of 0.1.0", () => {
         }
         expect(readFileSync(deployer.path, "utf8")).to.equal(text);
       });
+
+      step("takes no module on top of an outdated one, and no earlier version than its own", async () => {
+        const [copy, manifest] = [await deployer.copy(), deployer.manifest()];
+        const { orderbook: _, ...contracts } = manifest.contracts;
+        writeJsonFile(copy.path, { ...manifest, contracts });
+        await refused(copy.deploy({ modules: ["orderbook"] }), "upgrade_needed", /the orderbook module needs one/);
+        writeJsonFile(copy.path, { ...manifest, revisions: { rollup: 3 } });
+        for (const upgrade of [false, true])
+          await refused(copy.deploy({ upgrade }), "unsupported_version", /the rollup module .* later version/);
+      });
+
+      step("stays of format 1 when an upgrade is refused for want of funds", async () => {
+        const text = readFileSync(deployer.path, "utf8");
+        const { url: rpcUrl } = await faultProxy(deployer.rpcUrl, {
+          eth_getBalance: () => ({ result: "0x1" }),
+          getBalance: () => ({ result: { context: { slot: 0 }, value: 1 } }),
+        });
+        await refused(deployer.deploy({ upgrade: true, modules: ["state-root"], rpcUrl }), "insufficient_funds");
+        expect(readFileSync(deployer.path, "utf8")).to.equal(text);
+      });
+
+      if (family === "evm")
+        step("takes up the contracts of an upgrade that was cut off, after another module's", async () => {
+          const [copy, untouched] = [await deployer.copy(), await deployer.rpc("evm_snapshot")];
+          await copy.cutOff({ upgrade: true, modules: ["credential"] });
+          const { address } = copy.manifest().origin.code["credential-upgrade-1"];
+          await copy.deploy({ upgrade: true, modules: ["state-root"] });
+          const { manifest } = await copy.deploy({ upgrade: true, modules: ["credential"] });
+          expect(manifest.contracts.credential).to.equal(address);
+          expect(Object.keys(manifest.origin.code).join()).not.to.include("upgrade");
+          expect(await copy.differences()).to.deep.equal([]);
+          await deployer.rpc("evm_revert", untouched);
+        });
 
       step("is served and wound up before any upgrade, and takes nothing new", async () => {
         await serve();
@@ -184,7 +231,7 @@ describe("a deployment of 0.1.0", () => {
         expect(deployer.manifest()).to.deep.equal(before);
         expect(plan.steps.map(({ summary }) => summary).join()).not.to.match(/poseidon|vault|verifier/);
 
-        const { network, rpcUrl, dir, secret } = deployer;
+        const [{ network, rpcUrl, dir, secret }, head] = [deployer, await old.chain.head()];
         if (family === "evm") beforeUpgrade = await deployer.rpc("evm_snapshot");
         const signer = async () => FAMILIES[family].keySigner(secret);
         // This leaves the first contract on the chain before the manifest says so.
@@ -198,6 +245,7 @@ describe("a deployment of 0.1.0", () => {
           }
           const run = deploy({ network, rpcUrl, dir, testnet: true, upgrade: true }, signer, takeOneStep);
           isCut = (await run.catch((error) => (error === CUT_OFF ? error : Promise.reject(error)))) === CUT_OFF;
+          if (isCut) await expectUnfinished(before, done.at(-1));
         }
         expect(done).to.deep.equal(plan.steps.map(({ summary }) => summary));
 
@@ -206,7 +254,12 @@ describe("a deployment of 0.1.0", () => {
         expect(manifest.revisions).to.include(Object.fromEntries(CHANGED.map((name) => [name, 2])));
         const replaced = Object.fromEntries(CHANGED.map((name) => [name, before.contracts[name]]));
         if (family === "evm") expect(manifest.earlier.map(({ contracts }) => contracts)).to.deep.equal([replaced]);
-        else expect(manifest.contracts).to.deep.equal(before.contracts);
+        else {
+          expect(manifest.contracts).to.deep.equal(before.contracts);
+          expect(manifest.earlierPrograms.map(({ module }) => module)).to.have.members(CHANGED);
+          for (const { replacedAfter } of manifest.earlierPrograms)
+            expect(replacedAfter).to.be.within(head, await old.chain.head());
+        }
         expect(manifest.circuits.rollup).to.include({ folder: "circuits/rollup-v2", version: 2 });
         expect(manifest.earlierCircuits).to.deep.equal([{ name: "rollup", ...before.circuits.rollup }]);
         expect(snapshot(join(dir, "circuits/rollup"))).to.deep.equal(oldKey);
@@ -228,6 +281,12 @@ describe("a deployment of 0.1.0", () => {
         const { keyId } = deployer.manifest().circuits.rollup;
         const { items } = await new RelayerClient(relayer.url).request("/v1/circuits");
         expect(items.filter(({ name }) => name === "rollup").map(({ keyId }) => keyId)).to.deep.equal([keyId]);
+      });
+
+      step("does not start a relayer on the manifest from before", async () => {
+        const { deployment: manifest } = old.chain;
+        const starting = relayerOn(database, { roles: ["indexer"], networks: [{ manifest, rpcUrl: deployer.rpcUrl }] });
+        await refused(starting, "invalid_config", /from before an upgrade of credential, orderbook/);
       });
 
       step("gives every token of the old contracts and escrows back", async () => {
