@@ -1,49 +1,29 @@
 import * as spl from "@solana/spl-token";
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
-import { Interface, ZeroAddress } from "ethers";
-import { deployContract } from "../../scripts/bench/deploy-contract.ts";
+import { ZeroAddress } from "ethers";
 import { rentOf } from "../../sdk/chains/solana/prepare.ts";
 import { payingOut, reservationAddress } from "../../sdk/orderbook/accounts.ts";
 import { GRACE_SECONDS } from "../../sdk/orderbook/shapes.ts";
 import { askToken } from "../../sdk/tokens/erc20.ts";
 import { associatedAddress, TOKEN_2022_PROGRAM, TOKEN_ACCOUNT_SIZE, tokenAmount } from "../../sdk/tokens/spl.ts";
-import { readArtifact } from "../../toolchain/contracts/artifact.ts";
 import { chains, evm, solana } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
-import { newMint } from "../support/tokens.ts";
+import { blockingToken } from "./blocking.ts";
 import { BOND, Market, newNonce, UNIT, WINDOW } from "./market.ts";
 
 const [AMOUNT, FUNDS] = [25n * UNIT, 1000n * UNIT];
-const BLOCKING = readArtifact("test/contracts/BlockingToken");
 const programId = spl.TOKEN_2022_PROGRAM_ID;
 
 for (const on of chains) {
   describe(`a party whom the token blocks on ${on.name}`, () => {
-    let alice, bob, market, offer, deal;
+    let alice, bob, token, market, offer, deal;
     const mint = () => ({ address: market.token, program: TOKEN_2022_PROGRAM });
     const keyOf = (address) => new PublicKey(address);
     const accountOf = ({ address }) => keyOf(associatedAddress(mint(), address));
     const run = (wallet, ...instructions) => on.sendRaw(wallet, { solana: () => [instructions] });
 
-    const block = (wallet) =>
-      on.sendRaw(alice, {
-        evm: () => [
-          {
-            to: market.token,
-            data: new Interface(BLOCKING.abi).encodeFunctionData("setBlocked", [wallet.address, true]),
-          },
-        ],
-        solana: () => [
-          spl.createFreezeAccountInstruction(
-            accountOf(wallet),
-            keyOf(market.token),
-            keyOf(alice.address),
-            [],
-            programId,
-          ),
-        ],
-      });
+    const block = ({ address }) => token.setBlocked(address, true);
 
     /** What a new address of the wallet's gets from `work`, which is given that address. */
     async function paidElsewhere(wallet, work) {
@@ -92,11 +72,8 @@ for (const on of chains) {
       [alice, bob] = [await on.actor(), await on.actor()];
     });
     beforeEach(async () => {
-      const token =
-        on === evm
-          ? await deployContract(on.signer(alice), BLOCKING, [alice.address, bob.address], FUNDS)
-          : (await newMint(alice, { decimals: 6, amount: FUNDS, holders: [alice, bob] })).address;
-      market = new Market(on, token);
+      token = await blockingToken(on, [alice, bob], FUNDS);
+      market = new Market(on, token.address);
       offer = await market.offer(alice);
       deal = await market.reserve(bob, offer);
     });

@@ -2,7 +2,7 @@ import { expect } from "chai";
 import * as fc from "fast-check";
 import { GRACE_SECONDS } from "../../sdk/orderbook/shapes.ts";
 import { chains } from "../support/chains.ts";
-import { newToken } from "../support/tokens.ts";
+import { blockingToken } from "./blocking.ts";
 import { Market } from "./market.ts";
 import { BookModel } from "./model.ts";
 
@@ -29,6 +29,8 @@ function nextAction(model, users, draws) {
   };
   const cancel = () => (order ? ["cancel", mostly(order.seller, users), order] : create());
   const end = (action, by) => () => (reservation ? [action, mostly(by(), users), reservation] : reserve());
+  const waiting = pick(model.reservations.filter(({ unclaimed }) => unclaimed));
+  if (waiting && upTo(4) === 1) return ["claim", mostly(waiting.unclaimed.by, users), waiting];
   const anyone = () => pick(users);
   return pick([
     ...[create, create, reserve, reserve, reserve, reserve, reserve, reserve, reserve, cancel],
@@ -45,7 +47,8 @@ for (const on of chains) {
       this.timeout(STEPS * 5000);
       const wallets = [await on.actor(), await on.actor(), await on.actor()];
       const users = wallets.map(({ address }) => address);
-      const market = new Market(on, await newToken(on, 0, wallets, BigInt(FUNDS)));
+      const token = await blockingToken(on, wallets, BigInt(FUNDS));
+      const market = new Market(on, token.address);
       for (const wallet of wallets) await market.allow(wallet);
       const model = new BookModel(1.5 * TICK);
       const made = (it, result) => Object.assign(it, { orderId: result.orderId, payee: result.payee }) && result.sent;
@@ -81,10 +84,25 @@ for (const on of chains) {
         expect(items, "the index").to.deep.include({ ...onChain, hasPayee: false });
         const indexed = await on.client.read("orderbook/reservations", { orderId: order.orderId, limit: 500 });
         const own = model.reservations.filter((it) => it.order === order).toReversed();
-        expect(indexed.items).to.deep.equal(own.map(({ deal, status }) => ({ ...deal.reservation, status })));
+        const expected = ({ deal, status, unclaimed }) => ({
+          ...deal.reservation,
+          status,
+          ...(unclaimed && { unclaimedBy: unclaimed.by }),
+        });
+        expect(indexed.items).to.deep.equal(own.map(expected));
       }
 
       const [succeeded, refusals] = [new Set(), new Set()];
+      /** With the party blocked that the action pays beside its sender, if it is another. */
+      async function stepBlocking(action, from, it) {
+        const other = { release: it.buyer, "give-up": it.order?.seller, lapse: it.order?.seller }[action];
+        if (!other || other === from) return step(action, from, it);
+        model.blocked = other;
+        await token.setBlocked(other, true);
+        await step(action, from, it);
+        model.blocked = undefined;
+        await token.setBlocked(other, false);
+      }
       async function step(action, from, it) {
         const reasons = model.attempt(action, from, it);
         const wallet = wallets[users.indexOf(from)];
@@ -107,16 +125,17 @@ for (const on of chains) {
       const draws = fc.array(fc.noBias(fc.nat()), { minLength: 24, maxLength: 24 });
       for (const drawn of await fc.sample(draws, { seed: SEED, numRuns: STEPS })) {
         const [action, from, it] = nextAction(model, users, drawn);
-        await (action === "wait" ? wait(TICK) : step(action, from, it));
+        await (action === "wait" ? wait(TICK) : (drawn[0] % 3 > 0 ? stepBlocking : step)(action, from, it));
       }
       // A run that only ever fails would agree with anything.
-      expect([...succeeded]).to.have.length(7);
+      expect([...succeeded]).to.have.length(8);
       expect([...refusals]).to.have.length.of.at.least(6);
 
       // The sellers can get everything out by themselves.
       await wait(2 * TICK);
       for (const order of model.orders) await step("cancel", order.seller, order);
       for (const it of model.reservations) if (it.status === "live") await step("lapse", it.order.seller, it);
+      for (const it of model.reservations) if (it.unclaimed) await step("claim", it.unclaimed.by, it);
       expect(Number(await market.held(wallets))).to.equal(model.forfeited);
     });
   });

@@ -5,6 +5,8 @@ export class BookModel {
   /** What each address has gained. */
   gains = new Map();
   now = 0;
+  /** An address that the token refuses to pay. */
+  blocked;
   /** What is left of bonds, for good. */
   forfeited = 0;
 
@@ -26,7 +28,8 @@ export class BookModel {
   owed() {
     const live = this.reservations.filter(({ status }) => status === "live");
     const offered = this.orders.reduce((sum, order) => sum + this.available(order), 0);
-    return live.reduce((sum, { amount, bond }) => sum + amount + bond, offered);
+    const unclaimed = this.reservations.reduce((sum, it) => sum + (it.unclaimed?.amount ?? 0), 0);
+    return live.reduce((sum, { amount, bond }) => sum + amount + bond, offered + unclaimed);
   }
 
   attempt(action, from, it) {
@@ -86,17 +89,30 @@ export class BookModel {
     return this.#ending(it, "lapsed", { reservation_live: this.now < it.deadline });
   }
 
+  claim(from, it) {
+    const apply = () => {
+      this.#pay(from, it.unclaimed.amount);
+      it.unclaimed = undefined;
+    };
+    return { faults: { nothing_to_claim: it.unclaimed?.by !== from }, apply };
+  }
+
+  #payOrWithhold(reservation, address, amount) {
+    if (address === this.blocked) reservation.unclaimed = { by: address, amount };
+    else this.#pay(address, amount);
+  }
+
   #ending(it, status, faults) {
     const { order, amount, buyer, bond } = it;
     const apply = () => {
       it.status = status;
-      if (status === "filled" || status === "released") return this.#pay(buyer, amount + bond);
+      if (status === "filled" || status === "released") return this.#payOrWithhold(it, buyer, amount + bond);
       // The chain's clock is always a little past the model's.
       const left = status === "given-up" ? Math.max(0, it.deadline - this.now - 1) : 0;
       const refund = Math.floor((bond * left) / this.wait);
       this.forfeited += bond - refund;
       this.#pay(buyer, refund);
-      this.#pay(order.seller, order.isCancelled ? amount : 0);
+      if (order.isCancelled) this.#payOrWithhold(it, order.seller, amount);
     };
     return { faults: { ...faults, reservation_ended: it.status !== "live" }, apply };
   }
