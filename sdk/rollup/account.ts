@@ -11,7 +11,7 @@ import { parseFields } from "../parsing/schema.ts";
 import { amountField } from "../tokens/amount.ts";
 import { PASSING_FAULTS, poll } from "../waiting/poll.ts";
 import { Turns } from "../waiting/turns.ts";
-import { Attempts, type Signing } from "./attempts.ts";
+import { Attempts, type Now, type Signing } from "./attempts.ts";
 import { errors } from "./errors.ts";
 import {
   accountNonceField,
@@ -163,7 +163,7 @@ export class RollupAccount {
     const rollup = await fetchRollup(this.#chain, rollupId);
     const [{ sequence, queueHead, queueTail }, attempts, time] = [rollup, this.#attempts(account), Date.now()];
     // An earlier try that has landed is told first.
-    const kept = given ?? (await attempts.nonceFor(terms, rollup.isFrozen));
+    const kept = given ?? (await attempts.nonceFor(terms, { epoch, sequence }, rollup.isFrozen));
     checkRunning(rollup);
     // It would be of the next epoch, and outlive the exit.
     if (isExiting) throw refusal(errors, "already_exiting");
@@ -185,7 +185,7 @@ export class RollupAccount {
   }
 
   /** No other try of this payment is outstanding, so a false one holds it up, or shows as `nonce_used`. */
-  async #newNonce(attempts: Attempts, now: { epoch: number; sequence: number }): Promise<number> {
+  async #newNonce(attempts: Attempts, now: Now): Promise<number> {
     const { nextNonce } = await this.#client.read("rollup/balance", { rollupId: this.rollupId, owner: this.#owner });
     // A chain on this machine may have been started afresh, with the same rollup.
     const least = this.#client.relayer.isLoopback ? 0 : attempts.leastNonce(now);

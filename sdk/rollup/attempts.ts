@@ -38,6 +38,15 @@ export interface Signing {
 const describe = ({ kind, amount, to, nonce }: Attempt): string =>
   `${kind} of ${amount} to account ${to}, with the nonce ${nonce},`;
 
+/** An account's newest epoch, and the rollup's newest batch. */
+export interface Now {
+  epoch: number;
+  sequence: number;
+}
+
+/** Whether it was accepted, and cannot have ended unpaid. */
+const holdsNonce = (it: Attempt, now: Now): boolean => it.state === "final" || !(isInDoubt(it) || hasEnded(it, now));
+
 /** In this process, by a journal's entry, the nonces that are being waited for. */
 const waits = new Set<string>();
 
@@ -60,9 +69,8 @@ export class Attempts {
   }
 
   /** Past every operation that was accepted, but for those that may have ended unpaid. */
-  leastNonce(now: { epoch: number; sequence: number }): number {
-    const counts = (it: Attempt): boolean => it.state === "final" || !(isInDoubt(it) || hasEnded(it, now));
-    return Math.max(0, ...this.#load().flatMap((it) => (counts(it) ? it.nonce + 1 : [])));
+  leastNonce(now: Now): number {
+    return Math.max(0, ...this.#load().flatMap((it) => (holdsNonce(it, now) ? it.nonce + 1 : [])));
   }
 
   /** Notes it before `send` gives it to the relayer. If that fails, it stays in doubt. */
@@ -156,7 +164,7 @@ export class Attempts {
   }
 
   /** The nonce that a payment must have, so that it and an earlier try cannot both be paid. Nothing, if any will do. */
-  async nonceFor(payment: Payment, isFrozen: boolean): Promise<number | undefined> {
+  async nonceFor(payment: Payment, now: Now, isFrozen: boolean): Promise<number | undefined> {
     this.#refuseIfUnderWayElsewhere(payment);
     const all = this.#load();
     const retried = all.find((it) => isInDoubt(it) && isSamePayment(it, payment));
@@ -180,7 +188,7 @@ export class Attempts {
     const used = isOver
       ? await this.landedAt(nonce).catch(ignoring("operation_void")).catch(unlessForgotten)
       : undefined;
-    if (!used && !all.some((it) => it.nonce === nonce && !isInDoubt(it))) return nonce;
+    if (!used && !all.some((it) => it.nonce === nonce && holdsNonce(it, now))) return nonce;
     if (used && this.isLandingOf(used, earlier)) {
       const message = `the ${describe(earlier)} went through, though it seemed to fail. ${ONCE_MORE}`;
       throw telling(
@@ -189,7 +197,7 @@ export class Attempts {
     }
     if (!used?.isFinal) throw refusal(errors, "nonce_undecided", details);
     this.#note(earlier, "final");
-    return this.nonceFor(payment, isFrozen);
+    return this.nonceFor(payment, now, isFrozen);
   }
 
   /** By a process that was stopped, or is at it still. The caller is told once. */

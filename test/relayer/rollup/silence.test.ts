@@ -28,22 +28,29 @@ for (const name of ["evm-local", "solana-local"]) {
       await eventually(async () => (await claimable(rollup, alice)) === "99");
     });
 
-    it("tells an owner that an exit has voided a withheld payment, whose nonce the next one then has", async () => {
+    /** A withdrawal that the sequencer accepts and withholds, and then its signer's exit. */
+    async function withheldAndVoided() {
       const rollup = await open((await start()).network);
       const [alice, withheld] = [await rollup.join(100), []];
-      const through = (lie) =>
-        rollup.account(
-          alice,
-          dishonest(asRemote(rollup.via.relayer.url), lie).network(name, {
-            deployment: rig.manifest,
-            node: rig.rpcUrl,
-          }),
-        );
-      const account = await through((path, body, ask) =>
-        path.endsWith("/operations") && withheld.push(body) === 1 ? { status: "pending" } : ask(),
-      );
+      const lie = (path, body, ask) =>
+        path.endsWith("/operations") && withheld.push(body) === 1 ? { status: "pending" } : ask();
+      const own = { deployment: rig.manifest, node: rig.rpcUrl };
+      const account = await rollup.account(alice, dishonest(asRemote(rollup.via.relayer.url), lie).network(name, own));
       const operation = await account.withdraw({ amount: 60 });
       await forceExit(rollup, alice);
+      return { rollup, alice, account, operation, withheld };
+    }
+
+    it("lets an owner pay after a refusal, though nobody waited for the payment that an exit voided", async () => {
+      const { rollup, alice, account } = await withheldAndVoided();
+      await eventually(async () => (await claimable(rollup, alice)) === "100");
+      await account.deposit(70);
+      await refused(account.withdraw({ amount: 71 }), "insufficient_balance");
+      expect(await rollup.reaches("final", await account.withdraw({ amount: 5 }))).to.include({ nonce: 0 });
+    });
+
+    it("tells an owner that an exit has voided a withheld payment, whose nonce the next one then has", async () => {
+      const { rollup, account, operation, withheld } = await withheldAndVoided();
       await refused(account.waitUntilFinal(operation), "operation_void");
 
       await account.deposit(70);
