@@ -3,14 +3,13 @@
 import { readJsonFile, writeJsonFile } from "../../host/files.ts";
 import { printable } from "../../host/printable.ts";
 import { httpUrl } from "../../host/setting-fields.ts";
-import { rebuildRollup } from "../../relayer/rollup/rebuild.ts";
+import { snapshotRollup } from "../../relayer/rollup/rebuild.ts";
 import type { NetworkClient } from "../../sdk/client/network-client.ts";
 import { MAX_LIMIT } from "../../sdk/client/paging.ts";
 import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { within } from "../../sdk/errors.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import { rollupIdField } from "../../sdk/rollup/fields.ts";
-import type { Replica } from "../../sdk/rollup/replica.ts";
 import { readSnapshot, SNAPSHOT_VERSION, type Snapshot } from "../../sdk/rollup/snapshot.ts";
 import { relayerAt } from "../field-options.ts";
 import { printProgress, printResult } from "../output.ts";
@@ -32,8 +31,10 @@ export interface ChainOptions {
 
 export interface OpenedRollup {
   manifest: Manifest;
+  rpcUrl: string;
   rollupId: string;
-  read(): Promise<Replica>;
+  /** The snapshot to start from, if the options name one. */
+  start(): Promise<Snapshot | undefined>;
 }
 
 export function openRollup(id: string, options: ChainOptions): OpenedRollup {
@@ -42,12 +43,11 @@ export function openRollup(id: string, options: ChainOptions): OpenedRollup {
   const manifest = readJsonFile(options.manifest, readManifest);
   const { snapshot: file, fromRelayer: url } = options;
   const saved = file === undefined ? undefined : readJsonFile(file, readSnapshot, MAX_SNAPSHOT_BYTES);
-  async function read(): Promise<Replica> {
+  async function start(): Promise<Snapshot | undefined> {
     printProgress("Reading the rollup's accounts");
-    const snapshot = url === undefined ? saved : await askRelayer(relayerAt({ url }).network(manifest.name), rollupId);
-    return rebuildRollup(manifest, rpcUrl, rollupId, snapshot);
+    return url === undefined ? saved : askRelayer(relayerAt({ url }).network(manifest.name), rollupId);
   }
-  return { manifest, rollupId, read };
+  return { manifest, rpcUrl, rollupId, start };
 }
 
 async function askRelayer(client: NetworkClient, rollupId: string): Promise<Snapshot> {
@@ -61,9 +61,10 @@ async function askRelayer(client: NetworkClient, rollupId: string): Promise<Snap
 }
 
 export async function rebuild(id: string, options: ChainOptions): Promise<void> {
-  const replica = await openRollup(id, options).read();
-  const [tree, { rollupId, root, sequence, isFrozen }] = [replica.tree(), replica.rollup];
-  if (options.save !== undefined) writeJsonFile(options.save, replica.snapshot());
+  const { manifest, rpcUrl, rollupId, start } = openRollup(id, options);
+  const { replica, tree, snapshot } = await snapshotRollup(manifest, rpcUrl, rollupId, await start());
+  const { root, sequence, isFrozen } = replica.rollup;
+  if (options.save !== undefined) writeJsonFile(options.save, snapshot);
   const accounts = replica.owners.map((owner, account) => {
     const { balance, nonce } = tree.get(account);
     return { account, owner, balance, nonce };

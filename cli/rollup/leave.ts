@@ -1,4 +1,5 @@
 // Gets a wallet out of a rollup, with no relayer.
+import { rebuildRollup } from "../../relayer/rollup/rebuild.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { type SentTransaction, sendAll } from "../../sdk/chains/send.ts";
 import { ignoring } from "../../sdk/errors.ts";
@@ -20,12 +21,9 @@ interface Standing {
 }
 
 export async function leave(id: string, options: ChainOptions): Promise<void> {
-  const { manifest, rollupId, read } = openRollup(id, options);
+  const { manifest, rpcUrl, rollupId, start } = openRollup(id, options);
   const secret = readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
-  const [chain, wallet] = [
-    connect(manifest, options.rpcUrl),
-    await walletOf(options, manifest, options.rpcUrl, secret),
-  ];
+  const [chain, wallet] = [connect(manifest, rpcUrl), await walletOf(options, manifest, rpcUrl, secret)];
   const transactions: SentTransaction[] = [];
   async function send(action: "rollup/freeze" | "rollup/force-exit" | "rollup/claim"): Promise<void> {
     const prepared = await prepareAction(chain, action, { from: wallet.address, rollupId });
@@ -46,7 +44,7 @@ export async function leave(id: string, options: ChainOptions): Promise<void> {
     const rollup = await fetchRollup(chain, rollupId);
     const balance = await fetchKeptBalance(chain, rollup, account);
     if (balance !== undefined) return { rollup, balance };
-    const replica = await read();
+    const replica = await rebuildRollup(manifest, rpcUrl, rollupId, await start());
     const tree = replica.tree();
     return { rollup: replica.rollup, balance: tree.get(account).balance, tree };
   }

@@ -75,7 +75,7 @@ export const errors = {
   unknown_operation: [404, "the account has no operation with this nonce"],
   no_sequencer: [409, "this relayer does not sequence this rollup"],
   wrong_secret: [403, "this is not the secret behind the rollup's lock"],
-  invalid_snapshot: [400, "the snapshot is not of this rollup, or its accounts do not add up to the root"],
+  invalid_snapshot: [400, "the snapshot is not of this rollup, or its accounts or waiting keys are not the chain's"],
   incomplete_history: [
     503,
     "the node's events do not add up to the rollup's root; ask a node that has them all, or give a recent snapshot",

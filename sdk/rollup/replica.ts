@@ -30,9 +30,9 @@ export class Replica {
   /** The newest key that each account has queued. At most one waits at a time. */
   readonly #keys: bigint[] = [];
   readonly #accounts = new Map<number, Account>();
-  /** The newest batch that it has, and its block. */
+  /** The newest batch that it has. */
   #sequence = 0;
-  #block = 0;
+  #firstEntry = Number.POSITIVE_INFINITY;
   /** It has met a batch that the rollup did not yet have. */
   #isPast = false;
   #isAllSnapshot = false;
@@ -41,10 +41,10 @@ export class Replica {
   constructor(rollup: Rollup, snapshot?: Snapshot) {
     this.rollup = rollup;
     if (!snapshot) return;
-    const { rollupId, sequence, block, accounts } = snapshot;
+    const { rollupId, sequence, accounts } = snapshot;
     if (rollupId !== rollup.rollupId || accounts.length > 2 ** rollup.depth)
       throw refusal(errors, "invalid_snapshot", { rollupId });
-    [this.#sequence, this.#block, this.#isAllSnapshot] = [sequence, block, sequence >= rollup.sequence];
+    [this.#sequence, this.#isAllSnapshot] = [sequence, sequence >= rollup.sequence];
     for (const [account, { owner, newestKey, ...state }] of accounts.entries()) {
       [this.owners[account], this.#keys[account]] = [owner, newestKey];
       this.#accounts.set(account, state);
@@ -52,16 +52,17 @@ export class Replica {
   }
 
   /** Takes each event once, in the chain's order. Those of anything else are passed over. */
-  add({ module, name, fields, block }: ChainEvent & { block: number }): void {
+  add({ module, name, fields }: ChainEvent): void {
     if (module !== "rollup" || fields.rollupId !== this.rollup.rollupId || this.#isPast) return;
     if (name === "Queued") {
-      const { kind, account, owner, value } = fields as unknown as QueuedFields;
+      const { entry, kind, account, owner, value } = fields as unknown as QueuedFields;
+      this.#firstEntry = Math.min(this.#firstEntry, Number(entry));
       if (setsKey({ kind: kindNamed(kind) })) [this.owners[account], this.#keys[account]] = [owner, BigInt(value)];
     } else if (name === "BatchApplied") {
       const { sequence, operations } = fields as unknown as BatchFields;
       this.#isPast = sequence > this.rollup.sequence;
       if (this.#isPast || sequence <= this.#sequence) return;
-      [this.#sequence, this.#block] = [sequence, block];
+      this.#sequence = sequence;
       for (const it of operations.map(readLogged))
         applyLine(this.#accounts, { ...it, key: this.#keys[it.account] ?? 0n });
     }
@@ -76,15 +77,21 @@ export class Replica {
     throw refusal(errors, this.#isAllSnapshot ? "invalid_snapshot" : "incomplete_history");
   }
 
-  /** Check `tree` first. */
-  snapshot(): Snapshot {
+  /** The waiting entries whose events it has not met, and so knows of only by a snapshot's word. */
+  unseenEntries(): number[] {
+    const { queueHead, queueTail } = this.rollup;
+    return Array.from({ length: Math.min(this.#firstEntry, queueTail) - queueHead }, (_, i) => queueHead + i);
+  }
+
+  /** Check `tree` first. @param block One that was final before the rollup was read. */
+  snapshot(block: number): Snapshot {
     const accounts = this.#list(Math.max(this.owners.length, this.#accounts.size)).map((state, account) => ({
       owner: this.owners[account] ?? "",
       ...state,
       newestKey: this.#keys[account] ?? 0n,
     }));
     const rollupId = this.rollup.rollupId as Hex;
-    return { formatVersion: SNAPSHOT_VERSION, rollupId, sequence: this.#sequence, block: this.#block, accounts };
+    return { formatVersion: SNAPSHOT_VERSION, rollupId, sequence: this.rollup.sequence, block, accounts };
   }
 
   #list(length: number): Account[] {

@@ -20,7 +20,7 @@ const snapshotSchema = z.object({
   formatVersion: z.literal(SNAPSHOT_VERSION),
   rollupId: rollupIdField,
   sequence: batchField,
-  /** That batch's, or any before it. Events are read from here. */
+  /** No later than the next batch's, or the next entry's. Events are read from here. */
   block: z.int().min(0),
   /** By number. The root does not cover `owner`, nor `newestKey` until a batch has it. */
   accounts: z.array(

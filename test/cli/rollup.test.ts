@@ -9,6 +9,7 @@ import { DELAY, lightKey, Rig } from "../rollup/rig.ts";
 import { chains, sharedStack } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
 import { losingAnswers } from "../support/dishonest.ts";
+import { eventually } from "../support/eventually.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
 import { inProcess } from "../support/in-process.ts";
 
@@ -155,8 +156,28 @@ for (const on of chains) {
         expectUnusable(await run("rebuild", "late.json", "--snapshot", "bad.json"), message);
       }
 
+      // The root covers none of these.
+      const [future, falseKey] = [
+        { sequence: 4e9, block: 9e9 },
+        { accounts: [{ ...saved.accounts[0], newestKey: "5" }] },
+      ];
+      writeJsonFile(join(cwd, "bad.json"), { ...saved, ...future, ...falseKey });
+      if (on.family === "evm")
+        expectUnusable(await run("rebuild", "late.json", "--snapshot", "bad.json"), /invalid_snapshot/);
+      writeJsonFile(join(cwd, "ahead.json"), { ...saved, ...future });
+      await balances("--snapshot", "ahead.json", "--save", "ahead.json");
+
       await rig.apply(next.entry, deposit(alice, 10n));
-      expect(await balances("--snapshot", "saved.json")).to.deep.equal(["110"]);
+      for (const file of ["saved.json", "ahead.json"])
+        expect(await balances("--snapshot", file)).to.deep.equal(["110"]);
+    });
+
+    it("save a snapshot of an idle rollup that needs no event from before it", async () => {
+      const { cwd, run } = await forgotten();
+      const head = await on.chain.head();
+      await eventually(async () => (await on.actor()) && (await on.chain.finalized()) >= head);
+      await result(run("rebuild", "whole.json", "--save", "saved.json"));
+      expect(readJsonFile(join(cwd, "saved.json"), (json) => json).block).to.be.at.least(head);
     });
   });
 }
