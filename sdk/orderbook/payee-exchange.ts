@@ -12,12 +12,14 @@ import { AttestorClient } from "./attestor-client.ts";
 import { errors } from "./errors.ts";
 import { orderIdField, reservationIdField } from "./fields.ts";
 import { type Payee, payeeCommitment } from "./payee.ts";
-import type { Order, Reservation } from "./shapes.ts";
+import { GRACE_SECONDS, type Order, type Reservation } from "./shapes.ts";
 import { fetchReservation, finalStatusOf } from "./state.ts";
 import { checkAsTold } from "./told-references.ts";
 
 /** The least that a buyer needs, from being told where to pay until the bank has the order. */
 const PAYING_SECONDS = 60;
+/** What a bank may take after `payBy`: the grace, less a day. */
+const SETTLING_SECONDS = GRACE_SECONDS - 86_400;
 
 export interface PaymentInstructions {
   order: Order;
@@ -77,9 +79,9 @@ export async function paymentInstructions(
   return deal;
 }
 
-/** In Unix seconds. A payment that is still pending at the deadline cannot be proved. */
-export function lastTimeToPay({ payBy, deadline }: Reservation, settleSeconds: number): number {
-  return Math.min(payBy, deadline - settleSeconds);
+/** In Unix seconds. A pending payment cannot be proved, and the time that it takes must not eat into the day for outages. */
+export function lastTimeToPay({ payBy }: Reservation, settleSeconds: number): number {
+  return Math.min(payBy, payBy + SETTLING_SECONDS - settleSeconds);
 }
 
 /** Any server can claim an attestor's id, and call every account provable. */

@@ -25,7 +25,10 @@ export function shortCodeOf(code: string): Hex | undefined {
 
 export function referenceOf(code: Hex): string {
   const short = shortCodeOf(code);
-  const [{ prefix, characters }, bytes] = [short ? SHORT : LONG, fromHex(short ?? code)];
+  return spell(short ? SHORT : LONG, fromHex(short ?? code));
+}
+
+function spell({ prefix, characters }: typeof SHORT, bytes: Uint8Array): string {
   return prefix + base32crockford.encode(concatBytes(bytes, fromHex(keccak(bytes)))).slice(0, characters);
 }
 
@@ -37,12 +40,12 @@ export function referencesIn(memo: string): Hex[] {
     // The alphabet leaves these out because people type them for the digits.
     .replace(/O/g, "0")
     .replace(/[IL]/g, "1");
-  const found = [SHORT, LONG].flatMap(({ prefix, bytes, characters }) =>
-    [...letters.matchAll(new RegExp(`${prefix}(?=([^U]{${characters}}))`, "g"))].flatMap(([, body = ""]) => {
+  const found = [SHORT, LONG].flatMap((form) =>
+    [...letters.matchAll(new RegExp(`${form.prefix}(?=([^U]{${form.characters}}))`, "g"))].flatMap(([, body = ""]) => {
       // Eight characters are a whole number of bytes.
-      const decoded = base32crockford.decode(body.slice(0, characters - (characters % 8)));
-      const code = widenCode(toHex(decoded.subarray(0, bytes)));
-      return referenceOf(code) === prefix + body ? [code] : [];
+      const code = base32crockford.decode(body.slice(0, body.length - (body.length % 8))).subarray(0, form.bytes);
+      // An attestor of 0.1.0 signs for a short code that is spelled at length, so that counts as a reference too.
+      return spell(form, code) === form.prefix + body ? [widenCode(toHex(code))] : [];
     }),
   );
   return [...new Set(found)];

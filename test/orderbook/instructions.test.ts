@@ -11,7 +11,7 @@ import { faultProxy } from "../support/fault-proxy.ts";
 import { refused } from "../support/refusal.ts";
 import { Market, newPayee, UNIT, WINDOW } from "./market.ts";
 
-const DAY = 86_400;
+const [HOUR, DAY] = [3600, 86_400];
 
 for (const on of chains) {
   describe(`the advice to pay on ${on.name}`, () => {
@@ -79,12 +79,14 @@ for (const on of chains) {
       expect((await paymentInstructions(client, reservationId)).reservation).to.deep.equal(reservation);
     });
 
-    it("is not given when the bank could not settle in time, or in the last minute", async () => {
+    it("is not given when the bank could not settle a day before the deadline, or in the last minute", async () => {
       const { reservationId, payee } = await reserved({ paymentWindow: DAY + 3 * WINDOW });
       const ask = (options) => paymentInstructions(client, reservationId, options);
       await refused(ask({ attestor: attestorWith({ settleSeconds: DAY + 4 * WINDOW }) }), "window_too_short");
       await on.advanceTime(DAY + 2 * WINDOW);
-      await refused(ask({ attestor: attestorWith({ settleSeconds: DAY + 2 * WINDOW }) }), "too_late_to_pay");
+      // It would settle with less than a day left before the deadline.
+      await refused(ask({ attestor: attestorWith({ settleSeconds: WINDOW + HOUR }) }), "too_late_to_pay");
+      expect((await ask({ attestor: attestorWith({ settleSeconds: HOUR }) })).payee).to.deep.equal(payee);
       expect((await ask()).payee).to.deep.equal(payee);
       await on.advanceTime(WINDOW - 59);
       await refused(ask(), "too_late_to_pay");

@@ -22,6 +22,11 @@ describe("a payment's reference", () => {
     expect(referencesIn(spelled + REFERENCE)).to.have.members([id, ID]);
   });
 
+  it("counts a short code that is spelled at length, as an attestor of 0.1.0 would", () => {
+    const found = referencesIn(`ZKU00000000000ANEYCVM0000077D ${REFERENCE}`);
+    expect(found).to.have.members([widenCode("0xaabbccdd00000007"), ID]);
+  });
+
   for (const [how, memo] of Object.entries({
     "in lower case": REFERENCE.toLowerCase(),
     "with spaces and line breaks": REFERENCE.replace(/.{7}/g, "$& \n"),
