@@ -100,6 +100,14 @@ describe("the console's market", function () {
       expect(await page.evaluate(() => window.pinned), "the public inputs that the worker is held to").not.to.be.empty;
 
       if (isRelayed) await page.reload();
+      else {
+        const { address: other } = await on.actor();
+        await page.getByText("If the token has blocked you").click();
+        await page.getByLabel("Another address of yours").fill(other);
+        await buyer.button("Collect there").click();
+        await buyer.sees(`and the bond to ${other}`);
+        await buyer.button("Cancel").click();
+      }
       const summaries = await buyer.approve(isRelayed ? "Let the relayer pay the fee" : "Collect tokens");
       expect(summaries).to.deep.equal([`Verify the payment, and send 250 tUSD and the bond to ${bob.address}`]);
       await buyer.sees("Purchase complete");

@@ -1,6 +1,7 @@
 import { notice } from "../state/prompts.ts";
 import { useSession } from "../state/session.ts";
 import { Form } from "../ui/form.tsx";
+import { Elsewhere } from "./elsewhere.tsx";
 import type { Fill } from "./progress.ts";
 import { type Trade, tokensOf } from "./trades.tsx";
 
@@ -29,6 +30,7 @@ export function CollectStep({ trade, fill }: { trade: Trade; fill: Fill }) {
         <Form button="Collect tokens" onSubmit={collect} />
         {session.info.relay && <Form button="Let the relayer pay the fee" isMinor onSubmit={relay} />}
       </div>
+      <Elsewhere button="Collect there" send={(to) => session.perform("orderbook/fill", { ...fill, to })} />
     </>
   );
 }

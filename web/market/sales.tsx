@@ -47,6 +47,9 @@ export function Sales({ seller }: { seller: string }) {
               cell: (order) =>
                 ["open", "partially-filled"].includes(order.status) && (
                   <>
+                    {order.isOutdated && (
+                      <p class="note">In an earlier contract, where it can still be bought. Cancel it.</p>
+                    )}
                     {!order.hasPayee && <Action label="Share account" work={() => share(order)} />}
                     <Action
                       label="Cancel order"

@@ -6,6 +6,7 @@ import { Badge } from "../ui/card.tsx";
 import { Copy } from "../ui/copy.tsx";
 import { Action } from "../ui/form.tsx";
 import type { Column } from "../ui/table.tsx";
+import { Elsewhere } from "./elsewhere.tsx";
 
 /** Only the order's terms are to be relied on, and those never change. */
 export interface Trade {
@@ -49,5 +50,11 @@ export function Claim({ reservation, account }: { reservation: Reservation; acco
   const session = useSession();
   const { reservationId, unclaimedBy } = reservation;
   if (unclaimedBy?.toLowerCase() !== account.toLowerCase()) return null;
-  return <Action label="Claim tokens" work={() => session.perform("orderbook/claim", { reservationId })} />;
+  const claim = (to?: string): Promise<unknown> => session.perform("orderbook/claim", { reservationId, to });
+  return (
+    <>
+      <Action label="Claim tokens" work={() => claim()} />
+      <Elsewhere button="Claim there" send={claim} />
+    </>
+  );
 }
