@@ -165,7 +165,8 @@ interface IRollup {
         uint256[8] calldata proof
     ) external;
 
-    /// @notice By anyone, once the delay has passed since both the oldest entry and `servedUntil`. It is for good.
+    /// @notice By anyone, once the delay has passed since both the oldest entry and `servedUntil`, or that entry has
+    /// waited a week more than the delay. It is for good.
     function freeze(bytes32 rollupId) external;
 
     /// @notice Once it is frozen, makes the caller's balance under the last root claimable.
@@ -179,7 +180,7 @@ interface IRollup {
 
     /// @notice Pays the operator the entry fees that it has earned and, once it is frozen, an owner those of its
     /// entries that still wait.
-    function claimEntryFees(bytes32 rollupId) external;
+    function claimEntryFees(bytes32 rollupId, address to) external;
 
     /// @return Zeroes if there is none, as below.
     function rollupOf(bytes32 rollupId) external view returns (Instance memory);

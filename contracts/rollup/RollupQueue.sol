@@ -24,8 +24,10 @@ abstract contract RollupQueue is IRollup, ReentrancyGuardTransient {
     uint256 private constant MAX_OWN_DEPOSITS = 8;
     /// Bounds the work that deposits can put before an exit.
     uint256 private constant MAX_DEPOSITS = 256;
-    /// The fair rate: no queue, however long, can freeze an operator who takes an entry this often.
+    /// The fair rate: what each entry that a batch takes adds to the time for those behind it.
     uint256 private constant PACE = 1 minutes;
+    /// The most that they add. An operator gets its own entries' fees back, and could otherwise hold an exit for years.
+    uint256 private constant MAX_EXTENSION = 7 days;
     uint256 private constant KEY_BITS = 208;
     uint256 private constant EPOCH = 1 << KEY_BITS;
 
@@ -88,7 +90,8 @@ abstract contract RollupQueue is IRollup, ReentrancyGuardTransient {
     /// @inheritdoc IRollup
     function freeze(bytes32 rollupId) external nonReentrant {
         Instance storage rollup = _running(rollupId);
-        uint256 since = Math.max(_entries[rollupId][rollup.queueHead].queuedAt, _queues[rollupId].servedUntil);
+        uint256 queuedAt = _entries[rollupId][rollup.queueHead].queuedAt;
+        uint256 since = Math.min(Math.max(queuedAt, _queues[rollupId].servedUntil), queuedAt + MAX_EXTENSION);
         if (rollup.queueHead == rollup.queueTail || block.timestamp < since + rollup.delay) revert NotOverdue();
 
         rollup.isFrozen = true;
@@ -96,8 +99,9 @@ abstract contract RollupQueue is IRollup, ReentrancyGuardTransient {
     }
 
     /// @inheritdoc IRollup
-    function claimEntryFees(bytes32 rollupId) external nonReentrant {
+    function claimEntryFees(bytes32 rollupId, address to) external nonReentrant {
         Instance storage rollup = _known(rollupId);
+        Escrow.checkRecipient(to, rollup.token);
         Queue storage queue = _queues[rollupId];
         uint256 entries = rollup.isFrozen ? _takeUnserved(rollupId) : 0;
         if (msg.sender == rollup.operator) {
@@ -108,7 +112,7 @@ abstract contract RollupQueue is IRollup, ReentrancyGuardTransient {
 
         uint256 amount = entries * queue.entryFee;
         emit EntryFeesClaimed(rollupId, msg.sender, amount);
-        Address.sendValue(payable(msg.sender), amount);
+        Address.sendValue(payable(to), amount);
     }
 
     /// @inheritdoc IRollup

@@ -20,8 +20,16 @@ type SolanaMember = StoredMember & { waiting: Entry[] };
 export interface Queue {
   /** In wei or lamports. */
   entryFee: bigint;
-  /** Unix seconds. The delay runs from this, or from the oldest entry if that is later. */
+  /** Unix seconds. Each entry that a batch takes moves it a minute on. */
   servedUntil: number;
+}
+
+/** The most that the entries before one add to its delay, in seconds. */
+const MAX_EXTENSION = 7 * 86_400;
+
+function deadlineOf(entry: Entry, { delay }: Rollup, { servedUntil }: Queue): number {
+  const queuedAt = Number(entry.queuedAt);
+  return Math.min(Math.max(queuedAt, servedUntil), queuedAt + MAX_EXTENSION) + delay;
 }
 
 /** The chain, with the contract that has this rollup as its `rollup` module. */
@@ -120,8 +128,8 @@ function waitsForNothing(chain: Chain, { isRetired }: Rollup): boolean {
 }
 
 /** When the rollup can be frozen, unless a batch takes an entry first. In Unix seconds. */
-export async function fetchDeadline(chain: Chain, rollup: Rollup, { servedUntil }: Queue): Promise<number | null> {
-  const { rollupId, queueHead, queueTail, delay, isFrozen } = rollup;
+export async function fetchDeadline(chain: Chain, rollup: Rollup, queue: Queue): Promise<number | null> {
+  const { rollupId, queueHead, queueTail, isFrozen } = rollup;
   if (!isFrozen && waitsForNothing(chain, rollup)) return chain.now();
   if (isFrozen || queueHead === queueTail) return null;
   const oldest = await chain.match<Promise<Entry | undefined>>({
@@ -129,17 +137,17 @@ export async function fetchDeadline(chain: Chain, rollup: Rollup, { servedUntil 
     solana: async (solana) =>
       (await findMember<SolanaMember>(solana, rollupId, "nextEntry", queueHead))?.state.waiting[0],
   });
-  return oldest?.kind ? Math.max(Number(oldest.queuedAt), servedUntil) + delay : null;
+  return oldest?.kind ? deadlineOf(oldest, rollup, queue) : null;
 }
 
 /** The member account to freeze with. The owner's own comes first, since some nodes refuse to search for another. */
 export async function overdueMember(chain: SolanaChain, rollup: Rollup, owner: string): Promise<string | undefined> {
-  const { rollupId, queueHead, queueTail, delay } = rollup;
+  const { rollupId, queueHead, queueTail } = rollup;
   const { member } = memberAccounts(chain, rollupId, owner);
   const own = await chain.load<SolanaMember>("rollup", "Member", member);
   if (waitsForNothing(chain, rollup)) return own ? member : (await findMember(chain, rollupId, "account", 0))?.address;
   const oldest = own?.waiting[0];
   if (queueHead === queueTail) return undefined;
-  if (oldest && Number(oldest.queuedAt) + delay <= (await chain.now())) return member;
+  if (oldest && deadlineOf(oldest, rollup, await fetchQueue(chain, rollup)) <= (await chain.now())) return member;
   return (await findMember(chain, rollupId, "nextEntry", queueHead))?.address;
 }

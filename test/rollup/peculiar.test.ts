@@ -48,12 +48,24 @@ describe("the rollup contract and odd tokens", () => {
       ["deposit", id, 10],
       ["submit", id, 1, 0, [], Array(8).fill(0)],
       ["leave", id, 0, 0, []],
-      ...["forceExit", "freeze", "claimEntryFees"].map((name) => [name, id]),
-      ...["claim", "collect"].map((name) => [name, id, issuer.address]),
+      ...["forceExit", "freeze"].map((name) => [name, id]),
+      ...["claim", "collect", "claimEntryFees"].map((name) => [name, id, issuer.address]),
     ]) {
       await (await token.plant(rollup.address, rollup.call(...inner).data)).wait();
       await refused(rig.join(issuer, 100n), "transaction_failed", /ReentrancyGuardReentrantCall/);
     }
+  });
+
+  it("pays entry fees to the address that their owner names, for a contract that takes no coin", async () => {
+    const [operator, rollup, { address: to }] = [await evm.actor(), evm.chain.contract("rollup"), await evm.actor()];
+    const rig = await Rig.open(evm, operator, forgeableKey());
+    await rig.apply(...(await rig.join(operator, 100n)).entries);
+    const claim = (to) => evm.sendRaw(operator, { evm: () => [rollup.call("claimEntryFees", rig.rollupId, to)] });
+    const coins = async () => BigInt(await evm.chain.rpc("eth_getBalance", to, "latest"));
+    await refused(claim(rollup.address), "invalid_recipient");
+    const before = await coins();
+    await claim(to);
+    expect((await coins()) - before).to.equal(2n * ENTRY_FEE);
   });
 
   it("takes an entry only with exactly its fee", async () => {

@@ -9,8 +9,10 @@ import { chains } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
 import { newToken } from "../support/tokens.ts";
 import { deposit, exit, newHolder, opening } from "./books.ts";
-import { rawOpen } from "./raw.ts";
+import { freezeWithClock, rawOpen } from "./raw.ts";
 import { DELAY, ENTRY_FEE, forgeableKey, Rig } from "./rig.ts";
+
+const DAY = 86_400;
 
 for (const on of chains) {
   describe(`a rollup's terms and queue on ${on.name}`, () => {
@@ -181,7 +183,7 @@ for (const on of chains) {
         await rig.expectEntryFees(wallet, entries);
     });
 
-    it("cannot be frozen while it advances by an entry a minute, however long its entries have waited", async () => {
+    it("cannot be frozen while it advances by an entry a minute, though its entries have waited longer than the delay", async () => {
       const rig = await open();
       const [alice, bob] = [await rig.join(ann, 10n), await rig.join(ben, 10n)];
       await rig.send(ann, "force-exit");
@@ -196,6 +198,18 @@ for (const on of chains) {
       await refused(rig.send(cat, "freeze"), "not_overdue");
       await on.advanceTime(60);
       await rig.send(cat, "freeze");
+    });
+
+    it("lets the entries before an exit add at most a week to its wait, however many they are", async () => {
+      const rig = await open();
+      const [alice, bob] = [await rig.join(ann, 10n), await rig.join(ben, 10n)];
+      await rig.apply(...alice.entries, ...bob.entries);
+      await rig.send(ann, "force-exit");
+      const { deadline } = await rig.state();
+      // Where ten days' entries before it would leave the clock.
+      const freezeAt = (time) => freezeWithClock(on, rig, ann, deadline - DELAY + 10 * DAY, time);
+      expect(await freezeAt(deadline + 7 * DAY - 1)).to.equal("NotOverdue");
+      expect(await freezeAt(deadline + 7 * DAY)).to.equal("accepted");
     });
 
     it("lets no operator save up time by being quick", async () => {

@@ -7,10 +7,10 @@ import { solana } from "./chains.ts";
 
 /**
  * Runs a module's instruction on a copy of its accounts, in a state that would take another program, or very many
- * transactions, to bring about. `alter` changes `{ owner, data }` of the account at `address`.
+ * transactions, to bring about. `alter` changes `{ owner, data }` of the account at `address`. `time` is the clock's.
  * Gives the name of the program's error, or "accepted".
  */
-export async function withAltered(module, instruction, address, alter) {
+export async function withAltered(module, instruction, address, alter, time = 0) {
   const [svm, lamports] = [new LiteSVM().withSigverify(false), 10n ** 10n];
   const binary = readFileSync(packagePath(`programs/bin/${module.replace("-", "_")}.so`));
   svm.addProgram(`${instruction.programId}`, binary);
@@ -21,6 +21,7 @@ export async function withAltered(module, instruction, address, alter) {
     const { owner: programAddress, data } = account;
     svm.setAccount({ address: key, programAddress, data, space: BigInt(data.length), lamports, executable: false });
   }
+  svm.setClock(Object.assign(svm.getClock(), { unixTimestamp: BigInt(time) }));
   const payer = solana.stranger().address;
   svm.airdrop(payer, lamports);
   const message = new TransactionMessage({

@@ -75,6 +75,7 @@ function About({ terms }: { terms: Terms }) {
           "Smallest deposit": formatAmount(minDeposit, unit),
           "Fee for a deposit or an exit": state ? formatAmount(state.entryFee, FAMILIES[info.family].coin) : false,
           "Longest silence before a freeze": formatDuration(delay),
+          "Longest wait for an exit": formatDuration(delay + 7 * 86_400),
         }}
       />
       <p class="note">Whoever made its key could take all that it holds. Nothing in it is private.</p>

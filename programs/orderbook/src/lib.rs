@@ -67,7 +67,7 @@ pub mod orderbook {
     }
 
     /// By anyone, from 25 hours after `pay_by`. The whole bond is forfeited.
-    pub fn lapse(ctx: Context<End>) -> Result<()> {
+    pub fn lapse<'info>(ctx: Context<'info, End<'info>>) -> Result<()> {
         instructions::end::lapse(ctx)
     }
 

@@ -20,8 +20,10 @@ const WAITING_DEPOSITS: usize = 2;
 const PAID_ENTRIES: usize = 3;
 const BALANCES: usize = 4;
 
-/// The fair rate, in seconds: no queue, however long, can freeze an operator who takes an entry this often.
+/// The fair rate, in seconds: what each entry that a batch takes adds to the time for those behind it.
 const PACE: u64 = 60;
+/// The most that they add. An operator gets its own entries' fees back, and could otherwise hold an exit for years.
+const MAX_EXTENSION: u64 = 7 * 86_400;
 /// Bounds the work that deposits can put before an exit.
 const MAX_DEPOSITS: u64 = 256;
 /// As many balances as fit the 10 MiB of an account.
@@ -61,8 +63,9 @@ impl<'a> Books<'a> {
         entries
     }
 
-    pub(crate) fn served_until(&self) -> u64 {
-        self.get(SERVED_UNTIL)
+    /// When the delay starts to run for a waiting entry.
+    pub(crate) fn waiting_since(&self, queued_at: u64) -> u64 {
+        self.get(SERVED_UNTIL).clamp(queued_at, queued_at + MAX_EXTENSION)
     }
 
     pub(crate) fn admit_deposit(&mut self) -> Result<()> {
@@ -72,7 +75,7 @@ impl<'a> Books<'a> {
     }
 
     pub(crate) fn serve(&mut self, kind: u8, queued_at: u64, now: u64) {
-        self.set(SERVED_UNTIL, now.min(self.served_until().max(queued_at) + PACE));
+        self.set(SERVED_UNTIL, now.min(self.get(SERVED_UNTIL).max(queued_at) + PACE));
         self.set(WAITING_DEPOSITS, self.get(WAITING_DEPOSITS) - u64::from(kind == DEPOSIT));
     }
 

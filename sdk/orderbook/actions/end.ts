@@ -9,6 +9,7 @@ import { defineAction, refusal } from "../../modules/module.ts";
 import { describeTokens, resolveMint } from "../../tokens/resolve.ts";
 import { associatedAddress } from "../../tokens/spl.ts";
 import { payingOut, reservationAddress } from "../accounts.ts";
+import { bondFor } from "../bond.ts";
 import { errors } from "../errors.ts";
 import { reservationIdField, toField } from "../fields.ts";
 import { describeOwn } from "../payout.ts";
@@ -42,6 +43,17 @@ async function endStep(
   const { accounts, before } = await payingOut(chain, order, recipient, from, to);
   const own = { signer: from, reservation: reservationAddress(chain, reservation.reservationId) };
   return solanaStep(chain, summary, [name, { ...accounts, ...own }], { before });
+}
+
+/** Adds, after the step's other accounts, the associated account of another party that it may pay. */
+async function alsoPaying(
+  { chain, order }: Deal<SolanaChain>,
+  owner: string,
+  steps: SolanaStep[],
+): Promise<SolanaStep[]> {
+  const pubkey = new PublicKey(associatedAddress(await resolveMint(chain, order.token), owner));
+  steps[0]?.instructions.at(-1)?.keys.push({ pubkey, isSigner: false, isWritable: true });
+  return steps;
 }
 
 function releasing({ chain, order, reservation: { amount, buyer, toPay, currency } }: Deal): string {
@@ -86,21 +98,27 @@ export const giveUp = defineAction({
 
   async solana(chain, { from, reservationId, to }) {
     const deal = await dealOnSolana(chain, reservationId);
-    const [summary, { seller, token }] = [await givingUp(deal, from, to), deal.order];
+    const [summary, { seller }] = [await givingUp(deal, from, to), deal.order];
     if (isOutdated(chain, "orderbook")) return endStep(deal, "giveUp", summary, { from, recipient: seller });
     const steps = await endStep(deal, "giveUp", summary, { from, recipient: deal.reservation.buyer, to });
     // Even while the order is open: the seller may cancel it before this lands.
-    const pubkey = new PublicKey(associatedAddress(await resolveMint(chain, token), seller));
-    steps[0]?.instructions.at(-1)?.keys.push({ pubkey, isSigner: false, isWritable: true });
-    return steps;
+    return alsoPaying(deal, seller, steps);
   },
 });
+
+/** All of its bond, unless version 0.1.0 took a larger one than a reservation now needs. */
+function atStake(order: Order, { amount, bond }: Reservation): bigint {
+  const usual = bondFor(order, BigInt(amount));
+  return usual < BigInt(bond) ? usual : BigInt(bond);
+}
 
 /** A contract of version 0.1.0 would let it lapse an hour after `payBy`, under a buyer who has paid. */
 async function lapsing({ chain, order, reservation }: Deal): Promise<string> {
   const [bond, deadline] = [describeTokens(chain, order.token, reservation.bond), reservation.payBy + GRACE_SECONDS];
-  if (!isOutdated(chain, "orderbook"))
-    return `End ${reservation.reference} as unpaid. Its bond of ${bond} goes to nobody`;
+  if (!isOutdated(chain, "orderbook")) {
+    const lost = describeTokens(chain, order.token, atStake(order, reservation));
+    return `End ${reservation.reference} as unpaid. ${lost} of its bond goes to nobody`;
+  }
   if (reservation.status === "live" && (await chain.now()) < deadline)
     throw refusal(errors, "reservation_live", { deadline: `${deadline}` });
   return `End ${reservation.reference} as unpaid, and send its bond of ${bond} to the seller`;
@@ -118,7 +136,9 @@ export const lapse = defineAction({
 
   async solana(chain, { from, reservationId }) {
     const deal = await dealOnSolana(chain, reservationId);
-    return endStep(deal, "lapse", await lapsing(deal), { from, recipient: deal.order.seller });
+    const { order, reservation } = deal;
+    const steps = await endStep(deal, "lapse", await lapsing(deal), { from, recipient: order.seller });
+    return atStake(order, reservation) < BigInt(reservation.bond) ? alsoPaying(deal, reservation.buyer, steps) : steps;
   },
 });
 

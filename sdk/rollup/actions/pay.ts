@@ -58,8 +58,8 @@ export const claimEntryFees = defineAction({
     "Take the entry fees that the operator has earned or, from a frozen rollup, those that were paid in vain",
   input: () => ({ rollupId: rollupIdField }),
   sponsorable: false,
-  evm: async (chain, { rollupId }) =>
-    evmStep(chain, await summariseEntryFees(chain, rollupId), "claimEntryFees", rollupId),
+  evm: async (chain, { rollupId, from }) =>
+    evmStep(chain, await summariseEntryFees(chain, rollupId), "claimEntryFees", rollupId, from),
   async solana(chain, { rollupId, from }) {
     const summary = await summariseEntryFees(chain, rollupId);
     const { member, ...accounts } = memberAccounts(chain, rollupId, from);

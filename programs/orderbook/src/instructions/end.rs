@@ -48,6 +48,14 @@ impl<'info> End<'info> {
         self.pay(to, recipient, amount).map(|()| true)
     }
 
+    /// The same, to the associated account that follows the others. Its owner may have closed it, and the signer
+    /// need not pay to make it again.
+    fn try_pay_extra(&self, extra: &'info [AccountInfo<'info>], recipient: &Pubkey, amount: u64) -> Result<bool> {
+        let account = extra.first().ok_or(OrderbookError::InvalidRecipient)?;
+        require_keys_eq!(account.key(), associated_address(recipient, &self.token), OrderbookError::InvalidRecipient);
+        InterfaceAccount::try_from(account).map_or(Ok(false), |to| self.try_pay(&to, recipient, amount))
+    }
+
     /// Leaves the payout for `claim`.
     fn withhold(&mut self, account: Pubkey) -> Withheld {
         self.reservation.destination = Pubkey::default();
@@ -81,32 +89,26 @@ pub fn give_up<'info>(ctx: Context<'info, End<'info>>) -> Result<()> {
     let (seller, returned) = (order.seller, reservation.end_unpaid(order, GIVEN_UP));
     ctx.accounts.pay(&ctx.accounts.destination, &buyer, refund)?;
     emit_cpi!(GivenUp { reservation_id, order_id, buyer, amount });
-    if returned == 0 {
-        return Ok(());
-    }
-
-    let sellers = ctx.remaining_accounts.first().ok_or(OrderbookError::InvalidRecipient)?;
-    require_keys_eq!(sellers.key(), associated_address(&seller, &ctx.accounts.token), OrderbookError::InvalidRecipient);
-    // The seller may have closed it, and the buyer need not pay to make it again.
-    let is_paid = match InterfaceAccount::try_from(sellers) {
-        Ok(to) => ctx.accounts.try_pay(&to, &seller, returned)?,
-        Err(_) => false,
-    };
-    if !is_paid {
+    if returned > 0 && !ctx.accounts.try_pay_extra(ctx.remaining_accounts, &seller, returned)? {
         let event = ctx.accounts.withhold(seller);
         emit_cpi!(event);
     }
     Ok(())
 }
 
-pub fn lapse(ctx: Context<End>) -> Result<()> {
+pub fn lapse<'info>(ctx: Context<'info, End<'info>>) -> Result<()> {
     let Reservation { reservation_id, order_id, buyer, amount, pay_by, .. } = **ctx.accounts.reservation;
     let End { reservation, order, .. } = &mut *ctx.accounts;
     reservation.check_live()?;
     require!(now()? >= pay_by + GRACE, OrderbookError::ReservationLive);
 
+    // Only a bond of format 1 can be more than is at stake.
+    let refund = reservation.refund_rounded_down(order, bond_of(reservation, order), pay_by + GRACE);
     let (seller, returned) = (order.seller, reservation.end_unpaid(order, LAPSED));
     emit_cpi!(Lapsed { reservation_id, order_id, buyer, amount });
+    if refund > 0 {
+        ctx.accounts.try_pay_extra(ctx.remaining_accounts, &buyer, refund)?;
+    }
     if !ctx.accounts.try_pay(&ctx.accounts.destination, &seller, returned)? {
         let event = ctx.accounts.withhold(seller);
         emit_cpi!(event);

@@ -21,7 +21,7 @@ pub fn handle(ctx: Context<Freeze>) -> Result<()> {
     // A retired rollup takes no batch, so there is nothing to wait for.
     if !rollup.is_retired() {
         let oldest = member.waiting.first().ok_or(RollupError::NotOverdue)?;
-        let since = oldest.queued_at.max(Books::of(rollup)?.served_until());
+        let since = Books::of(rollup)?.waiting_since(oldest.queued_at);
         require!(now()? >= since + u64::from(rollup.delay), RollupError::NotOverdue);
     }
 
