@@ -38,6 +38,7 @@ export async function addDeploy(program: Command, isWanted: boolean): Promise<vo
     .option("--test-token [minter]", "make the token tUSD, which this address may mint (default: the deployer)")
     .option("--wrapped-native <address>", "EVM: the wrapped coin, for the vault")
     .option("--upgrade", "bring the modules to this version: Solana programs in place, EVM contracts beside the old")
+    .option("--allow-lost-history", "Solana: upgrade though an old rollup's accounts cannot be saved for its owners")
     .option(
       "--authority <address>",
       'Solana: hand over the right to upgrade; "none" gives it up for ever. A mainnet requires it',

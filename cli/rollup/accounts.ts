@@ -10,12 +10,10 @@ import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { within } from "../../sdk/errors.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import { rollupIdField } from "../../sdk/rollup/fields.ts";
-import { readSnapshot, SNAPSHOT_VERSION, type Snapshot } from "../../sdk/rollup/snapshot.ts";
+import { MAX_SNAPSHOT_BYTES, readSnapshot, SNAPSHOT_VERSION, type Snapshot } from "../../sdk/rollup/snapshot.ts";
 import { relayerAt } from "../field-options.ts";
 import { printProgress, printResult } from "../output.ts";
 
-/** A saved account takes about 300 bytes, and the packaged circuit has room for 2^20. */
-const MAX_SNAPSHOT_BYTES = 400 * 2 ** 20;
 const MAX_ACCOUNTS = 2 ** 21;
 
 export interface ChainOptions {

@@ -64,7 +64,8 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
     });
   const balance = await chain.balance(signer.address);
   const upgraded = options.upgrade ? modules.map(nameOf) : [];
-  const outdated = outdatedModules(manifest, site.catalogue).filter((name) => !upgraded.includes(name));
+  const due = outdatedModules(manifest, site.catalogue);
+  const outdated = due.filter((name) => !upgraded.includes(name));
   const report = (steps: Step[]): DeployReport => ({
     path: manifestPath(site.folder, manifest.name),
     deployer: signer.address,
@@ -78,6 +79,12 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
   if (options.dryRun || estimate.steps.length === 0) return estimate;
   // A program's upgrade may turn out to change nothing, which only the build can tell.
   if (!options.upgrade || chain.match({ evm: () => true, solana: () => false })) checkBalance(estimate);
+  for (const { program } of modules.filter(({ name }) => options.upgrade && due.includes(name)))
+    await chain.match({
+      evm: async () => {},
+      solana: async (solana) =>
+        program?.beforeUpgrade?.(solana, { manifest, rpcUrl: site.target.rpcUrl, options, onProgress }),
+    });
 
   // The salt fixes the programs' ids, and so their builds, which a later run can then reuse. A manifest that is
   // there has its salt, and stays readable to an earlier version for as long as this run can be refused.

@@ -10,6 +10,8 @@ export interface DeployOptions extends TargetOptions {
   testToken?: string | true;
   wrappedNative?: string;
   upgrade?: boolean;
+  /** Upgrade though what the users of an old program need to get out cannot be saved. */
+  allowLostHistory?: boolean;
   /** An address, or "none". */
   authority?: string;
   /** In micro-lamports a compute unit. */

@@ -34,7 +34,7 @@ export async function deployLocally(network: LocalNetwork, folder: string, wante
     await grantTestTokens(site, accounts);
   }
   const modules = wanted.flatMap((module) => (module.families.includes(family) ? module.name : []));
-  return (await deployAt(site, { ...options, modules, upgrade: true })).manifest;
+  return (await deployAt(site, { ...options, modules, upgrade: true, allowLostHistory: true })).manifest;
 }
 
 async function grantTestTokens(site: Site, { users, faucet }: LocalAccounts): Promise<void> {

@@ -4,7 +4,7 @@ import type { Wallet } from "../../sdk/chains/chain.ts";
 import type { EvmChain } from "../../sdk/chains/evm/chain.ts";
 import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
-import type { Token } from "../../sdk/deployment/manifest.ts";
+import type { Manifest, Token } from "../../sdk/deployment/manifest.ts";
 import type { Artifact } from "../../toolchain/contracts/artifact.ts";
 import type { Story } from "../demo/story.ts";
 import type { DeployOptions } from "../deploy/request.ts";
@@ -33,11 +33,20 @@ export interface ModuleContract {
   args?(addresses: Record<string, string>, keyId: Hex | undefined): unknown[];
 }
 
+export interface Upgrade {
+  manifest: Manifest;
+  rpcUrl: string;
+  options: DeployOptions;
+  onProgress(line: string): void;
+}
+
 export interface ModuleProgram {
   /** Of the shipped binary, from the package's folder. */
   path: string;
   /** Must do nothing if it was done before. */
   initialize?(chain: SolanaChain, deployer: Wallet, module: string, keyId: Hex | undefined): Promise<void>;
+  /** Saves what its users will need, before an upgrade from an earlier revision sends anything. It may refuse. */
+  beforeUpgrade?(chain: SolanaChain, upgrade: Upgrade): Promise<void>;
   /** Those that the manifest lists with it. */
   tokens?: Token[];
 }

@@ -8,7 +8,12 @@ export const rollup: DeployerModule = {
     prerequisites: { poseidon: { artifact: () => POSEIDON } },
     args: ({ verifier, poseidon }) => [verifier, poseidon],
   },
-  program: { path: "programs/bin/rollup.so", initialize: initializeModule },
+  program: {
+    path: "programs/bin/rollup.so",
+    initialize: initializeModule,
+    beforeUpgrade: async (...given) =>
+      (await import("../deploy/solana/retiring-rollups.ts")).saveRetiringRollups(...given),
+  },
   seed: async (...given) => (await import("../dev/local-rollup.ts")).provideRollup(...given),
   story: async () => (await import("../demo/rollup.ts")).rollupStory,
 };

@@ -5,6 +5,8 @@ import { decimal, parseFields } from "../parsing/schema.ts";
 import { accountKeyField, accountNonceField, balanceField, batchField, epochField, rollupIdField } from "./fields.ts";
 
 export const SNAPSHOT_VERSION = 1;
+/** A saved account takes about 300 bytes, and the packaged circuit has room for 2^20. */
+export const MAX_SNAPSHOT_BYTES = 400 * 2 ** 20;
 
 /** As an answer spells one. */
 export const savedAccountSchema = z.object({

@@ -62,6 +62,12 @@ export async function fetchRollup(chain: Chain, rollupId: string): Promise<Rollu
   });
 }
 
+/** Those of format 1, by a search. */
+export async function findRetired(chain: SolanaChain): Promise<Pick<Rollup, "rollupId" | "pooled" | "isFrozen">[]> {
+  const found = await chain.loadAll<StoredRollup>("rollup", "Instance", { offset: 8, bytes: Uint8Array.of(1) });
+  return found.map(({ state }) => state);
+}
+
 /** Throws unless it takes deposits, keys and batches. */
 export function checkRunning({ isFrozen, isRetired }: Rollup): void {
   if (isFrozen) throw refusal(errors, "rollup_frozen");

@@ -87,7 +87,7 @@ describe("a deployment of 0.1.0", () => {
       }
 
       /** With this version's actions and commands, and nothing but ids. */
-      async function windUp({ seller, buyer, holder, waiter, deal, rollup }) {
+      async function windUp({ seller, buyer, holder, waiter, deal, rollup }, ...source) {
         const { orderId, reservationId, payee } = deal;
         await client.send(seller, "orderbook/cancel", { orderId });
         const order = await client.read("orderbook/order", { orderId });
@@ -97,7 +97,7 @@ describe("a deployment of 0.1.0", () => {
 
         async function leave(wallet, ...flags) {
           const args = ["rollup", "leave", rollup.rollupId, "--manifest", deployer.path, "--json", ...flags];
-          const { code, stdout, stderr } = await command(args, wallet);
+          const { code, stdout, stderr } = await command([...args, ...source], wallet);
           expect(code, stderr).to.equal(0);
           return JSON.parse(stdout).isOut;
         }
@@ -225,6 +225,28 @@ describe("a deployment of 0.1.0", () => {
           );
       });
 
+      if (family === "solana")
+        step("retires no rollup whose owners could then not leave, unless told to", async () => {
+          const [text, options] = [readFileSync(deployer.path, "utf8"), { upgrade: true, modules: ["rollup"] }];
+          const { url: rpcUrl } = await faultProxy(deployer.rpcUrl, {
+            getSignaturesForAddress: () => ({ result: [] }),
+          });
+          await refused(
+            deployer.deploy({ ...options, rpcUrl }),
+            "incomplete_history",
+            new RegExp(late.rollup.rollupId),
+          );
+          expect(readFileSync(deployer.path, "utf8")).to.equal(text);
+
+          const { network, dir, secret } = await deployer.copy();
+          const insisting = { ...options, network, dir, rpcUrl, testnet: true, allowLostHistory: true };
+          const stopAtFirstStep = (line) => {
+            if (/^1\//.test(line)) throw CUT_OFF;
+          };
+          const run = deploy(insisting, async () => FAMILIES.solana.keySigner(secret), stopAtFirstStep);
+          expect(await run.catch((error) => error)).to.equal(CUT_OFF);
+        });
+
       step("is upgraded as its dry run said, though every step is cut off, and then has nothing to do", async () => {
         const [before, oldKey] = [deployer.manifest(), snapshot(join(deployer.dir, "circuits/rollup"))];
         const [plan, done] = [await deployer.deploy({ upgrade: true, dryRun: true }), []];
@@ -296,7 +318,8 @@ describe("a deployment of 0.1.0", () => {
         });
         // On Solana the order goes on under the new rules, by which a pass of 0.1.0 must be renewed.
         await refused(reserving, family === "evm" ? "upgrade_needed" : "not_passed");
-        await windUp(late);
+        const saved = join(deployer.dir, "snapshots", deployer.network, `${late.rollup.rollupId}.json`);
+        await windUp(late, ...(family === "solana" ? ["--snapshot", saved] : []));
         for (const { escrow } of [early.deal, early.rollup, late.deal, late.rollup]) {
           const held = await old.chain.match({
             evm: (evm) => tokenBalance(evm, old.token, escrow),
