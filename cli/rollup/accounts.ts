@@ -3,7 +3,7 @@
 import { readJsonFile, writeJsonFile } from "../../host/files.ts";
 import { printable } from "../../host/printable.ts";
 import { httpUrl } from "../../host/setting-fields.ts";
-import { snapshotRollup } from "../../relayer/rollup/rebuild.ts";
+import { awaitFinal, snapshotRollup } from "../../relayer/rollup/snapshots.ts";
 import type { NetworkClient } from "../../sdk/client/network-client.ts";
 import { MAX_LIMIT } from "../../sdk/client/paging.ts";
 import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
@@ -60,9 +60,14 @@ async function askRelayer(client: NetworkClient, rollupId: string): Promise<Snap
 
 export async function rebuild(id: string, options: ChainOptions): Promise<void> {
   const { manifest, rpcUrl, rollupId, start } = openRollup(id, options);
-  const { replica, tree, snapshot } = await snapshotRollup(manifest, rpcUrl, rollupId, await start());
+  const taken = await snapshotRollup(manifest, rpcUrl, rollupId, await start());
+  const { replica, tree, snapshot } = taken;
   const { root, sequence, isFrozen } = replica.rollup;
-  if (options.save !== undefined) writeJsonFile(options.save, snapshot);
+  if (options.save !== undefined) {
+    printProgress(`Waiting until batch ${sequence} is final`);
+    await awaitFinal(manifest, rpcUrl, taken);
+    writeJsonFile(options.save, snapshot);
+  }
   const accounts = replica.owners.map((owner, account) => {
     const { balance, nonce } = tree.get(account);
     return { account, owner, balance, nonce };

@@ -83,7 +83,7 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
     await chain.match({
       evm: async () => {},
       solana: async (solana) =>
-        program?.beforeUpgrade?.(solana, { manifest, rpcUrl: site.target.rpcUrl, options, onProgress }),
+        program?.saveAtUpgrade?.(solana, { manifest, rpcUrl: site.target.rpcUrl, options, onProgress }),
     });
 
   // The salt fixes the programs' ids, and so their builds, which a later run can then reuse. A manifest that is

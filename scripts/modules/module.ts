@@ -45,8 +45,11 @@ export interface ModuleProgram {
   path: string;
   /** Must do nothing if it was done before. */
   initialize?(chain: SolanaChain, deployer: Wallet, module: string, keyId: Hex | undefined): Promise<void>;
-  /** Saves what its users will need, before an upgrade from an earlier revision sends anything. It may refuse. */
-  beforeUpgrade?(chain: SolanaChain, upgrade: Upgrade): Promise<void>;
+  /**
+   * Saves what the users of an earlier revision will need. It runs before an upgrade sends anything, so that it can
+   * refuse, and again once the program is replaced, since the old one could be used until then.
+   */
+  saveAtUpgrade?(chain: SolanaChain, upgrade: Upgrade): Promise<void>;
   /** Those that the manifest lists with it. */
   tokens?: Token[];
 }

@@ -11,7 +11,7 @@ export const rollup: DeployerModule = {
   program: {
     path: "programs/bin/rollup.so",
     initialize: initializeModule,
-    beforeUpgrade: async (...given) =>
+    saveAtUpgrade: async (...given) =>
       (await import("../deploy/solana/retiring-rollups.ts")).saveRetiringRollups(...given),
   },
   seed: async (...given) => (await import("../dev/local-rollup.ts")).provideRollup(...given),

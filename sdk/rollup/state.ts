@@ -24,6 +24,7 @@ export interface Queue {
   servedUntil: number;
 }
 
+const INSTANCE_SLICE = { offset: 0, length: INSTANCE_SIZE };
 /** The most that the entries before one add to its delay, in seconds. */
 const MAX_EXTENSION = 7 * 86_400;
 
@@ -45,11 +46,8 @@ export async function fetchRollup(chain: Chain, rollupId: string): Promise<Rollu
       return { ...it, isRetired: isOutdated(holder, "rollup") };
     },
     async solana(solana) {
-      const [address, dataSlice] = [rollupAddress(solana, rollupId), { offset: 0, length: INSTANCE_SIZE }];
-      const it = await solana.load<StoredRollup & { format: number }>("rollup", "Instance", address, {
-        ...CONFIRMED,
-        dataSlice,
-      });
+      const [address, options] = [rollupAddress(solana, rollupId), { ...CONFIRMED, dataSlice: INSTANCE_SLICE }];
+      const it = await solana.load<StoredRollup & { format: number }>("rollup", "Instance", address, options);
       return it && { ...it, isRetired: it.format === 1 };
     },
   });
@@ -60,6 +58,22 @@ export async function fetchRollup(chain: Chain, rollupId: string): Promise<Rollu
     queueHead: Number(stored.queueHead),
     queueTail: Number(stored.queueTail),
   });
+}
+
+/** The newest batch in a finalized block. Nothing, until the rollup's opening is in one. */
+export async function fetchFinalBatch(
+  chain: Chain,
+  rollupId: string,
+): Promise<Pick<Rollup, "sequence" | "root"> | undefined> {
+  const stored = await chain.match<Promise<StoredRollup | undefined>>({
+    evm: async (evm) => (await holderOf(evm, rollupId)).viewFinalized("rollup", "rollupOf", rollupId),
+    solana: (solana) =>
+      solana.load("rollup", "Instance", rollupAddress(solana, rollupId), {
+        commitment: "finalized",
+        dataSlice: INSTANCE_SLICE,
+      }),
+  });
+  return stored?.batchSize ? stored : undefined;
 }
 
 /** Those of format 1, by a search. */

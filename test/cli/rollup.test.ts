@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { readJsonFile, writeJsonFile } from "../../host/files.ts";
+import { awaitFinal, snapshotRollup } from "../../relayer/rollup/snapshots.ts";
 import { fetchMember, fetchRollup } from "../../sdk/rollup/state.ts";
 import { useSequencer } from "../relayer/rollup/rig.ts";
 import { deposit } from "../rollup/books.ts";
@@ -12,6 +13,7 @@ import { losingAnswers } from "../support/dishonest.ts";
 import { eventually } from "../support/eventually.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
 import { inProcess } from "../support/in-process.ts";
+import { refused } from "../support/refusal.ts";
 
 async function result(running) {
   const { code, stdout, stderr } = await running;
@@ -170,6 +172,14 @@ for (const on of chains) {
       await rig.apply(next.entry, deposit(alice, 10n));
       for (const file of ["saved.json", "ahead.json"])
         expect(await balances("--snapshot", file)).to.deep.equal(["110"]);
+    });
+
+    it("save no snapshot whose root is not that of the final batch", async () => {
+      const { rig } = await forgotten();
+      const taken = await snapshotRollup(on.manifest, on.rpcUrl, rig.rollupId);
+      await awaitFinal(on.manifest, on.rpcUrl, taken);
+      taken.replica.rollup.root = "5";
+      await refused(awaitFinal(on.manifest, on.rpcUrl, taken), "invalid_snapshot");
     });
 
     it("save a snapshot of an idle rollup that needs no event from before it", async () => {

@@ -67,7 +67,7 @@ export async function planSolana(
       steps.push(step ?? (await reclaimStep(slot)));
     }
     const opening = manifest.contracts[name] ? [] : [await openingStep(slot, module)];
-    if (outdated.includes(name)) opening.push(revisionStep(slot, module));
+    if (outdated.includes(name)) opening.push(revisionStep(slot, module, options));
     steps.push(...(await withKeyStep(site, keys, module, opening, keyCost)));
   }
   for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
@@ -86,12 +86,13 @@ function shippedBuild({ program }: Deployable): OwnProgram {
 }
 
 /** After the program and its key, so that the manifest never promises what the chain cannot do. */
-function revisionStep({ site, payer, address }: Slot, module: Deployable): Step {
-  const [{ manifest }, { name }] = [site, module];
+function revisionStep({ site, payer, address }: Slot, module: Deployable, options: DeployOptions): Step {
+  const [{ manifest, target, onProgress }, { name }] = [site, module];
   return {
     summary: `List the ${name} program at revision ${module.revision}`,
     cost: 0n,
     async run() {
+      await module.program?.saveAtUpgrade?.(payer.chain, { manifest, rpcUrl: target.rpcUrl, options, onProgress });
       // From the chain, since a multisig may have sent the upgrade. A local chain's programs come with it, at slot 0.
       const replacedAfter = (await lastDeployedAt(payer.chain, address)) - 1;
       const replaced = { module: name, revision: manifest.revisions?.[name] ?? 1, replacedAfter };

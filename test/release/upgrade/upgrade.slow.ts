@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { readCircuitFolder } from "../../../host/circuit-folder.ts";
@@ -264,6 +264,8 @@ describe("a deployment of 0.1.0", () => {
             const [, summary] = /^\d+\/\d+ (?!Record)(.*)/.exec(line) ?? [];
             if (summary && done.length > doneBefore) throw CUT_OFF;
             if (summary) done.push(summary);
+            // What was saved before the first step could be stale by now.
+            if (/^List the rollup program/.test(summary)) rmSync(join(dir, "snapshots"), { recursive: true });
           }
           const run = deploy({ network, rpcUrl, dir, testnet: true, upgrade: true }, signer, takeOneStep);
           isCut = (await run.catch((error) => (error === CUT_OFF ? error : Promise.reject(error)))) === CUT_OFF;
