@@ -68,6 +68,11 @@ describe("the rollup contract and odd tokens", () => {
     expect((await coins()) - before).to.equal(2n * ENTRY_FEE);
   });
 
+  it("names a rollup that it does not have", async () => {
+    const freezing = { evm: (chain) => [chain.contract("rollup").call("freeze", ZERO_HASH)] };
+    await refused(evm.sendRaw(await evm.actor(), freezing), "unknown_rollup");
+  });
+
   it("takes an entry only with exactly its fee", async () => {
     const [issuer, rollup] = [await evm.actor(), evm.chain.contract("rollup")];
     const [rig, stranger] = [await Rig.open(evm, issuer, forgeableKey()), await evm.actor()];
