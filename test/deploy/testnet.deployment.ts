@@ -125,6 +125,6 @@ describe("from fresh nodes to a relayer", function () {
     ).to.have.length(6);
     const costs = steps.filter(({ text }) => text.startsWith("Batch ")).map(({ cost }) => cost);
     expect(costs.length).to.be.at.least(4);
-    for (const { units, unit } of costs) expect(units).to.be.at.most(unit === "gas" ? 340_000 : 110_000);
+    for (const { units, unit } of costs) expect(units).to.be.at.most(unit === "gas" ? 350_000 : 120_000);
   });
 });

@@ -141,9 +141,12 @@ for (const name of ["evm-local", "solana-local"]) {
       });
       const stalled = { result: await rig.rpc(method, ...params) };
       peer.faults[method] = (given, forward) => (JSON.stringify(given).includes("finalized") ? stalled : forward());
-      await advanceTime(241);
-      await rig.funded();
-      await eventually(async () => (await uncommittedUntil(rig.chain, track.trackId, 1)) > deadline);
+      await advanceTime(240);
+      // Another test's reorg can leave the chain's clock behind the real one.
+      await eventually(async () => {
+        await advanceTime(1);
+        return (await uncommittedUntil(rig.chain, track.trackId, 1)) > deadline;
+      });
       await refused(commit(), "quorum_not_met");
 
       delete peer.faults[method];
