@@ -102,6 +102,7 @@ export type { Offer, TypedData } from "./relay/sponsorship.ts";
 export { type AccountOptions, type Payment, RollupAccount } from "./rollup/account.ts";
 export { lockOf } from "./rollup/keys.ts";
 export { leaveRollup } from "./rollup/leave.ts";
+export { MAX_EXTENSION } from "./rollup/limits.ts";
 export type { OperationStatus, Rollup } from "./rollup/shapes.ts";
 export {
   commitMessage,

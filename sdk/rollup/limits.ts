@@ -4,6 +4,9 @@ import { failure } from "../errors.ts";
 /** Of circuits/rollup.circom, whose key a manifest names. */
 export const PACKAGED_DEPTH = 20;
 
+/** The most that the entries before one add to its delay, in seconds. */
+export const MAX_EXTENSION = 7 * 86_400;
+
 /** A deposit refuses a rollup whose entry fee is over this many times the usual. */
 export const MAX_FEE_FACTOR = 20n;
 

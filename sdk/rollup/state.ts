@@ -2,12 +2,12 @@
 import type { Chain } from "../chains/chain.ts";
 import type { EvmChain } from "../chains/evm/chain.ts";
 import type { SolanaChain } from "../chains/solana/chain.ts";
-import { CONFIRMED } from "../chains/solana/submit.ts";
 import { isOutdated } from "../deployment/revisions.ts";
 import { refusal } from "../modules/module.ts";
 import { BOOKS, findMember, INSTANCE_SIZE, memberAccounts, readBooks, rollupAddress } from "./accounts.ts";
 import { errors } from "./errors.ts";
 import { KEY_BITS } from "./ledger.ts";
+import { MAX_EXTENSION } from "./limits.ts";
 import { type Kind, kindNumber } from "./operation.ts";
 import { type Member, memberSchema, type Rollup, rollupSchema } from "./shapes.ts";
 
@@ -24,10 +24,6 @@ export interface Queue {
   servedUntil: number;
 }
 
-const INSTANCE_SLICE = { offset: 0, length: INSTANCE_SIZE };
-/** The most that the entries before one add to its delay, in seconds. */
-const MAX_EXTENSION = 7 * 86_400;
-
 function deadlineOf(entry: Entry, { delay }: Rollup, { servedUntil }: Queue): number {
   const queuedAt = Number(entry.queuedAt);
   return Math.min(Math.max(queuedAt, servedUntil), queuedAt + MAX_EXTENSION) + delay;
@@ -38,19 +34,30 @@ export function holderOf(chain: EvmChain, rollupId: string): Promise<EvmChain> {
   return chain.holding("rollup", async (it) => (await it.view<Rollup>("rollup", "rollupOf", rollupId)).batchSize > 0);
 }
 
-export async function fetchRollup(chain: Chain, rollupId: string): Promise<Rollup> {
-  const stored = await chain.match<Promise<StoredRollup | undefined>>({
+function loadRollup(chain: Chain, rollupId: string, { finalized = false } = {}): Promise<StoredRollup | undefined> {
+  return chain.match<Promise<StoredRollup | undefined>>({
     async evm(evm) {
       const holder = await holderOf(evm, rollupId);
-      const it = await holder.view<StoredRollup>("rollup", "rollupOf", rollupId);
-      return { ...it, isRetired: isOutdated(holder, "rollup") };
+      const it = await holder[finalized ? "viewFinalized" : "view"]<StoredRollup>("rollup", "rollupOf", rollupId);
+      return it && { ...it, isRetired: isOutdated(holder, "rollup") };
     },
     async solana(solana) {
-      const [address, options] = [rollupAddress(solana, rollupId), { ...CONFIRMED, dataSlice: INSTANCE_SLICE }];
-      const it = await solana.load<StoredRollup & { format: number }>("rollup", "Instance", address, options);
+      const it = await solana.load<StoredRollup & { format: number }>(
+        "rollup",
+        "Instance",
+        rollupAddress(solana, rollupId),
+        {
+          commitment: finalized ? "finalized" : "confirmed",
+          dataSlice: { offset: 0, length: INSTANCE_SIZE },
+        },
+      );
       return it && { ...it, isRetired: it.format === 1 };
     },
   });
+}
+
+export async function fetchRollup(chain: Chain, rollupId: string): Promise<Rollup> {
+  const stored = await loadRollup(chain, rollupId);
   if (!stored?.batchSize) throw refusal(errors, "unknown_rollup", { rollupId });
   return rollupSchema.parse({
     ...stored,
@@ -65,14 +72,7 @@ export async function fetchFinalBatch(
   chain: Chain,
   rollupId: string,
 ): Promise<Pick<Rollup, "sequence" | "root"> | undefined> {
-  const stored = await chain.match<Promise<StoredRollup | undefined>>({
-    evm: async (evm) => (await holderOf(evm, rollupId)).viewFinalized("rollup", "rollupOf", rollupId),
-    solana: (solana) =>
-      solana.load("rollup", "Instance", rollupAddress(solana, rollupId), {
-        commitment: "finalized",
-        dataSlice: INSTANCE_SLICE,
-      }),
-  });
+  const stored = await loadRollup(chain, rollupId, { finalized: true });
   return stored?.batchSize ? stored : undefined;
 }
 

@@ -61,11 +61,10 @@ describe("the rollup contract and odd tokens", () => {
     const rig = await Rig.open(evm, operator, forgeableKey());
     await rig.apply(...(await rig.join(operator, 100n)).entries);
     const claim = (to) => evm.sendRaw(operator, { evm: () => [rollup.call("claimEntryFees", rig.rollupId, to)] });
-    const coins = async () => BigInt(await evm.chain.rpc("eth_getBalance", to, "latest"));
     await refused(claim(rollup.address), "invalid_recipient");
-    const before = await coins();
+    const before = await evm.chain.balance(to);
     await claim(to);
-    expect((await coins()) - before).to.equal(2n * ENTRY_FEE);
+    expect((await evm.chain.balance(to)) - before).to.equal(2n * ENTRY_FEE);
   });
 
   it("names a rollup that it does not have", async () => {

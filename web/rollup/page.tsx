@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { FAMILIES } from "../../sdk/index.ts";
+import { FAMILIES, MAX_EXTENSION } from "../../sdk/index.ts";
 import { useQuery } from "../state/query.ts";
 import { useSession } from "../state/session.ts";
 import { formatAmount, formatCount, shorten, unitOf } from "../text/amounts.ts";
@@ -75,7 +75,7 @@ function About({ terms }: { terms: Terms }) {
           "Smallest deposit": formatAmount(minDeposit, unit),
           "Fee for a deposit or an exit": state ? formatAmount(state.entryFee, FAMILIES[info.family].coin) : false,
           "Longest silence before a freeze": formatDuration(delay),
-          "Longest wait for an exit": formatDuration(delay + 7 * 86_400),
+          "Longest wait for an exit": formatDuration(delay + MAX_EXTENSION),
         }}
       />
       <p class="note">Whoever made its key could take all that it holds. Nothing in it is private.</p>
