@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import { missingPackage } from "../host/missing-package.ts";
 import { ProofrailError } from "../sdk/errors.ts";
 import { buildProgram } from "./program.ts";
 
@@ -8,10 +9,10 @@ const FAULT = 3;
 
 /** Runs one command, prints its result or its error, and leaves its status in `process.exitCode`. */
 export async function runCommand(words: readonly string[]): Promise<void> {
-  const program = await buildProgram(words);
   try {
-    await program.parseAsync(words, { from: "user" });
-  } catch (error) {
+    await (await buildProgram(words)).parseAsync(words, { from: "user" });
+  } catch (thrown) {
+    const error = missingPackage(thrown) ?? thrown;
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : UNUSABLE_INPUT;
     } else if (error instanceof ProofrailError) {

@@ -72,7 +72,16 @@ step("Installing packages (a minute or two)", "node_modules/.proofrail-stamp", [
   const npm = process.env.npm_execpath ?? fail("run this through npm, as in `npm start`");
   const pinned = JSON.parse(readFileSync(join(root, "package.json"), "utf8")).devDependencies.node;
   // An outer `--dry-run` would be inherited, and the step then stamped with nothing installed.
-  const install = [npm, "ci", "--dry-run=false", "--include=dev", "--no-audit", "--no-fund", "--loglevel=error"];
+  const install = [
+    npm,
+    "ci",
+    "--dry-run=false",
+    "--include=dev",
+    "--include=optional",
+    "--no-audit",
+    "--no-fund",
+    "--loglevel=error",
+  ];
   // Under an older Node, npm leaves out Hardhat's native part without a word.
   const underPinned = [
     npm,
@@ -118,5 +127,6 @@ if (process.argv.includes("--package")) {
   step("Compiling the package", "dist/.proofrail-stamp", [...settings, ...compiled], () => {
     rmSync(join(root, "dist"), { recursive: true, force: true });
     run(node, [join(root, "node_modules/.bin/tsc"), "--project", "tsconfig.package.json"]);
+    run(node, ["scripts/inline-pg-boss.ts"]);
   });
 }

@@ -1,5 +1,6 @@
-// Builds web/ into artifacts/console/, which the relayer serves. scripts/bootstrap.js runs this.
-import { rmSync } from "node:fs";
+// Builds web/ into artifacts/console/, which the relayer serves, and adds what its /docs page needs.
+// scripts/bootstrap.js runs this.
+import { cpSync, rmSync } from "node:fs";
 import { build } from "esbuild";
 import { PACKAGE_ROOT, packagePath } from "../host/paths.ts";
 
@@ -26,3 +27,7 @@ await build({
   legalComments: "linked",
   logLevel: "warning",
 });
+
+// An eighth of that package, which users then need not install.
+for (const file of ["swagger-ui.css", "swagger-ui-bundle.js", "swagger-ui-bundle.js.LICENSE.txt", "LICENSE", "NOTICE"])
+  cpSync(packagePath("node_modules/swagger-ui-dist", file), packagePath("artifacts/console/swagger-ui", file));

@@ -113,6 +113,7 @@ export const COMMON_ERRORS = {
   outcome_unknown: 503,
   prover_failed: 503,
   compiler_failed: 503,
+  missing_package: 503,
   sponsor_unavailable: 503,
   database_unavailable: 503,
   faucet_empty: 503,

@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import { RpcError } from "../../sdk/chains/rpc.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
 import { isRecord } from "../../sdk/parsing/json.ts";
+import { missingPackage } from "../missing-package.ts";
 
 /** Gives every failure the one shape. What was not foreseen goes to the log, and the caller hears nothing of it. */
 export function answerErrors(log: Logger): ErrorRequestHandler {
@@ -22,5 +23,5 @@ function classify(error: unknown): ProofrailError | undefined {
   if (error instanceof RpcError)
     return failure("node_unavailable", `the node refused the relayer's request (error ${error.code})`);
   if (error instanceof URIError) return failure("invalid_request", "the path has a broken percent-escape");
-  return undefined;
+  return missingPackage(error);
 }

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { PGlite, type Transaction, types } from "@electric-sql/pglite";
-import { fromPglite } from "pg-boss";
 import { describeFileError, syncTree } from "../../host/files.ts";
 import { failure } from "../../sdk/errors.ts";
+import { fromPglite } from "../jobs/pg-boss.ts";
 import { type Database, readInt8, type Sql } from "./database.ts";
 import { syncedFolder } from "./synced-folder.ts";
 

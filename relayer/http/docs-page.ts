@@ -1,5 +1,5 @@
-import { createRequire } from "node:module";
 import { Router } from "express";
+import { packagePath } from "../../host/paths.ts";
 
 const PAGE = `<!doctype html>
 <html lang="en">
@@ -35,7 +35,7 @@ export function docsPage(): Router {
   );
   router.get("/docs/start.js", (_request, response) => void response.type("js").send(START));
   for (const file of ["swagger-ui.css", "swagger-ui-bundle.js"]) {
-    const path = createRequire(import.meta.url).resolve(`swagger-ui-dist/${file}`);
+    const path = packagePath("artifacts/console/swagger-ui", file);
     // The package may lie under a folder whose name starts with a dot, as npx's cache does.
     router.get(`/docs/${file}`, (_request, response) => response.sendFile(path, { dotfiles: "allow" }));
   }

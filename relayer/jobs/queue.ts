@@ -1,9 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { EventEmitter } from "node:events";
-import { type Db, type JobInsert, PgBoss } from "pg-boss";
+import type { Db, JobInsert } from "pg-boss";
 import type { Logger } from "pino";
 import type { Database, Sql } from "../database/database.ts";
 import { withSchemaLock } from "../database/migrate.ts";
+import { PgBoss } from "./pg-boss.ts";
 
 /** How often pg-boss looks for jobs whose worker has died. */
 const SUPERVISE_SECONDS = 5;

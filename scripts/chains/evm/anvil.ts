@@ -74,8 +74,8 @@ export async function spawnAnvil(port: number, flags: string[], chainId = 31_337
 function anvilBinary(): string {
   const { platform, arch } = process;
   const name = `@foundry-rs/anvil-${platform}-${arch === "x64" ? "amd64" : arch}`;
+  const launcher = createRequire(import.meta.url).resolve("@foundry-rs/anvil/package.json");
   try {
-    const launcher = createRequire(import.meta.url).resolve("@foundry-rs/anvil/package.json");
     return createRequire(launcher).resolve(`${name}/bin/anvil${platform === "win32" ? ".exe" : ""}`);
   } catch {
     throw failure("node_unavailable", `${name} is not installed: install again, with optional dependencies`);

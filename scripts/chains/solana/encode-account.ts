@@ -1,12 +1,12 @@
-import { ACCOUNT_SIZE, MULTISIG_SIZE } from "@solana/spl-token";
 import bs58 from "bs58";
 import { z } from "zod";
+import { TOKEN_ACCOUNT_SIZE } from "../../../sdk/tokens/spl.ts";
 import type { Account, ReadAccount } from "./account-store.ts";
 import { UPGRADEABLE_LOADER } from "./loader.ts";
 import { unsigned } from "./params.ts";
 import { RpcError, unsupported } from "./rpc-error.ts";
 import { RENT_EXEMPT_EPOCH, SYSVAR_OWNER } from "./runtime.ts";
-import { asMint, asTokenAccount, TOKEN_PROGRAMS, tokenAmount } from "./tokens.ts";
+import { asMint, asTokenAccount, MULTISIG_SIZE, TOKEN_PROGRAMS, tokenAmount } from "./tokens.ts";
 
 export const accountFormat = {
   encoding: z.enum(["binary", "base58", "base64", "base64+zstd", "jsonParsed"]).optional(),
@@ -51,32 +51,33 @@ function encodeData(account: Account, { encoding = "binary", dataSlice }: Accoun
 function parse(account: Account, read: ReadAccount): object | undefined {
   const { owner, data } = account;
   if (PARSED_ELSEWHERE.includes(owner) && data.length > 0) throw unsupported(`jsonParsed for accounts of ${owner}`);
-  if (TOKEN_PROGRAMS.has(owner) && data.length > ACCOUNT_SIZE) {
+  if (TOKEN_PROGRAMS.has(owner) && data.length > TOKEN_ACCOUNT_SIZE) {
     throw unsupported(`jsonParsed for token ${data.length === MULTISIG_SIZE ? "multisigs" : "extensions"}`);
   }
   const mint = asMint(account);
   if (mint) {
     const info = {
       decimals: mint.decimals,
-      freezeAuthority: mint.freezeAuthorityOption ? `${mint.freezeAuthority}` : null,
+      freezeAuthority: mint.freezeAuthority ?? null,
       isInitialized: true,
-      mintAuthority: mint.mintAuthorityOption ? `${mint.mintAuthority}` : null,
+      mintAuthority: mint.mintAuthority ?? null,
       supply: `${mint.supply}`,
     };
     return { info, type: "mint" };
   }
   const token = asTokenAccount(account);
-  const decimals = token && asMint(read(`${token.mint}`))?.decimals;
+  const decimals = token && asMint(read(token.mint))?.decimals;
   if (!token || decimals === undefined) return undefined;
   const info = {
-    closeAuthority: token.closeAuthorityOption ? `${token.closeAuthority}` : undefined,
-    delegate: token.delegateOption ? `${token.delegate}` : undefined,
-    delegatedAmount: token.delegateOption ? tokenAmount(token.delegatedAmount, decimals) : undefined,
-    isNative: token.isNativeOption === 1,
-    mint: `${token.mint}`,
-    owner: `${token.owner}`,
-    rentExemptReserve: token.isNativeOption ? tokenAmount(token.isNative, decimals) : undefined,
-    state: token.state === 1 ? "initialized" : "frozen",
+    closeAuthority: token.closeAuthority,
+    delegate: token.delegate,
+    delegatedAmount: token.delegate ? tokenAmount(token.delegatedAmount, decimals) : undefined,
+    isNative: token.rentExemptReserve !== undefined,
+    mint: token.mint,
+    owner: token.owner,
+    rentExemptReserve:
+      token.rentExemptReserve === undefined ? undefined : tokenAmount(token.rentExemptReserve, decimals),
+    state: token.isFrozen ? "frozen" : "initialized",
     tokenAmount: tokenAmount(token.amount, decimals),
   };
   return { info, type: "account" };

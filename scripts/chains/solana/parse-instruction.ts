@@ -1,5 +1,5 @@
-import { ASSOCIATED_TOKEN_PROGRAM_ID } from "@solana/spl-token";
 import bs58 from "bs58";
+import { ASSOCIATED_TOKEN_PROGRAM } from "../../../sdk/tokens/spl.ts";
 import type { InnerInstruction } from "./run-result.ts";
 import { TOKEN_PROGRAMS, tokenAmount } from "./tokens.ts";
 
@@ -78,7 +78,7 @@ function parse(programId: string, data: Buffer, accounts: string[]): [program: s
   const token = TOKEN_PROGRAMS.get(programId);
   if (token) return [token, apply(TOKEN[data[0] ?? -1], data.subarray(1), accounts)];
   if (MEMO_PROGRAMS.includes(programId)) return ["spl-memo", data.toString()];
-  if (programId === ASSOCIATED_TOKEN_PROGRAM_ID.toBase58()) {
+  if (programId === ASSOCIATED_TOKEN_PROGRAM) {
     return ["spl-associated-token-account", apply(ASSOCIATED[data[0] ?? 0], data.subarray(1), accounts)];
   }
   if (programId !== "1".repeat(32) || data.length < 4) return undefined;

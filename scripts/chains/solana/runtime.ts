@@ -1,7 +1,7 @@
 import bs58 from "bs58";
-// The package's front door takes only its own transaction objects; the binding beneath takes bytes.
-import * as svm from "litesvm/dist/internal.js";
+import type { Account as SvmAccount } from "litesvm/dist/internal.js";
 import { type Account, NO_ACCOUNT, type ReadAccount, type Writes } from "./account-store.ts";
+import { svm } from "./litesvm.ts";
 import { programDataAddress, UPGRADEABLE_LOADER } from "./loader.ts";
 import { type RunResult, readRunResult } from "./run-result.ts";
 import { SLOTS_PER_EPOCH, type Timeline } from "./timeline.ts";
@@ -131,7 +131,7 @@ export class Runtime {
   }
 }
 
-function fromSvm(account: svm.Account): Account {
+function fromSvm(account: SvmAccount): Account {
   return {
     lamports: Number(account.lamports()),
     owner: bs58.encode(account.owner()),

@@ -74,7 +74,7 @@ export const accountMethods: Record<string, Method> = {
     }
     const found = ledger.accounts.ownedBy(program, slot).filter(([, account]) => {
       const token = asTokenAccount(account);
-      return token?.owner.toBase58() === owner && (!("mint" in by) || token.mint.toBase58() === by.mint);
+      return token?.owner === owner && (!("mint" in by) || token.mint === by.mint);
     });
     return inContext(slot, keyed(ledger, slot, found, config));
   }),
@@ -83,7 +83,7 @@ export const accountMethods: Record<string, Method> = {
     const slot = slotFor(ledger, config);
     const token = asTokenAccount(existing(ledger, slot, key));
     if (!token) throw invalidParams("Invalid param: not a Token account");
-    const mint = asMint(ledger.accountsAt(slot)(token.mint.toBase58()));
+    const mint = asMint(ledger.accountsAt(slot)(token.mint));
     if (!mint) throw invalidParams("Invalid param: could not find mint");
     return inContext(slot, tokenAmount(token.amount, mint.decimals));
   }),
