@@ -7,6 +7,7 @@ import { addDeploy } from "./commands/deploy.ts";
 import { addDev } from "./commands/dev.ts";
 import { addDoctor } from "./commands/doctor.ts";
 import { addKeys } from "./commands/keys.ts";
+import { addKeystore } from "./commands/keystore.ts";
 import { addMcp } from "./commands/mcp.ts";
 import { addPolicy } from "./commands/policy.ts";
 import { addProve } from "./commands/prove.ts";
@@ -31,7 +32,7 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
   // Commands load their work when they run, so that `--help` and `verify` start quickly.
   for (const add of [addDev, addDemo, addSetup, addCeremony, addProve, addVerify, addVerifier]) add(program);
   await addDeploy(program, words.includes("deploy"));
-  for (const add of [addServe, addDoctor]) add(program);
+  for (const add of [addKeystore, addServe, addDoctor]) add(program);
   await addKeys(program, words.includes("keys"));
   for (const add of [addSecret, addReindex, addAttestor, addRollup, addCredential, addPolicy, addMcp]) add(program);
   await addTx(program, words.includes("tx"));

@@ -1,5 +1,6 @@
 import { readJsonFile } from "../host/files.ts";
 import { httpUrl } from "../host/setting-fields.ts";
+import type { KeySource } from "../host/signing/source.ts";
 import type { Wallet } from "../sdk/chains/chain.ts";
 import type { NetworkClient } from "../sdk/client/network-client.ts";
 import type { RelayerClient } from "../sdk/client/relayer-client.ts";
@@ -47,7 +48,7 @@ export async function networkAt(
 }
 
 /** The same, with a wallet. */
-export async function signerAt(options: Options, secret: string): Promise<{ client: NetworkClient; wallet: Wallet }> {
+export async function signerAt(options: Options, key: KeySource): Promise<{ client: NetworkClient; wallet: Wallet }> {
   const { client, deployment, node } = await networkAt(options);
-  return { client, wallet: await walletOf(options, deployment, node, secret) };
+  return { client, wallet: await walletOf(deployment, node, key) };
 }

@@ -12,6 +12,8 @@ export function missingPackage(error: unknown): ProofrailError | undefined {
   if (name === undefined) return undefined;
   const { optionalDependencies, peerDependencies } = readJsonFile(packagePath("package.json"), (json) => json as Lists);
   if (!Object.hasOwn({ ...optionalDependencies, ...peerDependencies }, name)) return undefined;
-  const command = `npm install ${name in peerDependencies ? name : "--include=optional"}`;
+  // A peer's least version is the one that is tested, and a later one may need a newer Node.
+  const version = peerDependencies[name]?.replace("^", "");
+  const command = `npm install ${version ? `${name}@${version}` : "--include=optional"}`;
   return failure("missing_package", `this needs the package ${name}, which is not installed: run \`${command}\``);
 }

@@ -1,4 +1,6 @@
-import type { Chain, Wallet } from "../sdk/chains/chain.ts";
+import { walletOf } from "../host/signing/sign.ts";
+import type { ServerKey } from "../host/signing/signer.ts";
+import type { Chain } from "../sdk/chains/chain.ts";
 import { nativeTransfer } from "../sdk/chains/native-transfer.ts";
 import { sendAll } from "../sdk/chains/send.ts";
 import { together } from "../sdk/chains/together.ts";
@@ -20,13 +22,13 @@ interface FaucetSettings {
 export class Faucet {
   readonly perHour: number;
   readonly #chain: Chain;
-  readonly #wallet: Wallet;
+  readonly #key: ServerKey;
   readonly #settings: FaucetSettings;
   readonly #turns = new Turns();
 
-  constructor(chain: Chain, wallet: Wallet, settings: FaucetSettings) {
+  constructor(chain: Chain, key: ServerKey, settings: FaucetSettings) {
     this.#chain = chain;
-    this.#wallet = wallet;
+    this.#key = key;
     this.#settings = settings;
     if (settings.testToken)
       within("the faucet's testToken", () => parseFields(chain.address, settings.testToken?.address));
@@ -40,12 +42,13 @@ export class Faucet {
     return this.#turns.take(() => this.#send(address));
   }
 
-  get address(): string {
-    return this.#wallet.address;
+  get address(): string | undefined {
+    return this.#key.signer?.address;
   }
 
   async #send(address: string): Promise<FaucetGrant> {
-    const from = this.#wallet.address;
+    const wallet = walletOf(this.#chain, await this.#key.open());
+    const from = wallet.address;
     const { amount, testToken } = this.#settings;
     const minting = testToken ? [mintTestToken(testToken.address, from, address, testToken.amount)] : [];
     const prepared = await this.#chain
@@ -54,7 +57,7 @@ export class Faucet {
         const isEmpty = error instanceof ProofrailError && error.code === "insufficient_funds";
         throw isEmpty ? failure("faucet_empty", `the faucet, ${from}, has run out`) : error;
       });
-    const sent = await sendAll(this.#chain, this.#wallet, prepared);
+    const sent = await sendAll(this.#chain, wallet, prepared);
     const tokens = testToken ? [{ token: testToken.address, amount: `${testToken.amount}` }] : [];
     return { address, amount: `${amount}`, tokens, hashes: sent.map(({ hash }) => hash) };
   }

@@ -1,9 +1,8 @@
-import { walletOf } from "../host/signing/sign.ts";
+import { openServerKey } from "../host/signing/signer.ts";
 import type { Chain } from "../sdk/chains/chain.ts";
 import { connect } from "../sdk/chains/connect.ts";
-import { FAMILIES } from "../sdk/chains/families.ts";
 import type { Manifest } from "../sdk/deployment/manifest.ts";
-import { failure, quote, within } from "../sdk/errors.ts";
+import { failure, quote } from "../sdk/errors.ts";
 import { openNodes } from "./failover.ts";
 import { Faucet } from "./faucet.ts";
 import { Indexer } from "./indexer/indexer.ts";
@@ -60,8 +59,7 @@ export function findNetwork(networks: Networks, name: string): Network {
 
 async function open(config: NetworkConfig, context: Resources, projections: Projection[]): Promise<Network> {
   const { manifest, rpcUrl, fallbackRpcUrls = [], publicRpcUrl, faucet, sender, stallSeconds } = config;
-  const signer =
-    faucet && within(`the faucet of ${manifest.name}`, () => FAMILIES[manifest.family].keySigner(faucet.secretKey));
+  const key = faucet && (await openServerKey(`${manifest.name}: faucet.secretKey`, manifest.family, faucet.secretKey));
   const nodes = await openNodes(manifest, [rpcUrl, ...fallbackRpcUrls]);
   const node = new NodeWatch(manifest, nodes);
   const chain = connect(manifest, node.rpc);
@@ -73,6 +71,6 @@ async function open(config: NetworkConfig, context: Resources, projections: Proj
     indexer,
     publicRpcUrl,
     sender,
-    faucet: faucet && signer && new Faucet(chain, walletOf(chain, signer), faucet),
+    faucet: faucet && key && new Faucet(chain, key, faucet),
   };
 }

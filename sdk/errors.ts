@@ -115,6 +115,7 @@ export const COMMON_ERRORS = {
   compiler_failed: 503,
   missing_package: 503,
   sponsor_unavailable: 503,
+  signer_unavailable: 503,
   database_unavailable: 503,
   faucet_empty: 503,
   index_unavailable: 503,

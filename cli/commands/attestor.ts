@@ -1,10 +1,13 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { isVariable } from "../../host/signing/source.ts";
 import { addCommand, printResult } from "../output.ts";
 import { portOption } from "../relayer-options.ts";
 import { interrupted } from "../signals.ts";
+import { keyAt, withPassword } from "../signing-key.ts";
 
 interface Options {
   key: string;
+  passwordFile?: string;
   provider: string[];
   notary?: string[];
   host: string;
@@ -29,8 +32,8 @@ function countFrom(least: number): (text: string) => number {
 
 export function addAttestor(program: Command): void {
   const example = "attestor --key attestor.json --provider bank.json";
-  addCommand(program, "attestor", "Run an attestor, which signs receipts for bank payments", example)
-    .requiredOption("--key <file>", "its key, which is made if the file is not there")
+  withPassword(addCommand(program, "attestor", "Run an attestor, which signs receipts for bank payments", example))
+    .requiredOption("--key <file>", "its key: a file, which is made if it is not there, a keystore, or env:NAME")
     .requiredOption("--provider <files...>", "one for each payment method")
     .option("--notary <keys...>", "the TLSNotary keys to trust, in hex", addNotary)
     .option("--host <host>", "where to listen", "127.0.0.1")
@@ -43,6 +46,7 @@ export function addAttestor(program: Command): void {
         { readJsonFile },
         { checkProviders, readProvider },
         { provideAttestorKey },
+        { readStoredKey },
         { Attestor },
         { attestorApp },
       ] = await Promise.all([
@@ -50,6 +54,7 @@ export function addAttestor(program: Command): void {
         import("../../host/files.ts"),
         import("../../relayer/attestor/provider.ts"),
         import("../../relayer/attestor/key-file.ts"),
+        import("../../host/signing/stored-key.ts"),
         import("../../relayer/attestor/attestor.ts"),
         import("../../relayer/attestor/app.ts"),
       ]);
@@ -58,8 +63,9 @@ export function addAttestor(program: Command): void {
       checkProviders(providers, notaries);
       const listener = await listen(options.host, options.port);
       try {
-        const { secret, isNew } = provideAttestorKey(options.key);
-        if (isNew) console.error(`Made a new key in ${options.key}. Back it up: orders that name it need it.`);
+        if (!isVariable(options.key) && provideAttestorKey(options.key))
+          console.error(`Made a new key in ${options.key}. Back it up: orders that name it need it.`);
+        const { seed: secret } = await readStoredKey(keyAt(options.key, options), "attestor");
         const attestor = new Attestor({ secret, providers, notaries });
         listener.serve(attestorApp(attestor, options));
         const [stopped, { url }] = [interrupted(), listener];

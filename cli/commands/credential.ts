@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { addCommand } from "../output.ts";
-import { KEY_FILE, SIGNER_MANIFEST, SIGNER_NODE } from "../signing-key.ts";
+import { SIGNER_MANIFEST, SIGNER_NODE, withPassword, withSigningKey } from "../signing-key.ts";
 
 const ROLES = {
   issuer: () => import("../credential/issuer.ts"),
@@ -35,23 +35,26 @@ export function addCredential(program: Command): void {
     );
   }
   const signed = (role: "issuer" | "holder", usage: string, description: string, example: string): Command =>
-    add(role, usage, description, `${example} --key ${role}.json`.trim()).requiredOption(
-      "--key <file>",
-      `the ${role}'s, from proofrail credential key`,
+    withPassword(
+      add(role, usage, description, `${example} --key ${role}.json`.trim()).requiredOption(
+        "--key <file>",
+        `the ${role}'s: a file from proofrail credential key, a keystore, or env:NAME`,
+      ),
     );
   const onChain = (command: Command): Command => command.option(...SIGNER_NODE).option(...SIGNER_MANIFEST);
+  const withWallet = (command: Command): Command => withSigningKey(onChain(command).requiredOption(...NETWORK));
   const WALLET = "--network evm-local --key-file wallet.key";
 
-  add(
-    "anyone",
-    "key <file>",
-    "Make an issuer's or a holder's key, unless the file is there, and show it",
-    "alice.json",
+  withPassword(
+    add(
+      "anyone",
+      "key <file>",
+      "Make an issuer's or a holder's key, unless the file is there, and show it",
+      "alice.json",
+    ),
   );
 
-  onChain(signed("issuer", "register", "Let the key sign credentials as the wallet's account", WALLET))
-    .requiredOption(...NETWORK)
-    .option(...KEY_FILE);
+  withWallet(signed("issuer", "register", "Let the key sign credentials as the wallet's account", WALLET));
   signed("issuer", "define <template>", "Publish a template, from a JSON file", "template.json");
   signed("issuer", "inbox", "List the applications that wait", "").option("--all", "and those that are decided");
   signed(
@@ -66,9 +69,7 @@ export function addCredential(program: Command): void {
     "Turn an application down",
     'APPLICATION_ID --reason "No such address"',
   ).requiredOption("--reason <text>", "for the holder");
-  onChain(add("issuer", "revoke <serials...>", "Revoke up to 64 credentials, on one network", `SERIAL ${WALLET}`))
-    .requiredOption(...NETWORK)
-    .option(...KEY_FILE);
+  withWallet(add("issuer", "revoke <serials...>", "Revoke up to 64 credentials, on one network", `SERIAL ${WALLET}`));
 
   signed("holder", "apply <template-id>", "Apply for a credential", "TEMPLATE_ID --claims claims.json").option(
     ...CLAIMS,

@@ -3,11 +3,10 @@ import { PRESETS } from "../../scripts/deploy/networks.ts";
 import type { DeployOptions } from "../../scripts/deploy/request.ts";
 import type { Signer } from "../../sdk/chains/signer.ts";
 import type { Family } from "../../sdk/deployment/manifest.ts";
-import { within } from "../../sdk/errors.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { listOption } from "../relayer-options.ts";
 import { repeated } from "../repeated.ts";
-import { KEY_FILE, type KeyOptions, readSecret } from "../signing-key.ts";
+import { type KeyOptions, signingKeyOf, withSigningKey } from "../signing-key.ts";
 
 type Options = DeployOptions & KeyOptions & { check?: boolean; json?: boolean };
 
@@ -21,7 +20,7 @@ function readPrice(text: string): number {
 /** @param isWanted The modules are loaded only then. */
 export async function addDeploy(program: Command, isWanted: boolean): Promise<void> {
   const names = isWanted ? (await import("../../scripts/modules/catalogue.ts")).DEPLOYABLE : [];
-  addCommand(
+  const command = addCommand(
     program,
     "deploy",
     "Deploy what a network lacks, and write its manifest",
@@ -29,7 +28,6 @@ export async function addDeploy(program: Command, isWanted: boolean): Promise<vo
   )
     .requiredOption("--network <name>", `${Object.keys(PRESETS).join(", ")}, or any name with --rpc-url`)
     .addOption(new Option("--rpc-url <url>", "the node (default: a preset's public one)").env("PROOFRAIL_RPC_URL"))
-    .option(...KEY_FILE)
     .option("--dir <dir>", "where the manifest and the proving keys are kept", "deployments")
     .addOption(listOption("--modules <names>", "by default, those of the last run, or all", names))
     .option("--keys <dir>", "deploy a circuit, or list a policy, with this folder's key; may be repeated", repeated)
@@ -47,12 +45,12 @@ export async function addDeploy(program: Command, isWanted: boolean): Promise<vo
     .option("--dry-run", "list the steps and their cost, and change nothing")
     .addOption(new Option("--check", "compare the chain with the manifest: exit 1 if they differ").conflicts(CHANGES))
     .action((options: Options) => (options.check ? check(options) : run(options)));
+  withSigningKey(command);
 }
 
 async function openSigner(options: Options, family: Family): Promise<Signer> {
-  const secret = readSecret(options, "give the deployer's secret key in PROOFRAIL_SECRET_KEY, or with --key-file");
-  const { FAMILIES } = await import("../../sdk/chains/families.ts");
-  return within(options.keyFile ?? "PROOFRAIL_SECRET_KEY", () => FAMILIES[family].keySigner(secret));
+  const key = signingKeyOf(options, "the deployer's secret key");
+  return (await import("../../host/signing/signer.ts")).openSigner(family, key);
 }
 
 function adviceOn(outdated: string[]): string[] {

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { addCommand } from "../output.ts";
 import type { ChainOptions } from "../rollup/accounts.ts";
 import type { PaymentOptions, pay } from "../rollup/payments.ts";
-import { KEY_FILE, SIGNER_MANIFEST, SIGNER_NODE } from "../signing-key.ts";
+import { SIGNER_MANIFEST, SIGNER_NODE, withSigningKey } from "../signing-key.ts";
 
 const NODE = "--manifest .proofrail/deployments/evm-local.json --rpc-url http://127.0.0.1:8545";
 
@@ -17,10 +17,9 @@ export function addRollup(program: Command): void {
     const example = `rollup ${name} ROLLUP_ID --network evm-local ${hasAmount ? "--amount 1000000 " : ""}${flags}--key-file wallet.key`;
     const command = addCommand(rollup, `${name} <rollup-id>`, description, example);
     if (hasAmount) command.requiredOption("--amount <amount>", "in the token's base units");
-    return command
+    return withSigningKey(command)
       .requiredOption("--network <name>", "such as evm-local or solana-local")
       .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", "http://127.0.0.1:3000")
-      .option(...KEY_FILE)
       .option(...SIGNER_NODE)
       .option(...SIGNER_MANIFEST)
       .action(async (id: string, options: PaymentOptions) =>
@@ -56,12 +55,12 @@ export function addRollup(program: Command): void {
   fromChain("rebuild", "Recover every balance from the chain alone")
     .option("--save <file>", "write a snapshot")
     .action(async (id: string, options: ChainOptions) => (await import("../rollup/accounts.ts")).rebuild(id, options));
-  fromChain(
+  const leave = fromChain(
     "leave",
     "Take the next step towards getting everything back, without the sequencer",
     " --key-file wallet.key",
-  )
-    .option(...KEY_FILE)
+  );
+  withSigningKey(leave)
     .option("--freeze", "if the deadline has passed, freeze the rollup, for everyone and for good")
     .action(async (id: string, options: ChainOptions) => (await import("../rollup/leave.ts")).leave(id, options));
 }

@@ -5,7 +5,7 @@ import type { ActionName } from "../../sdk/modules/list.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { NetworkOptions } from "../field-options.ts";
 import { addCommand, describeSent, formatCost, printProgress, printResult } from "../output.ts";
-import { KEY_FILE, type KeyOptions, readSecret, SIGNER_MANIFEST, SIGNER_NODE } from "../signing-key.ts";
+import { type KeyOptions, SIGNER_MANIFEST, SIGNER_NODE, signingKeyOf, withSigningKey } from "../signing-key.ts";
 
 type Sent = { transactions: SentTransaction[] } & Record<string, unknown>;
 
@@ -31,9 +31,9 @@ export async function addTx(program: Command, isWanted: boolean): Promise<void> 
     const shape = action.input(anyAddress);
     const command = addCommand(tx, name, action.description, `tx ${name} ${exampleOf(shape)} --key-file wallet.key`)
       .option("--from <address>", "only prepare, for this sender, and print the unsigned transactions")
-      .option(...KEY_FILE)
       .option(...SIGNER_NODE)
       .option(...SIGNER_MANIFEST);
+    withSigningKey(command);
     if (action.sponsorable)
       command.addOption(new Option("--relay", "have the relayer pay, and wait for its job").conflicts("from"));
     const readFields = addFieldOptions(command, shape);
@@ -47,17 +47,17 @@ export async function addTx(program: Command, isWanted: boolean): Promise<void> 
 }
 
 async function run(name: ActionName, fields: Record<string, unknown>, options: Options): Promise<void> {
-  const { from, keyFile } = options;
+  const { from, keyFile, kmsKey } = options;
   if (from !== undefined) {
-    if (keyFile !== undefined)
-      throw failure("invalid_request", "give --from to prepare or --key-file to send, not both");
+    if ((keyFile ?? kmsKey) !== undefined)
+      throw failure("invalid_request", "give --from to prepare, or --key-file or --kms-key to send, not both");
     const client = (await import("../signer.ts")).clientAt(options, { isChecked: true });
     const prepared = await client.prepare(name, { ...fields, from } as never);
     return printResult(options, prepared, [stringifyJson(prepared, 2)]);
   }
 
-  const secret = readSecret(options, "give --from to prepare, or --key-file or PROOFRAIL_SECRET_KEY to send");
-  const { client, wallet } = await (await import("../signer.ts")).signerAt(options, secret);
+  const key = signingKeyOf(options, "--from to prepare, or else the key to sign with");
+  const { client, wallet } = await (await import("../signer.ts")).signerAt(options, key);
   const { transactions, ...result } = (await client.send(wallet, name, fields as never)) as Sent;
   printResult(options, { ...result, transactions }, [
     ...transactions.map(describeSent),
@@ -73,8 +73,7 @@ async function relay(
   isSigned: boolean,
 ): Promise<void> {
   const { clientAt, signerAt } = await import("../signer.ts");
-  const secret = isSigned && readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
-  const signer = secret ? await signerAt(options, secret) : undefined;
+  const signer = isSigned ? await signerAt(options, signingKeyOf(options)) : undefined;
   const client = signer?.client ?? clientAt(options);
   const request = signer ? await client.authorize(signer.wallet, name, fields as never) : fields;
   const job = await client.relay(name, request as never);

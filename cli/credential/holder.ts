@@ -20,13 +20,13 @@ import type { KeyOptions } from "../signing-key.ts";
 import { deskOf, readCredentialKey, type SignedOptions } from "./key.ts";
 
 export async function apply(templateId: string, options: SignedOptions & { claims?: string }): Promise<void> {
-  const [[desk, key], claims] = [deskOf(options), readJson("claims", options.claims ?? "{}") as Claims];
+  const [[desk, key], claims] = [await deskOf(options), readJson("claims", options.claims ?? "{}") as Claims];
   const application = await desk.apply(key, templateId, claims);
   printResult(options, application, [printable(`applicationId ${application.applicationId}`)]);
 }
 
 export async function download(applicationId: string, options: SignedOptions & { out: string }): Promise<void> {
-  const [desk, key] = deskOf(options);
+  const [desk, key] = await deskOf(options);
   const credential = await desk.download(key, applicationId);
   writeJsonFile(options.out, credential, 0o600);
   printResult(options, { credentialId: credential.id, path: options.out }, [`Wrote ${options.out}: ${credential.id}`]);
@@ -36,7 +36,7 @@ export async function share(
   applicationId: string,
   options: SignedOptions & { with: string; days: string; end?: boolean },
 ): Promise<void> {
-  const [[desk, key], fields] = [deskOf(options), { applicationId, verifier: options.with }];
+  const [[desk, key], fields] = [await deskOf(options), { applicationId, verifier: options.with }];
   const days = within("--days", () => parseFields(integerField("", 1, 3650), options.days));
   const sharing = await (options.end
     ? desk.send(key, "unshare", fields)
@@ -46,7 +46,7 @@ export async function share(
 }
 
 export async function erase(applicationId: string, options: SignedOptions): Promise<void> {
-  const [desk, key] = deskOf(options);
+  const [desk, key] = await deskOf(options);
   printResult(options, await desk.send(key, "erase", { applicationId }), ["It is erased."]);
 }
 
@@ -89,7 +89,10 @@ function askingOf({ network, requestId: request, account, challenge: path, domai
 
 export async function prove(path: string, options: ProveOptions): Promise<void> {
   const asking = askingOf(options);
-  const holding = { credential: readJsonFile(path, openCredential).credential, key: readCredentialKey(options.key) };
+  const holding = {
+    credential: readJsonFile(path, openCredential).credential,
+    key: await readCredentialKey(options.key, options),
+  };
   const { client } = await networkAt({ ...options, network: asking.network });
   const chain = await client.chain();
   printProgress(printable(`Proving that you hold a ${describeRequest(await asking.query(chain))}`));

@@ -9,13 +9,13 @@ import { parseFields } from "../../sdk/parsing/schema.ts";
 import { type NetworkOptions, readJson } from "../field-options.ts";
 import { describeSent, printResult } from "../output.ts";
 import { signerAt } from "../signer.ts";
-import { type KeyOptions, readSecret } from "../signing-key.ts";
+import { type KeyOptions, signingKeyOf } from "../signing-key.ts";
 import { deskOf, readCredentialKey, type SignedOptions } from "./key.ts";
 
 type WalletOptions = NetworkOptions & KeyOptions;
 
 const walletAt = (options: WalletOptions): ReturnType<typeof signerAt> =>
-  signerAt(options, readSecret(options, "give the issuer's wallet, with --key-file or PROOFRAIL_SECRET_KEY"));
+  signerAt(options, signingKeyOf(options, "the issuer's wallet"));
 
 function printSent(options: WalletOptions, transactions: SentTransaction[]): void {
   printResult(
@@ -31,7 +31,7 @@ function describe({ applicationId, templateId, status, holder, claims, serial }:
 }
 
 export async function register(options: WalletOptions & SignedOptions): Promise<void> {
-  const { registration } = readCredentialKey(options.key);
+  const { registration } = await readCredentialKey(options.key, options);
   const { client, wallet } = await walletAt(options);
   printSent(options, (await client.send(wallet, "credential/add-key", registration)).transactions);
 }
@@ -44,7 +44,7 @@ export async function revoke(serials: string[], options: WalletOptions): Promise
 }
 
 export async function define(path: string, options: SignedOptions): Promise<void> {
-  const [desk, key] = deskOf(options);
+  const [desk, key] = await deskOf(options);
   const published = await desk.define(
     key,
     readJsonFile(path, (json) => parseFields(templateSchema, json)),
@@ -53,7 +53,7 @@ export async function define(path: string, options: SignedOptions): Promise<void
 }
 
 export async function inbox(options: SignedOptions & { all?: boolean }): Promise<void> {
-  const [desk, key] = deskOf(options);
+  const [desk, key] = await deskOf(options);
   const items: Application[] = [];
   for (let cursor: string | null | undefined; cursor !== null; ) {
     const page = await desk.inbox(key, { status: options.all ? undefined : "pending", cursor });
@@ -64,12 +64,12 @@ export async function inbox(options: SignedOptions & { all?: boolean }): Promise
 }
 
 export async function issue(applicationId: string, options: SignedOptions & { claims?: string }): Promise<void> {
-  const [[desk, key], claims] = [deskOf(options), readJson("claims", options.claims ?? "{}") as Claims];
+  const [[desk, key], claims] = [await deskOf(options), readJson("claims", options.claims ?? "{}") as Claims];
   const issued = await desk.issue(key, applicationId, claims);
   printResult(options, issued, [describe(issued)]);
 }
 
 export async function reject(applicationId: string, options: SignedOptions & { reason: string }): Promise<void> {
-  const [desk, key] = deskOf(options);
+  const [desk, key] = await deskOf(options);
   printResult(options, await desk.send(key, "reject", { applicationId, reason: options.reason }), ["It is rejected."]);
 }

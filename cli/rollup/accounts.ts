@@ -13,16 +13,16 @@ import { rollupIdField } from "../../sdk/rollup/fields.ts";
 import { MAX_SNAPSHOT_BYTES, readSnapshot, SNAPSHOT_VERSION, type Snapshot } from "../../sdk/rollup/snapshot.ts";
 import { relayerAt } from "../field-options.ts";
 import { printProgress, printResult } from "../output.ts";
+import type { KeyOptions } from "../signing-key.ts";
 
 const MAX_ACCOUNTS = 2 ** 21;
 
-export interface ChainOptions {
+export interface ChainOptions extends KeyOptions {
   manifest: string;
   rpcUrl: string;
   snapshot?: string;
   fromRelayer?: string;
   save?: string;
-  keyFile?: string;
   freeze?: boolean;
   json?: boolean;
 }

@@ -10,7 +10,7 @@ import type { Member, Rollup } from "../../sdk/rollup/shapes.ts";
 import { fetchKeptBalance, fetchRollup } from "../../sdk/rollup/state.ts";
 import type { AccountTree } from "../../sdk/rollup/tree.ts";
 import { describeSent, printProgress, printResult } from "../output.ts";
-import { readSecret, walletOf } from "../signing-key.ts";
+import { signingKeyOf, walletOf } from "../signing-key.ts";
 import { type ChainOptions, openRollup } from "./accounts.ts";
 
 /** The wallet's balance under the rollup's root, with the tree if leaving takes one. */
@@ -22,8 +22,7 @@ interface Standing {
 
 export async function leave(id: string, options: ChainOptions): Promise<void> {
   const { manifest, rpcUrl, rollupId, start } = openRollup(id, options);
-  const secret = readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
-  const [chain, wallet] = [connect(manifest, rpcUrl), await walletOf(options, manifest, rpcUrl, secret)];
+  const [chain, wallet] = [connect(manifest, rpcUrl), await walletOf(manifest, rpcUrl, signingKeyOf(options))];
   const transactions: SentTransaction[] = [];
   async function send(action: "rollup/freeze" | "rollup/force-exit" | "rollup/claim"): Promise<void> {
     const prepared = await prepareAction(chain, action, { from: wallet.address, rollupId });

@@ -2,7 +2,7 @@ import { RollupAccount } from "../../sdk/rollup/account.ts";
 import type { NetworkOptions } from "../field-options.ts";
 import { describeSent, printProgress, printResult } from "../output.ts";
 import { signerAt } from "../signer.ts";
-import { type KeyOptions, readSecret } from "../signing-key.ts";
+import { type KeyOptions, signingKeyOf } from "../signing-key.ts";
 
 export interface PaymentOptions extends NetworkOptions, KeyOptions {
   amount: string;
@@ -22,8 +22,7 @@ export async function pay(
   options: PaymentOptions,
 ): Promise<void> {
   const { amount, to, fee, nonce, acceptUnfinalized, keyId, depth, maxEntryFee } = options;
-  const secret = readSecret(options, "give --key-file or PROOFRAIL_SECRET_KEY to sign");
-  const { client, wallet } = await signerAt(options, secret);
+  const { client, wallet } = await signerAt(options, signingKeyOf(options));
   const account = await RollupAccount.connect(client, wallet, rollupId, {
     acceptUnfinalized,
     keyId,

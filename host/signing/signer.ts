@@ -1,28 +1,36 @@
-import { decryptKeystoreJson, isKeystoreJson } from "ethers";
 import { FAMILIES } from "../../sdk/chains/families.ts";
 import type { Signer } from "../../sdk/chains/signer.ts";
+import { fromHex, keccak } from "../../sdk/crypto/bytes.ts";
 import type { Family } from "../../sdk/deployment/manifest.ts";
-import { failure, within } from "../../sdk/errors.ts";
-import { decodeText } from "../../sdk/parsing/text.ts";
-import { readFileUpTo } from "../files.ts";
+import { ignoring } from "../../sdk/errors.ts";
+import { openKmsSigner } from "./kms/signer.ts";
+import type { KeySource } from "./source.ts";
+import { naming, readStoredKey } from "./stored-key.ts";
 
-const MAX_KEY_FILE_BYTES = 2 ** 20;
-
-/** Its secret is read only when asked for, so a machine that does not send needs none. */
-export type KeySource = { secretKey(): string } | { file: string } | { keystore: string; password(): string };
+/** To try a key with. It is the hash of no EVM transaction or message, and too short for a Solana transaction. */
+export const PROBE: Uint8Array = fromHex(keccak(Buffer.from("proofrail/key-probe/v1")));
 
 export async function openSigner(family: Family, source: KeySource): Promise<Signer> {
-  const { keySigner, hasKeystores } = FAMILIES[family];
-  if ("secretKey" in source) return keySigner(source.secretKey());
-  const path = "file" in source ? source.file : source.keystore;
-  const bytes = readFileUpTo(path, MAX_KEY_FILE_BYTES);
-  const text = within(path, () => decodeText(bytes));
-  if ("file" in source) return within(path, () => keySigner(text));
+  if (typeof source === "object" && "kms" in source) return openKmsSigner(family, source.kms);
+  const { keySigner, secretKey } = FAMILIES[family];
+  return keySigner(secretKey((await readStoredKey(source, family)).seed));
+}
 
-  if (!hasKeystores || !isKeystoreJson(text))
-    throw failure("invalid_config", `${path}: expected an encrypted JSON keystore of version 3, for an EVM network`);
-  const { privateKey } = await decryptKeystoreJson(text, source.password()).catch(() => {
-    throw failure("invalid_config", `${path}: the password is wrong, or the keystore is damaged`);
-  });
-  return keySigner(privateKey);
+/** A key that a server signs with. */
+export interface ServerKey {
+  /** Missing until the service that holds the key has answered. */
+  signer?: Signer;
+  open(): Promise<Signer>;
+}
+
+/** A wrong key is refused at once. A service that is down is no reason not to start. @param place Its setting. */
+export async function openServerKey(place: string, family: Family, source: KeySource): Promise<ServerKey> {
+  const key: ServerKey = {
+    async open() {
+      key.signer ??= await openSigner(family, source).catch(naming(place));
+      return key.signer;
+    },
+  };
+  await key.open().catch(ignoring("signer_unavailable"));
+  return key;
 }

@@ -1,26 +1,21 @@
 import { capped, readMarket } from "../../host/signing/evm-fees.ts";
-import { type KeySource, openSigner } from "../../host/signing/signer.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { describeCoins } from "../../sdk/chains/families.ts";
 import { MAX_COMPUTE_UNITS, rentOf } from "../../sdk/chains/solana/prepare.ts";
 import { mostCost } from "../sender/solana/build.ts";
 import type { SenderConfig } from "../settings/network.ts";
-import { count, type Finding, lacking, limited, ok, runChecks, type Verdict } from "./finding.ts";
+import { count, lacking, limited, ok, type Verdict } from "./finding.ts";
 
 /** In bytes. More than the accounts that any sponsored action makes. */
 const NEW_ACCOUNTS = 1000;
 const AMPLE_JOBS = 20n;
 
-export async function examineFeeKeys(chain: Chain, sender: SenderConfig): Promise<Finding[]> {
-  const findings = sender.feeKeys.map((source, i) =>
-    runChecks(`${chain.deployment.name} sender.feeKeys.${i}`, { "fee balance": () => checkKey(chain, sender, source) }),
-  );
-  return (await Promise.all(findings)).flat();
-}
-
-async function checkKey(chain: Chain, { feeCap, maxGas }: SenderConfig, source: KeySource): Promise<Verdict> {
+export async function checkFeeBalance(
+  chain: Chain,
+  { feeCap, maxGas }: SenderConfig,
+  address: string,
+): Promise<Verdict> {
   const { family } = chain.deployment;
-  const { address } = await openSigner(family, source);
   const coins = (amount: bigint): string => describeCoins(family, amount);
   const { dearest, kept, baseFee } = await chain.match<Promise<Record<"dearest" | "kept" | "baseFee", bigint>>>({
     async evm(evm) {

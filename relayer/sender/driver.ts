@@ -1,10 +1,10 @@
 import type { Logger } from "pino";
-import type { Signer } from "../../sdk/chains/signer.ts";
 import type { TransactionStatus } from "../../sdk/chains/transactions.ts";
 import { type ErrorBody, failure, ProofrailError } from "../../sdk/errors.ts";
 import type { Ending } from "../jobs/records.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import type { Book, Send } from "./book.ts";
+import type { WatchedSigner } from "./watched-signer.ts";
 
 /** For how long a simulation is tried again when the node gives no verdict on it. */
 const UNCLEAR_MS = 600_000;
@@ -12,14 +12,14 @@ const PAUSE_MS = 2000;
 
 export type Outcome = Omit<Ending, "id">;
 
-/** Ends a batch, whose jobs then go alone: the key may afford some of them. */
+/** Ends a batch, whose jobs then go alone: the key may afford some of them, or another key can sign them. */
 export const UNAFFORDABLE: Outcome = {
   error: failure("insufficient_funds", "the fee key cannot pay for the whole batch").toJSON(),
   spent: 0n,
 };
 
 export interface DriverParts<State> {
-  signer: Signer;
+  signer: WatchedSigner;
   book: Book<State>;
   config: SenderConfig;
   log: Logger;

@@ -3,13 +3,13 @@ import { RpcError } from "../../sdk/chains/rpc.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
 import { LeaseLost } from "../database/lease.ts";
 import { Poller } from "../poller.ts";
-import type { SenderConfig } from "../settings/network.ts";
 import { type Book, LOOKS_A_LEASE } from "./book.ts";
-import type { Driver } from "./driver.ts";
+import type { Driver, DriverParts } from "./driver.ts";
+import type { WatchedSigner } from "./watched-signer.ts";
 
 /** With nothing to do: how often the database is asked for work, and the node for one of the network's keys' balances. */
 const IDLE_MS = { work: 500, balance: 30_000 };
-/** After this many leases of failed turns, the key is left to a relayer whose node may work. */
+/** After this many leases of failed turns, the key is left to a relayer whose node or signer may work. */
 const FAILING_LEASES = 2;
 const MAX_BACK_OFF_MS = 2000;
 
@@ -17,6 +17,7 @@ const MAX_BACK_OFF_MS = 2000;
 export class Lane {
   readonly #book: Book<unknown>;
   readonly #driver: Driver;
+  readonly #signer: WatchedSigner;
   readonly #log: Logger;
   readonly #leaseMs: number;
   readonly #lookMs: number;
@@ -30,7 +31,8 @@ export class Lane {
   #isDraining = false;
   #reported: { balance?: bigint; reason?: string; term?: number } = {};
 
-  constructor(book: Book<unknown>, driver: Driver, config: SenderConfig, log: Logger) {
+  constructor(driver: Driver, { book, signer, config, log }: DriverParts<unknown>) {
+    this.#signer = signer;
     this.#book = book;
     this.#driver = driver;
     this.#log = log;
@@ -82,7 +84,10 @@ export class Lane {
     try {
       if (!hasWork && (await this.#isUnchanged(term))) return false;
       this.#book.begin(term);
+      await this.#signer.retry();
       const { balance, reason, hasMoved } = await this.#driver.turn(!this.#isDraining);
+      // After the turn, which has followed and sent again what was signed before.
+      if (this.#signer.fault) throw this.#signer.fault;
       [this.#turnAt, this.#failingSince] = [Date.now(), undefined];
       await this.#report({ balance, reason, term });
       return hasMoved;
@@ -106,8 +111,8 @@ export class Lane {
     if (!isKnown && this.#failingSince === undefined) this.#log.error({ err: error }, "the sender failed");
     this.#failingSince ??= Date.now();
     const failingMs = Date.now() - this.#failingSince;
-    // One failed call is no news.
-    if (failingMs > this.#leaseMs / 2)
+    // One failed call is no news, but a signer has made several.
+    if (failingMs > this.#leaseMs / 2 || error === this.#signer.fault)
       await this.#report({ reason: isKnown ? error.message : "a fault; the log has it", term });
     if (failingMs < FAILING_LEASES * this.#leaseMs) return;
     [this.#term, this.#failingSince, this.#restUntil] = [undefined, undefined, Date.now() + this.#leaseMs / 2];

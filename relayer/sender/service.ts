@@ -1,9 +1,10 @@
-import { openSigner } from "../../host/signing/signer.ts";
+import { openServerKey, type ServerKey } from "../../host/signing/signer.ts";
 import type { Signer } from "../../sdk/chains/signer.ts";
-import { failure, ProofrailError, placed } from "../../sdk/errors.ts";
+import { failure, ProofrailError } from "../../sdk/errors.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Network } from "../network.ts";
-import type { Service } from "../service.ts";
+import { Poller } from "../poller.ts";
+import type { HealthPart, Service } from "../service.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { Book, relayQueue } from "./book.ts";
 import type { Driver, DriverParts } from "./driver.ts";
@@ -11,54 +12,95 @@ import { EvmDriver } from "./evm/driver.ts";
 import { Lane } from "./lane.ts";
 import { monitorFeeKeys } from "./monitor.ts";
 import { SolanaDriver } from "./solana/driver.ts";
+import { WatchedSigner } from "./watched-signer.ts";
+
+const REOPEN_MS = 2000;
 
 type Sponsored = Network & { sender: SenderConfig };
 
+interface FeeKey {
+  network: Sponsored;
+  /** Its setting. */
+  place: string;
+  key: ServerKey;
+  lane?: Lane;
+  /** Why it has no lane yet. */
+  lack?: string;
+}
+
 /** A lane for each fee key, in the sender's role. In the API's, only the queues and the report on the keys. */
 export const senderService: Service = async (context) => {
-  const { config, networks, queue } = context;
+  const { config, networks, queue, log } = context;
   const sponsored = [...networks.values()].filter((it): it is Sponsored => it.sender !== undefined);
   if (sponsored.length === 0) return {};
-  const lanes: Lane[] = [];
-  for (const network of sponsored) {
-    const name = relayQueue(network.manifest.name);
-    await queue.provide(name);
-    for (const signer of config.roles.includes("sender") ? await openSigners(network) : []) {
-      const lane = laneOf(context, network, signer);
-      queue.onAnnounced(name, () => lane.wake());
-      lanes.push(lane);
-    }
+  for (const { manifest } of sponsored) await queue.provide(relayQueue(manifest.name));
+  const feeKeys = await Promise.all(config.roles.includes("sender") ? sponsored.flatMap(openFeeKeys) : []);
+  const reopening = new Poller(REOPEN_MS);
+
+  async function start(feeKey: FeeKey): Promise<void> {
+    const { network, place, key } = feeKey;
+    const signer = await key.open();
+    if (reopening.signal.aborted) return;
+    const others = feeKeys.filter((it) => it.network === network && it.lane).map((it) => it.key.signer);
+    if ([network.faucet, ...others].some((other) => other?.address === signer.address))
+      throw failure("invalid_config", `${place}: ${signer.address} is already a fee key or the faucet's`);
+    const lane = laneOf(context, network, signer);
+    feeKey.lane = lane;
+    await lane.start().catch((error) => {
+      feeKey.lane = undefined;
+      throw error;
+    });
+    queue.onAnnounced(relayQueue(network.manifest.name), () => lane.wake());
   }
-  const stop = (): Promise<unknown> => Promise.all(lanes.map((lane) => lane.stop(config.drainSeconds * 1000)));
-  for (const lane of lanes) await lane.start().catch((error) => stop().finally(() => Promise.reject(error)));
-  const health = monitorFeeKeys(
+  async function startLate(feeKey: FeeKey): Promise<void> {
+    await start(feeKey).catch((error) => {
+      const lack = error instanceof ProofrailError ? error.message : `${feeKey.place}: a fault; the log has it`;
+      if (lack !== feeKey.lack) log.warn({ err: error }, "a fee key cannot be used yet");
+      feeKey.lack = lack;
+    });
+  }
+  async function stop(): Promise<void> {
+    await reopening.stop();
+    await Promise.all(feeKeys.map(({ lane }) => lane?.stop(config.drainSeconds * 1000)));
+  }
+  const unstarted = (): FeeKey[] => feeKeys.filter(({ lane }) => !lane);
+
+  for (const feeKey of feeKeys.filter(({ key }) => key.signer))
+    await start(feeKey).catch((error) => stop().finally(() => Promise.reject(error)));
+  if (unstarted().length > 0)
+    reopening.start(
+      () => Promise.all(unstarted().map(startLate)).then(() => false),
+      (err) => log.error({ err }, "the sender failed"),
+    );
+
+  const monitor = monitorFeeKeys(
     context,
     sponsored.map(({ manifest }) => manifest.name),
   );
+  async function health(): Promise<HealthPart> {
+    const part = await monitor();
+    const lacks = unstarted().map(({ place, lack }) => lack ?? `${place}: its service has not answered`);
+    if (lacks.length === 0) return part;
+    return { ...part, status: "degraded", reason: [...lacks, ...(part.reason ? [part.reason] : [])].join("; ") };
+  }
   return { health: async () => ({ sender: await health() }), stop };
 };
 
-async function openSigners({ manifest, sender, faucet }: Sponsored): Promise<Signer[]> {
-  const signers: Signer[] = [];
-  for (const [i, source] of sender.feeKeys.entries()) {
-    const place = `${manifest.name}: sender.feeKeys.${i}`;
-    const signer = await openSigner(manifest.family, source).catch((error) => {
-      throw error instanceof ProofrailError ? placed(place, error) : error;
-    });
-    if ([faucet, ...signers].some((other) => other?.address === signer.address))
-      throw failure("invalid_config", `${place}: ${signer.address} is already a fee key or the faucet's`);
-    signers.push(signer);
-  }
-  return signers;
+function openFeeKeys(network: Sponsored): Promise<FeeKey>[] {
+  const { name, family } = network.manifest;
+  return network.sender.feeKeys.map(async (source, i) => {
+    const place = `${name}: sender.feeKeys.${i}`;
+    return { network, place, key: await openServerKey(place, family, source) };
+  });
 }
 
 function laneOf(context: RelayerContext, { chain, manifest, sender: config }: Sponsored, signer: Signer): Lane {
   const log = context.log.child({ network: manifest.name, feeKey: signer.address });
   const book = new Book<never>(context, manifest.name, signer.address, config.leaseSeconds);
-  const parts: DriverParts<never> = { signer, book, config, log };
+  const parts: DriverParts<never> = { signer: new WatchedSigner(signer), book, config, log };
   const driver = chain.match<Driver>({
     evm: (evm) => new EvmDriver(evm, parts),
     solana: (solana) => new SolanaDriver(solana, parts),
   });
-  return new Lane(book, driver, config, log);
+  return new Lane(driver, parts);
 }

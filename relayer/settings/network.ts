@@ -1,36 +1,16 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
 import { readJsonFile } from "../../host/files.ts";
-import {
-  choice,
-  type Environment,
-  httpUrl,
-  integer,
-  readSecret,
-  seconds,
-  secretField,
-} from "../../host/setting-fields.ts";
-import type { KeySource } from "../../host/signing/signer.ts";
+import { choice, type Environment, httpUrl, integer, seconds, secretField } from "../../host/setting-fields.ts";
+import { keySetting } from "../../host/signing/key-setting.ts";
 import { type KeptKey, type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
-import { failure } from "../../sdk/errors.ts";
-import { isRecord } from "../../sdk/parsing/json.ts";
 import { parsedBy } from "../../sdk/parsing/schema.ts";
 import { amountField } from "../../sdk/tokens/amount.ts";
 import { MAX_BATCH } from "../../sdk/verifier/errors.ts";
 
 export function senderSchema(folder: string, environment: Environment) {
-  const keySource = parsedBy((value): KeySource => {
-    if (typeof value === "string") return { secretKey: () => readSecret(value, environment) };
-    const { file, keystore, password, ...rest } = isRecord(value) ? value : ({} as Record<string, unknown>);
-    if (Object.keys(rest).length === 0) {
-      if (typeof file === "string" && !keystore && !password) return { file: resolve(folder, file) };
-      if (typeof keystore === "string" && typeof password === "string" && !file)
-        return { keystore: resolve(folder, keystore), password: () => readSecret(password, environment) };
-    }
-    throw failure("invalid_config", 'expected "env:NAME", { "file" }, or { "keystore", "password" }');
-  }, {});
   return z.strictObject({
-    feeKeys: z.array(keySource).min(1).max(64),
+    feeKeys: z.array(keySetting(folder, environment)).min(1).max(64),
     /** Wei a gas on EVM; on Solana, micro-lamports a compute unit. */
     feeCap: amountField("The highest price"),
     dailyBudget: amountField("For all callers together"),
@@ -70,7 +50,7 @@ export function networkSchema(folder: string, environment: Environment) {
       stallSeconds: seconds(600, 0.1, 31_536_000),
       faucet: z
         .strictObject({
-          secretKey: secretField(environment),
+          secretKey: keySetting(folder, environment),
           amount: amountField("Of the native coin"),
           /** One that the faucet's key may mint. */
           testToken: z.strictObject({ address: z.string(), amount: amountField("Of the token") }).optional(),

@@ -30,7 +30,7 @@ export async function gather(
   ballot: Ballot,
   check: (step: ProvedStep) => Promise<CheckedStep>,
 ): Promise<Quorum> {
-  const [{ chain, track, step }, { key }] = [ballot, context.config.validator];
+  const { chain, track, step, signer } = ballot;
   const now = await chain.now();
   const isLive = ({ deadline = 0 }: Claim): boolean => deadline >= now + LEAST_TIME_LEFT;
   const quorumOf = ({ step, deadline, signed }: Round): Quorum | undefined =>
@@ -58,12 +58,12 @@ export async function gather(
     tried.push(other);
     // With no later deadline, which would prolong a split.
     const deadline = Math.min(claim.deadline as number, voteDeadline(now));
-    return quorumOf(await ask({ chain, track, step: other, signatures: [] }, deadline));
+    return quorumOf(await ask({ chain, track, step: other, signer, signatures: [] }, deadline));
   }
 
   // First, since asking for the ballot's step would bind to it the peers that this one needs.
-  const mayNeedPeers = ballot.signatures.length < track.threshold && isValidatorOf(track, key);
-  const own = mayNeedPeers ? await heldVote(context.database, key, step, track.epoch) : undefined;
+  const mayNeedPeers = ballot.signatures.length < track.threshold && isValidatorOf(track, signer);
+  const own = mayNeedPeers ? await heldVote(context.database, signer.address, step, track.epoch) : undefined;
   let quorum = own && (await finish(own));
   if (quorum) return quorum;
 

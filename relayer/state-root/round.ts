@@ -1,6 +1,7 @@
 // One asking of the validators, for one step and one deadline.
 import { z } from "zod";
 import type { Chain } from "../../sdk/chains/chain.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
 import { Service } from "../../sdk/client/service.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
@@ -18,6 +19,8 @@ export interface Ballot {
   chain: Chain;
   track: Track;
   step: CheckedStep;
+  /** This relayer's, if it is a validator. */
+  signer?: Signer;
   /** The caller's own, with their deadline. */
   signatures: Hex[];
   deadline?: number;
@@ -38,7 +41,7 @@ export interface Round {
 
 /** Ends as soon as it has a quorum. No peer is believed: each signature is checked. */
 export async function poll({ config, database }: Context, ballot: Ballot, deadline: number): Promise<Round> {
-  const [{ chain, track, step }, { key, peers, timeoutSeconds }] = [ballot, config.validator];
+  const [{ chain, track, step, signer: key }, { peers, timeoutSeconds }] = [ballot, config.validator];
   const vote = { ...step, epoch: track.epoch, deadline };
   const [message, request] = [commitMessage(chain.deployment, vote), { ...writeStep(step), deadline }];
   const [signed, refusals] = [new Map<string, Hex>(), [] as Round["refusals"]];

@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { failure } from "../../sdk/errors.ts";
+import type { ServerKey } from "../../host/signing/signer.ts";
+import { failure, ignoring } from "../../sdk/errors.ts";
 import { refusal } from "../../sdk/modules/module.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import { jobSchema } from "../../sdk/relay/jobs.ts";
 import { effect } from "../../sdk/state-root/actions/commit.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
 import { commitRequestSchema, signRequestSchema, trackIdField } from "../../sdk/state-root/fields.ts";
-import { validatorAddress } from "../../sdk/state-root/messages.ts";
 import { checkTakesVotes, fetchTrack } from "../../sdk/state-root/state.ts";
 import { requireScope } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
@@ -28,8 +28,7 @@ function signedFields({ step, deadline, signatures }: Quorum): object {
   return { trackId: step.trackId, ...fields, deadline, signatures };
 }
 
-export function stateRootRoutes(context: RelayerContext): Route[] {
-  const { key } = context.config.validator;
+export function stateRootRoutes(context: RelayerContext, key?: ServerKey): Route[] {
   const shared = { method: "post", tag: "state-root", pathFields } as const;
   return [
     {
@@ -39,7 +38,7 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
       tag: "state-root",
       summary: "The address under which this relayer validates, to put in a track",
       output: z.object({ address: z.string().nullable() }),
-      handle: () => ({ address: key === undefined ? null : validatorAddress(key) }),
+      handle: async () => ({ address: (await key?.open())?.address ?? null }),
     },
     {
       ...shared,
@@ -55,12 +54,13 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
         const { chain } = findNetwork(context.networks, network);
         const { deadline, ...proved } = await offThread(context, caller, readSignTask, body);
         const track = await fetchTrack(chain, parseFields(pathFields, params).trackId);
-        if (!isValidatorOf(track, key)) throw refusal(errors, "not_validating");
+        const signer = await key?.open();
+        if (!isValidatorOf(track, signer)) throw refusal(errors, "not_validating");
         await checkTakesVotes(chain, track.trackId);
         const step = await offThread(context, caller, checkStepTask, { network, track, step: proved });
         const vote = { ...step, epoch: track.epoch, deadline };
-        const signature = await castVote(context.database, chain, key, vote);
-        return { validator: validatorAddress(key), signature };
+        const signature = await castVote(context.database, chain, signer, vote);
+        return { validator: signer.address, signature };
       },
     },
     {
@@ -96,7 +96,9 @@ export function stateRootRoutes(context: RelayerContext): Route[] {
             const step = await check({ ...given, sequence });
             if (track.rule === "proof") return byProof(name, { trackId, ...writeStep(step) });
             await checkTakesVotes(chain, trackId);
-            const quorum = await gather(context, { chain, track, step, signatures, deadline }, check);
+            // The peers may make a quorum without it.
+            const signer = await key?.open().catch(ignoring("signer_unavailable"));
+            const quorum = await gather(context, { chain, track, step, signer, signatures, deadline }, check);
             if (quorum.step === step) return byProof(name, signedFields(quorum));
             other = quorum;
             throw refusal(errors, "other_step_sent");

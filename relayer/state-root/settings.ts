@@ -1,20 +1,14 @@
 import { z } from "zod";
 import { httpUrl, seconds, secretField } from "../../host/setting-fields.ts";
-import { parsedBy } from "../../sdk/parsing/schema.ts";
-import { validatorAddress } from "../../sdk/state-root/messages.ts";
+import { keySetting } from "../../host/signing/key-setting.ts";
 import type { SettingsOf, SettingsSource } from "../settings/core.ts";
 
-function readValidatorKey(value: unknown): string {
-  validatorAddress(value as string);
-  return value as string;
-}
-
-export function stateRootSettings({ environment }: SettingsSource) {
+export function stateRootSettings({ folder, environment }: SettingsSource) {
   const secret = secretField(environment);
   return {
     validator: z
       .strictObject({
-        key: secret.pipe(parsedBy<string, string>(readValidatorKey, {})).optional(),
+        key: keySetting(folder, environment).optional(),
         peers: z
           .array(z.strictObject({ url: httpUrl, apiKey: secret.optional() }))
           .max(20)

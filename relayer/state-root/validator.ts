@@ -1,6 +1,7 @@
 // What a relayer checks for itself before it signs or sends a step.
 import type { z } from "zod";
 import type { Chain } from "../../sdk/chains/chain.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { writeProof } from "../../sdk/groth16/proof.ts";
@@ -8,7 +9,7 @@ import { verifyProof } from "../../sdk/groth16/verify.ts";
 import { refusal } from "../../sdk/modules/module.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
 import type { signRequestSchema } from "../../sdk/state-root/fields.ts";
-import { type Step, trackDomain, validatorAddress } from "../../sdk/state-root/messages.ts";
+import { type Step, trackDomain } from "../../sdk/state-root/messages.ts";
 import type { Track } from "../../sdk/state-root/state.ts";
 import { fetchKey } from "../../sdk/verifier/state.ts";
 
@@ -45,6 +46,6 @@ export function writeStep({ sequence, newRoot, data, proof }: ProvedStep): Writt
   return { sequence, newRoot: `${newRoot}`, data: `${data}`, proof: writeProof(proof) };
 }
 
-export function isValidatorOf({ validators }: Track, secretKey: string | undefined): secretKey is string {
-  return secretKey !== undefined && validators.includes(validatorAddress(secretKey));
+export function isValidatorOf({ validators }: Track, signer: Signer | undefined): signer is Signer {
+  return signer !== undefined && validators.includes(signer.address);
 }

@@ -1,9 +1,10 @@
 // A validator never has two votes for one sequence number that could both count.
 import type { Chain } from "../../sdk/chains/chain.ts";
-import type { Hex } from "../../sdk/crypto/bytes.ts";
+import type { Signer } from "../../sdk/chains/signer.ts";
+import { fromHex, type Hex, toHex } from "../../sdk/crypto/bytes.ts";
 import { refusal } from "../../sdk/modules/module.ts";
 import { errors } from "../../sdk/state-root/errors.ts";
-import { commitMessage, signAsValidator, type Term, validatorAddress } from "../../sdk/state-root/messages.ts";
+import { commitMessage, type Term, validatorDigest } from "../../sdk/state-root/messages.ts";
 import type { Database } from "../database/database.ts";
 import { uncommittedUntil } from "./finalized-time.ts";
 import { type CheckedStep, type WrittenStep, writeStep } from "./validator.ts";
@@ -34,26 +35,26 @@ export interface Obstacle {
 }
 
 /** The vote is stored before it is signed, so no crash and no second relayer can lead to another. */
-export async function castVote(database: Database, chain: Chain, secretKey: string, vote: Vote): Promise<Hex> {
+export async function castVote(database: Database, chain: Chain, signer: Signer, vote: Vote): Promise<Hex> {
   const now = await chain.now();
   if (vote.deadline <= now) throw refusal(errors, "vote_expired");
   if (vote.deadline > now + MAX_LIFETIME) throw refusal(errors, "deadline_too_far", { latest: now + MAX_LIFETIME });
-  const [validator, until] = [validatorAddress(secretKey), Math.max(vote.deadline, now + LEAST_HOLD)];
+  const [validator, until] = [signer.address, Math.max(vote.deadline, now + LEAST_HOLD)];
   const obstacle =
     (await store(database, validator, vote, until, 0)) &&
     (await store(database, validator, vote, until, await uncommittedUntil(chain, vote.trackId, vote.sequence)));
   if (obstacle) throw refusal(errors, "already_signed", obstacle);
-  return signAsValidator(secretKey, commitMessage(chain.deployment, vote));
+  return toHex(await signer.sign(fromHex(validatorDigest(commitMessage(chain.deployment, vote)))));
 }
 
 /** This key's newest vote with the step's number, which may have expired. It changes nothing. */
 export async function heldVote(
   database: Database,
-  secretKey: string,
+  validator: string,
   step: CheckedStep,
   epoch: number,
 ): Promise<Obstacle | undefined> {
-  const place = [validatorAddress(secretKey), step.trackId, step.sequence, epoch];
+  const place = [validator, step.trackId, step.sequence, epoch];
   const [held] = await database.query<Held>(`select ${COLUMNS} from root_votes where ${OF_VOTE}`, place);
   return held && obstacleTo(step, held);
 }

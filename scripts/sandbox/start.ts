@@ -5,6 +5,8 @@ import { join } from "node:path";
 import { generate } from "selfsigned";
 import { writeJsonFile } from "../../host/files.ts";
 import { listen } from "../../host/http/listener.ts";
+import { inFile, usualPassword } from "../../host/signing/source.ts";
+import { readStoredKey } from "../../host/signing/stored-key.ts";
 import { attestorApp } from "../../relayer/attestor/app.ts";
 import { Attestor } from "../../relayer/attestor/attestor.ts";
 import { provideAttestorKey } from "../../relayer/attestor/key-file.ts";
@@ -36,7 +38,9 @@ export function loopbackCertificate(): Promise<{ cert: string; private: string }
  * @param onStarted Gets what stops each part.
  */
 export async function startSandbox(dataDir: string, onStarted: (stop: () => Promise<void>) => void): Promise<Sandbox> {
-  const { secret } = provideAttestorKey(join(dataDir, "sandbox", "attestor-key.json"));
+  const keyPath = join(dataDir, "sandbox", "attestor-key.json");
+  provideAttestorKey(keyPath);
+  const { seed: secret } = await readStoredKey({ key: inFile(keyPath), password: usualPassword({}) }, "attestor");
   const [bank, { cert, private: key }] = [sandboxBank(), await loopbackCertificate()];
   const api = createServer({ cert, key }, bank).listen(0, HOST);
   await once(api, "listening");

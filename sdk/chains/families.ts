@@ -29,8 +29,6 @@ export interface FamilyTraits {
   /** A secret key as wallets import it, from 32 bytes. */
   secretKey(seed: Uint8Array): string;
   keySigner(secretKey: string): Signer;
-  /** Whether its tools keep keys in encrypted JSON keystores. */
-  hasKeystores: boolean;
 }
 
 export const FAMILIES: Readonly<Record<Family, FamilyTraits>> = {
@@ -45,7 +43,6 @@ export const FAMILIES: Readonly<Record<Family, FamilyTraits>> = {
     wordOf: BigInt,
     secretKey: toHex,
     keySigner: evmKeySigner,
-    hasKeystores: true,
   },
   solana: {
     title: "Solana",
@@ -59,7 +56,6 @@ export const FAMILIES: Readonly<Record<Family, FamilyTraits>> = {
     wordOf: (address) => BigInt(toHex(new PublicKey(address).toBytes())),
     secretKey: (seed) => bs58.encode(Keypair.fromSeed(seed).secretKey),
     keySigner: solanaKeySigner,
-    hasKeystores: false,
   },
 };
 

@@ -67,9 +67,13 @@ function message(deployment: Deployment, purpose: string, rest: Uint8Array): Hex
   return keccak(utf8ToBytes(`proofrail/state-root/${purpose}/v2`), moduleWords(deployment, "state-root"), rest);
 }
 
+export function validatorDigest(message: Hex): Hex {
+  return hashMessage(fromHex(message)) as Hex;
+}
+
 /** What an Ethereum wallet's `signMessage` gives for the message's 32 bytes. */
 export function signAsValidator(secretKey: string, message: Hex): Hex {
-  return signingKey(secretKey).sign(hashMessage(fromHex(message))).serialized as Hex;
+  return signingKey(secretKey).sign(validatorDigest(message)).serialized as Hex;
 }
 
 export function validatorAddress(secretKey: string): string {
@@ -79,7 +83,7 @@ export function validatorAddress(secretKey: string): string {
 /** Nothing for a signature that the contracts would call malformed. */
 export function signerOf(message: Hex, signature: Hex): string | undefined {
   try {
-    return /1[bc]$/i.test(signature) ? recoverAddress(hashMessage(fromHex(message)), signature) : undefined;
+    return /1[bc]$/i.test(signature) ? recoverAddress(validatorDigest(message), signature) : undefined;
   } catch {
     return undefined;
   }

@@ -4,6 +4,7 @@ import { signEvm } from "../../../host/signing/sign.ts";
 import type { EvmChain } from "../../../sdk/chains/evm/chain.ts";
 import { explain } from "../../../sdk/chains/evm/explain.ts";
 import { RpcError } from "../../../sdk/chains/rpc.ts";
+import { ignoring } from "../../../sdk/errors.ts";
 import { Gatherer } from "../batch/gatherer.ts";
 import { Changes, type Send } from "../book.ts";
 import { type Driver, type DriverParts, Paused, type Turn, tooLittle, UNAFFORDABLE, verdictOf } from "../driver.ts";
@@ -139,7 +140,9 @@ export class EvmDriver implements Driver {
             : `its next transaction is not mined, and its fees are at the cap of ${config.feeCap}`;
         continue;
       }
-      waiting[i] = { ...send, state: await this.#sign(send.state, nonce, next, view, isRefused) };
+      const state = await this.#sign(send.state, nonce, next, view, isRefused).catch(ignoring("signer_unavailable"));
+      if (!state) continue;
+      waiting[i] = { ...send, state };
       changes.save.push(waiting[i]);
       log.info(
         { job: send.job, nonce, maxFeePerGas: `${next.maxFeePerGas}`, isBlank: isRefused },
@@ -151,14 +154,14 @@ export class EvmDriver implements Driver {
   }
 
   async #signMore(sends: EvmSend[], waiting: EvmSend[], view: View): Promise<{ fresh: EvmSend[]; reason?: string }> {
-    const { book, config } = this.#parts;
+    const { signer, book, config } = this.#parts;
     if (view.baseFee > config.feeCap)
       return { fresh: [], reason: `the base fee, ${view.baseFee}, is above the cap of ${config.feeCap}` };
     const [fees, room] = [capped(view.fees, config.feeCap), Math.max(0, config.maxInFlight - waiting.length)];
     let spare = waiting.reduce((left, it) => left - costOf(it.state, feesOf(signedOf(it))), view.balance);
     const held = this.#paused.leaveOut(sends.filter(({ nonce }) => nonce === null));
     const affordable = Number(spare / (this.#gasWanted * fees.maxFeePerGas + 1n));
-    const more = await book.take(Math.min(room, affordable) - held.length);
+    const more = await book.take(signer.fault ? 0 : Math.min(room, affordable) - held.length);
     const taken = await this.#gatherer.gather([...held, ...more], room);
     const failures = await Promise.all(taken.map((send) => this.#simulate(send)));
 
@@ -170,16 +173,20 @@ export class EvmDriver implements Driver {
         const outcome = error && (await this.#twins.outcomeOf(send.state, { error, spent: 0n }, view));
         if (outcome) changes.close(send, outcome);
         else this.#paused.add(send);
-      } else if (cost > spare && send.state.isBatch) {
-        changes.close(send, UNAFFORDABLE);
-      } else if (cost > spare) {
-        this.#gasWanted = cost / (fees.maxFeePerGas || 1n) + 1n;
-        changes.giveBack.push(send);
-      } else {
-        const nonce = view.mined + waiting.length + fresh.length;
-        fresh.push({ ...send, nonce, state: await this.#sign(send.state, nonce, fees, view) });
+        continue;
+      }
+      const nonce = view.mined + waiting.length + fresh.length;
+      const state =
+        cost <= spare && (await this.#sign(send.state, nonce, fees, view).catch(ignoring("signer_unavailable")));
+      if (state) {
+        fresh.push({ ...send, nonce, state });
         changes.start.push(send.job as string);
         spare -= cost;
+      } else if (send.state.isBatch) {
+        changes.close(send, UNAFFORDABLE);
+      } else {
+        this.#gasWanted = cost / (fees.maxFeePerGas || 1n) + 1n;
+        changes.giveBack.push(send);
       }
     }
     changes.save.push(...fresh);

@@ -67,7 +67,7 @@ export class SolanaDriver implements Driver {
     const affordable = Number(spare / this.#wanted);
     // Before any job is taken: one that this key cannot sign for must stay free for the others.
     const slot = await chain.head();
-    const more = await book.take(Math.min(room, affordable) - held.length);
+    const more = await book.take(signer.fault ? 0 : Math.min(room, affordable) - held.length);
     const taken = [...cosigned, ...(await this.#gatherer.gather([...held, ...more], room))];
     const { fresh, isShort } = await this.#signAll(taken, spare, final, slot);
     await this.#broadcast([...unseen, ...fresh]);
@@ -91,12 +91,14 @@ export class SolanaDriver implements Driver {
       for (const [i, send] of sends.entries()) {
         const [outcome, { state }] = [outcomes[i] as PromiseSettledResult<SolanaState>, send];
         const cost = BigInt(state.cost);
+        const fault = outcome.status === "rejected" ? outcome.reason.code : undefined;
+        const isUnable = cost > spare || fault === "signer_unavailable";
         if ("cosigned" in state && final.blockHeight > state.cosigned.lastValidBlockHeight) {
           changes.close(send, { error: expired().toJSON(), spent: 0n });
-        } else if (cost > spare && "batch" in state && state.batch.spent === "0" && !state.batch.failure) {
+        } else if (isUnable && "batch" in state && state.batch.spent === "0" && !state.batch.failure) {
           changes.close(send, UNAFFORDABLE);
           // One that has begun goes on: it has paid a part of its cost, and its simulation checks the rest.
-        } else if (cost > spare && !("batch" in state)) {
+        } else if (isUnable && !("batch" in state)) {
           isShort = true;
           if ("cosigned" in state) continue;
           this.#wanted = cost;
@@ -105,7 +107,7 @@ export class SolanaDriver implements Driver {
           changes.save.push({ ...send, state: outcome.value });
           changes.start.push(send.job as string);
           spare -= cost;
-        } else if (outcome.reason.code !== "node_unavailable") {
+        } else if (fault !== "node_unavailable" && fault !== "signer_unavailable") {
           const error = verdictOf(outcome.reason, send);
           if (error) conclude(this.#parts, changes, send, { error, spent: 0n });
           else this.#paused.add(send);

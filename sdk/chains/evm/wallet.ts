@@ -70,10 +70,14 @@ function callOf(prepared: PreparedTransaction): Omit<PreparedEvm, "summary"> {
   return { to, data, value, chainId, gasLimit };
 }
 
-export function evmSigner(privateKey: string, rpcUrl: string, chainId: string): EthersWallet {
+export function evmProvider(rpcUrl: string, chainId: string): JsonRpcProvider {
   // ethers' cache would hand out one nonce twice on a chain that mines at once.
   const options = { staticNetwork: true, cacheTimeout: -1, batchMaxCount: 1 };
-  const provider = new JsonRpcProvider(rpcUrl, BigInt(chainId), options);
+  return new JsonRpcProvider(rpcUrl, BigInt(chainId), options);
+}
+
+export function evmSigner(privateKey: string, rpcUrl: string, chainId: string): EthersWallet {
+  const provider = evmProvider(rpcUrl, chainId);
   try {
     return new EthersWallet(privateKey.trim(), provider);
   } catch {
