@@ -26,7 +26,7 @@ export function addCeremony(program: Command): void {
   step(
     "contribute",
     "Verify the key so far, add a secret from this machine, and print the hash to publish",
-    "--name Alice --ptau powersOfTau28_hez_final_11.ptau",
+    "--name Alice --ptau ppot_0080_10.ptau",
   )
     .option("--name <name>", "stored in the key, for everyone to read; at most 64 characters")
     .option("--skip-verification", "unsafe: whoever had the folder before could forge proofs despite your contribution")
@@ -44,7 +44,7 @@ export function addCeremony(program: Command): void {
   step(
     "verify",
     "Check a ceremony and list its contributions: exit 0 if valid, 1 if not, 2 for unusable input",
-    "--ptau powersOfTau28_hez_final_11.ptau --circuit circuits/threshold.circom",
+    "--ptau ppot_0080_10.ptau --circuit circuits/threshold.circom",
   ).action(runVerify);
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { CircuitDescription } from "../../sdk/proving/manifest.ts";
-import { powerNeeded, publishedName } from "../../toolchain/ceremony/ptau/published.ts";
+import { powerNeeded, publishedFor } from "../../toolchain/ceremony/ptau/published.ts";
 import { describeContribution, describeNextSteps, describePtau } from "../ceremony-lines.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { repeated } from "../repeated.ts";
@@ -36,7 +36,7 @@ async function makeSolo(circuit: string, options: Options): Promise<void> {
   const { fields, line } = summarize(manifest, options.out);
   const solo = [
     "This is a solo key: whoever relies on it trusts this machine. Use it locally and on testnets.",
-    `A ceremony needs Powers of Tau of power ${fields.powerNeeded}: add --ptau ${publishedName(fields.powerNeeded)}`,
+    `A ceremony needs Powers of Tau of power ${fields.powerNeeded}: add --ptau ${publishedFor(fields.powerNeeded)}`,
   ];
   printResult(options, { ...fields, setup, keyId }, [
     line,

@@ -32,6 +32,8 @@ export type CircuitSources = Readonly<Record<string, string>>;
 export interface GivenKey extends CircuitFiles {
   /** The folder that it came from. */
   origin: string;
+  /** The published Powers of Tau file that its ceremony was verified against. */
+  publishedPtau?: string;
   r1cs: Uint8Array;
 }
 

@@ -49,12 +49,14 @@ export async function readGivenKeys(
     if (description.constraintsHash !== manifest.constraintsHash) {
       throw failure("invalid_circuit", `${origin}: is for other constraints than those of ${source}`);
     }
+    let publishedPtau: string | undefined;
     if (manifest.setup === "ceremony") {
       // Without `circuit`, which would compare the witness generator too: the one deployed is this machine's.
-      const { valid, reason } = await verifyCeremony(origin, { ptau, onProgress }).finally(releaseProver);
-      if (!valid) throw failure("invalid_ceremony", `${reason}`);
+      const verdict = await verifyCeremony(origin, { ptau, onProgress }).finally(releaseProver);
+      if (!verdict.valid) throw failure("invalid_ceremony", `${verdict.reason}`);
+      publishedPtau = verdict.ptau.published ?? undefined;
     }
-    keys.push({ origin, manifest: { ...manifest, ...description }, zkey, wasm, r1cs });
+    keys.push({ origin, manifest: { ...manifest, ...description }, zkey, wasm, r1cs, publishedPtau });
   }
   return keys;
 }

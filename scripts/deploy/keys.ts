@@ -6,7 +6,6 @@ import { CIRCUIT_FILES, readCircuitFolder } from "../../host/circuit-folder.ts";
 import { walletOf } from "../../host/signing/sign.ts";
 import type { KeptKey, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
-import { isPublished } from "../../toolchain/ceremony/ptau/published.ts";
 import type { Deployable } from "../modules/catalogue.ts";
 import type { GivenKey } from "./circuits.ts";
 import {
@@ -131,9 +130,9 @@ export function checkKept(folder: string, kept: KeptKey): void {
 
 /** Whoever made a Powers of Tau file alone can forge proofs, as the maker of a solo key can. */
 export function refuseUntrusted(target: Target, name: string, given: GivenKey[]): void {
-  const manifest = given.find((key) => key.manifest.name === name)?.manifest;
-  if (manifest?.setup !== "ceremony")
+  const key = given.find(({ manifest }) => manifest.name === name);
+  if (key?.manifest.setup !== "ceremony")
     throw mainnetRefusal(target, `takes no solo key; give the ${name} circuit's ceremony with --keys`);
-  if (!isPublished(manifest.ptau))
+  if (!key.publishedPtau)
     throw mainnetRefusal(target, `takes only a ceremony on a published Powers of Tau file, which ${name}'s is not`);
 }

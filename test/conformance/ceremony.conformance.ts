@@ -9,7 +9,7 @@ import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { prove, releaseProver } from "../../sdk/proving/prove.ts";
 import { beginCeremony } from "../../toolchain/ceremony/begin.ts";
-import { isPublished, publishedName } from "../../toolchain/ceremony/ptau/published.ts";
+import { publishedAs } from "../../toolchain/ceremony/ptau/published.ts";
 import { chains } from "../support/chains.ts";
 import { expectUnusable, proofrail, scratchDir } from "../support/cli.ts";
 import { refused } from "../support/refusal.ts";
@@ -29,7 +29,7 @@ async function run(...args) {
 describe("the published Powers of Tau", () => {
   it("are known by the names and hashes of the table", () => {
     for (const [power, { file, blake2b512 }] of Object.entries(table.powers))
-      expect([publishedName(+power), isPublished({ power: +power, hash: blake2b512 })]).to.deep.equal([file, true]);
+      expect(publishedAs({ power: +power, hash: blake2b512 })).to.equal(file);
   });
 
   it("are refused with one bit changed", async () => {

@@ -9,6 +9,7 @@ import { provideCircuits } from "../../../scripts/deploy/circuits.ts";
 import { readGivenKeys } from "../../../scripts/deploy/given-keys.ts";
 import { refuseUntrusted } from "../../../scripts/deploy/keys.ts";
 import { ZKEY } from "../../../sdk/groth16/formats/zkey.ts";
+import { PERPETUAL_SHA256 } from "../../../toolchain/ceremony/ptau/perpetual.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { refused } from "../../support/refusal.ts";
 import {
@@ -74,6 +75,14 @@ describe("the keys given to a deployment", () => {
   it("are refused on a mainnet if their Powers of Tau file is not a published one", async () => {
     const attempt = async () => refuseUntrusted({ name: "main", chainId: "1" }, "circuit", given);
     await refused(attempt(), "mainnet_refused", /only a ceremony on a published Powers of Tau file/);
+  });
+
+  it("are taken on a mainnet if the file that they verify against has the SHA-256 of one of PSE's", async () => {
+    // The smallest real one is not in the repository, so the table lists this file for a moment.
+    PERPETUAL_SHA256[3] = sha256(readFileSync(tiny("tau.ptau"))).slice(2);
+    const keys = await readGivenKeys([tiny("finished")], sources).finally(() => delete PERPETUAL_SHA256[3]);
+    refuseUntrusted({ name: "main", chainId: "1" }, "circuit", keys);
+    expect(keys[0].publishedPtau).to.equal("ppot_0080_03.ptau");
   });
 
   it("are refused if their transcript does not verify", async () => {

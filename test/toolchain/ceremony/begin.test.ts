@@ -7,7 +7,6 @@ import { loadCircuits } from "../../../relayer/prover/circuits.ts";
 import { allocateSections } from "../../../sdk/groth16/formats/sections.ts";
 import { readKey } from "../../../sdk/groth16/key.ts";
 import { beginCeremony } from "../../../toolchain/ceremony/begin.ts";
-import { publishedName } from "../../../toolchain/ceremony/ptau/published.ts";
 import { compileCircuit } from "../../../toolchain/circuits/compile.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { refused } from "../../support/refusal.ts";
@@ -64,11 +63,10 @@ describe("beginning a ceremony", () => {
   });
 
   it("names the power and the file for a circuit that has one constraint more than snarkjs would take", async () => {
-    const message = /has power 3, and largest needs power 4, as in powersOfTau28_hez_final_08\.ptau, or power 5 in/;
+    const message = /has power 3, and largest needs power 4, as in ppot_0080_08\.ptau or \w+\.ptau, or power 5 in/;
     await refused(begin(freshPath(), { circuit: "largest.circom" }), "ptau_too_small", message);
     const { r1cs } = await compileCircuit(tiny("largest.circom"));
     expect(await zKey.newZKey(r1cs, readFileSync(tiny("tau.ptau")), { type: "mem" })).to.equal(-1);
-    expect([16, 28].map(publishedName)).to.eql(["powersOfTau28_hez_final_16.ptau", "powersOfTau28_hez_final.ptau"]);
   });
 
   it("refuses an unlisted file of the circuit's own power, whose last points snarkjs cannot verify", async () => {

@@ -5,13 +5,15 @@ import { failure, type ProofrailError } from "../../../sdk/errors.ts";
 import type { CircuitDescription } from "../../../sdk/proving/manifest.ts";
 import { findPtauFault } from "../snarkjs.ts";
 import type { PtauHeader } from "./header.ts";
-import { isPublished, looksPublished, powerNeeded, publishedName } from "./published.ts";
+import { lookalikeOf, powerNeeded, publishedAs, publishedFor } from "./published.ts";
 
 export type Progress = (line: string) => void;
 
 export interface HashedPtau extends PtauHeader {
   /** BLAKE2b-512, as `b2sum` prints it. */
   hash: string;
+  /** The published file that it is. */
+  published?: string;
 }
 
 /** What the commands say of a file. */
@@ -26,19 +28,21 @@ export interface PtauSummary {
 export async function hashPtau(header: PtauHeader, onProgress?: Progress): Promise<HashedPtau> {
   const { path, power } = header;
   onProgress?.(`Hashing ${path}`);
-  const hasher = createHash("blake2b512");
+  const [blake2b, sha256] = [createHash("blake2b512"), createHash("sha256")];
   try {
-    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) hasher.update(chunk);
+    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 }))
+      for (const hasher of [blake2b, sha256]) hasher.update(chunk);
   } catch (error) {
     throw failure("unreadable_file", `${path}: ${describeFileError(error)}`);
   }
-  const ptau = { ...header, hash: hasher.digest("hex") };
+  const hash = blake2b.digest("hex");
+  const [published, lookalike] = [publishedAs({ power, hash, sha256: sha256.digest("hex") }), lookalikeOf(header)];
   // Verifying a damaged download would take as long as verifying the whole ceremony that it was cut from.
-  if (looksPublished(ptau) && !isPublished(ptau)) {
-    const cause = `has the header of ${publishedName(power)} but not its published hash`;
+  if (lookalike?.isKnown && !published) {
+    const cause = `has the header of ${lookalike.name} but not its published hash`;
     throw failure("invalid_ptau", `${path}: ${cause}, so it is damaged or altered; download it again`);
   }
-  return ptau;
+  return { ...header, hash, published };
 }
 
 /** Hashes of the files that this process has verified, so that a second attempt or circuit does not wait for it again. */
@@ -46,7 +50,7 @@ const verified = new Set<string>();
 
 export function tooSmall({ path, power }: PtauHeader, circuit: CircuitDescription): ProofrailError {
   const needed = powerNeeded(circuit);
-  const published = `power ${needed}, as in ${publishedName(needed)}`;
+  const published = `power ${needed}, as in ${publishedFor(needed)}`;
   const unlisted = `power ${needed + 1} in a file that is not a published one`;
   const why = "snarkjs cannot fully verify such a file's last points, and one planted there would let its author forge";
   const message = `${path}: has power ${power}, and ${circuit.name} needs ${published}, or ${unlisted}: ${why}`;
@@ -59,10 +63,15 @@ export function tooSmall({ path, power }: PtauHeader, circuit: CircuitDescriptio
  * power takes its H points from that block.
  */
 export async function checkPtau(ptau: HashedPtau, circuit: CircuitDescription, onProgress?: Progress): Promise<void> {
-  if (isPublished(ptau)) return;
+  if (ptau.published) return;
   if (ptau.power <= powerNeeded(circuit)) throw tooSmall(ptau, circuit);
   if (verified.has(ptau.hash)) return;
   const { path, ceremonyPower } = ptau;
+  const lookalike = lookalikeOf(ptau);
+  if (lookalike)
+    onProgress?.(
+      `No hash of ${lookalike.name} is known, so a mainnet refuses it; it takes ${publishedFor(ptau.power)}`,
+    );
   const warning = ceremonyPower > 20 ? `, which can take hours for a ceremony of power ${ceremonyPower}` : "";
   onProgress?.(`${path} is not in the published table: verifying it in full${warning}`);
   const fault = await findPtauFault(path);
@@ -72,5 +81,5 @@ export async function checkPtau(ptau: HashedPtau, circuit: CircuitDescription, o
 
 export function summarizePtau(ptau: HashedPtau): PtauSummary {
   const { power, hash, contributions } = ptau;
-  return { power, hash, contributions, published: isPublished(ptau) ? publishedName(power) : null };
+  return { power, hash, contributions, published: ptau.published ?? null };
 }

@@ -6,7 +6,7 @@ import { failure } from "../../../sdk/errors.ts";
 import type { PtauId } from "../../../sdk/proving/manifest.ts";
 import { type HashedPtau, hashPtau, type Progress } from "./check.ts";
 import { readPtauHeader } from "./header.ts";
-import { isPublished, publishedName } from "./published.ts";
+import { publishedAs } from "./published.ts";
 
 /**
  * The file that the ceremony in `dir` began with: the one given, or the one in a list of candidates, or else where this
@@ -18,9 +18,8 @@ export async function findPtau(
   given: string | readonly string[] = [],
   onProgress?: Progress,
 ): Promise<HashedPtau> {
-  const name = isPublished(wanted)
-    ? publishedName(wanted.power)
-    : `a file of power ${wanted.power} whose BLAKE2b-512 starts with ${wanted.hash.slice(0, 16)}`;
+  const name =
+    publishedAs(wanted) ?? `a file of power ${wanted.power} whose BLAKE2b-512 starts with ${wanted.hash.slice(0, 16)}`;
   const firstMatch = async (paths: readonly string[]): Promise<HashedPtau | undefined> => {
     for (const header of paths.map(readPtauHeader).filter(({ power }) => power === wanted.power)) {
       const ptau = await hashPtau(header, onProgress);
