@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import type { SentTransaction } from "../sdk/chains/send.ts";
 import { stringifyJson } from "../sdk/parsing/json.ts";
 
 /** A subcommand with what every one has: `--json`, and an example in its help. */
@@ -21,8 +20,4 @@ export function printProgress(line: string): void {
 
 export function formatCost(cost: { units: number; unit: string } | null | undefined): string {
   return cost ? `${cost.units.toLocaleString("en-US")} ${cost.unit}` : "";
-}
-
-export function describeSent({ summary, hash, cost }: SentTransaction): string {
-  return `${summary}  [${formatCost(cost)}]\n  ${hash}`;
 }

@@ -17,6 +17,7 @@ export interface Network {
   node: NodeWatch;
   indexer: Indexer;
   publicRpcUrl?: string;
+  explorerUrl?: string;
   faucet?: Faucet;
   sender?: SenderConfig;
 }
@@ -70,6 +71,7 @@ async function open(config: NetworkConfig, context: Resources, projections: Proj
     node,
     indexer,
     publicRpcUrl,
+    explorerUrl: config.explorerUrl,
     sender,
     faucet: faucet && key && new Faucet(chain, key, faucet),
   };

@@ -48,6 +48,7 @@ export type { Audit, Verification } from "./credential/verification.ts";
 export type { Hex } from "./crypto/bytes.ts";
 export { FIELD_ORDER, randomSalt } from "./crypto/field.ts";
 export { accountBinding } from "./deployment/binding.ts";
+export { explorerLink } from "./deployment/explorers.ts";
 export { type Deployment, type Family, type Manifest, readManifest } from "./deployment/manifest.ts";
 export { ProofrailError } from "./errors.ts";
 export { type Diagnosis, diagnoseProof } from "./groth16/diagnose.ts";

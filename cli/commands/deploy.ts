@@ -1,14 +1,17 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { DeployReport } from "../../scripts/deploy/deploy.ts";
 import { PRESETS } from "../../scripts/deploy/networks.ts";
 import type { DeployOptions } from "../../scripts/deploy/request.ts";
 import type { Signer } from "../../sdk/chains/signer.ts";
+import { explorerLink } from "../../sdk/deployment/explorers.ts";
 import type { Family } from "../../sdk/deployment/manifest.ts";
+import type { VerifyOptions } from "../deploy-verify.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { listOption } from "../relayer-options.ts";
 import { repeated } from "../repeated.ts";
 import { type KeyOptions, signingKeyOf, withSigningKey } from "../signing-key.ts";
 
-type Options = DeployOptions & KeyOptions & { check?: boolean; json?: boolean };
+type Options = DeployOptions & KeyOptions & VerifyOptions & { check?: boolean; json?: boolean };
 
 const CHANGES = ["dryRun", "upgrade", "authority", "modules", "keys", "testToken", "wrappedNative"];
 
@@ -43,6 +46,22 @@ export async function addDeploy(program: Command, isWanted: boolean): Promise<vo
     )
     .option("--priority-fee <price>", "Solana: micro-lamports a compute unit, for the uploads", readPrice)
     .option("--dry-run", "list the steps and their cost, and change nothing")
+    .addOption(
+      new Option(
+        "--verify",
+        "EVM: then submit the sources to Sourcify, and with ETHERSCAN_API_KEY to Etherscan: exit 1 if one fails",
+      ).conflicts(["dryRun", "check"]),
+    )
+    .addOption(
+      new Option("--sourcify-url <url>", "its server")
+        .env("PROOFRAIL_SOURCIFY_URL")
+        .default("https://sourcify.dev/server"),
+    )
+    .addOption(
+      new Option("--etherscan-url <url>", "its API")
+        .env("PROOFRAIL_ETHERSCAN_URL")
+        .default("https://api.etherscan.io/v2/api"),
+    )
     .addOption(new Option("--check", "compare the chain with the manifest: exit 1 if they differ").conflicts(CHANGES))
     .action((options: Options) => (options.check ? check(options) : run(options)));
   withSigningKey(command);
@@ -61,8 +80,11 @@ function adviceOn(outdated: string[]): string[] {
 async function run(options: Options): Promise<void> {
   const { deploy } = await import("../../scripts/deploy/deploy.ts");
   const { describeCoins } = await import("../../sdk/chains/families.ts");
-  const report = await deploy(options, (family) => openSigner(options, family), printProgress);
-  const { steps, manifest, path, deployer, balance, needed, outdated } = report;
+  const send = (): Promise<DeployReport> => deploy(options, (family) => openSigner(options, family), printProgress);
+  if (options.verify)
+    return (await import("../deploy-verify.ts")).deployAndVerify(options, send, (done) => summarise(options, done));
+  const report = await send();
+  const { steps, manifest, deployer, balance, needed, outdated } = report;
   const advice = adviceOn(outdated);
   const coins = (amount: bigint): string => describeCoins(manifest.family, amount);
   if (options.dryRun) {
@@ -73,13 +95,20 @@ async function run(options: Options): Promise<void> {
       ...advice,
     ]);
   }
+  printResult(options, ...summarise(options, report));
+}
+
+function summarise(options: Options, { path, steps, manifest, outdated }: DeployReport): [object, string[]] {
   const hasKeys = Object.keys(manifest.circuits).length > 0;
-  printResult(options, { path, steps, manifest, outdated }, [
-    ...Object.entries(manifest.contracts).map(([module, address]) => `${module.padEnd(10)} ${address}`),
+  const lines = [
+    ...Object.entries(manifest.contracts).map(([module, address]) =>
+      `${module.padEnd(10)} ${address}  ${explorerLink(manifest, "address", address) ?? ""}`.trimEnd(),
+    ),
     steps.length === 0 ? `Nothing to do: ${path} is deployed` : `Wrote ${path}`,
     ...(steps.length > 0 && hasKeys ? [`Back up ${options.dir}: its proving keys cannot be made again.`] : []),
-    ...advice,
-  ]);
+    ...adviceOn(outdated),
+  ];
+  return [{ path, steps, manifest, outdated }, lines];
 }
 
 async function check(options: Options): Promise<void> {

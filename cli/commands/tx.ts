@@ -4,7 +4,8 @@ import { failure } from "../../sdk/errors.ts";
 import type { ActionName } from "../../sdk/modules/list.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { NetworkOptions } from "../field-options.ts";
-import { addCommand, describeSent, formatCost, printProgress, printResult } from "../output.ts";
+import { addCommand, printProgress, printResult } from "../output.ts";
+import { describeSentBy } from "../sent.ts";
 import { type KeyOptions, SIGNER_MANIFEST, SIGNER_NODE, signingKeyOf, withSigningKey } from "../signing-key.ts";
 
 type Sent = { transactions: SentTransaction[] } & Record<string, unknown>;
@@ -60,7 +61,7 @@ async function run(name: ActionName, fields: Record<string, unknown>, options: O
   const { client, wallet } = await (await import("../signer.ts")).signerAt(options, key);
   const { transactions, ...result } = (await client.send(wallet, name, fields as never)) as Sent;
   printResult(options, { ...result, transactions }, [
-    ...transactions.map(describeSent),
+    ...(await describeSentBy(client, options, transactions)),
     ...(transactions.length === 0 ? ["There was nothing to send."] : []),
     ...Object.entries(result).map(([field, value]) => `${field} ${value}`),
   ]);
@@ -81,7 +82,7 @@ async function relay(
   const result = await client.relayer.waitForJob<SentTransaction>(job.id);
   const { hash, block: _, cost, events: __, ...own } = result;
   printResult(options, result, [
-    `The relayer sent it  [${formatCost(cost)}]\n  ${hash}`,
+    ...(await describeSentBy(client, options, [{ summary: "The relayer sent it", hash, cost }])),
     ...Object.entries(own).map(([field, value]) => `${field} ${value}`),
   ]);
 }

@@ -1,13 +1,15 @@
 import { readJsonFile } from "../../host/files.ts";
 import { printable } from "../../host/printable.ts";
 import type { SentTransaction } from "../../sdk/chains/send.ts";
+import type { NetworkClient } from "../../sdk/client/network-client.ts";
 import type { Application } from "../../sdk/credential/applications.ts";
 import type { Claims } from "../../sdk/credential/claims.ts";
 import { revocationOf } from "../../sdk/credential/revocation.ts";
 import { templateSchema } from "../../sdk/credential/template.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import { type NetworkOptions, readJson } from "../field-options.ts";
-import { describeSent, printResult } from "../output.ts";
+import { printResult } from "../output.ts";
+import { describeSentBy } from "../sent.ts";
 import { signerAt } from "../signer.ts";
 import { type KeyOptions, signingKeyOf } from "../signing-key.ts";
 import { deskOf, readCredentialKey, type SignedOptions } from "./key.ts";
@@ -17,11 +19,15 @@ type WalletOptions = NetworkOptions & KeyOptions;
 const walletAt = (options: WalletOptions): ReturnType<typeof signerAt> =>
   signerAt(options, signingKeyOf(options, "the issuer's wallet"));
 
-function printSent(options: WalletOptions, transactions: SentTransaction[]): void {
+async function printSent(
+  client: NetworkClient,
+  options: WalletOptions,
+  transactions: SentTransaction[],
+): Promise<void> {
   printResult(
     options,
     { transactions },
-    transactions.length > 0 ? transactions.map(describeSent) : ["There was nothing to send."],
+    transactions.length > 0 ? await describeSentBy(client, options, transactions) : ["There was nothing to send."],
   );
 }
 
@@ -33,13 +39,13 @@ function describe({ applicationId, templateId, status, holder, claims, serial }:
 export async function register(options: WalletOptions & SignedOptions): Promise<void> {
   const { registration } = await readCredentialKey(options.key, options);
   const { client, wallet } = await walletAt(options);
-  printSent(options, (await client.send(wallet, "credential/add-key", registration)).transactions);
+  await printSent(client, options, (await client.send(wallet, "credential/add-key", registration)).transactions);
 }
 
 export async function revoke(serials: string[], options: WalletOptions): Promise<void> {
   const { client, wallet } = await walletAt(options);
   const fields = await revocationOf(await client.chain(), wallet.address, serials);
-  printSent(options, fields ? (await client.send(wallet, "credential/revoke", fields)).transactions : []);
+  await printSent(client, options, fields ? (await client.send(wallet, "credential/revoke", fields)).transactions : []);
   console.error(`This holds on ${client.name} alone. Revoke on each network where the key is registered.`);
 }
 

@@ -9,7 +9,8 @@ import { leaveRollup } from "../../sdk/rollup/leave.ts";
 import type { Member, Rollup } from "../../sdk/rollup/shapes.ts";
 import { fetchKeptBalance, fetchRollup } from "../../sdk/rollup/state.ts";
 import type { AccountTree } from "../../sdk/rollup/tree.ts";
-import { describeSent, printProgress, printResult } from "../output.ts";
+import { printProgress, printResult } from "../output.ts";
+import { describeSent } from "../sent.ts";
 import { signingKeyOf, walletOf } from "../signing-key.ts";
 import { type ChainOptions, openRollup } from "./accounts.ts";
 
@@ -59,7 +60,7 @@ export async function leave(id: string, options: ChainOptions): Promise<void> {
   const { account } = await readMember();
   const { rollup, balance, tree } = await freezeIfDue(account).catch(async (error) => {
     // A node that lacks the history, or refuses a search, can still take these.
-    await withoutProof(true).finally(() => transactions.map(describeSent).forEach(printProgress));
+    await withoutProof(true).finally(() => describeSent(transactions, manifest).forEach(printProgress));
     throw error;
   });
   if (rollup.isFrozen) transactions.push(...(await leaveRollup(chain, wallet, rollupId, tree)));
@@ -69,7 +70,7 @@ export async function leave(id: string, options: ChainOptions): Promise<void> {
   const state = isOut ? null : await runRead(chain, "rollup/state", { rollupId }).catch(() => null);
   const deadline = state?.deadline ?? null;
   printResult(options, { transactions, isOut, deadline }, [
-    ...transactions.map(describeSent),
+    ...describeSent(transactions, manifest),
     isOut ? "The wallet has nothing left in the rollup." : "An exit is queued. Run this again to claim it.",
     ...(deadline === null ? [] : [`If no batch comes by ${describeTime(BigInt(deadline))}, add --freeze.`]),
   ]);

@@ -1,6 +1,7 @@
 import { RollupAccount } from "../../sdk/rollup/account.ts";
 import type { NetworkOptions } from "../field-options.ts";
-import { describeSent, printProgress, printResult } from "../output.ts";
+import { printProgress, printResult } from "../output.ts";
+import { describeSentBy } from "../sent.ts";
 import { signerAt } from "../signer.ts";
 import { type KeyOptions, signingKeyOf } from "../signing-key.ts";
 
@@ -31,7 +32,7 @@ export async function pay(
   });
   if (kind === "deposit" || kind === "replace-key") {
     const sent = await (kind === "deposit" ? account.deposit(amount) : account.replaceKey());
-    return printResult(options, sent, sent.transactions.map(describeSent));
+    return printResult(options, sent, await describeSentBy(client, options, sent.transactions));
   }
 
   const signed = await account.sign(kind, { amount, to, fee, nonce });

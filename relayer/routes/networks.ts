@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { faucetSchema, listOf, type NetworkInfo, networkSchema } from "../../sdk/client/api.ts";
+import { explorerOf } from "../../sdk/deployment/explorers.ts";
 import { deploymentSchema } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import { anyAddress } from "../../sdk/modules/module.ts";
@@ -47,10 +48,11 @@ export function networkRoutes({ networks, database: sql }: Context): Route[] {
   ];
 }
 
-function describe({ manifest, publicRpcUrl, faucet, sender }: Network): NetworkInfo {
+function describe({ manifest, publicRpcUrl, explorerUrl, faucet, sender }: Network): NetworkInfo {
   return {
     ...deploymentSchema.parse(manifest),
     rpcUrl: publicRpcUrl,
+    explorerUrl: explorerOf({ chainId: manifest.chainId, explorerUrl }),
     faucet: faucet !== undefined,
     relay: sender !== undefined,
   };

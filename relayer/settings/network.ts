@@ -47,6 +47,7 @@ export function networkSchema(folder: string, environment: Environment) {
       rpcUrl: url,
       fallbackRpcUrls: z.array(url).max(10).optional(),
       publicRpcUrl: url.optional(),
+      explorerUrl: url.optional(),
       stallSeconds: seconds(600, 0.1, 31_536_000),
       faucet: z
         .strictObject({

@@ -12,6 +12,7 @@ export function listOf<Item extends z.ZodType>(
 export const networkSchema = z.object({
   ...deploymentSchema.shape,
   rpcUrl: z.string().optional().describe("Only where the operator has made one public"),
+  explorerUrl: z.string().optional().describe("A block explorer, with pages at /tx/HASH and /address/ADDRESS"),
   faucet: z.boolean(),
   relay: z.boolean().describe("Whether the relayer sponsors actions here"),
 });

@@ -33,6 +33,7 @@ describe("the console's vault", () => {
         await visit.sees("+1,250.5 tUSD", "History");
         await visit.sees("8,749.5 tUSD", "Balances");
         expect(await on.inVault(owner)).to.equal(tUSD(1250.5));
+        expect(await visit.page.getByRole("link", { name: /in the explorer/ }).count()).to.equal(0);
         await visit.fitsAPhone(`vault-${name}`);
       });
 
@@ -111,6 +112,28 @@ describe("the console's vault", () => {
       await visit.fill("Move funds", { Amount: "7" });
       await visit.approve("Deposit");
       await visit.sees("+7 tUSD", "History");
+    } finally {
+      await relayer.stop();
+    }
+  });
+
+  it("links a transaction and an address to the network's explorer", async () => {
+    const on = await backstage("solana-local");
+    const [listener, owner] = [await listen("127.0.0.1", 0), await on.actor()];
+    const { transactions } = await on.client.send(owner, "vault/deposit", { token: "tUSD", amount: 5n });
+    const explorerUrl = `${listener.url}/scan?cluster=custom`;
+    const networks = [{ manifest: on.manifest, rpcUrl: on.rpcUrl, publicRpcUrl: on.rpcUrl, explorerUrl }];
+    const config = { ...loadConfig(undefined, {}), logLevel: "silent", roles: ["api"], networks };
+    const relayer = await startRelayer(listener, config, on.stack.context.database);
+    try {
+      const visit = await open({ ...on, stack: { ...on.stack, url: listener.url } }, "vault", owner);
+      const linkIn = (part) => part.getByRole("link", { name: /in the explorer/ }).getAttribute("href");
+      const page = (path) => `${listener.url}/scan/${path}?cluster=custom`;
+      await visit.connect();
+      expect(await linkIn(visit.card("History"))).to.equal(page(`tx/${transactions[0].hash}`));
+      await visit.fitsAPhone("explorer");
+      await visit.page.getByRole("button", { name: /^Wallet / }).click();
+      expect(await linkIn(visit.page.getByRole("dialog"))).to.equal(page(`address/${owner.address}`));
     } finally {
       await relayer.stop();
     }

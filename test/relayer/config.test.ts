@@ -68,6 +68,11 @@ describe("the relayer's configuration", () => {
       "unreadable_file",
       /gone\.json: no such file/,
     );
+    await refused(
+      () => load({ networks: [{ ...network, explorerUrl: "javascript:void(0)" }] }),
+      "invalid_config",
+      /networks\.0\.explorerUrl: expected an http or https URL/,
+    );
     await refused(() => load({}, { PROOFRAIL_LOG_LEVEL: "loud" }), "invalid_config", /^PROOFRAIL_LOG_LEVEL: /);
   });
 

@@ -6,7 +6,7 @@ import { useSession } from "../state/session.ts";
 import { formatAmount, unitOf } from "../text/amounts.ts";
 import { formatDuration } from "../text/time.ts";
 import { Card } from "../ui/card.tsx";
-import { Copy } from "../ui/copy.tsx";
+import { OnChain } from "../ui/on-chain.tsx";
 import { Table } from "../ui/table.tsx";
 import { type Rail, railFor } from "./attestors.ts";
 import { formatBond } from "./bond.ts";
@@ -41,7 +41,7 @@ export function Book({ rails, onChoose }: { rails?: Rail[]; onChoose(order: Orde
         keyOf={({ orderId }) => orderId}
         empty="Nothing is on offer. Choose Sell to place the first order."
         columns={[
-          { name: "Seller", cell: ({ seller }) => <Copy text={seller} /> },
+          { name: "Seller", cell: ({ seller }) => <OnChain page="address" text={seller} /> },
           { name: "Method", cell: ({ method }) => method },
           { name: "Time to pay", cell: ({ paymentWindow }) => formatDuration(paymentWindow) },
           { name: "Available", isNumber: true, cell: (it) => show(it, it.available) },

@@ -1,20 +1,25 @@
 import { useState } from "preact/hooks";
-import type { Job, RelayerClient } from "../../sdk/index.ts";
+import type { Job, NetworkInfo, RelayerClient } from "../../sdk/index.ts";
 import { usePaged } from "../state/paged.ts";
 import { useSession } from "../state/session.ts";
 import { formatTime } from "../text/time.ts";
 import { Badge, Card } from "../ui/card.tsx";
-import { Copy } from "../ui/copy.tsx";
 import { Form } from "../ui/form.tsx";
+import { OnChain } from "../ui/on-chain.tsx";
 import { Table } from "../ui/table.tsx";
 
-export function OwnJobs() {
+interface Props {
+  /** A job may be of any of the relayer's networks. */
+  named(network: string | null): NetworkInfo | null;
+}
+
+export function OwnJobs({ named }: Props) {
   const session = useSession();
   const [, setSignedIn] = useState<RelayerClient>();
   return (
     <Card title="Your jobs">
       {session.signedIn ? (
-        <Jobs signedIn={session.signedIn} />
+        <Jobs signedIn={session.signedIn} named={named} />
       ) : (
         <Form button="Sign in" isMinor onSubmit={async () => setSignedIn(await session.signIn())}>
           <p class="note">A job is shown only to whoever asked for it. Signing in moves no funds.</p>
@@ -24,7 +29,7 @@ export function OwnJobs() {
   );
 }
 
-function Jobs({ signedIn }: { signedIn: RelayerClient }) {
+function Jobs({ signedIn, named }: Props & { signedIn: RelayerClient }) {
   const query = usePaged(({ cursor, limit }) =>
     signedIn.request<{ items: Job[]; nextCursor: string | null }>(
       `/v1/jobs?${new URLSearchParams({ limit: `${limit}`, ...(cursor && { cursor }) })}`,
@@ -40,9 +45,9 @@ function Jobs({ signedIn }: { signedIn: RelayerClient }) {
         { name: "Status", cell: ({ status }) => <Badge status={status} /> },
         {
           name: "Outcome",
-          cell: ({ result, error }) =>
+          cell: ({ result, error, network }) =>
             typeof result?.hash === "string" ? (
-              <Copy text={result.hash} />
+              <OnChain page="tx" text={result.hash} network={named(network)} />
             ) : (
               <small class="reason">{error?.message}</small>
             ),

@@ -4,7 +4,7 @@ import { relayer } from "../state/session.ts";
 import { formatAmount, formatCount } from "../text/amounts.ts";
 import { formatDuration } from "../text/time.ts";
 import { Badge, Card } from "../ui/card.tsx";
-import { Copy } from "../ui/copy.tsx";
+import { OnChain } from "../ui/on-chain.tsx";
 import { Table } from "../ui/table.tsx";
 import { OwnJobs } from "./own-jobs.tsx";
 
@@ -26,8 +26,9 @@ export function OperationsPage() {
   function rows<Row>(pick: (health: Health) => Row[]): Query<{ items: Row[] }> {
     return { ...health, data: health.data && { items: pick(health.data) } };
   }
+  const named = (network: string | null) => networks?.find(({ name }) => name === network) ?? null;
   function coins(network: string, balance: string | null): string {
-    const family = networks?.find(({ name }) => name === network)?.family;
+    const family = named(network)?.family;
     return family && balance !== null ? formatAmount(balance, FAMILIES[family].coin, 4) : "unknown";
   }
   return (
@@ -66,7 +67,10 @@ export function OperationsPage() {
             empty="This relayer pays no fees."
             columns={[
               { name: "Network", cell: ({ network }) => network },
-              { name: "Fee key", cell: ({ address }) => <Copy text={address} /> },
+              {
+                name: "Fee key",
+                cell: ({ address, network }) => <OnChain page="address" text={address} network={named(network)} />,
+              },
               { name: "Status", cell: ({ reason }) => <Status status={reason ? "degraded" : "ok"} reason={reason} /> },
               { name: "Pending", isNumber: true, cell: ({ pending }) => count(pending) },
               { name: "Balance", isNumber: true, cell: ({ network, balance }) => coins(network, balance) },
@@ -85,7 +89,7 @@ export function OperationsPage() {
             ]}
           />
         </Card>
-        <OwnJobs />
+        <OwnJobs named={named} />
       </div>
     </div>
   );

@@ -2,7 +2,7 @@ import { usePaged } from "../state/paged.ts";
 import { useSession } from "../state/session.ts";
 import { formatAmount, formatCount, type Unit } from "../text/amounts.ts";
 import { Card } from "../ui/card.tsx";
-import { Copy } from "../ui/copy.tsx";
+import { OnChain } from "../ui/on-chain.tsx";
 import { Table } from "../ui/table.tsx";
 
 function tally(operations: { kind: string }[]): string {
@@ -22,7 +22,7 @@ export function Batches({ rollupId, unit }: { rollupId: string; unit: Unit }) {
         columns={[
           { name: "Batch", cell: ({ sequence }) => formatCount(sequence) },
           { name: "Operations", cell: ({ operations }) => tally(operations) },
-          { name: "Transaction", cell: ({ hash }) => <Copy text={hash} /> },
+          { name: "Transaction", cell: ({ hash }) => <OnChain page="tx" text={hash} /> },
           { name: "Block", isNumber: true, cell: ({ block }) => formatCount(block) },
           {
             name: "Moved",

@@ -6,6 +6,7 @@ import { formatAmount, formatCount, shorten, unitOf } from "../text/amounts.ts";
 import { formatDuration } from "../text/time.ts";
 import { Badge, Card, Facts } from "../ui/card.tsx";
 import { Copy } from "../ui/copy.tsx";
+import { OnChain } from "../ui/on-chain.tsx";
 import { Pending } from "../ui/problem.tsx";
 import { Balance } from "./balance.tsx";
 import { Batches } from "./batches.tsx";
@@ -68,7 +69,7 @@ function About({ terms }: { terms: Terms }) {
       <Facts
         of={{
           Id: <Copy text={rollupId} />,
-          Operator: <Copy text={operator} />,
+          Operator: <OnChain page="address" text={operator} />,
           Key: <Copy text={keyId} />,
           Holds: state ? formatAmount(state.held, unit) : false,
           Accounts: state ? formatCount(state.accounts) : false,

@@ -3,7 +3,7 @@ import { useSession } from "../state/session.ts";
 import { formatAmount, unitOf } from "../text/amounts.ts";
 import { formatTime } from "../text/time.ts";
 import { Card } from "../ui/card.tsx";
-import { Copy } from "../ui/copy.tsx";
+import { OnChain } from "../ui/on-chain.tsx";
 import { Table } from "../ui/table.tsx";
 
 /** Each with its effect on the total. */
@@ -34,10 +34,10 @@ export function History({ owner }: { owner: string }) {
             name: "With",
             cell: ({ counterparty, actor }) => {
               const other = counterparty ?? actor;
-              return other && other !== owner && <Copy text={other} />;
+              return other && other !== owner && <OnChain page="address" text={other} />;
             },
           },
-          { name: "Transaction", cell: ({ hash }) => <Copy text={hash} /> },
+          { name: "Transaction", cell: ({ hash }) => <OnChain page="tx" text={hash} /> },
           {
             name: "Amount",
             isNumber: true,

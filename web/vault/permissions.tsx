@@ -5,9 +5,9 @@ import { useSession } from "../state/session.ts";
 import { formatAmount, parseAmount, unitOf } from "../text/amounts.ts";
 import { formatTime } from "../text/time.ts";
 import { Card } from "../ui/card.tsx";
-import { Copy } from "../ui/copy.tsx";
 import { Action, Choice, Field, Form, type Typed } from "../ui/form.tsx";
 import { Modes } from "../ui/modes.tsx";
+import { OnChain } from "../ui/on-chain.tsx";
 import { Table } from "../ui/table.tsx";
 
 const VIEWS = { Operators, Locks, "Session keys": SessionKeys };
@@ -42,7 +42,7 @@ function Operators({ owner }: { owner: string }) {
         keyOf={({ token, operator }) => token + operator}
         empty="No operator may lock your funds."
         columns={[
-          { name: "Operator", cell: ({ operator }) => <Copy text={operator} /> },
+          { name: "Operator", cell: ({ operator }) => <OnChain page="address" text={operator} /> },
           { name: "Limit", isNumber: true, cell: (it) => formatAmount(it.limit, unitOf(info, it.token)) },
           { name: "Locked", isNumber: true, cell: (it) => formatAmount(it.locked, unitOf(info, it.token)) },
           {
@@ -77,7 +77,7 @@ function Locks({ owner }: { owner: string }) {
       keyOf={({ token, operator, lockId }) => token + operator + lockId}
       empty="None of your funds are locked."
       columns={[
-        { name: "Operator", cell: ({ operator }) => <Copy text={operator} /> },
+        { name: "Operator", cell: ({ operator }) => <OnChain page="address" text={operator} /> },
         { name: "You can release from", cell: ({ deadline }) => formatTime(deadline) },
         { name: "Amount", isNumber: true, cell: (it) => formatAmount(it.amount, unitOf(session.info, it.token)) },
         {
@@ -100,7 +100,7 @@ function SessionKeys({ owner }: { owner: string }) {
       keyOf={({ sessionKey }) => sessionKey}
       empty="No session key may move your funds."
       columns={[
-        { name: "Key", cell: ({ sessionKey }) => <Copy text={sessionKey} /> },
+        { name: "Key", cell: ({ sessionKey }) => <OnChain page="address" text={sessionKey} /> },
         { name: "Expires", cell: ({ expiresAt }) => formatTime(expiresAt) },
         { name: "Spent", isNumber: true, cell: (it) => formatAmount(it.spent, unitOf(session.info, it.token)) },
         { name: "Limit", isNumber: true, cell: (it) => formatAmount(it.limit, unitOf(session.info, it.token)) },

@@ -5,8 +5,8 @@ import { useSession } from "../state/session.ts";
 import { useTask } from "../state/task.ts";
 import { formatAmount, shorten, unitOf } from "../text/amounts.ts";
 import { Facts } from "../ui/card.tsx";
-import { Copy } from "../ui/copy.tsx";
 import { Dialog } from "../ui/dialog.tsx";
+import { OnChain } from "../ui/on-chain.tsx";
 import { Pending, Problem } from "../ui/problem.tsx";
 import type { Wallets } from "./use-wallet.ts";
 
@@ -82,7 +82,7 @@ function Account({ wallets, onClose, address }: Props & { address: string }) {
     <Dialog title={wallets.name ?? "Wallet"} onClose={onClose}>
       <Facts
         of={{
-          Address: <Copy text={address} isWhole />,
+          Address: <OnChain page="address" text={address} isWhole />,
           "For fees": balance.data !== undefined && formatAmount(balance.data, FAMILIES[info.family].coin, 6),
         }}
       />
