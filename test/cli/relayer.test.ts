@@ -6,6 +6,7 @@ import { expectUnusable, proofrail, scratchDir, startServer } from "../support/c
 import { inProcess } from "../support/in-process.ts";
 import "../support/database.ts";
 import { http } from "../support/http.ts";
+import { watchPackages } from "../support/loaded-packages.ts";
 import { trapdoorKey } from "../support/trapdoor.ts";
 import { Vaults } from "../support/vaults.ts";
 
@@ -89,18 +90,32 @@ for (const on of chains) {
 describe("proofrail serve", () => {
   before(evm.open);
 
-  it("serves a deployment from its manifest, and stops cleanly when told to", async () => {
-    const cwd = scratchDir();
+  it("serves a deployment from its manifest with its explorer, loads only what that takes, and stops when told to", async () => {
+    const [cwd, packages, explorerUrl] = [scratchDir(), watchPackages(), `${evm.url}/scan`];
     const manifest = join((await sharedStack()).dataDir, "deployments/evm-local.json");
     writeFileSync(
       join(cwd, "proofrail.config.json"),
-      JSON.stringify({ networks: [{ manifest, rpcUrl: "env:NODE_URL" }] }),
+      JSON.stringify({ networks: [{ manifest, rpcUrl: "env:NODE_URL", explorerUrl }] }),
     );
-    const server = await startServer(["serve", "--port", "0"], { cwd, env: { NODE_URL: evm.rpcUrl } });
+    const server = await startServer(["serve", "--port", "0"], { cwd, env: { ...packages.env, NODE_URL: evm.rpcUrl } });
     expect((await http(`${server.url}/v1/evm-local/verifier/names/threshold`)).body.keyId).to.equal(
       evm.manifest.circuits.threshold.keyId,
     );
+    const env = { PROOFRAIL_SECRET_KEY: (await evm.actor()).secret };
+    const deposit = async (url) => {
+      const place = ["--url", url, "--network", evm.name, "--rpc-url", evm.rpcUrl];
+      return (await inProcess(["tx", "vault/deposit", "--token", "tUSD", "--amount", "1", ...place], { env })).stdout;
+    };
+    const [, hash, link] = (await deposit(server.url)).split("\n").map((line) => line.trim());
+    expect(link).to.equal(`${explorerUrl}/tx/${hash}`);
+    expect(await deposit(evm.url))
+      .to.match(/^ {2}0x\w{64}$/m)
+      .and.not.include("http");
     expect(await server.signal("SIGTERM")).to.include({ code: 0 });
+
+    const others =
+      /^(express|litesvm.*|@foundry-rs.*|selfsigned|tlsn-wasm|@digitalbazaar.*|jsonld.*|@modelcontext.*|@aws.*)$/;
+    expect(packages.loaded().filter((name) => others.test(name))).to.deep.equal(["express"]);
   });
 
   it("says which file it wants", async () =>

@@ -41,9 +41,9 @@ export function tarball() {
 }
 
 /** Gives a new folder, with the package installed from `source`. */
-export async function install(source) {
+export async function install(source, flags = "") {
   const folder = scratchDir();
   writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
-  await shell('npm install "$SOURCE"', folder, { SOURCE: source });
+  await shell(`npm install ${flags} "$SOURCE"`, folder, { SOURCE: source });
   return folder;
 }
