@@ -45,7 +45,8 @@ describe("proofrail deploy --verify", () => {
     const { vault } = deployer.manifest().contracts;
     expect(first.code).to.equal(1);
     expect(first.stdout).to.include(`vault      ${vault}  https://sepolia.etherscan.io/address/${vault}\nWrote `);
-    expect(first.stdout).to.include(`Sourcify  verified         ${vault} vault\n`);
+    // On a slow machine, the request may time out while the stand-in compiles, and be made again.
+    expect(first.stdout).to.match(RegExp(`^Sourcify +(already )?verified +${vault} vault$`, "m"));
     expect(first.stdout).to.include(`Etherscan FAILED           ${vault} vault: not submitted: Invalid API Key`);
     expect(first.stdout + first.stderr).not.to.include("WRONGKEY123");
   });
