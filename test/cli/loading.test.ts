@@ -42,7 +42,7 @@ describe("a package that is missing", () => {
   it("is named with the command that installs it, if an install may leave it out", () => {
     expect(explain("Cannot find module 'circom2/package.json'")).to.match(/circom2,.*npm install --include=optional/);
     expect(explain("Cannot find package '@aws-sdk/client-kms' imported from /a.js")).to.include(
-      "`npm install @aws-sdk/client-kms`",
+      "`npm install @aws-sdk/client-kms@",
     );
     expect(explain("Cannot find package 'ethers' imported from /a.js")).to.equal(undefined);
   });
