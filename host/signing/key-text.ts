@@ -5,6 +5,7 @@ import { FAMILIES } from "../../sdk/chains/families.ts";
 import { solanaKeypair } from "../../sdk/chains/solana/key.ts";
 import { failure } from "../../sdk/errors.ts";
 import { checkFormatVersion } from "../../sdk/parsing/format-version.ts";
+import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { parseSavedJson } from "../../sdk/parsing/saved-json.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 
@@ -87,7 +88,9 @@ export function checkKind(found: KeyKind, wanted: KeyKind = found): void {
 /** @param wanted By default, whichever kind it is. */
 export function readKeyText(saved: string, wanted?: KeyKind): SecretKey {
   // Docker's --env-file and Windows' `set` keep the quotes around a value.
-  const text = saved.trim().replace(/^(["'])(.*)\1$/s, "$2");
+  const bare = saved.trim().replace(/^(["'])(.*)\1$/s, "$2");
+  const json = parseSecretJson(bare);
+  const text = Array.isArray(json) ? stringifyJson(json) : bare;
   const expected = `expected ${wanted ? describeKind(wanted) : "a secret key"}`;
   const mistake = MISTAKES.find(([pattern]) => pattern.test(text));
   if (mistake) throw failure("invalid_config", `${expected}, and this is ${mistake[1]}`);

@@ -166,7 +166,7 @@ describe("a key as people save it", () => {
   it("is the same with a byte-order mark, any line ending, quotes, or no 0x", async () => {
     for (const [kind, { seed }, ...texts] of [
       ["evm", evm, evm.text, evm.text.slice(2), evm.text.toUpperCase(), `"${evm.text}"`, CAST],
-      ["solana", solana, solana.text, `'${solana.text}'`, JSON.stringify(list), JSON.stringify(list, null, 2)],
+      ["solana", solana, solana.text, `'${solana.text}'`, JSON.stringify(list), `// Fee key\n[${list.join(",\n")},]`],
     ])
       for (const text of texts) for (const save of savings) expect(await seedOf(kind, save(text))).to.deep.equal(seed);
   });
