@@ -25,7 +25,11 @@ export async function claimFolder(folder: string, patienceMs = PATIENCE_MS): Pro
     if (path.endsWith(".sock") && !(await isAnswered(path))) rmSync(path, { force: true });
     else await sleep(50);
   }
-  throw failure("data_dir_in_use", `${folder}: another Proofrail is running on this folder`);
+  throw folderInUse(folder);
+}
+
+export function folderInUse(folder: string): Error {
+  return failure("data_dir_in_use", `${folder}: another Proofrail is running on this folder`);
 }
 
 /** Linux and Windows have socket names that leave no file behind. */

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import type { ApiKey } from "../../relayer/access/api-keys.ts";
-import type { Database } from "../../relayer/database/database.ts";
+import type { Sql } from "../../relayer/database/database.ts";
 import { giveNamespace } from "../../relayer/policy/namespaces.ts";
 import type { Config } from "../../relayer/settings/core.ts";
 import { failure, quote, within } from "../../sdk/errors.ts";
@@ -67,16 +67,16 @@ export async function addKeys(program: Command, isWanted: boolean): Promise<void
 
 async function withKeys(
   options: Options,
-  work: (keys: Keys, database: Database, config: Config) => Promise<void>,
+  work: (keys: Keys, database: Sql, config: Config) => Promise<void>,
 ): Promise<void> {
   const config = await loadServeConfig(options);
-  const [keys, { openStorage }] = await Promise.all([
+  const [keys, { reachStorage }] = await Promise.all([
     import("../../relayer/access/api-keys.ts"),
     import("../../relayer/database/storage.ts"),
   ]);
   if (!config.databaseUrl && !existsSync(join(options.dataDir, "database")))
     console.error(`Making a new database in ${options.dataDir} ...`);
-  const database = await openStorage(config, options.dataDir);
+  const database = await reachStorage(config, options.dataDir);
   await work(keys, database, config).finally(database.close);
 }
 

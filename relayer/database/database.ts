@@ -8,14 +8,17 @@ export interface Sql {
   query<Row>(text: string, params?: unknown[]): Promise<Row[]>;
 }
 
-export interface Database extends Sql {
+export interface OpenSql extends Sql {
+  close(): Promise<void>;
+}
+
+export interface Database extends OpenSql {
   /** Commits if `work` resolves. It must use only its own `sql`: PGlite has one connection, and would wait for ever. */
   transaction<T>(work: (sql: Sql) => Promise<T>): Promise<T>;
   /** pg-boss runs scripts with transactions of their own, so it has its own way in. */
   forQueue: { db: Db; backend: "postgres" | "pglite" };
   /** Where the database's files are this process's own: removes the log of past writes. */
   dropLog?(): Promise<void>;
-  close(): Promise<void>;
 }
 
 /** A relayer's database, with the file that holds its secret unless the operator sets one. */

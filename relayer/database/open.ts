@@ -3,12 +3,18 @@ import type { Database } from "./database.ts";
 import { migrate } from "./migrate.ts";
 import { migrations } from "./migrations/index.ts";
 
-/** PostgreSQL at a URL, or PGlite in a folder that the caller holds, with its schema brought up to date. */
-export async function openDatabase(place: { url: string } | { folder: string }): Promise<Database> {
-  const database =
-    "url" in place
-      ? (await import("./postgres.ts")).openPostgres(place.url)
-      : await (await import("./pglite.ts")).openPglite(place.folder);
+/** PostgreSQL at a URL, or PGlite in a folder that the caller holds. */
+type Place = { url: string } | { folder: string };
+
+export async function openAsItIs(place: Place): Promise<Database> {
+  return "url" in place
+    ? (await import("./postgres.ts")).openPostgres(place.url)
+    : (await import("./pglite.ts")).openPglite(place.folder);
+}
+
+/** With its schema brought up to date. */
+export async function openDatabase(place: Place): Promise<Database> {
+  const database = await openAsItIs(place);
   try {
     await migrate(database, migrations);
     return database;

@@ -16,7 +16,8 @@ export async function examineDatabase(url: string | undefined, dataDir: string):
   try {
     const server = await runChecks("database", { server: () => checkServer(database) });
     if (server[0]?.status !== "ok") return server;
-    return [...server, ...(await runChecks("database", { schema: () => checkSchema(database) }))];
+    const checks = { schema: () => checkSchema(database), temporary: () => checkTemporary(database) };
+    return [...server, ...(await runChecks("database", checks))];
   } finally {
     await database.close();
   }
@@ -63,4 +64,12 @@ async function checkSchema(sql: Sql): Promise<Verdict> {
   return mayCreate
     ? ok(`the relayer will ${isMade ? "migrate" : "create"} its tables at start`)
     : lacking("this user may not create tables and schemas in it; make the user its owner");
+}
+
+async function checkTemporary(sql: Sql): Promise<Verdict> {
+  return (await sql.query("select where has_database_privilege(current_database(), 'temporary')")).length > 0
+    ? ok("this user may make temporary tables")
+    : lacking(
+        "this user may not make temporary tables, so no index can be rebuilt; grant it TEMPORARY on the database",
+      );
 }

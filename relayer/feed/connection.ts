@@ -9,12 +9,14 @@ const MAX_UNANSWERED_PINGS = 2;
 /**
  * Sends a client the feed from its cursor on, until the socket closes. Live or replaying, it gets the next page only
  * once it has taken the last, so the backlog stays in the database and memory holds one page.
+ * @param checkToken Closes the socket if its token has ended.
  */
 export async function follow(
   socket: WebSocket,
   { from, wants }: Subscription,
   reader: FeedReader,
   { stallSeconds, heartbeatSeconds }: Config["feed"],
+  checkToken: () => Promise<unknown>,
 ): Promise<void> {
   const isOpen = (): boolean => socket.readyState === socket.OPEN;
   let unanswered = 0;
@@ -36,8 +38,12 @@ export async function follow(
   await say({ type: "ready" });
 
   let lastBeat = performance.now();
+  let revoked = 0;
   while (isOpen()) {
     const page = await reader.after(position);
+    // Before the page is sent, so that a key gets nothing that was stored after its revocation.
+    if (page.revoked !== revoked) await checkToken();
+    revoked = page.revoked;
     if (position < page.pruned) {
       position = (await reader.bounds()).head;
       await reset("cursor_expired");

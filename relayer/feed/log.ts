@@ -30,6 +30,8 @@ export interface Bounds {
 
 export interface Page {
   pruned: number;
+  /** How many API keys were revoked when it was read. */
+  revoked: number;
   entries: Entry[];
 }
 
@@ -87,15 +89,16 @@ export async function readBounds(sql: Sql): Promise<Bounds> {
   return bounds as Bounds;
 }
 
-/** In one statement, so that pruning cannot slip between the two parts. */
+/** In one statement, so that neither pruning nor a revocation can slip between the parts. */
 export async function readPage(sql: Sql, after: number): Promise<Page> {
-  const rows = await sql.query<Entry & { pruned: number }>(
-    `select pruned, page.* from feed_state
+  const rows = await sql.query<Entry & Omit<Page, "entries">>(
+    `select pruned, (select count(revoked_at) from api_keys) as revoked, page.* from feed_state
      left join (select * from feed where seq > $1 order by seq limit ${PAGE_ENTRIES}) page on true
      order by seq`,
     [after],
   );
-  return { pruned: rows[0]?.pruned ?? 0, entries: rows.filter(({ seq }) => seq !== null) };
+  const { pruned = 0, revoked = 0 } = rows[0] ?? {};
+  return { pruned, revoked, entries: rows.filter(({ seq }) => seq !== null) };
 }
 
 export async function prune(sql: Sql, keep: number): Promise<void> {

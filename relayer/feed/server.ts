@@ -71,10 +71,10 @@ export class FeedServer {
       this.#count(caller, 1);
       socket.on("close", () => this.#count(caller, -1));
       limitChatter(stream, socket);
-      if (token !== undefined) this.#watchToken(socket, token);
+      const checkToken = token === undefined ? async () => {} : this.#watchToken(socket, token);
       // The library has by then closed the socket with the fitting code.
       socket.on("error", (error) => this.#log.debug({ err: error }, "a WebSocket client broke the protocol"));
-      const following = follow(socket, subscription, this.#reader, this.#config.feed)
+      const following = follow(socket, subscription, this.#reader, this.#config.feed, checkToken)
         .catch((error) => {
           this.#log.error({ err: error }, "the feed could not be read");
           socket.close(CLOSE.failed, "the relayer failed; reconnect with your cursor");
@@ -97,13 +97,16 @@ export class FeedServer {
     clearTimeout(late);
   }
 
-  #watchToken(socket: WebSocket, token: string): void {
+  /** Gives the check that it repeats. */
+  #watchToken(socket: WebSocket, token: string): () => Promise<unknown> {
     const check = (): Promise<unknown> =>
       identify(this.#sql, this.#config, token).catch((error) => {
-        if (error.code === "unauthenticated") socket.close(CLOSE.unauthenticated, "the token is revoked or expired");
+        if (error.code !== "unauthenticated") throw error;
+        socket.close(CLOSE.unauthenticated, "the token is revoked or expired");
       });
-    const timer = setInterval(check, this.#config.feed.heartbeatSeconds * 1000);
+    const timer = setInterval(() => check().catch(() => {}), this.#config.feed.heartbeatSeconds * 1000);
     socket.on("close", () => clearInterval(timer));
+    return check;
   }
 
   #admit(request: IncomingMessage, caller: string, identity: string): Subscription {

@@ -24,32 +24,29 @@ describe("proofrail keys", () => {
     writeJsonFile(join(dataDir, "proofrail.config.json"), { networks: [{ manifest, rpcUrl: evm.rpcUrl, sender }] });
   });
 
-  it("makes a key that `serve` takes, lists what it has spent, and revokes it", async () => {
-    const made = await keys(
-      "create",
-      "--name",
-      "Café «shop»",
-      "--scopes",
-      "relay,prove",
-      "--budget",
-      `evm-local=${10n ** 17n}`,
-    );
-    const token = made.stdout.trim();
-    const fields = (await statementsOn(evm.client, await evm.actor()))();
+  it("makes, lists and revokes a key while `serve` runs, and lists it after `serve` was killed", async () => {
     const server = await serve({ FEE_KEY: feeKey.secret });
+    const terms = ["--name", "Café «shop»", "--scopes", "relay,prove", "--budget", `evm-local=${10n ** 17n}`];
+    const token = (await keys("create", ...terms)).stdout.trim();
+    const fields = (await statementsOn(evm.client, await evm.actor()))();
     await refused(new RelayerClient(server.url).network(evm.name).relay("verifier/record", fields), "unauthenticated");
     const client = new RelayerClient(server.url, { token });
     const { cost } = await client.waitForJob(await client.network(evm.name).relay("verifier/record", fields));
-    const { stderr } = await server.signal("SIGTERM");
-    for (const secret of [token, feeKey.secret]) expect(stderr).to.not.include(secret);
 
-    const [listed] = JSON.parse((await keys("list", "--json")).stdout).items;
+    const list = async () => JSON.parse((await keys("list", "--json")).stdout).items;
+    const [listed] = await list();
     expect(listed).to.deep.include({
       name: "Café «shop»",
       scopes: ["relay", "prove"],
       spentToday: { "evm-local": cost.fee },
     });
+    expectUnusable(await keys("revoke", "nothing"), /no key with the id "nothing"/);
     expect((await proofrail(["keys", "revoke", listed.id, "--data-dir", "."], options)).stdout).to.match(/revoked\n$/);
+    await refused(client.networks(), "unauthenticated");
+
+    const [revoked, { stderr }] = [await list(), await server.signal("SIGKILL")];
+    for (const secret of [token, feeKey.secret]) expect(stderr).to.not.include(secret);
+    expect(await list()).to.deep.equal(revoked);
   });
 
   it("names what it cannot use", async () => {
@@ -57,7 +54,6 @@ describe("proofrail keys", () => {
     expectUnusable(await keys("create", "--name", "a\nb"), /on one line/);
     expectUnusable(await keys("create", "--name", "a", "--budget", "mainnet=1"), /no network "mainnet"/);
     expectUnusable(await keys("create", "--name", "a", "--budget", "evm-local=0.5"), /base units/);
-    expectUnusable(await keys("revoke", "nothing"), /no key with the id "nothing"/);
     expectUnusable(await inProcess(["serve", "--role", "cook"], options), /Expected some of api, indexer/);
     expectUnusable(
       await proofrail(["serve", "--port", "0", "--data-dir", "."], options),

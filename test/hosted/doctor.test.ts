@@ -147,4 +147,21 @@ describe("proofrail doctor", () => {
       await database.query("insert into proofrail_migrations (number) values ($1)", [migrations.length + 1]);
       expect((await faults({ databaseUrl: storage.databaseUrl })).schema).to.match(/^lacking: .*upgrade Proofrail/);
     });
+
+  if (isPostgres)
+    it("finds a user who may not make the temporary table that a rebuild of the index needs", async () => {
+      const { databaseUrl } = await testStorage();
+      // The role has the database's name, which is new.
+      const [admin, name] = [openPostgres(databaseUrl), new URL(databaseUrl).pathname.slice(1)];
+      await admin.query(`create role ${name} login password 'doctor'; grant create on schema public to ${name};
+        grant create on database ${name} to ${name}; revoke temporary on database ${name} from public`);
+      try {
+        const asRole = Object.assign(new URL(databaseUrl), { username: name, password: "doctor" }).href;
+        const { code, temporary, ...rest } = await faults({ databaseUrl: asRole });
+        expect([code, rest]).to.deep.equal([1, {}]);
+        expect(temporary).to.match(/^lacking: .*grant it TEMPORARY/);
+      } finally {
+        await admin.query(`drop owned by ${name}; drop role ${name}`).finally(admin.close);
+      }
+    });
 });

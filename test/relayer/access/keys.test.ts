@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { createApiKey, listApiKeys, revokeApiKey } from "../../../relayer/access/api-keys.ts";
+import { publish } from "../../../relayer/feed/log.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { eventually } from "../../support/eventually.ts";
 import { refusalOf, subscribe } from "../../support/feed.ts";
@@ -48,15 +49,19 @@ describe("API keys", () => {
   });
 
   it("are stored only as hashes, and end at once when revoked", async () => {
-    const it = await start({ feed: { heartbeatSeconds: 0.1 } });
+    const it = await start({ feed: { heartbeatSeconds: 3600 } });
     const shop = await keyFor(it);
     expect(
       JSON.stringify([await rig.database.query("select * from api_keys"), await listApiKeys(rig.database)]),
     ).to.not.include(shop.key.slice(4));
     const socket = await subscribe(it.url, {}, { headers: bearer(shop) });
+    const bystander = await subscribe(it.url, {}, { headers: bearer(await keyFor(it)) });
     await revokeApiKey(rig.database, shop.id);
+    const notice = { network: "", module: null, addresses: [], message: { type: "later" } };
+    await rig.database.transaction((sql) => publish(sql, [notice]));
     await refused(shop.client.networks(), "unauthenticated");
-    expect(await socket.closed).to.equal(4001);
+    expect([await socket.closed, socket.ofType("later")]).to.deep.equal([4001, []]);
+    await bystander.first(({ type }) => type === "later");
     for (const key of ["", "nonsense", `prk_${"A".repeat(43)}`])
       expect((await http(`${it.url}/v1/networks`, undefined, bearer({ key }))).status).to.equal(401);
   });
