@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { addAttestor } from "./commands/attestor.ts";
+import { addBackup } from "./commands/backup.ts";
 import { addCeremony } from "./commands/ceremony.ts";
 import { addCredential } from "./commands/credential.ts";
 import { addDemo } from "./commands/demo.ts";
@@ -32,7 +33,7 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
   // Commands load their work when they run, so that `--help` and `verify` start quickly.
   for (const add of [addDev, addDemo, addSetup, addCeremony, addProve, addVerify, addVerifier]) add(program);
   await addDeploy(program, words.includes("deploy"));
-  for (const add of [addKeystore, addServe, addDoctor]) add(program);
+  for (const add of [addKeystore, addServe, addDoctor, addBackup]) add(program);
   await addKeys(program, words.includes("keys"));
   for (const add of [addSecret, addReindex, addAttestor, addRollup, addCredential, addPolicy, addMcp]) add(program);
   await addTx(program, words.includes("tx"));

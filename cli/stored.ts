@@ -18,6 +18,10 @@ export function addStoredOptions(command: Command): Command {
     .option("--data-dir <dir>", "the relayer's data folder", SERVE_DATA_DIR);
 }
 
-export function loadServeConfig({ config }: StoredOptions): Promise<Config> {
-  return loadRelayerConfig({ config: config ?? (existsSync(SERVE_CONFIG) ? SERVE_CONFIG : undefined) });
+export function serveConfigFile({ config }: StoredOptions): string | undefined {
+  return config ?? (existsSync(SERVE_CONFIG) ? SERVE_CONFIG : undefined);
+}
+
+export function loadServeConfig(options: StoredOptions): Promise<Config> {
+  return loadRelayerConfig({ config: serveConfigFile(options) });
 }

@@ -63,7 +63,7 @@ export function readJsonFile<T>(path: string, read: (json: unknown) => T, limit:
 }
 
 /** Waits until a file's content, or a folder's list of names, is on the disk. */
-function syncPath(path: string): void {
+export function syncPath(path: string): void {
   const file = openSync(path, "r");
   try {
     fsyncSync(file);

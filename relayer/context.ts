@@ -11,4 +11,6 @@ export interface Context extends Resources {
 export interface RelayerContext extends Context {
   queue: Queue;
   sealer: Sealer;
+  /** On PostgreSQL, it may not exist. */
+  dataDir: string;
 }

@@ -1,4 +1,5 @@
 import { accessService } from "./access/service.ts";
+import { backupService } from "./backup/service.ts";
 import { upkeepService } from "./database/upkeep.ts";
 import { feedService } from "./feed/service.ts";
 import type { Answers } from "./indexer/answer.ts";
@@ -21,6 +22,7 @@ const answers: Answers = Object.assign({}, ...modules.map((module) => module.ans
 
 /** In the order in which they start: those that belong to no module, and then the modules'. */
 export const services: readonly ServiceInRoles[] = [
+  [backupService, ...ROLES],
   [(context) => ({ routes: networkRoutes(context) }), "api"],
   [(context) => ({ routes: moduleRoutes(context, answers) }), "api"],
   [(context) => ({ routes: transactionRoutes(context) }), "api"],

@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import type { Listener } from "../host/http/listener.ts";
 import type { RelayerContext } from "./context.ts";
 import type { Storage } from "./database/database.ts";
@@ -43,7 +44,7 @@ export async function startRelayer(listener: Listener, config: Config, database:
       log[config.databaseUrl ? "warn" : "debug"]({ file: database.secretFile }, NEW_SECRET),
     );
     queue = await Queue.open(database, log);
-    const context = { ...shared, queue, sealer };
+    const context = { ...shared, queue, sealer, dataDir: dirname(database.secretFile) };
     for (const [service, ...roles] of services)
       if (roles.some((role) => config.roles.includes(role))) running.push(await service(context, listener));
     const routes = config.roles.includes("api") ? running.flatMap((service) => service.routes ?? []) : [];

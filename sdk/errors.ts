@@ -67,6 +67,8 @@ export const COMMON_ERRORS = {
   unsupported_version: 400,
   port_in_use: 409,
   data_dir_in_use: 409,
+  data_exists: 409,
+  invalid_backup: 400,
   unauthenticated: 401,
   invalid_challenge: 401,
   forbidden: 403,

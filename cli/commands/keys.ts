@@ -60,6 +60,7 @@ export async function addKeys(program: Command, isWanted: boolean): Promise<void
     .action((id: string, options: Options) =>
       withKeys(options, async ({ revokeApiKey }, database) => {
         const key = await revokeApiKey(database, id);
+        (await import("../../relayer/backup/revocations.ts")).noteRevoked(options.dataDir, "keys", key.id);
         printResult(options, key, [describe(key)]);
       }),
     );

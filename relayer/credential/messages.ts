@@ -42,8 +42,10 @@ export function messageRoutes(context: Context, ownUrl: string, handlers: Handle
     if (!hosts.includes(domain)) throw refuse(`is not for ${hosts[0]}; is the relayer's publicUrl right?`);
     if (Math.abs(Date.now() - Date.parse(created)) > MAX_AGE_MS)
       throw refuse("was not made in the last five minutes; is your clock right?");
-    const text = `insert into credential_messages values ($1, now() + interval '1 hour') on conflict do nothing returning 1`;
-    if ((await context.database.query(text, [sha256(proofValue)])).length === 0)
+    // A restored database does not know which messages from before then were used.
+    const text = `insert into credential_messages select $1, now() + interval '1 hour'
+      where not exists (select from restores where restored_at > to_timestamp($2)) on conflict do nothing returning 1`;
+    if ((await context.database.query(text, [sha256(proofValue), Date.parse(created) / 1000])).length === 0)
       throw refuse("has been used; sign the message again");
     return did;
   }

@@ -20,8 +20,13 @@ export async function openDatabase(place: Place): Promise<Database> {
     return database;
   } catch (error) {
     await database.close();
-    if (error instanceof ProofrailError && !error.cause) throw error;
-    const { message } = (error instanceof ProofrailError ? error.cause : error) as Error;
-    throw failure("database_unavailable", `cannot set up the database: ${message}`);
+    throw forOperator("cannot set up the database", error);
   }
+}
+
+/** With the database's own words, which no caller of the API is shown. */
+export function forOperator(what: string, error: unknown): ProofrailError {
+  if (error instanceof ProofrailError && !error.cause) return error;
+  const { message } = (error instanceof ProofrailError ? error.cause : error) as Error;
+  return failure("database_unavailable", `${what}: ${message}`);
 }

@@ -38,6 +38,18 @@ export const jobService: Service = (context) => {
         for (const status of ["queued", "running"] as const) this.set({ queue: it.queue, status }, it[status]);
     },
   });
+  new Gauge({
+    name: "proofrail_queue_oldest_seconds",
+    help: "The age of the oldest job that has not ended",
+    labelNames: ["queue"],
+    registers: [registry],
+    async collect() {
+      const all = await depths().catch(() => []);
+      this.reset();
+      for (const queue of context.queue.names) this.set({ queue }, 0);
+      for (const { queue, oldestSeconds } of all) this.set({ queue }, oldestSeconds);
+    },
+  });
   const sweeper = new Poller(SWEEP_MS);
   sweeper.start(
     () => sweepJobs(context),
@@ -66,15 +78,18 @@ export async function sweepJobs({ database, config }: Context): Promise<boolean>
   return database.transaction(async (sql) => {
     await lockJobs(sql);
     // One that a fee key has taken may yet land, so only its sender can end it.
-    const late = await sql.query<{ id: string }>(
-      `select id from jobs where finished_at is null and created_at < now() - make_interval(hours => $1)
+    const late = await sql.query<{ id: string; isRestored: boolean }>(
+      `select id, exists (select from restores where restored_at > created_at) as "isRestored"
+       from jobs where finished_at is null and created_at < now() - make_interval(hours => $1)
          and not exists (select from sends where job = jobs.id) limit ${SWEEP_JOBS}`,
       [maxWaitHours],
     );
     const error = failure("job_expired", `no worker could do it within ${maxWaitHours} hours`).toJSON();
+    const lost = "the relayer was restored from a backup, and may have sent this since; look before signing again";
+    const unknown = { error: failure("outcome_unknown", lost).toJSON() };
     await markEnded(
       sql,
-      late.map(({ id }) => ({ id, error, spent: 0n })),
+      late.map(({ id, isRestored }) => ({ id, ...(isRestored ? unknown : { error, spent: 0n }) })),
     );
     return late.length === SWEEP_JOBS;
   });

@@ -25,6 +25,7 @@ import {
 } from "../../sdk/policy/jwt.ts";
 import { statementIdOf } from "../../sdk/verifier/fields.ts";
 import { ANONYMOUS, requireScope } from "../access/caller.ts";
+import { noteRevoked } from "../backup/revocations.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Route, RouteRequest } from "../http/route.ts";
 import { findNetwork } from "../network.ts";
@@ -113,8 +114,10 @@ export function credentialRoutes(context: RelayerContext, ownUrl: string, domain
        returning ${STATUS}`,
       [parseFields(byHash, params).hash, caller.id, ANONYMOUS],
     );
-    if (revoked) return revoked;
-    throw explained("unknown_credential", "there is no such credential of the caller's, or of one of its policies");
+    if (!revoked)
+      throw explained("unknown_credential", "there is no such credential of the caller's, or of one of its policies");
+    noteRevoked(context.dataDir, "credentials", revoked.hash);
+    return revoked;
   }
 
   const single = { tag, path: `${PATH}/{hash}`, input: byHash, output: credentialStatusSchema };

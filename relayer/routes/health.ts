@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { Gauge } from "prom-client";
 import { z } from "zod";
 import type { Context } from "../context.ts";
 import type { Database } from "../database/database.ts";
@@ -16,7 +17,29 @@ const healthSchema = z
   .object({ status, networks: z.record(z.string(), networkSchema), database: partSchema })
   .catchall(partSchema);
 
-export function healthRoute({ networks, database }: Context, services: RunningService[]): Route {
+/** Also shows each part as a metric, so that one alert covers all that /health can say. */
+export function healthRoute({ networks, database, registry }: Context, services: RunningService[]): Route {
+  async function check(): Promise<Record<"byNetwork" | "parts", Record<string, HealthPart>>> {
+    const [byNetwork, stored, others] = await Promise.all([
+      Promise.all([...networks].map(async ([name, network]) => [name, await checkNetwork(network)] as const)),
+      checkDatabase(database),
+      Promise.all(services.map(checkService)),
+    ]);
+    return { byNetwork: Object.fromEntries(byNetwork), parts: Object.assign({ database: stored }, ...others) };
+  }
+  new Gauge({
+    name: "proofrail_health",
+    help: "0 if a part of /health is ok, 1 if it is degraded, and 2 if it is down",
+    labelNames: ["part"],
+    registers: [registry],
+    async collect() {
+      const { byNetwork, parts } = await check();
+      const named = Object.entries(byNetwork).map(([name, it]) => [`networks.${name}`, it] as const);
+      this.reset();
+      for (const [part, it] of [...named, ...Object.entries(parts)])
+        this.set({ part }, status.options.indexOf(it.status));
+    },
+  });
   return {
     method: "get",
     path: "/health",
@@ -26,15 +49,10 @@ export function healthRoute({ networks, database }: Context, services: RunningSe
     isProbe: true,
     output: healthSchema,
     async handle() {
-      const [byNetwork, stored, others] = await Promise.all([
-        Promise.all([...networks].map(async ([name, network]) => [name, await checkNetwork(network)] as const)),
-        checkDatabase(database),
-        Promise.all(services.map(checkService)),
-      ]);
-      const parts: Record<string, HealthPart> = Object.assign({ database: stored }, ...others);
-      const all = [...byNetwork.map(([, part]) => part), ...Object.values(parts)];
+      const { byNetwork, parts } = await check();
+      const all = [...Object.values(byNetwork), ...Object.values(parts)];
       const worst = status.options.findLast((level) => all.some((part) => part.status === level));
-      return { status: worst, networks: Object.fromEntries(byNetwork), ...parts };
+      return { status: worst, networks: byNetwork, ...parts };
     },
     statusOf: (health) => ((health as HealthPart).status === "down" ? 503 : 200),
   };

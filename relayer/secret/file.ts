@@ -25,9 +25,13 @@ export function readSecrets(path: string): string[] {
   });
 }
 
+export function secretFileOf([secret, ...earlier]: string[]): object {
+  return { formatVersion: FILE_VERSION, secret, earlier };
+}
+
 /** Puts a secret before those that were read. A process that was frozen since has lost its lock without knowing. */
-export function writeSecrets(path: string, [secret, ...earlier]: string[]): void {
-  const content = { formatVersion: FILE_VERSION, secret, earlier };
+export function writeSecrets(path: string, secrets: string[]): void {
+  const [[secret, ...earlier], content] = [secrets, secretFileOf(secrets)];
   if (earlier.length === 0) writeSecretOnce(path, content);
   else if (readSecrets(path)[0] === earlier[0]) writeJsonFile(path, content, 0o600);
   if (readSecrets(path)[0] !== secret)

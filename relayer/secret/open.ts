@@ -84,6 +84,13 @@ export function rotateSecret(storage: Storage, { next, old, discardsLost }: Rota
   });
 }
 
+/** Whether one of these opens the database. One that has no keyring yet needs none. */
+export async function isOpenedBy(sql: Sql, secrets: string[]): Promise<boolean> {
+  if ((await sql.query("select where to_regclass('keyring') is not null")).length === 0) return true;
+  const keyring = (await sql.query<{ sealed: string | null }>("select sealed from keyring"))[0]?.sealed ?? null;
+  return keyring === null || secrets.some((secret) => openKeyring(keyring, secret));
+}
+
 const drawSecret = (): string => randomBytes(32).toString("hex");
 
 /** The earlier keys, sealed with the present secret. Null until a relayer has started. Relayers take turns here. */

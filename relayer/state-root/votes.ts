@@ -39,12 +39,26 @@ export async function castVote(database: Database, chain: Chain, signer: Signer,
   const now = await chain.now();
   if (vote.deadline <= now) throw refusal(errors, "vote_expired");
   if (vote.deadline > now + MAX_LIFETIME) throw refusal(errors, "deadline_too_far", { latest: now + MAX_LIFETIME });
+  await refuseIfForgetful(database, chain, vote, now);
   const [validator, until] = [signer.address, Math.max(vote.deadline, now + LEAST_HOLD)];
   const obstacle =
     (await store(database, validator, vote, until, 0)) &&
     (await store(database, validator, vote, until, await uncommittedUntil(chain, vote.trackId, vote.sequence)));
   if (obstacle) throw refusal(errors, "already_signed", obstacle);
   return toHex(await signer.sign(fromHex(validatorDigest(commitMessage(chain.deployment, vote)))));
+}
+
+/** A restored database lacks the votes since its backup. The last of those has a deadline within an hour of the restore. */
+async function refuseIfForgetful(database: Database, chain: Chain, vote: Vote, now: number): Promise<void> {
+  const [restore] = await database.query<Record<"at" | "ago", number>>(
+    `select ceil(extract(epoch from restored_at))::bigint as at, floor(extract(epoch from now() - restored_at))::bigint as ago
+     from restores order by restored_at desc limit 1`,
+  );
+  if (!restore) return;
+  // The chain's clock may be ahead of the database's.
+  const until = Math.max(restore.at, now - restore.ago) + MAX_LIFETIME;
+  if ((await uncommittedUntil(chain, vote.trackId, vote.sequence)) < until)
+    throw refusal(errors, "votes_forgotten", { until });
 }
 
 /** This key's newest vote with the step's number, which may have expired. It changes nothing. */

@@ -30,6 +30,7 @@ export const errors = {
   no_track_key: [422, "the track names no key, so a relayer cannot check a step: send commit-signed yourself"],
   not_validating: [403, "this relayer is not one of the track's validators"],
   already_signed: [409, "this validator has a vote for this sequence number that may still count"],
+  votes_forgotten: [409, "this validator was restored from a backup, and may have a vote that it no longer knows of"],
   other_step_sent: [409, "validators had voted for another step with this number, so the relayer is sending that one"],
 } as const satisfies ErrorTable;
 

@@ -16,6 +16,7 @@ import { references } from "./015-references.ts";
 import { parties } from "./016-parties.ts";
 import { indexChecks } from "./017-index-checks.ts";
 import { nextOrigin } from "./018-next-origin.ts";
+import { backups } from "./019-backups.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
 export const migrations: readonly string[] = [
@@ -37,4 +38,5 @@ export const migrations: readonly string[] = [
   parties,
   indexChecks,
   nextOrigin,
+  backups,
 ];

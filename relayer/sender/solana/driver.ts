@@ -93,7 +93,7 @@ export class SolanaDriver implements Driver {
         const cost = BigInt(state.cost);
         const fault = outcome.status === "rejected" ? outcome.reason.code : undefined;
         const isUnable = cost > spare || fault === "signer_unavailable";
-        if ("cosigned" in state && final.blockHeight > state.cosigned.lastValidBlockHeight) {
+        if ("cosigned" in state && !state.mayHaveLanded && final.blockHeight > state.cosigned.lastValidBlockHeight) {
           changes.close(send, { error: expired().toJSON(), spent: 0n });
         } else if (isUnable && "batch" in state && state.batch.spent === "0" && !state.batch.failure) {
           changes.close(send, UNAFFORDABLE);
@@ -125,7 +125,8 @@ export class SolanaDriver implements Driver {
     const [chain, { signer, config }] = [this.#chain, this.#parts];
     if ("cosigned" in state) {
       const { transaction, ...lifetime } = state.cosigned;
-      await simulateBytes(chain, transaction, false);
+      // Its signature is the same each time, and is what the chain is then asked for.
+      if (!state.mayHaveLanded) await simulateBytes(chain, transaction, false);
       return { ...state, signed: { ...(await signSolana(signer, readTransaction(transaction))), ...lifetime } };
     }
     const step = await ("batch" in state

@@ -8,5 +8,7 @@ export type SolanaState = SolanaPayload & {
   /** The least that the next attempt pays for a compute unit. */
   floor?: string;
   price?: string;
+  /** It is co-signed and from a backup, so only the chain can say that it never landed. */
+  mayHaveLanded?: true;
 };
 export type SolanaSend = Send<SolanaState>;

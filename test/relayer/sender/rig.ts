@@ -70,12 +70,12 @@ export function useRig(name) {
     await rig.database.query("truncate jobs, sends, spending, fee_keys, rate_windows, webhooks, pgboss.job");
   });
 
-  rig.start = async ({ keys, sender, network, config, faults = {} } = {}) => {
+  rig.start = async ({ keys, sender, network, config, faults = {}, database = rig.database } = {}) => {
     keys ??= [await rig.funded()];
     const proxy = await faultProxy(rig.rpcUrl, faults);
     const feeKeys = keys.map(({ secret }) => secret);
     const terms = senderSchema(".", {}).parse({ feeKeys, ...QUICK[name], ...QUICK.pace, ...sender });
-    const relayer = await relayerOn(rig.database, {
+    const relayer = await relayerOn(database, {
       roles: ["api", "sender", "indexer"],
       indexer: { pollMs: 500 },
       ...config,
