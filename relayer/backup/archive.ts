@@ -38,6 +38,9 @@ export function damaged(file: string): ProofrailError {
 const webStreamOf = (source: Readable): ReadableStream<Uint8Array> =>
   Readable.toWeb(source, { strategy: { highWaterMark: 1 } }) as ReadableStream<Uint8Array>;
 
+/** Node's web streams can be iterated, which the DOM's types do not say. */
+const chunksOf = (stream: ReadableStream): AsyncIterable<Uint8Array> => stream as unknown as AsyncIterable<Uint8Array>;
+
 /** The file appears whole or not at all, and only its owner can read it. */
 export async function writeArchive<T>(
   { file, passphrase, signal, workFactor }: Archive,
@@ -53,7 +56,7 @@ export async function writeArchive<T>(
   const encrypted = await encrypter.encrypt(webStreamOf(gzip));
   async function save(): Promise<void> {
     makeFolder(dirname(file));
-    await pipeline(encrypted, createWriteStream(draft, { flags: "wx", mode: 0o600 }));
+    await pipeline(chunksOf(encrypted), createWriteStream(draft, { flags: "wx", mode: 0o600 }));
     syncPath(draft);
     renameSync(draft, file);
     syncPath(dirname(file));
@@ -96,7 +99,7 @@ export async function openArchive({ file, passphrase, signal }: Archive): Promis
   async function* frames(): AsyncGenerator<Buffer, void> {
     const [source, gunzip] = [createReadStream(file), createGunzip({ chunkSize: CHUNK_BYTES })];
     try {
-      const reading = pipeline(await decrypter.decrypt(webStreamOf(source)), gunzip);
+      const reading = pipeline(chunksOf(await decrypter.decrypt(webStreamOf(source))), gunzip);
       reading.catch(() => {});
       yield* readFrames(gunzip);
       await reading;
