@@ -117,6 +117,8 @@ describe("the WebSocket", () => {
     await writeBulk();
     await write("apply", [event(0, { module: "verifier" })]);
     await other.first(({ type }) => type === "event");
+    // The relayer's timer is in this process, as long as this one, and was set before it.
+    await sleep(100);
     slow.socket.resume();
     expect(await slow.closed).to.equal(4008);
     expect(indexes(slow)).to.have.length.below(2000);
