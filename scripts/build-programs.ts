@@ -5,6 +5,7 @@ import { failure, ProofrailError, quote, within } from "../sdk/errors.ts";
 import { checkPrograms, findOrphans } from "../toolchain/programs/check.ts";
 import { findPrograms, type Program } from "../toolchain/programs/crates.ts";
 import { buildIdl, idlDigest } from "../toolchain/programs/idl.ts";
+import { findPlaces, isModule } from "../toolchain/programs/places.ts";
 import { RECORD_PATH, readRecord, sha256, writeRecord } from "../toolchain/programs/record.ts";
 import { preferredRoute, ROUTE_NAMES, ROUTES, type RouteName } from "../toolchain/programs/routes.ts";
 
@@ -23,14 +24,17 @@ function build(all: Program[], chosen: Program[], route: RouteName): void {
   const compilers = ROUTES[route].compilers();
   for (const program of chosen) {
     // Everything that can fail comes before the first write, so a binary and its IDL change together.
-    const binary = within(program.name, () => ROUTES[route].build(program, false));
+    // A module's own binary is always the local chain's, since a deployment writes its ids into that.
+    const deployment = isModule(program) ? undefined : process.env.PROOFRAIL_MANIFEST;
+    const binary = within(program.name, () => ROUTES[route].build(program, { deployment }));
+    const places = within(program.name, () => findPlaces(program, binary, ROUTES[route], false));
     const idl = program.idl && { path: program.idl, json: within(program.name, () => buildIdl(program, false)) };
     const record = readRecord(recordPath);
     for (const { path } of findOrphans(all, record)) delete record[path];
 
     writeFileAtomically(packagePath(program.binary), binary);
     if (idl) writeFileAtomically(packagePath(idl.path), idl.json);
-    const made = { route, compilers, sha256: sha256(binary), idl: idl ? idlDigest(idl.json) : undefined };
+    const made = { route, compilers, sha256: sha256(binary), idl: idl ? idlDigest(idl.json) : undefined, places };
     writeRecord(recordPath, { ...record, [program.binary]: made });
     console.log(`${program.binary}: ${binary.length} bytes${idl ? `, and ${idl.path}` : ""}`);
   }

@@ -114,9 +114,10 @@ function summarise(options: Options, { path, steps, manifest, outdated }: Deploy
 async function check(options: Options): Promise<void> {
   const findings = await (await import("../../scripts/deploy/check.ts")).checkDeployment(options);
   const matches = findings.every(({ difference }) => difference === undefined);
-  const lines = findings.map(({ subject, difference }) =>
-    difference ? `DIFFERS ${subject}: ${difference}` : `ok      ${subject}`,
-  );
+  const lines = findings.map(({ subject, difference, isThisBuild }) => {
+    const build = isThisBuild ? ", built from this version's sources" : ", not this version's build";
+    return difference ? `DIFFERS ${subject}: ${difference}` : `ok      ${subject}${isThisBuild === undefined ? "" : build}`;
+  });
   const outdated = findings.flatMap(({ subject, isOutdated }) => (isOutdated ? subject : []));
   printResult(options, { matches, findings, outdated }, [...lines, ...adviceOn(outdated)]);
   if (!matches) process.exitCode = 1;

@@ -18,6 +18,7 @@ import { measureIdle } from "./idle.ts";
 import { measureNativeProver } from "./native.ts";
 import { measurePolicyCompile } from "./policy.ts";
 import { findPostgres, type Postgres } from "./postgres.ts";
+import { measureProgramSizes } from "./programs.ts";
 import { measureWarmProof } from "./prove.ts";
 import { measureReads } from "./reads.ts";
 import { measureRecord } from "./record.ts";
@@ -71,6 +72,7 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
       };
     }),
   "verify.solana": async () => ({ "verify.solana": measureSolanaVerify() }),
+  "programs.size": async () => measureProgramSizes(),
   "verify.batch": () => onStack(measureBatches),
   "verifier.record": () =>
     onStack(async (stack) => measureRecord(stack, await loadCircuit("circuits/threshold.circom"))),

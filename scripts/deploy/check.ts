@@ -8,6 +8,7 @@ import { CATALOGUE } from "../modules/catalogue.ts";
 import { codeHashAt } from "./evm/code.ts";
 import { checkKept } from "./keys.ts";
 import { isPresent, manifestPath, readSaved } from "./site.ts";
+import { tieToSources } from "./solana/binaries.ts";
 import { readProgram } from "./solana/loader.ts";
 import { holds } from "./solana/programs.ts";
 import { findTarget, type TargetOptions } from "./target.ts";
@@ -19,6 +20,8 @@ export interface Finding {
   difference?: string;
   /** For a module of an earlier revision than this package's. That is no difference from the manifest. */
   isOutdated?: true;
+  /** For a Solana program that is the manifest's: whether this version's sources build it, under the manifest's ids. */
+  isThisBuild?: boolean;
 }
 
 /** Compares a manifest with its chain, and with the proving keys beside it. It needs no key, and changes nothing. */
@@ -51,6 +54,8 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
   for (const { symbol, address } of manifest.tokens) checks.push([symbol, () => compareToken(chain, address)]);
 
   const outdated = outdatedModules(manifest, CATALOGUE);
+  const isProgram = (name: string): boolean =>
+    chain.match({ evm: () => false, solana: () => Object.hasOwn(code, name) && CATALOGUE[name]?.program !== undefined });
   const findings: Finding[] = [];
   for (const [subject, compare] of checks) {
     const difference = await compare().catch((error) => {
@@ -60,6 +65,7 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
     findings.push({
       subject,
       ...(difference && { difference }),
+      ...(!difference && isProgram(subject) && tieToSources(CATALOGUE, subject, code)),
       ...(outdated.includes(subject) && { isOutdated: true }),
     });
   }

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { claimFolder } from "../../host/folder-claim.ts";
 import { describeCoins, FAMILIES } from "../../sdk/chains/families.ts";
@@ -51,28 +50,23 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
   const modules = await chooseModules(site, options);
   if (!options.dryRun) await chain.match({ evm: (evm) => awaitPending(evm, site), solana: async () => {} });
   const keys = await chooseKeys(site, modules, options);
-  const plan = (builds: boolean): Promise<Step[]> =>
-    chain.match({
-      evm: (evm) => planEvm(site, evm, modules, keys, options),
-      solana: (solana) => planSolana(site, solana, modules, keys, { ...options, builds }),
-    });
-  const balance = await chain.balance(signer.address);
+  const steps = await chain.match({
+    evm: (evm) => planEvm(site, evm, modules, keys, options),
+    solana: (solana) => planSolana(site, solana, modules, keys, options),
+  });
   const upgraded = options.upgrade ? modules.map(nameOf) : [];
   const due = outdatedModules(manifest, site.catalogue);
-  const outdated = due.filter((name) => !upgraded.includes(name));
-  const report = (steps: Step[]): DeployReport => ({
+  const report: DeployReport = {
     path: manifestPath(site.folder, manifest.name),
     deployer: signer.address,
     steps: steps.map(({ summary, cost }) => ({ summary, cost })),
-    balance,
+    balance: await chain.balance(signer.address),
     needed: neededFor(manifest.family, steps),
     manifest,
-    outdated,
-  });
-  const estimate = report(await plan(false));
-  if (options.dryRun || estimate.steps.length === 0) return estimate;
-  // A program's upgrade may turn out to change nothing, which only the build can tell.
-  if (!options.upgrade || chain.match({ evm: () => true, solana: () => false })) checkBalance(estimate);
+    outdated: due.filter((name) => !upgraded.includes(name)),
+  };
+  if (options.dryRun || steps.length === 0) return report;
+  checkBalance(report);
   for (const { program } of modules.filter(({ name }) => options.upgrade && due.includes(name)))
     await chain.match({
       evm: async () => {},
@@ -80,18 +74,14 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
         program?.saveAtUpgrade?.(solana, { manifest, rpcUrl: site.target.rpcUrl, options, onProgress }),
     });
 
-  // The salt fixes the programs' ids, and so their builds, which a later run can then reuse. A manifest that is
-  // there has its salt, and stays readable to an earlier version for as long as this run can be refused.
-  if (!existsSync(estimate.path)) site.save();
+  // Only now, so that a run which is refused leaves an earlier version's manifest readable to it.
   await keys.provide();
-  const steps = await plan(true);
-  checkBalance(report(steps));
   site.save();
   for (const [i, step] of steps.entries()) {
     onProgress(`${i + 1}/${steps.length} ${step.summary}`);
     await step.run();
   }
-  return report(steps);
+  return report;
 }
 
 const nameOf = ({ name }: Deployable): string => name;

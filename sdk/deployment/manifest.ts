@@ -58,6 +58,8 @@ const codeSchema = z.object({
   /** A program's upgrade authority. Null once it is given up. */
   authority: z.string().nullable().optional(),
   compilers: z.record(z.string(), z.string()).optional(),
+  /** SHA-256 of the shipped binary in which the deployment's ids were written to make the program. */
+  shipped: z.string().optional(),
   /** For a block explorer. `input` is solc's standard JSON, and is relative to the manifest. */
   source: z
     .object({ contract: z.string(), compiler: z.string(), input: z.string(), constructorArguments: z.string() })

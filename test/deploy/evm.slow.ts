@@ -22,7 +22,7 @@ import { newDeployer, nth } from "./deployer.ts";
 
 const MODULES = ["verifier", "vault", "credential", "orderbook", "state-root"];
 
-describe("proofrail deploy, up to what needs a Solana compiler", () => {
+describe("proofrail deploy", () => {
   let chains;
   before(async () => {
     const ports = { evmPort: 0, solanaPort: 0 };

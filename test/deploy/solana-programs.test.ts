@@ -1,4 +1,4 @@
-// The loader's side of a deployment, with small programs that need no compiler. They are never run.
+// The loader's side of a deployment, with small programs that are never run.
 
 import { readFileSync } from "node:fs";
 import { expect } from "chai";
@@ -104,8 +104,8 @@ describe("a program, through the upgradeable loader", () => {
       "not_authority",
       RegExp(`its upgrade authority is ${heir.address}`),
     );
-    // As when `--upgrade --authority` is run again, before the build.
-    expect(await installStep({ ...(await it.slot()), successor: heir.address })).to.have.property("cost");
+    // As when `--upgrade --authority` is run again.
+    expect(await installStep({ ...(await it.slot()), successor: heir.address }, SMALL)).to.equal(undefined);
     const asHeir = async () => ({
       ...(await it.slot()),
       payer: new Payer(it.chain, FAMILIES.solana.keySigner(heir.secret), 0),

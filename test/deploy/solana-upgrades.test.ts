@@ -26,7 +26,7 @@ describe("a Solana deployment whose state-root program is outdated", () => {
     const { steps } = await deployer.deploy({ dryRun: true, ...options }, key);
     return steps.map(({ summary }) => summary).filter((summary) => /program/.test(summary));
   };
-  const UPGRADE = ["Upgrade the state-root program, if its build differs", "List the state-root program at revision 2"];
+  const UPGRADE = ["Upgrade the state-root program", "List the state-root program at revision 2"];
 
   before(async () => {
     chains = await startLocalChains({ dataDir: scratchDir(), evmPort: 0, solanaPort: 0, slotMs: 50, programs: [] });

@@ -1,4 +1,4 @@
-// What a team does after the demo, on nodes that are reached only by their URLs. It needs the Solana toolchain.
+// What a team does after the demo, on nodes that are reached only by their URLs.
 // The commands are those in dist/, on the machine's own Node. SOLANA_NODE names a real validator to use.
 
 import { join } from "node:path";
@@ -43,13 +43,7 @@ describe("from fresh nodes to a relayer", function () {
     return stdout;
   }
 
-  it("says at once that Solana needs a compiler, if there is none", async () => {
-    const { code, stderr } = await sides.solana.cli([], { ...how, env: { PATH: "" } });
-    expect([code, stderr.trim().split("\n").length]).to.deep.equal([3, 1]);
-    expect(stderr).to.match(/is not installed.*missing_tool/);
-  });
-
-  for (const [family, halfWay] of Object.entries({ evm: 6, solana: 700 })) {
+  for (const [family, halfWay] of Object.entries({ evm: 6, solana: 400 })) {
     it(`deploys every module on ${family}, though killed half-way, and for what the dry run said`, async () => {
       const side = sides[family];
       const plan = JSON.parse(await succeeding(side.cli([...side.flags, "--dry-run", "--json"], how)));
@@ -66,10 +60,13 @@ describe("from fresh nodes to a relayer", function () {
     });
   }
 
-  it("has Solana programs under ids of its own, and an upgrade that changes nothing sends nothing", async () => {
+  it("has Solana programs under ids of its own, which the check ties to the sources, and an upgrade that changes nothing sends nothing", async () => {
     const { solana } = sides;
     for (const [name, { idl }] of Object.entries(onChainModules))
       expect(solana.manifest().contracts[name]).to.not.equal(idl.address);
+    const { findings } = JSON.parse(await succeeding(solana.cli(["--check", "--json"], how)));
+    const tied = findings.flatMap(({ subject, isThisBuild }) => (isThisBuild ? subject : []));
+    expect(tied).to.have.members(Object.keys(onChainModules));
     expect(await succeeding(solana.cli(["--upgrade"], how))).to.include("Nothing to do");
   });
 

@@ -16,7 +16,7 @@ export function keepCode(version: string, module: string, kind: Kind, code: Uint
   writeFileSync(path, brotliCompressSync(code));
 }
 
-/** Nothing for 0.1.0's vault and verifier, which are today's. */
+/** Nothing for 0.1.0's vault and verifier contracts, which are today's. */
 export function releasedCode(version: string, module: string, kind: Kind): Buffer | undefined {
   const path = pathOf(version, module, kind);
   return existsSync(path) ? brotliDecompressSync(readFileSync(path)) : undefined;

@@ -12,7 +12,7 @@ import { draftPayment } from "../../sdk/orderbook/payment.ts";
 import { draftPolicyAnswer } from "../../sdk/policy/answer.ts";
 import { readPolicy } from "../../sdk/policy/validate.ts";
 import { accountKeyOf, lockOf } from "../../sdk/rollup/keys.ts";
-import { commitMessage, signAsValidator, validatorAddress } from "../../sdk/state-root/messages.ts";
+import { commitMessage, signAsValidator, trackDomain, validatorAddress } from "../../sdk/state-root/messages.ts";
 import { ADULT, CLAIMS, disclosing, TYPE } from "../credential/office.ts";
 import { BOND, idOf, receiptFor, UNIT } from "../orderbook/market.ts";
 import { loan } from "../policy/policies.ts";
@@ -66,6 +66,10 @@ const STOPS = {
     await send(bob, "vault/settle", { ...lock, amount: 10, to: bob.address });
     const session = { sessionKey: bob.address, actions: ["transfer"], recipients: [bob.address] };
     await send(alice, "vault/grant-session", { ...session, token, limit: 10, expiresAt: inAnHour });
+    await send(bob, "vault/transfer", { token, owner: alice.address, amount: 10, to: bob.address });
+    await send(alice, "vault/revoke-session", { sessionKey: bob.address });
+    await send(bob, "vault/unlock", { ...lock, amount: 10 });
+    await send(alice, "vault/revoke-operator", { token, operator: bob.address });
   },
 
   async orderbook(network, alice, bob) {
@@ -94,6 +98,12 @@ const STOPS = {
     const message = commitMessage(chain.deployment, { ...step, oldRoot: 1n, epoch: 0 });
     const signatures = keys.slice(1).map((it) => signAsValidator(it, message));
     await send(alice, "state-root/commit-signed", { ...step, signatures });
+
+    const { key, prove } = trapdoorKey(4, "tour of a track");
+    const { keyId } = await send(alice, "verifier/register", { key });
+    const byProof = await send(alice, "state-root/open", { keyId, root: 1, nonce: seededHex("track by proof") });
+    const proof = prove([trackDomain(byProof.trackId, 1), 1n, 2n, 0n]);
+    await send(alice, "state-root/commit", { trackId: byProof.trackId, sequence: 1, newRoot: 2n, proof });
   },
 
   async rollup(network, alice, bob) {

@@ -45,15 +45,19 @@ class TestChain {
 
   /** Call in `before`. */
   open = async () => {
-    const stack = await sharedStack();
-    Object.assign(
-      this,
-      stack.networks.find(({ name }) => name === this.name),
+    const { networks, url } = await sharedStack();
+    this.attach(
+      networks.find(({ name }) => name === this.name),
+      url,
     );
-    this.url = stack.url;
-    this.client = new RelayerClient(stack.url).network(this.name);
-    this.chain = connect(this.manifest, this.rpcUrl);
   };
+
+  /** Points this at a network's `manifest` and `rpcUrl`, and at a relayer that serves it. */
+  attach(network, url) {
+    Object.assign(this, network, { url });
+    this.client = new RelayerClient(url).network(network.manifest.name);
+    this.chain = connect(this.manifest, this.rpcUrl);
+  }
 
   /** In place of `open`, where only a contract's rules are tested, and nothing but `client.read` asks the index. */
   openForRules = async () => {

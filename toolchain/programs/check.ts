@@ -1,8 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
 import { packagePath } from "../../host/paths.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
 import type { Program } from "./crates.ts";
 import { buildIdl, idlDigest } from "./idl.ts";
+import { findPlaces } from "./places.ts";
 import { type BuildRecord, type Provenance, RECORD_PATH, sha256 } from "./record.ts";
 import { ROUTES } from "./routes.ts";
 
@@ -22,8 +24,10 @@ export function* checkPrograms(programs: Program[], record: BuildRecord): Genera
       if (!recorded) return `has no entry in ${RECORD_PATH}. ${REBUILD}`;
       const route = ROUTES[recorded.route];
       const compilers = route.compilers();
-      const rebuilt = { ...recorded, compilers, sha256: sha256(route.build(program, true)) };
-      return explainDifference(sha256(committed), recorded, rebuilt);
+      const rebuilt = { ...recorded, compilers, sha256: sha256(route.build(program, { locked: true })) };
+      const difference = explainDifference(sha256(committed), recorded, rebuilt);
+      if (difference || isDeepStrictEqual(findPlaces(program, committed, route, true), recorded.places)) return difference;
+      return `has its ids in other places than ${RECORD_PATH} says. ${REBUILD}`;
     });
     if (!program.idl) continue;
     yield judge(program.idl, (committed) => {

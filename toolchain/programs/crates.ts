@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
-import { join, sep } from "node:path";
+import { join, resolve, sep } from "node:path";
 import { z } from "zod";
 import { cacheDir, PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
 import { failure } from "../../sdk/errors.ts";
@@ -15,6 +15,20 @@ export interface Crate {
   /** The library's name, after which Cargo names its output. */
   library: string;
   manifest: string;
+  /** Built for its size, and so its rent, and not for its compute units. */
+  isSmall: boolean;
+}
+
+export interface BuildOptions {
+  /** A `Cargo.lock` that is out of date is then an error, and is left as it is. */
+  locked?: boolean;
+  /** The path of a deployment's manifest. The modules' crates take their ids from it, and by default are the local chain's. */
+  deployment?: string;
+}
+
+/** What tells the modules' build script of a deployment. */
+export function deploymentVariable({ deployment }: BuildOptions): Record<string, string> {
+  return deployment === undefined ? {} : { PROOFRAIL_MANIFEST: resolve(deployment) };
 }
 
 /** A crate whose output is committed. Paths are from the workspace's root. */
@@ -27,11 +41,11 @@ interface CargoPackage {
   name: string;
   manifest_path: string;
   targets: { name: string; kind: string[] }[];
-  metadata: { proofrail?: unknown } | null;
+  metadata: { proofrail?: { small?: unknown } } | null;
 }
 
 const innerPath = z.string().regex(/^([\w-]+\/)*[\w-][\w.-]*$/, "must be a path inside the repository");
-const outputs = z.strictObject({ binary: innerPath, idl: innerPath.optional() });
+const outputs = z.strictObject({ binary: innerPath, idl: innerPath.optional(), small: z.boolean().optional() });
 
 /** The members of a workspace that have a `[package.metadata.proofrail]` table, by name. */
 export function findPrograms(root: string = PACKAGE_ROOT): Program[] {
@@ -39,7 +53,7 @@ export function findPrograms(root: string = PACKAGE_ROOT): Program[] {
     .filter((found) => found.metadata?.proofrail !== undefined)
     .map((found): Program => {
       const { data, error } = outputs.safeParse(found.metadata?.proofrail);
-      if (data) return { ...asCrate(found), ...data };
+      if (data) return { ...asCrate(found), binary: data.binary, idl: data.idl };
       const causes = error.issues.map(({ path, message }) => [...path, message].join(": ")).join("; ");
       throw failure("invalid_config", `${found.manifest_path}: [package.metadata.proofrail]: ${causes}`);
     });
@@ -49,12 +63,12 @@ export function findPrograms(root: string = PACKAGE_ROOT): Program[] {
   return programs.sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-/** The workspace's manifest and lockfile, then the Rust sources and manifests under `folders`. Paths are from `root`. */
+/** The workspace's manifest and lockfile, then the Rust sources, manifests and ids under `folders`. Paths are from `root`. */
 export function workspaceSources(folders: string[], root: string = PACKAGE_ROOT): string[] {
   const paths = folders.flatMap((folder) =>
     readdirSync(join(root, folder), { recursive: true, encoding: "utf8" }).map((path) => join(folder, path)),
   );
-  return ["Cargo.toml", "Cargo.lock", ...paths.filter((path) => /\.(rs|toml)$/.test(path)).sort()];
+  return ["Cargo.toml", "Cargo.lock", ...paths.filter((path) => /\.(rs|toml)$|local\.json$/.test(path)).sort()];
 }
 
 export function readCrate(folder: string): Crate {
@@ -69,8 +83,8 @@ function readPackages(cwd: string): CargoPackage[] {
   return JSON.parse(runTool("cargo", ["metadata", "--no-deps", "--format-version=1"], { cwd }).toString()).packages;
 }
 
-function asCrate({ name, manifest_path: manifest, targets }: CargoPackage): Crate {
+function asCrate({ name, manifest_path: manifest, targets, metadata }: CargoPackage): Crate {
   const library = targets.find(({ kind }) => kind.includes("cdylib"));
   if (!library) throw failure("invalid_config", `${manifest}: a program needs "cdylib" in its [lib] crate-type`);
-  return { name, library: library.name.replaceAll("-", "_"), manifest };
+  return { name, library: library.name.replaceAll("-", "_"), manifest, isSmall: metadata?.proofrail?.small === true };
 }

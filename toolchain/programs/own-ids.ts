@@ -1,55 +1,43 @@
-// An Anchor program refuses to run under any id but the one compiled into it, and the modules name one another's.
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import { cached } from "../../host/cache.ts";
+// An Anchor program runs only under the id that is compiled into it, and the modules name one another's. So that a
+// deployment needs no compiler, each build records where those ids stand, and a deployment writes its own there.
+import { PublicKey } from "@solana/web3.js";
+import { readBytes } from "../../host/circuit-folder.ts";
 import { packagePath } from "../../host/paths.ts";
-import { sha256 } from "../../host/sha256.ts";
-import { workspaceSources } from "./crates.ts";
-import { buildCrate, preferredRoute, ROUTES } from "./routes.ts";
+import { failure } from "../../sdk/errors.ts";
+import { type Places, RECORD_PATH, readRecord, sha256 } from "./record.ts";
+
+/** By module. */
+export type Ids = Record<string, string>;
 
 export interface OwnProgram {
   binary: Buffer;
   compilers: Record<string, string>;
+  /** SHA-256 of the shipped binary that it was made from. */
+  shipped?: string;
 }
 
-/** Throws `missing_tool` at once if there is no compiler. */
-export function findCompilers(): Record<string, string> {
-  return ROUTES[preferredRoute()].compilers();
+/** All that the compiler takes from an id: the id, the event authority that Anchor derives from it, and that one's bump. */
+export function identityOf(id: string): Buffer {
+  const program = new PublicKey(id);
+  const [authority, bump] = PublicKey.findProgramAddressSync([Buffer.from("__event_authority")], program);
+  return Buffer.concat([program.toBuffer(), authority.toBuffer(), Buffer.of(bump)]);
 }
 
-/** Builds a module's program from a copy of the sources in which each module has the id given. */
-export async function buildWithIds(
-  module: string,
-  ids: Record<string, string>,
-  onBuild: () => void,
-): Promise<OwnProgram> {
-  const [compilers, files] = [findCompilers(), sourcesWith(ids)];
-  const binary = await cached(`${sha256(JSON.stringify([module, compilers, [...files]]))}.so`, async () => {
-    onBuild();
-    const root = mkdtempSync(join(tmpdir(), "proofrail-programs-"));
-    try {
-      for (const [path, text] of files) {
-        mkdirSync(dirname(join(root, path)), { recursive: true });
-        writeFileSync(join(root, path), text);
-      }
-      return buildCrate(join(root, "programs", module));
-    } finally {
-      rmSync(root, { recursive: true, force: true });
-    }
-  });
-  return { binary: Buffer.from(binary), compilers };
-}
-
-function sourcesWith(ids: Record<string, string>): Map<string, string> {
-  const files = new Map(workspaceSources(["programs"]).map((path) => [path, readFileSync(packagePath(path), "utf8")]));
-  function edit(path: string, pattern: RegExp, replacement: string): void {
-    const text = files.get(path) ?? "";
-    if (!pattern.test(text)) throw new Error(`${path} has no ${pattern}`);
-    files.set(path, text.replace(pattern, replacement));
+export function writeIds(binary: Uint8Array, places: Places, ids: Ids): Buffer {
+  const written = Buffer.from(binary);
+  for (const [module, runs] of Object.entries(places)) {
+    const id = ids[module];
+    if (id === undefined) throw failure("invalid_config", `the program names the ${module} module, which has no id`);
+    const identity = identityOf(id);
+    for (const [at, from, length] of runs) identity.copy(written, at, from, from + length);
   }
-  edit("Cargo.toml", /^members = .*$/m, 'members = ["programs/*"]');
-  for (const [module, id] of Object.entries(ids))
-    edit(join("programs", module, "src", "lib.rs"), /declare_id!\("\w+"\)/, `declare_id!("${id}")`);
-  return files;
+  return written;
+}
+
+/** What the sources of the shipped binary at `path` build, if the modules have these ids. */
+export function shippedWithIds(path: string, ids: Ids): OwnProgram {
+  const [binary, recorded] = [readBytes(packagePath(path)), readRecord(packagePath(RECORD_PATH))[path]];
+  if (!recorded?.places || recorded.sha256 !== sha256(binary))
+    throw failure("unreadable_file", `${packagePath(path)}: is not the file in ${RECORD_PATH}; install it again`);
+  return { binary: writeIds(binary, recorded.places, ids), compilers: recorded.compilers, shipped: recorded.sha256 };
 }

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
-import { type Crate, readCrate, TARGET_DIR } from "./crates.ts";
+import { type BuildOptions, type Crate, deploymentVariable, readCrate, TARGET_DIR } from "./crates.ts";
 import { buildWithLlvm } from "./llvm/build.ts";
 import { llvmCompilers } from "./llvm/toolchain.ts";
 import { buildFailure, runTool } from "./tools.ts";
@@ -12,8 +12,7 @@ export type RouteName = (typeof ROUTE_NAMES)[number];
 export interface Route {
   /** Versions by tool. Fails if a tool is missing. */
   compilers(): Record<string, string>;
-  /** With `locked`, a `Cargo.lock` that is out of date is an error, and is left as it is. */
-  build(crate: Crate, locked: boolean): Buffer;
+  build(crate: Crate, options: BuildOptions): Buffer;
 }
 
 export const ROUTES: Record<RouteName, Route> = {
@@ -27,8 +26,8 @@ export function preferredRoute(): RouteName {
 }
 
 /** Builds the crate in `folder`, which may lie anywhere. Its dependencies are shared with the other builds'. */
-export function buildCrate(folder: string, route: RouteName = preferredRoute()): Buffer {
-  return ROUTES[route].build(readCrate(folder), false);
+export function buildCrate(folder: string, route: RouteName = preferredRoute(), options: BuildOptions = { deployment: process.env.PROOFRAIL_MANIFEST }): Buffer {
+  return ROUTES[route].build(readCrate(folder), options);
 }
 
 function solanaCompilers(): Record<string, string> {
@@ -38,15 +37,15 @@ function solanaCompilers(): Record<string, string> {
   return { "cargo-build-sbf": runTool("cargo", ["build-sbf", "--version"]).toString().trim().replace(/\n/g, ", ") };
 }
 
-function buildWithSolanaTools({ manifest, library }: Crate, locked: boolean): Buffer {
+function buildWithSolanaTools({ manifest, library, isSmall }: Crate, options: BuildOptions): Buffer {
   // The tool leaves an output alone if it looks newer, so each build gets an empty folder.
   mkdirSync(TARGET_DIR, { recursive: true });
   const output = mkdtempSync(join(TARGET_DIR, "build-sbf-"));
   try {
     const flags = ["--arch", "v3", "--manifest-path", manifest, "--sbf-out-dir", output];
-    runTool("cargo", ["build-sbf", ...flags, ...(locked ? ["--", "--locked"] : [])], {
+    runTool("cargo", ["build-sbf", ...flags, ...(options.locked ? ["--", "--locked"] : [])], {
       cwd: dirname(manifest),
-      env: { CARGO_TARGET_DIR: TARGET_DIR },
+      env: { CARGO_TARGET_DIR: TARGET_DIR, ...(isSmall && { CARGO_PROFILE_RELEASE_OPT_LEVEL: "z" }), ...deploymentVariable(options) },
       verbose: true,
     });
     return readFileSync(join(output, `${library}.so`));

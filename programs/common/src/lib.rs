@@ -2,8 +2,12 @@
 
 use anchor_lang::prelude::*;
 
+mod emitter;
 mod initialize;
+#[cfg(feature = "tokens")]
 pub mod tokens;
+
+pub use emitter::Emitter;
 
 /// Big-endian, so that arrays compare as their numbers do.
 pub const FIELD_ORDER: [u8; 32] = [

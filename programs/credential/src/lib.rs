@@ -20,7 +20,7 @@ use check::Answer;
 use instructions::*;
 use state::Terms;
 
-declare_id!("EnmFQ81Zf2vG7n3DNenqZEeEok97hiYB9mFfrip9j7sg");
+declare_id!(Pubkey::from_str_const(env!("PROGRAM_ID")));
 
 #[program]
 pub mod credential {

@@ -17,7 +17,7 @@ pub mod terms;
 use instructions::*;
 use terms::Terms;
 
-declare_id!("G8JZBbrqieHyr2nodi4ZWTD6XkVpKDVQw8uxFnbG9gkG");
+declare_id!(Pubkey::from_str_const(env!("PROGRAM_ID")));
 
 #[program]
 pub mod orderbook {
@@ -66,7 +66,8 @@ pub mod orderbook {
         instructions::end::give_up(ctx)
     }
 
-    /// By anyone, from 25 hours after `pay_by`. The whole bond is forfeited.
+    /// By anyone, from 25 hours after `pay_by`. The bond is forfeited. Of a format 1 bond, the buyer gets back what
+    /// is above 5% of the amount.
     pub fn lapse<'info>(ctx: Context<'info, End<'info>>) -> Result<()> {
         instructions::end::lapse(ctx)
     }

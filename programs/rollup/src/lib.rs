@@ -21,7 +21,7 @@ use instructions::*;
 use operation::Operation;
 use terms::Terms;
 
-declare_id!("eXfN2Ub8JmPyiDQHKWoPVWRZWYu9CmwttZtCBEZApYJ");
+declare_id!(Pubkey::from_str_const(env!("PROGRAM_ID")));
 
 #[program]
 pub mod rollup {

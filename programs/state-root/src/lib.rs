@@ -14,7 +14,7 @@ pub mod state;
 
 use instructions::*;
 
-declare_id!("Dqfn1rPWNzPzHbT4rBZmLtENqYGC7vqGv2eUymwFHfK4");
+declare_id!(Pubkey::from_str_const(env!("PROGRAM_ID")));
 
 #[program]
 pub mod state_root {

@@ -13,7 +13,7 @@ mod tokens;
 
 use instructions::*;
 
-declare_id!("224NgHbxLQgRFRe6s5DGPrsCicVPuPw8vSfiNbfikjMw");
+declare_id!(Pubkey::from_str_const(env!("PROGRAM_ID")));
 
 #[program]
 pub mod vault {

@@ -6,7 +6,6 @@ use anchor_lang::prelude::*;
 
 mod batch;
 mod creation;
-mod emitter;
 pub mod errors;
 pub mod events;
 pub mod instructions;
@@ -15,7 +14,7 @@ pub mod state;
 use instructions::*;
 use state::Uint256;
 
-declare_id!("2QN3m9LnAkMfJg9cYrNv4FftuPvpQcXYbFTFKbP7H7L2");
+declare_id!(Pubkey::from_str_const(env!("PROGRAM_ID")));
 
 #[program]
 pub mod verifier {

@@ -1,13 +1,10 @@
 import { join } from "node:path";
 import { PublicKey } from "@solana/web3.js";
-import { readBytes } from "../../../host/circuit-folder.ts";
-import { packagePath } from "../../../host/paths.ts";
 import { walletOf } from "../../../host/signing/sign.ts";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { initializeMint, MINT_SIZE, TOKEN_PROGRAM } from "../../../sdk/tokens/spl.ts";
-import { buildWithIds, findCompilers, type OwnProgram } from "../../../toolchain/programs/own-ids.ts";
 import { type Deployable, heldKeyId } from "../../modules/catalogue.ts";
 import type { ModuleProgram } from "../../modules/module.ts";
 import { circuitFolder } from "../circuits.ts";
@@ -18,6 +15,7 @@ import { listModule, type Site, type Step } from "../site.ts";
 import { addToken, minterOf, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
 import { outdatedModules } from "../upgrade.ts";
 import { isFinished, isPassedOn, readAuthority, toHandOver } from "./authority.ts";
+import { programFor } from "./binaries.ts";
 import { lastDeployedAt } from "./loader.ts";
 import { Payer, seededAddress } from "./payer.ts";
 import { authorityStep, feesOf, findSlot, installStep, reclaimStep, type Slot } from "./programs.ts";
@@ -26,13 +24,12 @@ import { authorityStep, feesOf, findSlot, installStep, reclaimStep, type Slot } 
 const KEY_ACCOUNTS = [1300, 1300, 80];
 const CONFIG_ACCOUNT = [1300];
 
-/** @param builds Whether to compile, which takes minutes. Without it the steps have a cost, and cannot run. */
 export async function planSolana(
   site: Site,
   chain: SolanaChain,
   modules: Deployable[],
   keys: Keys,
-  options: DeployOptions & { builds: boolean },
+  options: DeployOptions,
 ): Promise<Step[]> {
   const { manifest, signer, onProgress } = site;
   const payer = new Payer(chain, signer, options.priorityFee ?? 0);
@@ -46,11 +43,8 @@ export async function planSolana(
   const installs = (slot: Slot): boolean =>
     names.includes(slot.module) &&
     (!slot.deployed || !manifest.contracts[slot.module] || (options.upgrade === true && !isFinished(slot)));
-  // As on a local chain. The shipped binaries are the builds for these ids.
-  const hasDeclaredIds = slots.every(({ module, address }) => address === site.catalogue[module]?.idl?.address);
   const outdated = options.upgrade ? outdatedModules(manifest, site.catalogue) : [];
   const handedOver = toHandOver(site, slots, names, options);
-  if (slots.some(installs) && !options.dryRun && !hasDeclaredIds) findCompilers();
 
   const steps: (Step | undefined)[] = [];
   for (const slot of slots) if (!installs(slot)) steps.push(await reclaimStep(slot));
@@ -60,12 +54,7 @@ export async function planSolana(
   for (const module of modules) {
     const { name } = module;
     const slot = slots.find((it) => it.module === name) as Slot;
-    if (installs(slot)) {
-      const onBuild = (): void => onProgress(`Building the ${name} program for the id ${slot.address}`);
-      const own = options.builds && !hasDeclaredIds ? await buildWithIds(name, ids, onBuild) : undefined;
-      const step = await installStep(slot, hasDeclaredIds ? shippedBuild(module) : own);
-      steps.push(step ?? (await reclaimStep(slot)));
-    }
+    if (installs(slot)) steps.push((await installStep(slot, programFor(site.catalogue, name, ids))) ?? (await reclaimStep(slot)));
     const opening = manifest.contracts[name] ? [] : [await openingStep(slot, module)];
     if (outdated.includes(name)) opening.push(revisionStep(slot, module, options));
     steps.push(...(await withKeyStep(site, keys, module, opening, keyCost)));
@@ -75,14 +64,9 @@ export async function planSolana(
   if (successor !== undefined)
     for (const slot of handedOver) {
       if (!isPassedOn(slot, options)) steps.push(authorityStep(slot, successor));
-      else if (!options.builds)
-        onProgress(`The ${slot.module} program keeps its upgrade authority: ${slot.deployed?.authority ?? "none"}`);
+      else onProgress(`The ${slot.module} program keeps its upgrade authority: ${slot.deployed?.authority ?? "none"}`);
     }
   return steps.filter((step) => step !== undefined);
-}
-
-function shippedBuild({ program }: Deployable): OwnProgram {
-  return { binary: readBytes(packagePath((program as ModuleProgram).path)), compilers: {} };
 }
 
 /** After the program and its key, so that the manifest never promises what the chain cannot do. */

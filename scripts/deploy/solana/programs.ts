@@ -1,13 +1,10 @@
 // The steps for one module's program: to deploy it, replace it, or pass it on.
 
-import { statSync } from "node:fs";
-import { packagePath } from "../../../host/paths.ts";
 import { sha256 } from "../../../host/sha256.ts";
 import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import type { Code } from "../../../sdk/deployment/manifest.ts";
 import { failure } from "../../../sdk/errors.ts";
 import type { OwnProgram } from "../../../toolchain/programs/own-ids.ts";
-import type { ModuleProgram } from "../../modules/module.ts";
 import { newSalt, type Site, type Step } from "../site.ts";
 import {
   closeBuffer,
@@ -27,8 +24,6 @@ import { upload, uploadFees } from "./upload.ts";
 
 /** The loader extends a program by no less. */
 const LEAST_EXTENSION = 10_240;
-/** A build under another id differs from the shipped one by a few instructions. */
-const SIZE_MARGIN = 4096;
 /** For each transaction that is not a write. */
 const MOST_UNITS = 200_000;
 
@@ -75,13 +70,11 @@ export function holds({ code }: DeployedProgram, { size = 0, hash }: Pick<Code, 
   return sha256(code.subarray(0, size)) === hash && code.subarray(size).every((byte) => byte === 0);
 }
 
-/** @param build Before it is there, as in a dry run, the shipped binary stands in for its size. */
-export async function installStep(slot: Slot, build: OwnProgram | undefined): Promise<Step | undefined> {
+export async function installStep(slot: Slot, { binary, ...made }: OwnProgram): Promise<Step | undefined> {
   const { site, payer, module, address, deployed } = slot;
   const { code } = site.manifest.origin;
-  const { program, revision = 1 } = site.catalogue[module] as { program: ModuleProgram; revision?: number };
-  const size = build?.binary.length ?? statSync(packagePath(program.path)).size + SIZE_MARGIN;
-  const entry = { address, size, hash: build && sha256(build.binary), compilers: build?.compilers };
+  const [revision, size] = [site.catalogue[module]?.revision ?? 1, binary.length];
+  const entry = { address, size, hash: sha256(binary), ...made };
   const record = (): void => {
     code[module] = { ...entry, revision, authority: deployed ? deployed.authority : payer.address };
     site.save();
@@ -90,8 +83,7 @@ export async function installStep(slot: Slot, build: OwnProgram | undefined): Pr
     if (code[module]?.hash === entry.hash) return undefined;
     return { summary: `Record the ${module} program, which is on the chain`, cost: 0n, run: async () => record() };
   }
-  // Only the build can tell whether a program that was handed over needs any change.
-  if (deployed && (build || deployed.authority !== slot.successor)) checkAuthority(slot, deployed);
+  if (deployed) checkAuthority(slot, deployed);
 
   const growth = deployed && size > deployed.code.length ? Math.max(size - deployed.code.length, LEAST_EXTENSION) : 0;
   const { chain } = payer;
@@ -101,11 +93,10 @@ export async function installStep(slot: Slot, build: OwnProgram | undefined): Pr
     : await rentOf(chain, [SIZE.program, SIZE.dataHeader + size]);
   const atLeastZero = (lamports: bigint): bigint => (lamports > 0n ? lamports : 0n);
   return {
-    summary: `${deployed ? "Upgrade" : "Deploy"} the ${module} program${deployed && !build ? ", if its build differs" : ""}`,
+    summary: `${deployed ? "Upgrade" : "Deploy"} the ${module} program`,
     cost: uploadFees(size, payer.price) + feesOf(payer, 4) + (deployed ? rent : atLeastZero(rent - paid)),
     deposit: deployed ? atLeastZero(buffer - paid) : 0n,
     async run() {
-      const { binary } = build as OwnProgram;
       // So that a run which is cut off after the last transaction has left the program's hash behind.
       if (!deployed) record();
       const source = await upload(payer, bufferSeed(slot), binary, (percent) =>

@@ -16,6 +16,7 @@ import { sendAll } from "../../../sdk/chains/send.ts";
 import { prepareAction } from "../../../sdk/modules/perform.ts";
 import { mintTestToken } from "../../../sdk/tokens/mint-test-token.ts";
 import { newDeployer } from "../../deploy/deployer.ts";
+import { realValidator } from "../../deploy/validator.ts";
 import { scratchDir } from "../../support/cli.ts";
 import { releasedCode } from "../code.ts";
 
@@ -33,9 +34,12 @@ const CONSTRUCTOR_ARGUMENTS = {
 function releaseCatalogue() {
   const [catalogue, folder] = [{ ...CATALOGUE }, scratchDir()];
   const released = JSON.parse(`${gunzipSync(readFileSync(packagePath("test/fixtures", VERSION, "modules.json.gz")))}`);
-  for (const { name, abi, idl } of released.filter(({ name }) => name in CONSTRUCTOR_ARGUMENTS)) {
+  for (const { name, abi, idl } of released.filter(({ idl }) => idl)) {
     const [today, path] = [CATALOGUE[name], join(folder, `${name}.so`)];
     writeFileSync(path, releasedCode(VERSION, name, "program"));
+    const program = { ...today.program, path: relative(packagePath(), path) };
+    catalogue[name] = { ...today, program };
+    if (!(name in CONSTRUCTOR_ARGUMENTS)) continue;
     const artifact = () => ({ abi, bytecode: hexlify(releasedCode(VERSION, name, "contract")) });
     catalogue[name] = {
       ...today,
@@ -43,7 +47,7 @@ function releaseCatalogue() {
       // The release's rollup circuit is not in this checkout.
       circuit: name === "rollup" ? undefined : today.circuit,
       contract: { ...today.contract, artifact, args: CONSTRUCTOR_ARGUMENTS[name] },
-      program: { ...today.program, path: relative(packagePath(), path) },
+      program,
     };
   }
   return catalogue;
@@ -60,7 +64,8 @@ export async function startOldDeployment() {
   const chains = await startLocalChains({ ...settings, dataDir: scratchDir() });
 
   async function deployOn(family) {
-    const deployer = await newDeployer(family, chains[`${family}Url`], { dir, secret: secrets[family] });
+    const url = (family === "solana" && (await realValidator(programs))) || chains[`${family}Url`];
+    const deployer = await newDeployer(family, url, { dir, secret: secrets[family] });
     const { network, rpcUrl, secret } = deployer;
     const options = { network, rpcUrl, dir, testnet: true, testToken: true };
     const programIds = Object.fromEntries(programs.map(({ name, id }) => [name, id]));

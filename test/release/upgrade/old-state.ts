@@ -33,7 +33,7 @@ const [OPEN, DEPOSIT, DEPTH] = [1, 2, 3];
 const newNonce = () => toHex(randomBytes(32));
 const words = (...values) => toWords(values.map(BigInt));
 
-async function send({ chain }, wallet, action, fields) {
+export async function send({ chain }, wallet, action, fields) {
   const prepared = await prepareAction(chain, action, { ...fields, from: wallet.address });
   await sendAll(chain, wallet, prepared.transactions);
   return prepared;

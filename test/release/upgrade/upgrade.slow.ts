@@ -31,7 +31,7 @@ import { relayerOn } from "../../support/relayer.ts";
 import { story } from "../../support/story.ts";
 import { snapshot } from "../../toolchain/ceremony/tiny.ts";
 import { GRANT, startOldDeployment } from "./old-deployment.ts";
-import { DELAY, openDeal, openPass, openRollup, openTracks, RESERVED } from "./old-state.ts";
+import { DELAY, openDeal, openPass, openRollup, openTracks, RESERVED, send } from "./old-state.ts";
 
 const CHANGED = ["credential", "orderbook", "state-root", "rollup"];
 const CUT_OFF = new Error("cut off");
@@ -47,7 +47,7 @@ describe("a deployment of 0.1.0", () => {
   for (const family of ["evm", "solana"]) {
     describe(`on ${family}`, () => {
       const step = story();
-      let old, deployer, relayer, client, early, late, tracks, beforeUpgrade;
+      let old, deployer, relayer, client, early, late, tracks, saver, beforeUpgrade;
       const circuit = (name) => readCircuitFolder(join(deployer.dir, deployer.manifest().circuits[name].folder));
       const command = (args, { secret } = deployer) =>
         inProcess([...args, "--rpc-url", deployer.rpcUrl], { env: { PROOFRAIL_SECRET_KEY: secret } });
@@ -105,7 +105,8 @@ describe("a deployment of 0.1.0", () => {
         const later = (await old.chain.now()) + DELAY;
         await old.chain.match({
           evm: ({ rpc }) => rpc("evm_increaseTime", DELAY + 5).then(() => rpc("evm_mine")),
-          solana: ({ rpc }) => rpc("localnet_advanceTime", DELAY + 5),
+          // A real validator's clock is waited for.
+          solana: ({ rpc }) => process.env.SOLANA_NODE || rpc("localnet_advanceTime", DELAY + 5),
         });
         await eventually(async () => (await old.chain.now()) > later);
         expect([await leave(holder, "--freeze"), await leave(waiter)]).to.deep.equal([true, true]);
@@ -150,6 +151,8 @@ describe("a deployment of 0.1.0", () => {
         deployer = old.deployer;
         [early, late] = [await openEverything(), await openEverything()];
         tracks = await openTracks(old, late.seller);
+        saver = await old.actor();
+        await send(old, saver, "vault/deposit", { token: old.token, amount: GRANT });
       });
       after(() => relayer?.stop());
 
@@ -159,6 +162,7 @@ describe("a deployment of 0.1.0", () => {
           const { code, stdout, stderr } = await deployCommand(...flags);
           expect(code, stdout + stderr).to.equal(0);
           expect(stdout).to.include(`An upgrade is due for ${CHANGED.join(", ")}`);
+          if (flags.length > 0 && family === "solana") expect(stdout).to.match(/^ok +vault, not this version's build/m);
         }
         expect(readFileSync(deployer.path, "utf8")).to.equal(text);
       });
@@ -251,7 +255,8 @@ describe("a deployment of 0.1.0", () => {
         const [before, oldKey] = [deployer.manifest(), snapshot(join(deployer.dir, "circuits/rollup"))];
         const [plan, done] = [await deployer.deploy({ upgrade: true, dryRun: true }), []];
         expect(deployer.manifest()).to.deep.equal(before);
-        expect(plan.steps.map(({ summary }) => summary).join()).not.to.match(/poseidon|vault|verifier/);
+        const unrevised = plan.steps.flatMap(({ summary }) => (/poseidon|vault|verifier/.test(summary) ? summary : []));
+        expect(unrevised).to.deep.equal(family === "evm" ? [] : ["Upgrade the verifier program", "Upgrade the vault program"]);
 
         const [{ network, rpcUrl, dir, secret }, head] = [deployer, await old.chain.head()];
         if (family === "evm") beforeUpgrade = await deployer.rpc("evm_snapshot");
@@ -329,6 +334,11 @@ describe("a deployment of 0.1.0", () => {
           });
           expect(held, escrow).to.equal(0n);
         }
+      });
+
+      step("gives back what was in the vault", async () => {
+        await client.send(saver, "vault/withdraw", { token: old.token, amount: GRANT });
+        expect(await tokenBalance(old.chain, old.token, saver.address)).to.equal(GRANT);
       });
 
       step("renews the pass for an order in the new order book, and indexes both books", async () => {

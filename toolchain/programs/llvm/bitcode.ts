@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import { type Crate, TARGET_DIR } from "../crates.ts";
+import { type BuildOptions, type Crate, deploymentVariable, TARGET_DIR } from "../crates.ts";
 import { buildFailure, runTool } from "../tools.ts";
 import type { Sysroot } from "./sysroot.ts";
 import { RUST_FLAGS } from "./target.ts";
@@ -8,6 +8,13 @@ import { llvmTool, runCargo } from "./toolchain.ts";
 /** Fat LTO is what makes the program one module. `trim-paths` keeps this machine's folders out of its strings. */
 const PROFILE = ['lto="fat"', "codegen-units=1", 'panic="abort"', 'trim-paths="all"'];
 
+const llvmFlags = (...flags: string[]): string[] => flags.map((flag) => `-Cllvm-args=-${flag}`);
+/** Anchor's errors are built at every check, and LLVM would copy that code to each. */
+const OUT_OF_LINE = llvmFlags("force-attribute=cold", "force-attribute=noinline");
+const SMALL_PROFILE = ['opt-level="z"', `package.anchor-lang-error.rustflags=${JSON.stringify(OUT_OF_LINE)}`];
+/** A little more inlining than "z" allows, except on the way to an error: 2% more bytes save a proof 2% of its units. */
+const SMALL_INLINING = llvmFlags("inline-threshold=15", "inline-cold-callsite-threshold=0", "inlinecold-threshold=0");
+
 interface CargoMessage {
   reason: string;
   manifest_path?: string;
@@ -15,18 +22,21 @@ interface CargoMessage {
 }
 
 /** The crate and all that it uses, optimised, as one LLVM module. */
-export function compileToBitcode(crate: Crate, sysroot: Sysroot, locked: boolean): Buffer {
+export function compileToBitcode(crate: Crate, sysroot: Sysroot, options: BuildOptions): Buffer {
+  const profile = crate.isSmall ? [...PROFILE, ...SMALL_PROFILE] : PROFILE;
   const output = runCargo(
     [
       ...["rustc", "--release", "--lib", "--crate-type=staticlib", "--message-format=json-render-diagnostics"],
       ...["-Zjson-target-spec", "--target", sysroot.targetSpec, "--target-dir", join(TARGET_DIR, "llvm")],
-      ...["-Ztrim-paths", ...PROFILE.flatMap((setting) => ["--config", `profile.release.${setting}`])],
+      ...["-Ztrim-paths", "-Zprofile-rustflags", ...profile.flatMap((setting) => ["--config", `profile.release.${setting}`])],
       // By modification times, a crate could pass for another of the same name that was built from another folder.
       "-Zchecksum-freshness",
-      ...(locked ? ["--locked"] : []),
+      ...(options.locked ? ["--locked"] : []),
+      ...(crate.isSmall ? ["--", ...SMALL_INLINING] : []),
     ],
     [...RUST_FLAGS, `--sysroot=${sysroot.root}`, '--cfg=target_os="solana"'],
     dirname(crate.manifest),
+    deploymentVariable(options),
   );
 
   // Cargo names the archive that this run built or found fresh, so the output of an older build is never taken.

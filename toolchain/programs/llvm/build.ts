@@ -1,5 +1,5 @@
 import { ProofrailError } from "../../../sdk/errors.ts";
-import type { Crate } from "../crates.ts";
+import type { BuildOptions, Crate } from "../crates.ts";
 import { runTool } from "../tools.ts";
 import { auditModule } from "./audit.ts";
 import { compileToBitcode } from "./bitcode.ts";
@@ -16,10 +16,12 @@ import { llvmTool } from "./toolchain.ts";
 
 /** Inlines the routines and tidies up. No `instcombine`: it would recognise them and put the operations back. */
 const TIDY = "internalize,globaldce,always-inline,function(sroa,instsimplify,early-cse,jump-threading,adce),globaldce";
+/** Keeps one copy of equal code. It comes after the audit, which could not check a call to a merged function. */
+const FOLD = "function(gvn-sink),mergefunc";
 
-export function buildWithLlvm(crate: Crate, locked: boolean): Buffer {
-  const sysroot = ensureSysroot();
-  return compileModule(compileToBitcode(crate, sysroot, locked), sysroot);
+export function buildWithLlvm(crate: Crate, options: BuildOptions): Buffer {
+  const sysroot = ensureSysroot(crate.isSmall);
+  return compileModule(compileToBitcode(crate, sysroot, options), sysroot);
 }
 
 /** From a whole program, as LLVM bitcode or text, to an SBPF v3 file. */
@@ -30,7 +32,7 @@ export function compileModule(program: Uint8Array, sysroot: Sysroot): Buffer {
     const original = read(optimize(linked, "function(lower-atomic)"));
     const lowered = read(optimize(formatModule(lowerOperations(original)), TIDY));
     auditModule(lowered);
-    const narrow = optimize(formatModule(narrowCalls(lowered)), TIDY);
+    const narrow = optimize(formatModule(narrowCalls(lowered)), `${TIDY},${FOLD}`);
     return writeElf(link(readObject(generateCode(narrow))));
   } catch (error) {
     if (!(error instanceof ProofrailError) || error.code !== "unsupported_code") throw error;

@@ -6,6 +6,7 @@ import { llvmTool } from "./toolchain.ts";
 const LLC_FLAGS = [
   ...["-O2", `-mcpu=${CPU}`, `-mattr=${CPU_FEATURES}`, "-relocation-model=static", "-filetype=obj", "-o", "-"],
   "-bpf-disable-trap-unreachable",
+  "-split-spill-mode=size",
   // Beyond 32 bytes the syscall is cheaper than loads.
   "-max-loads-per-memcmp=4",
   // llc's own limit looks at single accesses, and so can miss a large object. Its report of each frame's size cannot.

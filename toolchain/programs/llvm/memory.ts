@@ -9,9 +9,10 @@ export const MEMORY_SYSCALLS: string[] = [
 
 /**
  * Up to these known lengths `llc` writes loads and stores: two units for 8 bytes, against about 14 for a syscall.
+ * Beyond 32 bytes a copy is also shorter as a call.
  * A move loads everything before it stores, so it must fit in registers to be worth it.
  */
-const INLINE_BYTES: Record<string, number> = { memcpy: 64, memset: 64, memmove: 16 };
+const INLINE_BYTES: Record<string, number> = { memcpy: 32, memset: 64, memmove: 16 };
 
 /** The syscall to make in place of a copy, move or fill, unless it is short enough to stay inline. */
 export function memorySyscall({ callee, operands }: Call): Call | undefined {

@@ -43,15 +43,23 @@ const HASH_KEYS = {
   replacement: "RandomState { k0: 0, k1: 0 }",
 };
 
+/** Cargo's flags for each of the two libraries. The small one would cost other programs compute units and stack. */
+const FAST = ["-Zbuild-std-features="];
+const SMALL = [
+  "-Zbuild-std-features=optimize_for_size",
+  ...['opt-level="z"', "codegen-units=1"].flatMap((setting) => ["--config", `profile.release.${setting}`]),
+];
+
 /** The standard library for the target, built once for each compiler and recipe. */
-export function ensureSysroot(): Sysroot {
-  const recipe = JSON.stringify([REVISION, llvmCompilers(), TARGET_SPEC, MANIFEST, LIBRARY_FLAGS, HASH_KEYS, BUILTINS]);
+export function ensureSysroot(isSmall = false): Sysroot {
+  const flags = isSmall ? SMALL : FAST;
+  const recipe = JSON.stringify([REVISION, llvmCompilers(), TARGET_SPEC, MANIFEST, LIBRARY_FLAGS, HASH_KEYS, BUILTINS, flags]);
   const root = join(cacheDir(), `sysroot-${createHash("sha256").update(recipe).digest("hex").slice(0, 16)}`);
   if (!fs.existsSync(root)) {
     fs.mkdirSync(cacheDir(), { recursive: true });
     const work = fs.realpathSync(fs.mkdtempSync(`${root}.draft-`));
     try {
-      const built = buildSysroot(work);
+      const built = buildSysroot(work, flags);
       // It appears whole or not at all. Another process may have finished the same one meanwhile.
       if (!fs.existsSync(root)) fs.renameSync(built.root, root);
     } finally {
@@ -68,7 +76,7 @@ function sysrootAt(root: string): Sysroot {
   return { root, targetSpec: join(root, `${TARGET_NAME}.json`), builtins: join(root, "builtins.bc") };
 }
 
-function buildSysroot(work: string): Sysroot {
+function buildSysroot(work: string, flags: string[]): Sysroot {
   const sysroot = sysrootAt(join(work, "sysroot"));
   const libraries = join(sysroot.root, "lib/rustlib", TARGET_NAME, "lib");
   const source = join(work, "lib/rustlib/src/rust/library");
@@ -88,7 +96,7 @@ function buildSysroot(work: string): Sysroot {
   runCargo(
     [
       ...["build", "--release", "--offline", "--target", sysroot.targetSpec, "--target-dir", "target"],
-      ...["-Zjson-target-spec", "-Zbuild-std=std,panic_abort", "-Zbuild-std-features="],
+      ...["-Zjson-target-spec", "-Zbuild-std=std,panic_abort", ...flags],
       ...["-Ztarget-applies-to-host", "-Zhost-config", "--config", `host.rustflags=${JSON.stringify(inWork)}`],
       ...["--config", 'source.crates-io.replace-with="debian"'],
       ...["--config", `source.debian.directory=${JSON.stringify(join(source, "vendor"))}`],

@@ -29,10 +29,10 @@ export function llvmCompilers(): Record<string, string> {
 }
 
 /** Runs Debian's Cargo with unstable options allowed: a custom target needs them. */
-export function runCargo(args: string[], rustFlags: string[], cwd: string): Buffer {
+export function runCargo(args: string[], rustFlags: string[], cwd: string, env: Record<string, string> = {}): Buffer {
   return runTool(CARGO, args, {
     cwd,
-    env: { RUSTC, RUSTC_BOOTSTRAP: "1", CARGO_ENCODED_RUSTFLAGS: rustFlags.join("\x1f") },
+    env: { ...env, RUSTC, RUSTC_BOOTSTRAP: "1", CARGO_ENCODED_RUSTFLAGS: rustFlags.join("\x1f") },
     verbose: true,
   });
 }

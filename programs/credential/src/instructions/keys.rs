@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 use verifier::state::existing_or;
 
 use crate::errors::CredentialError;
@@ -34,8 +35,7 @@ pub fn add(ctx: Context<ChangeKeys>, key_id: [u8; 20], public_key: [u8; 32]) -> 
     record.format = EXTENDED;
     record.issuer = issuer;
     record.keys.push(IssuerKey { key_id, public_key });
-    emit_cpi!(KeyAdded { issuer, key_id, public_key });
-    Ok(())
+    emitter!(ctx.accounts).emit(&KeyAdded { issuer, key_id, public_key })
 }
 
 pub fn retire(ctx: Context<ChangeKeys>, key_id: [u8; 20]) -> Result<()> {
@@ -47,6 +47,5 @@ pub fn retire(ctx: Context<ChangeKeys>, key_id: [u8; 20]) -> Result<()> {
         epochs.of_keys[place] = epochs.of_keys[record.keys.len()];
         epochs.write(&record.to_account_info(), &ctx.accounts.issuer)?;
     }
-    emit_cpi!(KeyRetired { issuer, key_id });
-    Ok(())
+    emitter!(ctx.accounts).emit(&KeyRetired { issuer, key_id })
 }

@@ -1,5 +1,5 @@
 use anchor_lang::prelude::*;
-use proofrail_common::{now, FIELD_ORDER};
+use proofrail_common::{emitter, now, FIELD_ORDER};
 use proofrail_groth16::input_term;
 use verifier::state::{existing_or, Uint256};
 
@@ -62,6 +62,5 @@ pub fn handle(ctx: Context<Revoke>, serials: Vec<u64>, root: Uint256, revision: 
     }
     (record.root, record.revision, record.revoked_count) = (root, revision + 1, count as u32);
     record.root_term = input_term(&config.key, 1, root.bytes).map_err(CredentialError::from)?;
-    emit_cpi!(Revoked { issuer, revision: revision + 1, root, serials });
-    Ok(())
+    emitter!(ctx.accounts).emit(&Revoked { issuer, revision: revision + 1, root, serials })
 }

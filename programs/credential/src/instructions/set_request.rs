@@ -1,5 +1,5 @@
 use anchor_lang::prelude::*;
-use proofrail_common::word;
+use proofrail_common::{emitter, word};
 use proofrail_groth16::fold_inputs;
 use solana_keccak_hasher::hashv;
 use verifier::state::{existing_or, Buffer};
@@ -52,8 +52,7 @@ pub fn handle(ctx: Context<SetRequest>, request_id: [u8; 32], terms: Terms, docu
     }
 
     request.set_inner(Request { format: FORMAT, owner, request_id, folded, terms, key, document: document.to_vec() });
-    emit_cpi!(RequestSet { request_id, owner });
-    Ok(())
+    emitter!(ctx.accounts).emit(&RequestSet { request_id, owner })
 }
 
 fn document_of<'a>(buffer: &'a Option<Account<Buffer>>, given: &'a [u8]) -> &'a [u8] {

@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 use verifier::state::existing_or;
 
 use crate::check::{Answer, Binding, Checked, Evidence};
@@ -59,8 +60,7 @@ pub fn handle(ctx: Context<Submit>, answer: Answer) -> Result<()> {
     let claims = disclosed.clone();
     basis.write(&pass.to_account_info(), payer)?;
     pass.set_inner(Pass { format: EXTENDED, account, request_id, issuer, proved_at, expires_at, disclosed: claims });
-    emit_cpi!(Passed { request_id, account, issuer, proved_at, nullifier, disclosed });
-    Ok(())
+    emitter!(ctx.accounts).emit(&Passed { request_id, account, issuer, proved_at, nullifier, disclosed })
 }
 
 /// Fails unless the nullifier is new, or renews the pass that it gave.

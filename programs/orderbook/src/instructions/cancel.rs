@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::emitter;
 use proofrail_common::tokens::{associated_address, Transfer};
 
 use crate::errors::OrderbookError;
@@ -31,6 +32,5 @@ pub fn handle(ctx: Context<Cancel>) -> Result<()> {
     let transfer = Transfer { from: escrow, to: destination, token, token_program };
     pay(transfer, order, seller, (seller.key, || associated_address(seller.key, token)), returned)?;
     let event = OrderCancelled { order_id: order.order_id, seller: order.seller, returned };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::emitter;
 use proofrail_common::tokens::{is_harmless, Transfer};
 use verifier::state::Uint256;
 
@@ -73,7 +74,6 @@ pub fn handle(ctx: Context<Create>, order_id: [u8; 32], terms: Terms, nonce: [u8
     });
     pull(Transfer { from: source, to: escrow, token, token_program }, seller, terms.amount)?;
     let event = OrderCreated { order_id, seller: order.seller, decimals: order.decimals, terms };
-    emit_cpi!(event);
-    emit_cpi!(OrderRevision { order_id, revision: REVISION });
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)?;
+    emitter!(ctx.accounts).emit(&OrderRevision { order_id, revision: REVISION })
 }

@@ -2,8 +2,8 @@
 
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
-use proofrail_common::now;
 use proofrail_common::tokens::{associated_address, Transfer};
+use proofrail_common::{emitter, now};
 
 use crate::errors::OrderbookError;
 use crate::escrow::{can_be_paid, pay};
@@ -71,10 +71,10 @@ pub fn release(ctx: Context<End>) -> Result<()> {
 
     reservation.end_paid(order, RELEASED);
     let owed = amount + bond_of(reservation, order);
-    emit_cpi!(Released { reservation_id, order_id, buyer, amount });
+    emitter!(ctx.accounts).emit(&Released { reservation_id, order_id, buyer, amount })?;
     if !ctx.accounts.try_pay(&ctx.accounts.destination, &buyer, owed)? {
         let event = ctx.accounts.withhold(buyer);
-        emit_cpi!(event);
+        emitter!(ctx.accounts).emit(&event)?;
     }
     Ok(())
 }
@@ -88,10 +88,10 @@ pub fn give_up<'info>(ctx: Context<'info, End<'info>>) -> Result<()> {
     let refund = reservation.refund_rounded_down(order, bond_of(reservation, order), now()?);
     let (seller, returned) = (order.seller, reservation.end_unpaid(order, GIVEN_UP));
     ctx.accounts.pay(&ctx.accounts.destination, &buyer, refund)?;
-    emit_cpi!(GivenUp { reservation_id, order_id, buyer, amount });
+    emitter!(ctx.accounts).emit(&GivenUp { reservation_id, order_id, buyer, amount })?;
     if returned > 0 && !ctx.accounts.try_pay_extra(ctx.remaining_accounts, &seller, returned)? {
         let event = ctx.accounts.withhold(seller);
-        emit_cpi!(event);
+        emitter!(ctx.accounts).emit(&event)?;
     }
     Ok(())
 }
@@ -105,13 +105,13 @@ pub fn lapse<'info>(ctx: Context<'info, End<'info>>) -> Result<()> {
     // Only a bond of format 1 can be more than is at stake.
     let refund = reservation.refund_rounded_down(order, bond_of(reservation, order), pay_by + GRACE);
     let (seller, returned) = (order.seller, reservation.end_unpaid(order, LAPSED));
-    emit_cpi!(Lapsed { reservation_id, order_id, buyer, amount });
+    emitter!(ctx.accounts).emit(&Lapsed { reservation_id, order_id, buyer, amount })?;
     if refund > 0 {
         ctx.accounts.try_pay_extra(ctx.remaining_accounts, &buyer, refund)?;
     }
     if !ctx.accounts.try_pay(&ctx.accounts.destination, &seller, returned)? {
         let event = ctx.accounts.withhold(seller);
-        emit_cpi!(event);
+        emitter!(ctx.accounts).emit(&event)?;
     }
     Ok(())
 }
@@ -128,6 +128,5 @@ pub fn claim(ctx: Context<End>) -> Result<()> {
 
     reservation.destination = associated_address(&buyer, token);
     ctx.accounts.pay(&ctx.accounts.destination, &account, owed)?;
-    emit_cpi!(Claimed { reservation_id, order_id, account });
-    Ok(())
+    emitter!(ctx.accounts).emit(&Claimed { reservation_id, order_id, account })
 }

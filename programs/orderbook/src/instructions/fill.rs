@@ -1,6 +1,7 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
 use credential::extension::Extension;
+use proofrail_common::emitter;
 use proofrail_common::tokens::Transfer;
 use verifier::state::Uint256;
 
@@ -58,6 +59,5 @@ pub fn handle(ctx: Context<Fill>, nullifier: Uint256, proof: &[Uint256; 8]) -> R
     let owed = reservation.amount + bond_of(reservation, order);
     let Reservation { reservation_id, order_id, buyer, amount, destination: associated, .. } = ***reservation;
     pay(Transfer { from: escrow, to: destination, token, token_program }, order, payer, (&buyer, || associated), owed)?;
-    emit_cpi!(Filled { reservation_id, order_id, buyer, amount, nullifier });
-    Ok(())
+    emitter!(ctx.accounts).emit(&Filled { reservation_id, order_id, buyer, amount, nullifier })
 }

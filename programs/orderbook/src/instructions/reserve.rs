@@ -3,7 +3,7 @@ use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
 use credential::extension::{Extension, EXTENDED};
 use credential::state::{Pass, PassAccounts};
 use proofrail_common::tokens::{associated_address, can_receive, Transfer};
-use proofrail_common::{now, word};
+use proofrail_common::{emitter, now, word};
 use solana_keccak_hasher::hashv;
 use verifier::state::existing_or;
 
@@ -117,7 +117,6 @@ pub fn handle(
     Details { code, bond }.write(&reservation.to_account_info(), payer)?;
     pull(Transfer { from: source, to: escrow, token, token_program }, payer, bond)?;
     let event = Reserved { reservation_id, order_id, buyer, seller: order.seller, amount, fiat_amount, pay_by };
-    emit_cpi!(event);
-    emit_cpi!(Referenced { reservation_id, order_id, code, bond });
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)?;
+    emitter!(ctx.accounts).emit(&Referenced { reservation_id, order_id, code, bond })
 }

@@ -2,6 +2,7 @@
 
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::emitter;
 use proofrail_common::tokens::Transfer;
 use verifier::state::Uint256;
 
@@ -58,7 +59,7 @@ pub fn join(ctx: Context<Deposit>, key: Uint256, amount: u64) -> Result<()> {
     rollup.accounts += 1;
     grow(rollup, owner)?;
     let event = rollup.enqueue(member, OPEN, 0)?;
-    emit_cpi!(event);
+    emitter!(ctx.accounts).emit(&event)?;
     handle(ctx, amount)
 }
 
@@ -77,6 +78,5 @@ pub fn handle(ctx: Context<Deposit>, amount: u64) -> Result<()> {
     let transfer = Transfer { from: source, to: escrow, token, token_program };
     require!(!transfer.is_frozen(), RollupError::TokenFrozen);
     transfer.send(amount, owner.to_account_info(), &[])?;
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

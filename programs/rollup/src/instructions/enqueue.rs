@@ -1,6 +1,7 @@
 //! The two entries that end an account's epoch. Neither needs a token, the account's key, or room in the queue.
 
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 use verifier::state::Uint256;
 
 use crate::books::charge_entry;
@@ -39,8 +40,7 @@ pub fn force_exit(ctx: Context<Enqueue>) -> Result<()> {
         member.next_epoch();
     }
     let event = rollup.enqueue(member, EXIT, 0)?;
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }
 
 pub fn replace_key(ctx: Context<Enqueue>, key: Uint256) -> Result<()> {
@@ -53,6 +53,5 @@ pub fn replace_key(ctx: Context<Enqueue>, key: Uint256) -> Result<()> {
     member.set_key(&key)?;
     member.next_epoch();
     let event = rollup.enqueue(member, REKEY, 0)?;
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 
 use crate::books::Books;
 use crate::errors::RollupError;
@@ -33,7 +34,7 @@ pub fn handle(ctx: Context<ClaimEntryFees>) -> Result<()> {
     drop(books);
 
     let event = EntryFeesClaimed { rollup_id: rollup.rollup_id, owner: owner.key(), amount };
-    emit_cpi!(event);
+    emitter!(ctx.accounts).emit(&event)?;
     ctx.accounts.rollup.sub_lamports(amount)?;
     ctx.accounts.owner.add_lamports(amount)?;
     Ok(())

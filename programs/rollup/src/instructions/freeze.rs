@@ -1,5 +1,5 @@
 use anchor_lang::prelude::*;
-use proofrail_common::now;
+use proofrail_common::{emitter, now};
 
 use crate::books::Books;
 use crate::errors::RollupError;
@@ -27,6 +27,5 @@ pub fn handle(ctx: Context<Freeze>) -> Result<()> {
 
     rollup.is_frozen = true;
     let event = Frozen { rollup_id: rollup.rollup_id };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

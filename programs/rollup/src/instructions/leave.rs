@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 use verifier::state::Uint256;
 
 use crate::books::Books;
@@ -37,6 +38,5 @@ pub fn handle(ctx: Context<Own>, nonce: u32, balance: u64, siblings: &[Uint256])
     rollup.draw(balance)?;
     member.claimable += balance;
     let event = Left { rollup_id: rollup.rollup_id, owner: member.owner, account: member.account, balance };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

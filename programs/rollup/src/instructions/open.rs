@@ -1,7 +1,7 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
 use proofrail_common::tokens::is_harmless;
-use proofrail_common::word;
+use proofrail_common::{emitter, word};
 use proofrail_groth16::{fold_inputs, input_count, input_term, key_size};
 use verifier::state::{Uint256, VerificationKey};
 
@@ -87,6 +87,5 @@ pub fn handle(ctx: Context<Open>, rollup_id: [u8; 32], terms: Terms, entry_fee: 
     });
     Books::of(rollup)?.set_entry_fee(entry_fee);
     let event = RollupOpened { rollup_id, operator: operator.key(), terms, batch_size, root };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

@@ -2,6 +2,7 @@
 
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::emitter;
 use proofrail_common::tokens::{can_receive, Transfer};
 
 use crate::errors::RollupError;
@@ -50,8 +51,7 @@ pub fn claim(ctx: Context<Claim>) -> Result<()> {
 
     pay(rollup, Transfer { from: escrow, to: destination, token, token_program }, amount)?;
     let event = Claimed { rollup_id: rollup.rollup_id, owner: member.owner, to: destination.owner, amount };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }
 
 pub fn collect(ctx: Context<Payout>) -> Result<()> {
@@ -61,8 +61,7 @@ pub fn collect(ctx: Context<Payout>) -> Result<()> {
 
     pay(rollup, Transfer { from: escrow, to: destination, token, token_program }, amount)?;
     let event = FeesCollected { rollup_id: rollup.rollup_id, to: destination.owner, amount };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }
 
 fn pay(rollup: &mut Instance, transfer: Transfer, amount: u64) -> Result<()> {

@@ -1,5 +1,5 @@
 use anchor_lang::prelude::*;
-use proofrail_common::now;
+use proofrail_common::{emitter, now};
 use proofrail_groth16::{key_size, verify, Groth16Error};
 use verifier::state::Uint256;
 
@@ -45,8 +45,7 @@ pub fn handle(
 
     rollup.advance(root)?;
     let event = BatchApplied { rollup_id: rollup.rollup_id, sequence, root, operations };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }
 
 /// Does the chain's part of an operation, and gives its public input.

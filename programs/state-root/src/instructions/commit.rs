@@ -1,5 +1,5 @@
 use anchor_lang::prelude::*;
-use proofrail_common::{now, word, FIELD_ORDER};
+use proofrail_common::{emitter, now, word, FIELD_ORDER};
 use verifier::state::{Uint256, VerificationKey};
 
 use crate::errors::StateRootError;
@@ -65,8 +65,7 @@ pub fn by_proof(
     let domain = word(&[&track.track_id[..23], &sequence.to_be_bytes()]);
     let inputs = [domain, event.old_root.bytes, new_root.bytes, data.bytes];
     key.verify(&Uint256::proof_bytes(proof), &inputs).map_err(|_| StateRootError::InvalidProof)?;
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }
 
 pub fn by_validators(
@@ -82,6 +81,5 @@ pub fn by_validators(
     let epoch = word(&[&track.epoch.to_be_bytes()]);
     let words = [epoch, word(&[&sequence.to_be_bytes()]), event.old_root.bytes, new_root.bytes, data.bytes];
     check_signed(config, track, b"proofrail/state-root/commit/v2", &words, deadline, signatures)?;
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

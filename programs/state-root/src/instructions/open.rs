@@ -1,5 +1,5 @@
 use anchor_lang::prelude::*;
-use proofrail_common::{now, FIELD_ORDER};
+use proofrail_common::{emitter, now, FIELD_ORDER};
 use proofrail_groth16::input_count;
 use solana_keccak_hasher::hashv;
 use verifier::state::{Uint256, VerificationKey};
@@ -57,6 +57,5 @@ pub fn handle(ctx: Context<Open>, new: Track, nonce: [u8; 32]) -> Result<()> {
     track.set_inner(new);
     let data = Uint256 { bytes: [0; 32] };
     commit.set_inner(Commit { format: FORMAT, track_id, sequence: 0, root, data, committed_at: now()? });
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

@@ -1,5 +1,5 @@
 use anchor_lang::prelude::*;
-use proofrail_common::word;
+use proofrail_common::{emitter, word};
 
 use crate::events::ValidatorsChanged;
 use crate::quorum::{check_set, check_signed, set_words};
@@ -28,6 +28,5 @@ pub fn handle(
 
     (track.epoch, track.threshold, track.validators) = (epoch, threshold, validators.clone());
     let event = ValidatorsChanged { track_id: track.track_id, epoch, validators, threshold };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::Mint;
+use proofrail_common::emitter;
 
 use crate::errors::VaultError;
 use crate::events::OperatorApproved;
@@ -33,6 +34,5 @@ pub fn handle(ctx: Context<ApproveOperator>, operator: Pubkey, limit: u64, max_l
 
     let (locked, bump) = (approval.locked, ctx.bumps.approval);
     approval.set_inner(Approval { format: FORMAT, owner, token, operator, limit, locked, max_lock_seconds, bump });
-    emit_cpi!(OperatorApproved { owner, token, operator, limit, max_lock_seconds });
-    Ok(())
+    emitter!(ctx.accounts).emit(&OperatorApproved { owner, token, operator, limit, max_lock_seconds })
 }

@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{self, Mint, TokenAccount, TokenInterface, TransferChecked};
+use proofrail_common::emitter;
 
 use crate::errors::VaultError;
 use crate::events::Deposited;
@@ -35,6 +36,5 @@ pub fn handle(ctx: Context<Deposit>, amount: u64) -> Result<()> {
     };
     token_interface::transfer_checked(CpiContext::new(token_program.key(), accounts), amount, token.decimals)?;
     let event = Deposited { owner: vault.owner, token: vault.token, amount };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

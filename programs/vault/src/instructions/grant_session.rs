@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::Mint;
+use proofrail_common::emitter;
 
 use crate::errors::VaultError;
 use crate::events::SessionGranted;
@@ -50,6 +51,5 @@ pub fn handle(
         actions,
         recipients: recipients.clone(),
     });
-    emit_cpi!(SessionGranted { owner, token, session_key, limit, expires_at, actions, recipients });
-    Ok(())
+    emitter!(ctx.accounts).emit(&SessionGranted { owner, token, session_key, limit, expires_at, actions, recipients })
 }

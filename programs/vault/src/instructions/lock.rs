@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::TokenAccount;
+use proofrail_common::emitter;
 
 use crate::errors::VaultError;
 use crate::events::Locked;
@@ -49,6 +50,5 @@ pub fn handle(ctx: Context<OpenLock>, lock_id: [u8; 32], amount: u64, deadline: 
     approval.locked += amount;
     let (owner, token, operator) = (approval.owner, approval.token, approval.operator);
     lock.set_inner(Lock { format: FORMAT, owner, token, operator, lock_id, amount, deadline });
-    emit_cpi!(Locked { owner, token, operator, lock_id, amount, deadline });
-    Ok(())
+    emitter!(ctx.accounts).emit(&Locked { owner, token, operator, lock_id, amount, deadline })
 }

@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 
 use crate::errors::VaultError;
 use crate::events::Released;
@@ -30,6 +31,5 @@ pub fn handle(ctx: Context<Release>) -> Result<()> {
 
     let event =
         Released { owner: lock.owner, token: lock.token, operator: lock.operator, lock_id: lock.lock_id, amount };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

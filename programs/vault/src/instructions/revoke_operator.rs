@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 
 use crate::events::OperatorRevoked;
 use crate::state::Approval;
@@ -19,6 +20,5 @@ pub fn handle(ctx: Context<RevokeOperator>) -> Result<()> {
         approval.close(owner.to_account_info())?;
     }
     let event = OperatorRevoked { owner: approval.owner, token: approval.token, operator: approval.operator };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 
 use crate::events::SessionRevoked;
 use crate::state::Session;
@@ -14,6 +15,5 @@ pub struct RevokeSession<'info> {
 
 pub fn handle(ctx: Context<RevokeSession>) -> Result<()> {
     let session = &ctx.accounts.session;
-    emit_cpi!(SessionRevoked { owner: session.owner, session_key: session.session_key });
-    Ok(())
+    emitter!(ctx.accounts).emit(&SessionRevoked { owner: session.owner, session_key: session.session_key })
 }

@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::emitter;
 
 use crate::errors::VaultError;
 use crate::events::Settled;
@@ -51,6 +52,5 @@ pub fn handle(ctx: Context<Settle>, amount: u64) -> Result<()> {
 
     pay_out(vault, tokens, to_tokens, token, token_program, amount)?;
     let (owner, token, operator, lock_id, to) = (lock.owner, lock.token, lock.operator, lock.lock_id, to_vault.owner);
-    emit_cpi!(Settled { owner, token, operator, lock_id, amount, to });
-    Ok(())
+    emitter!(ctx.accounts).emit(&Settled { owner, token, operator, lock_id, amount, to })
 }

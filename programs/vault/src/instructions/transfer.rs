@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::emitter;
 
 use crate::events::Transferred;
 use crate::state::{spend, Session, Vault, TRANSFER};
@@ -31,6 +32,5 @@ pub fn handle(ctx: Context<Transfer>, amount: u64) -> Result<()> {
 
     pay_out(vault, tokens, to_tokens, token, token_program, amount)?;
     let event = Transferred { owner: vault.owner, token: vault.token, amount, to: to_vault.owner, actor: actor.key() };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

@@ -1,5 +1,6 @@
 use anchor_lang::prelude::*;
 use anchor_spl::token_interface::{Mint, TokenAccount, TokenInterface};
+use proofrail_common::emitter;
 
 use crate::errors::VaultError;
 use crate::events::Withdrawn;
@@ -32,6 +33,5 @@ pub fn handle(ctx: Context<Withdraw>, amount: u64) -> Result<()> {
 
     pay_out(vault, tokens, destination, token, token_program, amount)?;
     let event = Withdrawn { owner: vault.owner, token: vault.token, amount, to: to.key(), actor: actor.key() };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

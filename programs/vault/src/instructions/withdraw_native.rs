@@ -2,6 +2,7 @@ use anchor_lang::prelude::*;
 use anchor_lang::system_program;
 use anchor_spl::token::spl_token::native_mint;
 use anchor_spl::token_interface::{self, CloseAccount, Mint, TokenAccount, TokenInterface};
+use proofrail_common::emitter;
 
 use crate::errors::VaultError;
 use crate::events::Withdrawn;
@@ -60,6 +61,5 @@ pub fn handle(ctx: Context<WithdrawNative>, amount: u64) -> Result<()> {
     system_program::transfer(CpiContext::new(system_program::ID, onward), amount)?;
 
     let event = Withdrawn { owner: vault.owner, token: vault.token, amount, to: to.key(), actor: actor.key() };
-    emit_cpi!(event);
-    Ok(())
+    emitter!(ctx.accounts).emit(&event)
 }

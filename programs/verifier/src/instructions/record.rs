@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 
 use crate::errors::VerifierError;
 use crate::events::Recorded;
@@ -77,8 +78,7 @@ pub fn handle(
         cid: cid.clone(),
     });
     let public_inputs = inputs.into_iter().map(|bytes| Uint256 { bytes }).collect();
-    emit_cpi!(Recorded { statement_id, key_id, recorder, public_inputs, document_hash, cid });
-    Ok(())
+    emitter!(ctx.accounts).emit(&Recorded { statement_id, key_id, recorder, public_inputs, document_hash, cid })
 }
 
 /// Not inlined: the pairing's input would take the handler's frame past 4,096 bytes.

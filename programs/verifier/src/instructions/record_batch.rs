@@ -1,9 +1,9 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 use solana_keccak_hasher::hashv;
 
 use crate::batch::Batch;
 use crate::creation::create_if_absent;
-use crate::emitter::Emitter;
 use crate::errors::VerifierError;
 use crate::events::Recorded;
 use crate::state::{statement_id, Buffer, Record, Statement, Uint256, VerificationKey, FORMAT, MAX_INPUTS};
@@ -41,7 +41,7 @@ pub fn handle<'info>(
     VerificationKey::load(&accounts.stored_key, &key_id)?.verify_batch(batch.proofs, batch.inputs)?;
 
     let (payer, recorder, now) = (&accounts.payer, accounts.recorder.key(), Clock::get()?.unix_timestamp);
-    let mut emitter = Emitter::new(&accounts.event_authority);
+    let mut emitter = emitter!(accounts);
     for (index, [statement_account, record_account]) in ctx.remaining_accounts.as_chunks().0.iter().enumerate() {
         let (inputs, (document_hash, cid)) = (batch.inputs_of(index), batch.next_note()?);
         Record::check_cid(cid)?;

@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 use proofrail_groth16::{check_key, input_count};
 use solana_keccak_hasher::hashv;
 
@@ -37,6 +38,5 @@ pub fn handle(ctx: Context<Register>, key_id: [u8; 32], tail: Vec<u8>) -> Result
     check_key(&bytes).map_err(VerifierError::from)?;
 
     ctx.accounts.stored_key.set_inner(VerificationKey { format: FORMAT, id: key_id, bytes });
-    emit_cpi!(KeyRegistered { key_id, input_count: inputs as u8 });
-    Ok(())
+    emitter!(ctx.accounts).emit(&KeyRegistered { key_id, input_count: inputs as u8 })
 }

@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 
 use crate::errors::VerifierError;
 use crate::events::NameSet;
@@ -32,8 +33,7 @@ pub fn handle(ctx: Context<SetName>, name: String, key_id: [u8; 32]) -> Result<(
 
     let version = entry.version + 1;
     entry.set_inner(Name { format: FORMAT, key_id, owner, version });
-    emit_cpi!(NameSet { name, key_id, owner, version });
-    Ok(())
+    emitter!(ctx.accounts).emit(&NameSet { name, key_id, owner, version })
 }
 
 /// Lower-case ASCII only, so that no two names look alike. The first character keeps it safe in a path or a command.

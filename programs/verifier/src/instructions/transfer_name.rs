@@ -1,4 +1,5 @@
 use anchor_lang::prelude::*;
+use proofrail_common::emitter;
 
 use crate::errors::VerifierError;
 use crate::events::NameTransferred;
@@ -21,6 +22,5 @@ pub fn handle(ctx: Context<TransferName>, name: String, new_owner: Pubkey) -> Re
     require!(new_owner != Pubkey::default(), VerifierError::InvalidOwner);
 
     Name { owner: new_owner, ..entry }.try_serialize(&mut &mut account.try_borrow_mut_data()?[..])?;
-    emit_cpi!(NameTransferred { name, previous_owner, new_owner });
-    Ok(())
+    emitter!(ctx.accounts).emit(&NameTransferred { name, previous_owner, new_owner })
 }
