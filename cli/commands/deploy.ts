@@ -116,7 +116,9 @@ async function check(options: Options): Promise<void> {
   const matches = findings.every(({ difference }) => difference === undefined);
   const lines = findings.map(({ subject, difference, isThisBuild }) => {
     const build = isThisBuild ? ", built from this version's sources" : ", not this version's build";
-    return difference ? `DIFFERS ${subject}: ${difference}` : `ok      ${subject}${isThisBuild === undefined ? "" : build}`;
+    return difference
+      ? `DIFFERS ${subject}: ${difference}`
+      : `ok      ${subject}${isThisBuild === undefined ? "" : build}`;
   });
   const outdated = findings.flatMap(({ subject, isOutdated }) => (isOutdated ? subject : []));
   printResult(options, { matches, findings, outdated }, [...lines, ...adviceOn(outdated)]);

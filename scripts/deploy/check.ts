@@ -55,7 +55,10 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
 
   const outdated = outdatedModules(manifest, CATALOGUE);
   const isProgram = (name: string): boolean =>
-    chain.match({ evm: () => false, solana: () => Object.hasOwn(code, name) && CATALOGUE[name]?.program !== undefined });
+    chain.match({
+      evm: () => false,
+      solana: () => Object.hasOwn(code, name) && CATALOGUE[name]?.program !== undefined,
+    });
   const findings: Finding[] = [];
   for (const [subject, compare] of checks) {
     const difference = await compare().catch((error) => {

@@ -22,7 +22,12 @@ async function startValidator(command, programs) {
   const flags = ["--quiet", "--bind-address", "127.0.0.1", "--rpc-port", `${PORT}`, "--faucet-port", `${PORT + 2}`];
   // By default it forgets its transactions within a minute or so.
   const ledger = ["--ledger", scratchDir(), "--limit-ledger-size", "100000000"];
-  const genesis = programs.flatMap(({ id, path, upgradeAuthority }) => ["--upgradeable-program", id, path, upgradeAuthority]);
+  const genesis = programs.flatMap(({ id, path, upgradeAuthority }) => [
+    "--upgradeable-program",
+    id,
+    path,
+    upgradeAuthority,
+  ]);
   const child = spawn(command, [...flags, ...ledger, ...genesis], { stdio: ["ignore", "ignore", "inherit"] });
   const ended = once(child, "exit");
   atEnd(() => child.kill("SIGKILL") && ended);

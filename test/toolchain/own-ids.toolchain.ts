@@ -4,6 +4,7 @@ import { copyFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from "no
 import { join } from "node:path";
 import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
+import { readCircuitFolder } from "../../host/circuit-folder.ts";
 import { writeJsonFile } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
@@ -13,7 +14,6 @@ import { randomSalt } from "../../sdk/crypto/field.ts";
 import { accountBinding } from "../../sdk/deployment/binding.ts";
 import { prove } from "../../sdk/proving/prove.ts";
 import { thresholdCommitment } from "../../sdk/verifier/threshold.ts";
-import { readCircuitFolder } from "../../host/circuit-folder.ts";
 import { identityOf, shippedWithIds } from "../../toolchain/programs/own-ids.ts";
 import { chooseProbe, localIds } from "../../toolchain/programs/places.ts";
 import { buildCrate } from "../../toolchain/programs/routes.ts";
@@ -45,7 +45,8 @@ describe("a shipped program with other ids written into it", function () {
   for (const module of Object.keys(local))
     for (let attempt = 0; !ids[module]; attempt++) {
       const address = `${new PublicKey(seededBytes(`${module} ${attempt}`))}`;
-      if ([local, probe].every((it) => identityOf(it[module]).at(-1) !== identityOf(address).at(-1))) ids[module] = address;
+      if ([local, probe].every((it) => identityOf(it[module]).at(-1) !== identityOf(address).at(-1)))
+        ids[module] = address;
     }
 
   // The order book names two other modules. The rebuild check holds every program to the probe's ids.
@@ -66,7 +67,9 @@ function usersCopy(example, manifest) {
   const workspace = readFileSync(packagePath("Cargo.toml"), "utf8").replace(/^(members|exclude) = .*$/gm, "");
   const own = readFileSync(join(source, "Cargo.toml"), "utf8").replaceAll("../../../", `${packagePath()}/`);
   writeFileSync(join(folder, "Cargo.toml"), own + workspace);
-  const [, settings] = /^```toml\n(# \.cargo\/config\.toml[^`]*)/m.exec(readFileSync(packagePath("docs/solana-build.md"), "utf8"));
+  const [, settings] = /^```toml\n(# \.cargo\/config\.toml[^`]*)/m.exec(
+    readFileSync(packagePath("docs/solana-build.md"), "utf8"),
+  );
   for (const part of [".cargo", "deployments"]) mkdirSync(join(folder, part));
   writeFileSync(join(folder, ".cargo/config.toml"), settings);
   writeFileSync(join(folder, "deployments/solana-devnet.json"), manifest);
@@ -136,12 +139,22 @@ describe("the example programs, on a deployment with ids of its own", function (
     const { keyId, folder } = solana.manifest.circuits.threshold;
     const [gate, salt] = [await gates["solana-local"](keyId), randomSalt()];
     const owner = await approvingOwner(solana, gate.operator);
-    const terms = { amount: 400, deadline: (await solana.now()) + 3600, commitment: thresholdCommitment(8n, salt), threshold: 7n };
+    const terms = {
+      amount: 400,
+      deadline: (await solana.now()) + 3600,
+      commitment: thresholdCommitment(8n, salt),
+      threshold: 7n,
+    };
     await gate.lock(owner, terms);
     await refused(gate.unlock(owner, owner, gate.lockId(owner, terms)), "unknown_record");
 
     const account = accountBinding(solana.manifest, gate.contract, owner.address, contextOf(solana, terms));
-    const proved = await prove(readCircuitFolder(join(deployer.dir, folder)), { value: 8n, salt, threshold: 7n, account });
+    const proved = await prove(readCircuitFolder(join(deployer.dir, folder)), {
+      value: 8n,
+      salt,
+      threshold: 7n,
+      account,
+    });
     const { statementId } = await solana.client.send(owner, "verifier/record", { keyId, ...proved });
     await gate.unlock(owner, owner, statementId);
     expect(await balanceOf(solana, owner)).to.deep.equal({ total: DEPOSIT, locked: 0 });
@@ -153,9 +166,21 @@ describe("a manifest that the modules' crates cannot take their ids from", funct
   const { verifier } = localIds();
 
   for (const [name, text, cause] of [
-    ["is of an EVM chain", JSON.stringify({ family: "evm", contracts: { vault: "0x00" } }), "is not the manifest of a Solana deployment"],
-    ["lacks the module", JSON.stringify({ family: "solana", contracts: { verifier } }), "has no vault module; deploy it first"],
-    ["has no address there", JSON.stringify({ family: "solana", contracts: { vault: 'a"\nb' } }), "which is not a Solana address"],
+    [
+      "is of an EVM chain",
+      JSON.stringify({ family: "evm", contracts: { vault: "0x00" } }),
+      "is not the manifest of a Solana deployment",
+    ],
+    [
+      "lacks the module",
+      JSON.stringify({ family: "solana", contracts: { verifier } }),
+      "has no vault module; deploy it first",
+    ],
+    [
+      "has no address there",
+      JSON.stringify({ family: "solana", contracts: { vault: 'a"\nb' } }),
+      "which is not a Solana address",
+    ],
     ["is cut off", '{ "family": "sol', "is not JSON"],
   ])
     it(`stops the build if it ${name}`, () => {
@@ -163,6 +188,8 @@ describe("a manifest that the modules' crates cannot take their ids from", funct
       const args = [packagePath("toolchain/programs/routes.ts"), usersCopy("margin-venue", text)];
       const { status, stderr } = spawnSync(process.execPath, ["--input-type=module", "--eval", script, ...args]);
       expect(status).to.equal(1);
-      expect(`${stderr}`).to.match(/PROOFRAIL_MANIFEST: ".*solana-devnet.json" /).and.include(cause);
+      expect(`${stderr}`)
+        .to.match(/PROOFRAIL_MANIFEST: ".*solana-devnet.json" /)
+        .and.include(cause);
     });
 });

@@ -26,7 +26,8 @@ export function* checkPrograms(programs: Program[], record: BuildRecord): Genera
       const compilers = route.compilers();
       const rebuilt = { ...recorded, compilers, sha256: sha256(route.build(program, { locked: true })) };
       const difference = explainDifference(sha256(committed), recorded, rebuilt);
-      if (difference || isDeepStrictEqual(findPlaces(program, committed, route, true), recorded.places)) return difference;
+      if (difference || isDeepStrictEqual(findPlaces(program, committed, route, true), recorded.places))
+        return difference;
       return `has its ids in other places than ${RECORD_PATH} says. ${REBUILD}`;
     });
     if (!program.idl) continue;

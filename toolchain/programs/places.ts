@@ -55,7 +55,10 @@ export function chooseProbe(ids: Ids): Probe {
 /** Fails unless the two builds differ only in bytes that were copied from the identities. */
 export function comparePlaces(binary: Buffer, probed: Buffer, { origins }: Probe): Places {
   const refusal = (cause: string): Error =>
-    buildFailure("unsupported_code", `a deployment could not write its ids into this program: under other ids ${cause}`);
+    buildFailure(
+      "unsupported_code",
+      `a deployment could not write its ids into this program: under other ids ${cause}`,
+    );
   if (binary.length !== probed.length) throw refusal(`it has ${probed.length} bytes, and not ${binary.length}`);
   const codeStart = binary.readUInt32LE(CODE_OFFSET_AT);
   const places: Places = {};

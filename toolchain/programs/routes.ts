@@ -26,7 +26,11 @@ export function preferredRoute(): RouteName {
 }
 
 /** Builds the crate in `folder`, which may lie anywhere. Its dependencies are shared with the other builds'. */
-export function buildCrate(folder: string, route: RouteName = preferredRoute(), options: BuildOptions = { deployment: process.env.PROOFRAIL_MANIFEST }): Buffer {
+export function buildCrate(
+  folder: string,
+  route: RouteName = preferredRoute(),
+  options: BuildOptions = { deployment: process.env.PROOFRAIL_MANIFEST },
+): Buffer {
   return ROUTES[route].build(readCrate(folder), options);
 }
 
@@ -45,7 +49,11 @@ function buildWithSolanaTools({ manifest, library, isSmall }: Crate, options: Bu
     const flags = ["--arch", "v3", "--manifest-path", manifest, "--sbf-out-dir", output];
     runTool("cargo", ["build-sbf", ...flags, ...(options.locked ? ["--", "--locked"] : [])], {
       cwd: dirname(manifest),
-      env: { CARGO_TARGET_DIR: TARGET_DIR, ...(isSmall && { CARGO_PROFILE_RELEASE_OPT_LEVEL: "z" }), ...deploymentVariable(options) },
+      env: {
+        CARGO_TARGET_DIR: TARGET_DIR,
+        ...(isSmall && { CARGO_PROFILE_RELEASE_OPT_LEVEL: "z" }),
+        ...deploymentVariable(options),
+      },
       verbose: true,
     });
     return readFileSync(join(output, `${library}.so`));

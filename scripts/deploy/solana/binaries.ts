@@ -4,11 +4,11 @@ import { packagePath } from "../../../host/paths.ts";
 import { sha256 } from "../../../host/sha256.ts";
 import type { Code } from "../../../sdk/deployment/manifest.ts";
 import { type Ids, type OwnProgram, shippedWithIds } from "../../../toolchain/programs/own-ids.ts";
-import type { Catalogue } from "../../modules/catalogue.ts";
+import type { Catalogue, Deployable } from "../../modules/catalogue.ts";
 import type { ModuleProgram } from "../../modules/module.ts";
 
 export function programFor(catalogue: Catalogue, module: string, ids: Ids): OwnProgram {
-  const { path } = catalogue[module]?.program as ModuleProgram;
+  const { path } = (catalogue[module] as Deployable).program as ModuleProgram;
   // As on a local chain.
   const hasDeclaredIds = Object.entries(ids).every(([name, id]) => id === catalogue[name]?.idl?.address);
   return hasDeclaredIds ? { binary: readBytes(packagePath(path)), compilers: {} } : shippedWithIds(path, ids);

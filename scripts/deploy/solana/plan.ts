@@ -54,7 +54,8 @@ export async function planSolana(
   for (const module of modules) {
     const { name } = module;
     const slot = slots.find((it) => it.module === name) as Slot;
-    if (installs(slot)) steps.push((await installStep(slot, programFor(site.catalogue, name, ids))) ?? (await reclaimStep(slot)));
+    if (installs(slot))
+      steps.push((await installStep(slot, programFor(site.catalogue, name, ids))) ?? (await reclaimStep(slot)));
     const opening = manifest.contracts[name] ? [] : [await openingStep(slot, module)];
     if (outdated.includes(name)) opening.push(revisionStep(slot, module, options));
     steps.push(...(await withKeyStep(site, keys, module, opening, keyCost)));

@@ -256,7 +256,9 @@ describe("a deployment of 0.1.0", () => {
         const [plan, done] = [await deployer.deploy({ upgrade: true, dryRun: true }), []];
         expect(deployer.manifest()).to.deep.equal(before);
         const unrevised = plan.steps.flatMap(({ summary }) => (/poseidon|vault|verifier/.test(summary) ? summary : []));
-        expect(unrevised).to.deep.equal(family === "evm" ? [] : ["Upgrade the verifier program", "Upgrade the vault program"]);
+        expect(unrevised).to.deep.equal(
+          family === "evm" ? [] : ["Upgrade the verifier program", "Upgrade the vault program"],
+        );
 
         const [{ network, rpcUrl, dir, secret }, head] = [deployer, await old.chain.head()];
         if (family === "evm") beforeUpgrade = await deployer.rpc("evm_snapshot");

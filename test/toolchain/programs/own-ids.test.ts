@@ -1,12 +1,12 @@
 import { readFileSync, statSync } from "node:fs";
 import { expect } from "chai";
 import { packagePath } from "../../../host/paths.ts";
+import { sha256 } from "../../../host/sha256.ts";
 import { tieToSources } from "../../../scripts/deploy/solana/binaries.ts";
 import { CATALOGUE } from "../../../scripts/modules/catalogue.ts";
 import { writeElf } from "../../../toolchain/programs/llvm/elf.ts";
 import { identityOf, shippedWithIds, writeIds } from "../../../toolchain/programs/own-ids.ts";
 import { chooseProbe, comparePlaces, localIds } from "../../../toolchain/programs/places.ts";
-import { sha256 } from "../../../toolchain/programs/record.ts";
 
 const LOCAL = localIds();
 const PROBE = chooseProbe(LOCAL);
@@ -23,18 +23,26 @@ describe("the shipped programs", () => {
   for (const [module, id] of Object.entries(LOCAL))
     it(`keep no word of a local id in the ${module} program, under other ids`, () => {
       expect(CATALOGUE[module].idl.address).to.equal(id);
-      expect(shippedWithIds(pathOf(module), LOCAL).binary.equals(readFileSync(packagePath(pathOf(module))))).to.equal(true);
+      expect(shippedWithIds(pathOf(module), LOCAL).binary.equals(readFileSync(packagePath(pathOf(module))))).to.equal(
+        true,
+      );
       const { binary } = shippedWithIds(pathOf(module), PROBE.ids);
       for (const identity of Object.values(LOCAL).map(identityOf))
         for (let at = 0; at < 64; at += 8) {
           const [low, high] = [identity.subarray(at, at + 4), identity.subarray(at + 4, at + 8)];
-          for (const form of [[low, high], [low, Buffer.alloc(4), high]]) expect(binary.indexOf(Buffer.concat(form))).to.equal(-1);
+          for (const form of [
+            [low, high],
+            [low, Buffer.alloc(4), high],
+          ])
+            expect(binary.indexOf(Buffer.concat(form))).to.equal(-1);
         }
     });
 
   it("take no ids in a file that is not the recorded one, and none unless all are given", () => {
     expect(() => shippedWithIds("test/programs/bin/token.so", LOCAL)).to.throw("is not the file in programs/bin");
-    expect(() => shippedWithIds(pathOf("orderbook"), { orderbook: LOCAL.orderbook })).to.throw(/names the \w+ module, which has no id/);
+    expect(() => shippedWithIds(pathOf("orderbook"), { orderbook: LOCAL.orderbook })).to.throw(
+      /names the \w+ module, which has no id/,
+    );
   });
 });
 
@@ -56,7 +64,9 @@ describe("the places of the ids in two builds", () => {
 
   it("are refused where the compiler has worked on an id, or narrowed it, or changed the code's length", () => {
     expect(comparing((id) => [instruction(0x18, Buffer.of(id[0] ^ id[1]))])).to.throw("is no byte of an id");
-    expect(comparing((id) => [instruction(0xb7, id.subarray(0, 4))])).to.throw("an instruction that cannot hold every id");
+    expect(comparing((id) => [instruction(0xb7, id.subarray(0, 4))])).to.throw(
+      "an instruction that cannot hold every id",
+    );
     const longer = build(PROBE.ids, () => [Buffer.alloc(8)]);
     expect(() => comparePlaces(build(LOCAL), longer, PROBE)).to.throw(`it has ${longer.length} bytes`);
   });

@@ -28,7 +28,11 @@ export function compileToBitcode(crate: Crate, sysroot: Sysroot, options: BuildO
     [
       ...["rustc", "--release", "--lib", "--crate-type=staticlib", "--message-format=json-render-diagnostics"],
       ...["-Zjson-target-spec", "--target", sysroot.targetSpec, "--target-dir", join(TARGET_DIR, "llvm")],
-      ...["-Ztrim-paths", "-Zprofile-rustflags", ...profile.flatMap((setting) => ["--config", `profile.release.${setting}`])],
+      ...[
+        "-Ztrim-paths",
+        "-Zprofile-rustflags",
+        ...profile.flatMap((setting) => ["--config", `profile.release.${setting}`]),
+      ],
       // By modification times, a crate could pass for another of the same name that was built from another folder.
       "-Zchecksum-freshness",
       ...(options.locked ? ["--locked"] : []),

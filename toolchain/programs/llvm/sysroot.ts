@@ -53,7 +53,16 @@ const SMALL = [
 /** The standard library for the target, built once for each compiler and recipe. */
 export function ensureSysroot(isSmall = false): Sysroot {
   const flags = isSmall ? SMALL : FAST;
-  const recipe = JSON.stringify([REVISION, llvmCompilers(), TARGET_SPEC, MANIFEST, LIBRARY_FLAGS, HASH_KEYS, BUILTINS, flags]);
+  const recipe = JSON.stringify([
+    REVISION,
+    llvmCompilers(),
+    TARGET_SPEC,
+    MANIFEST,
+    LIBRARY_FLAGS,
+    HASH_KEYS,
+    BUILTINS,
+    flags,
+  ]);
   const root = join(cacheDir(), `sysroot-${createHash("sha256").update(recipe).digest("hex").slice(0, 16)}`);
   if (!fs.existsSync(root)) {
     fs.mkdirSync(cacheDir(), { recursive: true });

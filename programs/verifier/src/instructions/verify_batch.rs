@@ -10,7 +10,8 @@ pub struct VerifyBatch<'info> {
     pub payer: Signer<'info>,
     /// CHECK: `VerificationKey::load` checks its owner, type and id.
     pub stored_key: UncheckedAccount<'info>,
-    #[account(mut, close = payer, constraint = buffer.owner == payer.key() @ VerifierError::InvalidBuffer)]
+    // `dup` spares the set in which Anchor looks for an account passed twice. This would be its only member.
+    #[account(mut, dup, close = payer, constraint = buffer.owner == payer.key() @ VerifierError::InvalidBuffer)]
     pub buffer: Option<Account<'info, Buffer>>,
 }
 
