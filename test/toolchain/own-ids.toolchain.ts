@@ -90,7 +90,12 @@ describe("the example programs, on a deployment with ids of its own", function (
     chains = await startLocalChains({ dataDir, evmPort: 0, solanaPort: 0, slotMs: 50, programs });
   }
   async function serve() {
-    const network = { manifest: deployer.manifest(), rpcUrl: chains.solanaUrl, family: "solana" };
+    const network = {
+      manifest: deployer.manifest(),
+      rpcUrl: chains.solanaUrl,
+      publicRpcUrl: chains.solanaUrl,
+      family: "solana",
+    };
     const testToken = { address: network.manifest.tokens[0].address, amount: 10n ** 6n };
     const faucet = { secretKey: deployer.secret, amount: 10n ** 9n, testToken, perHour: 100 };
     relayer = await relayerOn(database, { roles: ["api", "indexer"], networks: [{ ...network, faucet }] });
