@@ -6,7 +6,8 @@ RUN npm run -s build && npm pack --pack-destination /tmp
 
 FROM node:24-bookworm-slim
 COPY --from=build /tmp/proofrail-*.tgz /tmp/
-RUN npm install --global --ignore-scripts /tmp/proofrail-*.tgz && rm /tmp/proofrail-*.tgz && npm cache clean --force
+RUN npm install --global --ignore-scripts /tmp/proofrail-*.tgz @aws-sdk/client-kms@3.1184.0 \
+  && rm /tmp/proofrail-*.tgz && npm cache clean --force
 USER node
 WORKDIR /home/node
 # Unless PROOFRAIL_SECRET is set, this holds the secret that seals the database.

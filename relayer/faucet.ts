@@ -21,6 +21,8 @@ interface FaucetSettings {
 /** Gives away the native coin, and mints the test token, from a key of its own, by ordinary transactions. */
 export class Faucet {
   readonly perHour: number;
+  /** The sender's. A key in a service that was down at the start may only later turn out to be one of them. */
+  readonly feeKeys: Set<string> = new Set();
   readonly #chain: Chain;
   readonly #key: ServerKey;
   readonly #settings: FaucetSettings;
@@ -49,6 +51,8 @@ export class Faucet {
   async #send(address: string): Promise<FaucetGrant> {
     const wallet = walletOf(this.#chain, await this.#key.open());
     const from = wallet.address;
+    if (this.feeKeys.has(from))
+      throw failure("faucet_disabled", `the faucet's key, ${from}, is a fee key too; it needs one of its own`);
     const { amount, testToken } = this.#settings;
     const minting = testToken ? [mintTestToken(testToken.address, from, address, testToken.amount)] : [];
     const prepared = await this.#chain

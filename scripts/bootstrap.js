@@ -102,10 +102,17 @@ const sources = ["contracts", "examples", "test/contracts"].flatMap((folder) => 
 step(
   "Compiling contracts",
   "artifacts/.proofrail-stamp",
-  ["package-lock.json", "hardhat.config.ts", ...sources, ...sourcesIn("scripts/modules", /\.ts$/)],
+  [
+    "package-lock.json",
+    "hardhat.config.ts",
+    "scripts/bootstrap.js",
+    ...sources,
+    ...sourcesIn("scripts/modules", /\.ts$/),
+  ],
   () => {
-    // The compiler has a page of warnings about OpenZeppelin's sources.
-    run(node, [join(root, "node_modules/.bin/hardhat"), "build", "--no-tests"], true);
+    // Quietly, since the compiler has a page of warnings about OpenZeppelin's sources. With no flag, since only a
+    // whole build deletes what earlier ones left, which the package would ship.
+    run(node, [join(root, "node_modules/.bin/hardhat"), "build"], true);
     run(node, ["scripts/export-abis.ts"]);
   },
 );

@@ -20,6 +20,13 @@ const markSchema = z.object({
   sha256: z.string(),
 });
 
+/** scrypt's N·r·p, or PBKDF2's rounds: four times the work of one of geth's. */
+const MAX_COST = 2 ** 23;
+const factor = z.coerce.number().default(1);
+const costSchema = z.object({
+  crypto: z.object({ kdfparams: z.object({ n: factor, r: factor, p: factor, c: factor }) }),
+});
+
 /** One of geth's takes 256 MiB to open. */
 const decrypting = new Turns();
 
@@ -36,6 +43,7 @@ export async function openKeystore(text: string, passwords: () => string[], want
   const mark = parseFields(z.object({ [MARK]: markSchema.optional() }), json, "invalid_config")[MARK];
   const kind = mark?.kind ?? "evm";
   checkKind(kind, wanted);
+  checkCost(json);
   // geth and Foundry take a password's bytes as they are, and ethers normalises it first.
   for (const password of new Set(passwords().flatMap((it) => [it, it.normalize("NFKC")]))) {
     const seed = await decrypting.take(() => decrypt(json, password));
@@ -44,6 +52,16 @@ export async function openKeystore(text: string, passwords: () => string[], want
     return { kind, seed };
   }
   throw failure("invalid_config", "the password is wrong, or the keystore is damaged");
+}
+
+/** A file could otherwise keep the process busy for days. */
+function checkCost(json: object): void {
+  // ethers reads the names in any case.
+  const { data } = costSchema.safeParse(JSON.parse(stringifyJson(json).toLowerCase()));
+  if (!data) throw failure("invalid_config", "the keystore is damaged, or uses an unknown cipher");
+  const { n, r, p, c } = data.crypto.kdfparams;
+  if (Math.max(n * r * p, c) > MAX_COST)
+    throw failure("invalid_config", "the keystore takes too long to open: its n × r × p, or its c, is above 2^23");
 }
 
 async function decrypt(json: object, password: string): Promise<Uint8Array | undefined> {

@@ -44,6 +44,7 @@ export const senderService: Service = async (context) => {
     const others = feeKeys.filter((it) => it.network === network && it.lane).map((it) => it.key.signer);
     if ([network.faucet, ...others].some((other) => other?.address === signer.address))
       throw failure("invalid_config", `${place}: ${signer.address} is already a fee key or the faucet's`);
+    network.faucet?.feeKeys.add(signer.address);
     const lane = laneOf(context, network, signer);
     feeKey.lane = lane;
     await lane.start().catch((error) => {

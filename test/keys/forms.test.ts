@@ -199,6 +199,8 @@ describe("a key as people save it", () => {
       ["evm", CAST, /the password is wrong/, "pass word"],
       ["evm", CAST.slice(0, -20), /damaged: it is not valid JSON/],
       ["evm", CAST.replace('"version":3', '"version":4'), /keystore of version 3/],
+      ["evm", CAST.replace('"p":1', '"P":"129"'), /takes too long to open/],
+      ["solana", altered({ kdf: "pbkdf2", kdfparams: { c: 2 ** 23 + 1 } }), /takes too long to open/],
       ["solana", altered({ kdf: "argon2" }), /unknown cipher/],
       ["solana", altered({ cipherparams: { iv: "00".repeat(16) } }), /: the keystore is damaged$/],
     ]) {
@@ -222,10 +224,12 @@ describe("a key as people save it", () => {
     ]) {
       const outcome = await inProcess([...deploy, ...flags]);
       expectUnusable(outcome, message);
-      expect(outcome.stderr).not.to.include("5a5a");
+      expect(outcome.stderr).not.to.include(evm.text.slice(2, 18));
     }
     const load = () => loadConfig(file({ validator: { key: { secret: evm.text } } }), {});
-    expect((await refused(load, "invalid_config", /validator\.key: expected "env/)).message).not.to.include("5a5a");
+    expect((await refused(load, "invalid_config", /validator\.key: expected "env/)).message).not.to.include(
+      evm.text.slice(2, 18),
+    );
   });
 });
 

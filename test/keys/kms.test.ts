@@ -6,9 +6,11 @@ import bs58 from "bs58";
 import { expect } from "chai";
 import { hexlify, recoverAddress, Signature } from "ethers";
 import { openKmsSigner } from "../../host/signing/kms/signer.ts";
+import { openServerKey } from "../../host/signing/signer.ts";
 import { newDeployer } from "../deploy/deployer.ts";
 import { chains, evm, sharedStack } from "../support/chains.ts";
 import { CLI, proofrail, scratchDir } from "../support/cli.ts";
+import { eventually } from "../support/eventually.ts";
 import { inProcess } from "../support/in-process.ts";
 import { kmsKey, useKms } from "../support/kms.ts";
 import { refused } from "../support/refusal.ts";
@@ -102,6 +104,30 @@ describe("a key in AWS KMS", () => {
   it("is given up on when the service hangs", async () => {
     const key = Object.assign(kmsKey("solana"), { fault: () => "hang" });
     await refused(openKmsSigner("solana", key.arn, 50), "signer_unavailable", /does not answer/);
+  });
+
+  it("is given up on when the client never comes to send, as when its source of credentials hangs", async () => {
+    const { KMS } = await import("@aws-sdk/client-kms");
+    const { getPublicKey } = KMS.prototype;
+    KMS.prototype.getPublicKey = () => new Promise(() => {});
+    try {
+      await refused(openKmsSigner("evm", kmsKey("evm").arn, 50), "signer_unavailable", /does not answer/);
+    } finally {
+      KMS.prototype.getPublicKey = getPublicKey;
+    }
+  });
+
+  it("is asked for once by all who wait for a server's key, and a fault found after the start is an outage", async () => {
+    const key = Object.assign(kmsKey("evm"), { fault: () => "UnknownError" });
+    const held = await openServerKey("validator.key", "evm", { kms: key.arn });
+    key.fault = () => "DisabledException";
+    await eventually(async () => {
+      const errors = await Promise.all(Array.from({ length: 20 }, () => refused(held.open(), "signer_unavailable")));
+      return errors.every(({ message }) => /^validator\.key: .*the key is disabled/.test(message));
+    });
+    expect(key.calls).to.have.length(2);
+    key.fault = undefined;
+    expect((await eventually(() => held.open().catch(() => {}))).address).to.equal(key.address);
   });
 
   it("says when the credentials are wrong or missing", async () => {

@@ -168,6 +168,17 @@ for (const [name, installed] of Object.entries(INSTALLS)) {
       expect(readdirSync(join(folder, "keys"))).to.include("verification_key.json");
     });
 
+    it("has the licences of the code that it copies, and only the compiler inputs that its contracts name", () => {
+      const root = join(folder, "node_modules/proofrail");
+      const read = (...path) => readFileSync(join(root, ...path), "utf8");
+      expect(read("dist/relayer/jobs/pg-boss.js.LEGAL.txt")).to.match(/^pg-boss [\d.]+ \(MIT\)$/m);
+      expect(readdirSync(join(root, "artifacts/console/swagger-ui"))).to.include.members(["LICENSE", "NOTICE"]);
+      const named = readdirSync(packagePath("artifacts"), { recursive: true })
+        .filter((path) => /\.sol\/\w+\.json$/.test(path))
+        .map((path) => `${JSON.parse(readFileSync(packagePath("artifacts", path), "utf8")).buildInfoId}.json`);
+      expect(named).to.include.members(readdirSync(join(root, "artifacts/build-info")));
+    });
+
     it("has the sources that a deployment builds its Solana programs from", async () => {
       const shipped = (root) => readdirSync(join(root, "programs"), { recursive: true }).sort();
       const root = join(folder, "node_modules/proofrail");

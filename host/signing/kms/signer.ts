@@ -1,4 +1,5 @@
 import { createPublicKey } from "node:crypto";
+import { once } from "node:events";
 import { FAMILIES } from "../../../sdk/chains/families.ts";
 import type { Signer } from "../../../sdk/chains/signer.ts";
 import type { Family } from "../../../sdk/deployment/manifest.ts";
@@ -17,9 +18,14 @@ const PATIENCE_MS = 20_000;
 export async function openKmsSigner(family: Family, keyId: string, patienceMs: number = PATIENCE_MS): Promise<Signer> {
   const { keySpec, signing, addressOf, checked } = CURVES[family];
   const kms = await kmsFor(keyId.trim());
-  const inTime = (): { abortSignal: AbortSignal } => ({ abortSignal: AbortSignal.timeout(patienceMs) });
+  /** The client heeds the signal only during a request: not while it looks for credentials, nor between attempts. */
+  function inTime<T>(call: (options: { abortSignal: AbortSignal }) => Promise<T>): Promise<T> {
+    const abortSignal = AbortSignal.timeout(patienceMs);
+    const late = once(abortSignal, "abort").then(() => Promise.reject(abortSignal.reason));
+    return Promise.race([call({ abortSignal }), late]);
+  }
 
-  const key = await kms.getPublicKey({ KeyId: keyId.trim() }, inTime()).catch((error) => {
+  const key = await inTime((options) => kms.getPublicKey({ KeyId: keyId.trim() }, options)).catch((error) => {
     throw kmsFailure(error, "invalid_config");
   });
   if (key.KeySpec !== keySpec || key.KeyUsage !== "SIGN_VERIFY" || !key.PublicKey) {
@@ -33,7 +39,8 @@ export async function openKmsSigner(family: Family, keyId: string, patienceMs: n
     if (bytes.length > MAX_MESSAGE_BYTES)
       throw failure("too_large", `AWS KMS signs at most ${MAX_MESSAGE_BYTES} bytes, and this has ${bytes.length}`);
     // By the key's own ARN, since an alias can be moved to another key.
-    const { Signature } = await kms.sign({ KeyId: key.KeyId, Message: bytes, ...signing }, inTime()).catch((error) => {
+    const request = { KeyId: key.KeyId, Message: bytes, ...signing };
+    const { Signature } = await inTime((options) => kms.sign(request, options)).catch((error) => {
       throw kmsFailure(error, "signer_unavailable");
     });
     try {

@@ -85,7 +85,11 @@ export class SolanaDriver implements Driver {
     slot: number,
   ): Promise<{ fresh: SolanaSend[]; isShort: boolean }> {
     const changes = new Changes<SolanaState>();
-    const outcomes = await Promise.allSettled(sends.map((send) => this.#sign(send.state, slot)));
+    // A signature can be a paid call, and a co-signed job that is too dear comes back in every turn.
+    const isTooDear = (state: SolanaState): boolean => !("batch" in state) && BigInt(state.cost) > funds;
+    const outcomes = await Promise.allSettled(
+      sends.map(({ state }) => (isTooDear(state) ? state : this.#sign(state, slot))),
+    );
     let [spare, isShort] = [funds, false];
     try {
       for (const [i, send] of sends.entries()) {

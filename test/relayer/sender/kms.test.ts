@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { Transaction } from "ethers";
+import { ignoring } from "../../../sdk/errors.ts";
 import { openJournal } from "../../state-root/tracks.ts";
 import { eventually } from "../../support/eventually.ts";
 import { kmsKey, useKms } from "../../support/kms.ts";
@@ -77,11 +78,36 @@ for (const name of ["evm-local", "solana-local"]) {
       await refused(it.client.request("/v1/validator"), "signer_unavailable");
       key.fault = validator.fault = undefined;
       expect(await recorders(it, [job])).to.have.keys(key.address);
+      await eventually(() => it.client.request("/v1/validator").catch(ignoring("signer_unavailable")));
       await it.ended(await it.network.commitRoot(track.trackId, fields));
       expect(await track.state()).to.include({ sequence: 1 });
     });
 
+    it("is not used by the faucet too, though the service was down when that would have been refused", async () => {
+      const key = Object.assign(await fundedKey(), { fault: unwell });
+      const faucet = { secretKey: { kms: key.arn }, amount: 10n ** 7n, perHour: 1000 };
+      const it = await start(key, { network: { faucet } });
+      key.fault = undefined;
+      await it.ended(await it.record());
+      await refused(it.network.faucet(rig.stranger().address), "faucet_disabled", /is a fee key too/);
+    });
+
     if (!isEvm) {
+      it("signs nothing for a co-signed job that it cannot afford", async () => {
+        const [key, alice] = [await fundedKey(), await rig.funded()];
+        const fields = { token: rig.token, amount: 5 };
+        await rig.direct.send(alice, "vault/deposit", fields);
+        // Enough for a fee, and not for the rent of a token account, which a withdrawal reserves.
+        const getBalance = async (_, forward) => ({ result: { ...(await forward()).result, value: 1_500_000 } });
+        const it = await start(key, { faults: { getBalance } });
+        const job = await it.network.relay(
+          "vault/withdraw",
+          await it.network.authorize(alice, "vault/withdraw", fields),
+        );
+        await refused(it.ended(job), "transaction_expired");
+        expect(key.calls).to.deep.equal(["GetPublicKey"]);
+      });
+
       it("lets what a user co-signed expire unpaid in a long outage, and pays when it is signed again", async () => {
         const [key, alice] = [await fundedKey(), await rig.funded()];
         const [it, fields] = [await start(key), { token: "native", amount: 5 }];
