@@ -1,6 +1,7 @@
 // A Unix socket in a folder that only its owner can enter. The file system then decides who may connect.
 import { once } from "node:events";
 import { closeSync, existsSync, mkdirSync, openSync, rmdirSync, rmSync } from "node:fs";
+import { rmdir } from "node:fs/promises";
 import { connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
 
@@ -28,7 +29,11 @@ export async function listenPrivately(folder: string, serve: (socket: Socket) =>
   return () => {
     for (const socket of sockets) socket.destroy();
     // Closing removes the socket's file, by the path that it was made with.
-    closing ??= once(server.close(), "close").then(release);
+    closing ??= once(server.close(), "close").then(async () => {
+      release();
+      // One that a command left after sudo would keep the relayer's own user out.
+      await rmdir(folder).catch(() => {});
+    });
     return closing;
   };
 }

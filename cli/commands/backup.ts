@@ -52,7 +52,7 @@ async function backUp(file: string, options: Options & StoredOptions & { include
   const made = await interruptibly((signal) => backUp({ file, passphrase, signal }, sources));
   printResult(options, made, [
     `${file} holds ${made.rows} rows as of ${made.takenAt}, and ${made.files.length} files (${(made.bytes / 2 ** 20).toFixed(1)} MiB).`,
-    ...made.missing.map((folder) => `It LACKS the proving key of ${folder}, which is not on this machine.`),
+    ...made.missing.map((key) => `It LACKS ${key}, which this command cannot find.`),
     "Keep it and its passphrase off this machine, and apart from each other.",
   ]);
   if (made.missing.length > 0) process.exitCode = 1;
@@ -71,7 +71,8 @@ async function restore(
 }
 
 function describe(restored: Restored, isForced = false): string[] {
-  const { takenAt, database, rows, files, config, dataDir, liveKeys, liveCredentials, failedJobs } = restored;
+  const { takenAt, database, rows, files, config, dataDir, liveKeys, liveCredentials, failedJobs, endedShares } =
+    restored;
   const ifAny = (count: number, ...lines: string[]): string[] => (count > 0 ? lines : []);
   return [
     `Restored ${rows} rows as of ${takenAt} into ${database === "pglite" ? "PGlite" : "PostgreSQL"}, and wrote ${files.length} files.`,
@@ -79,6 +80,7 @@ function describe(restored: Restored, isForced = false): string[] {
     ...(config === null ? [] : [`  --config ${config}`]),
     ...(isForced ? ["Remove any databaseUrl from the configuration, and unset DATABASE_URL."] : []),
     ...ifAny(failedJobs, `${failedJobs} jobs have failed, since a backup holds no private input.`),
+    ...ifAny(endedShares, `${endedShares} shares of credentials and proofs have ended. Their holders can share again.`),
     ...ifAny(
       liveKeys.length,
       "These API keys work. If you have revoked one since that time, revoke it again before you serve:",
@@ -97,7 +99,12 @@ async function readPassphrase({ passphraseFile: path }: Options): Promise<string
   ]);
   const bytes = path === undefined ? undefined : readFileUpTo(path, MAX_PASSPHRASE_BYTES);
   const text = bytes ? within(`${path}`, () => decodeText(bytes)) : process.env[VARIABLE];
-  if (text?.trim()) return text.trim().normalize();
+  if (text?.trim())
+    return text
+      .trim()
+      .normalize()
+      .split(/\s*[\r\n]\s*/)
+      .join("\n");
   throw failure(
     "invalid_request",
     path === undefined

@@ -3,8 +3,7 @@ import { join } from "node:path";
 import { describeFileError } from "../../host/files.ts";
 import { failure } from "../../sdk/errors.ts";
 import type { Sql } from "../database/database.ts";
-import { refuseNewerSchema, schemaOf } from "../database/migrate.ts";
-import { migrations } from "../database/migrations/index.ts";
+import { schemaOf } from "../database/migrate.ts";
 import { forOperator, openAsItIs } from "../database/open.ts";
 import { reachStorage, secretFileIn } from "../database/storage.ts";
 import { readSecrets } from "../secret/file.ts";
@@ -19,7 +18,7 @@ export interface BackedUp extends Dumped {
   bytes: number;
   /** Each file that it holds. */
   files: string[];
-  /** Folders whose proving key is not on this machine, and so not in it. */
+  /** In words: each key that is not on this machine, and so not in it. */
   missing: string[];
 }
 
@@ -33,11 +32,15 @@ export async function backUp(archive: Archive, sources: Sources): Promise<Backed
   const secrets = config.secret === undefined ? readSecrets(secretFileIn(dataDir)) : [config.secret];
   const database = await reachStorage(config, dataDir, openAsItIs);
   try {
-    await checkUsable(database, secrets, dataDir);
+    if ((await schemaOf(database)) === 0)
+      throw failure("invalid_config", "no relayer has used this database; is it the right one?");
     const dumped = await writeArchive(archive, async (write) => {
       await write({ kind: "header", formatVersion: BACKUP_VERSION, ...header, secrets });
       for (const { entry, source, content } of files) await write(entry, content ? [content] : bytesOf(source));
-      return dumpTables(database, write);
+      const tables = await dumpTables(database, write);
+      // Only now, since a relayer that has started meanwhile may have sealed it with a new secret.
+      await checkSecret(database, secrets, dataDir);
+      return tables;
     });
     // Only a metric reads it. An older schema has no such table, and a replica takes no writes.
     await database.query("update last_backup set taken_at = $1::text::timestamptz", [dumped.takenAt]).catch(() => {});
@@ -50,10 +53,7 @@ export async function backUp(archive: Archive, sources: Sources): Promise<Backed
 }
 
 /** Or the operator would learn only at the restore that the backup is of no use. */
-async function checkUsable(sql: Sql, secrets: string[], dataDir: string): Promise<void> {
-  const schema = await schemaOf(sql);
-  if (schema === 0) throw failure("invalid_config", "no relayer has used this database; is it the right one?");
-  refuseNewerSchema("the database", schema, migrations);
+async function checkSecret(sql: Sql, secrets: string[], dataDir: string): Promise<void> {
   if (await isOpenedBy(sql, secrets)) return;
   throw failure(
     "invalid_config",

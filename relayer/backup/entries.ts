@@ -23,7 +23,7 @@ export const entrySchema = z.discriminatedUnion("kind", [
     secrets: z.array(z.string()),
   }),
   /** Its parts are its bytes. */
-  z.object({ kind: z.literal("file"), root: z.enum(["home", "data"]), path: plainPath, isPrivate: z.boolean() }),
+  z.object({ kind: z.literal("file"), root: z.enum(["home", "data"]), path: plainPath }),
   z.object({ kind: z.literal("database"), schema: z.int().min(1), takenAt: z.iso.datetime() }),
   /**
    * Each of its parts is a JSON list of rows, and each row a list of PostgreSQL's texts. If the table has a `bytea`

@@ -1,5 +1,5 @@
 // Which files go into a backup, and where each is put back.
-import { readdirSync, type Stats, statSync } from "node:fs";
+import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import { dirname, isAbsolute, join, normalize, relative, resolve, sep } from "node:path";
 import { visit } from "jsonc-parser";
 import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
@@ -13,6 +13,10 @@ import { type Entry, isPlainPath } from "./entries.ts";
 const BESIDE_MANIFESTS = ["circuits", "sources", "snapshots"];
 /** What `dev` keeps, but for its chains. */
 const IN_DATA_FOLDER = ["deployments", "sandbox"];
+/** Of the data folder. A restore makes these itself, and would find a copy of them in its way. */
+const MADE_ANEW = ["database", "secret.json"];
+/** The settings that name a key's file, or a password's. Nothing reads those until it signs. */
+const KEY_FILE_SETTINGS: unknown[] = ["file", "keystore"];
 
 export interface Sources {
   config: Config;
@@ -31,7 +35,7 @@ export interface KeptFile {
 
 export interface Stock {
   files: KeptFile[];
-  /** Folders of proving keys that a manifest or a setting names, and that are not here. */
+  /** In words: each key that a manifest or a setting names, and that is not here. */
   missing: string[];
   header: Pick<Entry<"header">, "config" | "dataDir" | "settings">;
 }
@@ -57,13 +61,17 @@ function statsOf(path: string): Stats | undefined {
 
 export function takeStock({ config, configFile, dataDir, included = [] }: Sources): Stock {
   const home = resolve(dirname(configFile ?? "."));
-  const files = new Map<string, KeptFile>();
+  const [files, absent] = [new Map<string, KeptFile>(), [] as string[]];
+  const madeAnew = MADE_ANEW.map((name) => join(dataDir, name))
+    .filter(statsOf)
+    .map((path) => realpathSync(path));
   const placeOf = (path: string): string =>
     path === home ? "." : (below(home, path) ?? `outside/${spelt(path).replace(/^\/|:(?=\/)/, "")}`);
 
   function keep(source: string, root: Entry<"file">["root"] = "home", content?: Buffer): void {
     let [stats, names]: [Stats?, string[]?] = [];
     try {
+      if (madeAnew.includes(realpathSync(source))) return;
       stats = statSync(source);
       names = stats.isDirectory() ? readdirSync(source) : [];
     } catch (error) {
@@ -73,18 +81,22 @@ export function takeStock({ config, configFile, dataDir, included = [] }: Source
     const path = root === "home" ? placeOf(source) : spelt(relative(dataDir, source));
     if (!stats.isFile() || (files.has(`${root}/${path}`) && !content)) return;
     if (!isPlainPath(path)) throw failure("unreadable_file", `${source}: not every system takes its name; rename it`);
-    const entry = { kind: "file", root, path, isPrivate: (stats.mode & 0o044) === 0 } as const;
-    files.set(`${root}/${path}`, { entry, source, content });
+    files.set(`${root}/${path}`, { entry: { kind: "file", root, path }, source, content });
   }
 
   /** A JSON file, and what its texts name. A path that would not hold on another machine is written anew. */
   function keepWithNamed(file: string, isNamed: (path: string) => boolean): void {
-    const original = decodeText(readFileUpTo(file, MAX_JSON_FILE_BYTES));
+    const bytes = readFileUpTo(file, MAX_JSON_FILE_BYTES);
+    const original = decodeText(bytes);
     let text = original;
     visit(original, {
-      onLiteralValue(value, offset, length) {
+      onLiteralValue(value, offset, length, _line, _column, setting) {
         const path = typeof value === "string" && resolve(dirname(file), value);
-        if (!path || !isNamed(path) || !statsOf(path)) return;
+        if (!path || !isNamed(path) || !statsOf(path)) {
+          // Not by its path, which may be the key itself, pasted by mistake.
+          if (KEY_FILE_SETTINGS.includes(setting().at(-1))) absent.push(`the file of ${setting().join(".")}`);
+          return;
+        }
         keep(path);
         const way = spelt(relative(dirname(placeOf(file)), placeOf(path))) || ".";
         const at = offset + text.length - original.length;
@@ -92,7 +104,8 @@ export function takeStock({ config, configFile, dataDir, included = [] }: Source
           text = text.slice(0, at) + JSON.stringify(way) + text.slice(at + length);
       },
     });
-    keep(file, "home", text === original ? undefined : Buffer.from(text));
+    // By the time that it is written, a deployment may have had it name keys that are not listed.
+    keep(file, "home", text === original ? bytes : Buffer.from(text));
   }
 
   const keyFolders = config.networks.flatMap(({ circuits = [], earlierCircuits = [] }) => [
@@ -114,9 +127,10 @@ export function takeStock({ config, configFile, dataDir, included = [] }: Source
   for (const path of included) keep(resolve(path));
 
   const hasKey = (folder: string): boolean => statsOf(join(folder, CIRCUIT_FILES.zkey)) !== undefined;
+  const keyless = [...new Set([...keyFolders, ...config.prover.circuits])].filter((folder) => !hasKey(folder));
   return {
     files: [...files.values()],
-    missing: [...new Set([...keyFolders, ...config.prover.circuits])].filter((folder) => !hasKey(folder)),
+    missing: [...keyless.map((folder) => `the proving key of ${folder}`), ...absent],
     header: {
       config: configFile && placeOf(resolve(configFile)),
       dataDir: below(home, resolve(dataDir)),

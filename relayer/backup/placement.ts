@@ -78,14 +78,15 @@ export class Placement {
     this.#made.push({ path, isFolder: false });
   }
 
-  async draft(path: string, parts: Parts, isPrivate: boolean): Promise<void> {
+  /** Only its owner can read it: a group or a folder that kept others from a key is not restored with it. */
+  async draft(path: string, parts: Parts): Promise<void> {
     if (!this.#wanted.has(path) || this.#drafted.has(path)) return;
     await this.makeFolder(dirname(path));
     this.#drafted.add(path);
     this.adopt(draftOf(path));
     await naming(path, async () => {
       rmSync(draftOf(path), { force: true });
-      await writeFile(draftOf(path), parts, { flag: "wx", mode: isPrivate ? 0o600 : 0o644 });
+      await writeFile(draftOf(path), parts, { flag: "wx", mode: 0o600 });
       syncPath(draftOf(path));
     });
   }

@@ -61,15 +61,14 @@ export async function restore(archive: Archive, target: Target): Promise<Restore
 
   async function fill(database: Database): Promise<Omit<Restored, "takenAt" | "database" | "config" | "dataDir">> {
     await refuseUsed(database);
-    await placement.draft(secretFile, secrets, true);
+    await placement.draft(secretFile, secrets);
     const entries = read();
     for (
       let next = await entries.next();
       next.value && next.value.entry.kind !== "database";
       next = await entries.next()
     )
-      if (next.value.entry.kind === "file")
-        await placement.draft(pathOf(next.value.entry), next.value.parts, next.value.entry.isPrivate);
+      if (next.value.entry.kind === "file") await placement.draft(pathOf(next.value.entry), next.value.parts);
     return withSchemaLock(database, async (sql) => {
       await refuseUsed(sql);
       await applyMigrations(sql, migrations.slice(0, saved.schema));
@@ -82,12 +81,11 @@ export async function restore(archive: Archive, target: Target): Promise<Restore
   }
 
   try {
-    const absent = databaseUrl
-      ? []
-      : ["database", "control"].map((it) => join(dataDir, it)).filter((it) => !existsSync(it));
+    const folder = join(dataDir, "database");
+    const isNew = !databaseUrl && !existsSync(folder);
     if (!databaseUrl) await placement.makeFolder(dataDir);
     const database = await openStorage({ databaseUrl }, dataDir, openAsItIs);
-    for (const path of absent) placement.adopt(path);
+    if (isNew) placement.adopt(folder);
     const filled = await fill(database).finally(database.close);
     const config = header.config === undefined ? null : join(home, header.config);
     return { takenAt: saved.takenAt, database: database.forQueue.backend, ...filled, config, dataDir };

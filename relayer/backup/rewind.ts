@@ -14,6 +14,8 @@ export interface Rewound {
   liveCredentials: number;
   /** Jobs that needed their private input. */
   failedJobs: number;
+  /** Of credentials and of policies' proofs. */
+  endedShares: number;
 }
 
 /** Call in the restore's transaction, once the schema is up to date. */
@@ -37,7 +39,17 @@ export async function rewind(sql: Sql, takenAt: string, dataDir: string): Promis
     liveKeys: await sql.query("select id, name from api_keys where revoked_at is null order by created_at"),
     liveCredentials: live?.count ?? 0,
     failedJobs,
+    endedShares: await endShares(sql),
   };
+}
+
+/** Any of them may have been ended since. A holder can share again, and cannot take back what was shown. */
+async function endShares(sql: Sql): Promise<number> {
+  const [ended] = await sql.query<{ count: number }>(
+    `with a as (delete from credential_shares returning expires_at), b as (delete from policy_shares returning expires_at)
+     select count(*) from (table a union all table b) it where expires_at > now()`,
+  );
+  return ended?.count ?? 0;
 }
 
 /** A Solana payment that the fee key had not signed at the backup may have been signed, and have landed, since. */

@@ -30,6 +30,19 @@ export interface Resealed {
   lost: Record<string, number>;
 }
 
+/** Whether it opens any of the first rows of any column, or nothing is sealed. */
+export async function opensSome(sql: Sql, sealer: Sealer): Promise<boolean> {
+  let isEmpty = true;
+  for (const { table, column, owner } of SEALED_COLUMNS) {
+    const rows = await sql.query<Record<"sealed" | "owner", string>>(
+      `select ${column} as sealed, ${owner} as owner from ${table} where ${column} is not null limit ${PAGE}`,
+    );
+    if (rows.some((row) => sealer.tryUnseal(row.sealed, row.owner) !== undefined)) return true;
+    isEmpty &&= rows.length === 0;
+  }
+  return isEmpty;
+}
+
 /** Call in a transaction, and roll it back to keep what is lost. */
 export async function resealAll(sql: Sql, sealer: Sealer): Promise<Resealed> {
   const report: Resealed = { resealed: 0, lost: {} };

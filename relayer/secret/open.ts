@@ -5,7 +5,7 @@ import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { failure } from "../../sdk/errors.ts";
 import type { Sql, Storage } from "../database/database.ts";
-import { type Resealed, resealAll } from "./columns.ts";
+import { opensSome, type Resealed, resealAll } from "./columns.ts";
 import { readSecrets, writeSecrets } from "./file.ts";
 import { type Keys, keysOf, Sealer } from "./sealer.ts";
 
@@ -84,11 +84,14 @@ export function rotateSecret(storage: Storage, { next, old, discardsLost }: Rota
   });
 }
 
-/** Whether one of these opens the database. One that has no keyring yet needs none. */
+/** Whether one of these opens the database. One of version 0.1.0 has no keyring, and may hold its own secret. */
 export async function isOpenedBy(sql: Sql, secrets: string[]): Promise<boolean> {
-  if ((await sql.query("select where to_regclass('keyring') is not null")).length === 0) return true;
-  const keyring = (await sql.query<{ sealed: string | null }>("select sealed from keyring"))[0]?.sealed ?? null;
-  return keyring === null || secrets.some((secret) => openKeyring(keyring, secret));
+  const hasTable = (await sql.query("select where to_regclass('keyring') is not null")).length > 0;
+  const [keyring] = hasTable ? await sql.query<{ sealed: string | null }>("select sealed from keyring") : [];
+  if (keyring?.sealed) return secrets.some((secret) => openKeyring(keyring.sealed, secret));
+  const inside = await sql.query<{ secret: string }>("select secret from relayer_secret");
+  const keys = [...secrets, ...inside.map(({ secret }) => secret)].map(keysOf);
+  return opensSome(sql, new Sealer(...(keys as [Keys, ...Keys[]])));
 }
 
 const drawSecret = (): string => randomBytes(32).toString("hex");

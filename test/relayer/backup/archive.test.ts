@@ -14,7 +14,7 @@ import { refused } from "../../support/refusal.ts";
 import { HEADER, newArchive, PASSPHRASE } from "./archives.ts";
 
 const DATABASE = { kind: "database", schema: 1, takenAt: "2027-01-01T00:00:00.000Z" };
-const fileAt = (path) => ({ kind: "file", root: "home", path, isPrivate: false });
+const fileAt = (path) => ({ kind: "file", root: "home", path });
 
 describe("a backup that cannot be used", () => {
   let parent, dir;
@@ -130,8 +130,13 @@ describe("a backup that cannot be used", () => {
   });
 
   it("opens with its passphrase however an editor saved that", async () => {
-    const { file } = await archiveWith(HEADER);
-    for (const saved of [`${PASSPHRASE.normalize("NFD")}\n`, Buffer.from(`\ufeff${PASSPHRASE}\r\n`, "utf16le")]) {
+    // `openssl rand -base64 64` prints two lines.
+    const [{ file, ...rest }, lines] = [newArchive(), [PASSPHRASE, PASSPHRASE]];
+    await writeArchive({ ...rest, file, passphrase: lines.join("\n") }, (write) => write(HEADER));
+    for (const saved of [
+      `${lines.join("\n").normalize("NFD")}\n`,
+      Buffer.from(`\ufeff${lines.join(" \r\n")}\r\n`, "utf16le"),
+    ]) {
       writeFileSync(join(parent, "words"), saved);
       const restoring = inProcess(["restore", file, "--passphrase-file", "words"], { cwd: parent });
       expectUnusable(await restoring, /is cut off or damaged/);
@@ -160,7 +165,8 @@ describe("the files of a backup", () => {
       ...["etc/old/circuit.zkey", "etc/own/circuit.zkey", "etc/data/sandbox/attestor-key.json"],
     ];
     for (const path of [...named, "etc/api/unrelated", "etc/data/evm/state"]) writeFileAtomically(at(path), "x");
-    const sender = { feeKeys: [{ file: at("fee.key") }], feeCap: 1, dailyBudget: 1 };
+    const feeKeys = [{ file: at("fee.key") }, { keystore: "absent.json" }, { file: "ab".repeat(32) }];
+    const sender = { feeKeys, feeCap: 1, dailyBudget: 1 };
     const networks = [{ manifest: "../deployments/test.json", rpcUrl: "env:NODE", sender }];
     const configFile = at("etc/relayer.json");
     const settings = JSON.stringify({ roles: ["api"], prover: { circuits: ["./own/"] }, networks });
@@ -171,7 +177,13 @@ describe("the files of a backup", () => {
     expect(stock.files.map(({ source }) => source)).to.have.members(
       [...named, "deployments/test.json", "etc/relayer.json"].map(at),
     );
-    expect([stock.missing, stock.header.dataDir]).to.deep.equal([[at("deployments/circuits/payment")], "data"]);
+    expect(stock.header.dataDir).to.equal("data");
+    // By its setting, since a key may have been pasted in place of its path.
+    expect(stock.missing).to.deep.equal([
+      `the proving key of ${at("deployments/circuits/payment")}`,
+      "the file of networks.0.sender.feeKeys.1.keystore",
+      "the file of networks.0.sender.feeKeys.2.file",
+    ]);
 
     const other = scratchDir();
     for (const { entry, source, content } of stock.files)
@@ -183,5 +195,15 @@ describe("the files of a backup", () => {
     for (const path of [circuits[0], ...earlierCircuits, ...moved.prover.circuits, feeKey])
       expect([path.startsWith(other), existsSync(path)], path).to.deep.equal([true, true]);
     expect(text).to.match(/^\/\/ Ours.*"\.\/own\/"/s);
+  });
+
+  it("have each manifest as it was when its keys were listed, though a deployment goes on meanwhile", () => {
+    const home = scratchDir();
+    const [manifest, configFile] = ["test.json", "relayer.json"].map((name) => join(home, name));
+    const fields = { formatVersion: 2, name: "test", family: "evm", chainId: "1", startBlock: 0 };
+    writeJsonFile(manifest, { ...fields, contracts: {}, tokens: [], circuits: {} });
+    writeJsonFile(configFile, { networks: [{ manifest: "test.json", rpcUrl: "http://127.0.0.1:1" }] });
+    const { files } = takeStock({ config: loadConfig(configFile, {}), configFile, dataDir: home });
+    expect(files.find(({ source }) => source === manifest).content).to.deep.equal(readFileSync(manifest));
   });
 });

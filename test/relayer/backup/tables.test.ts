@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { readdirSync, readFileSync, renameSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { expect } from "chai";
@@ -33,6 +33,8 @@ const REWOUND = [
   "sign_ins",
   "challenges",
   "credential_challenges",
+  "credential_shares",
+  "policy_shares",
   "last_backup",
   "restores",
   "rate_windows",
@@ -55,11 +57,16 @@ describe("a backup of the database", () => {
     const source = await openStorage(old, old.dataDir, openAsItIs);
     await loadRelease(source, stored);
     const taken = await save(old);
+    // As if its operator had set a secret, and this command were run without that.
+    await source.query("update relayer_secret set secret = 'unused'");
+    await refused(save(old), "invalid_config", /has the secret/);
+    const [{ secret }] = stored.tables.find(({ name }) => name === "relayer_secret").rows.map((it) => JSON.parse(it));
+    await backUp(newArchive(), { config: settings({ databaseUrl: old.databaseUrl, secret }), dataDir: old.dataDir });
     expect(await schemaOf(source).finally(source.close)).to.equal(stored.migrations.length);
 
     embedded = await makeScratchStorage("");
     atEnd(embedded.remove);
-    expect(await restoreTo(taken, embedded)).to.include({ database: "pglite", liveCredentials: 1 });
+    expect(await restoreTo(taken, embedded)).to.include({ database: "pglite", liveCredentials: 1, endedShares: 1 });
     database = await testDatabase(embedded);
     for (const table of stored.tables.filter(({ name }) => !REWOUND.includes(name)))
       expect(await rowsOf(database, table), table.name).to.deep.equal(table.rows);
@@ -71,6 +78,26 @@ describe("a backup of the database", () => {
   step("is not made without the secret that opens it", async () => {
     const config = settings({ secret: "x".repeat(32) });
     await refused(backUp(newArchive(), { config, dataDir: embedded.dataDir }), "invalid_config", /has the secret/);
+  });
+
+  step("can be restored though it includes the data folder, keeps its files private, and ends each share", async () => {
+    await database.query(`
+      insert into credential_templates values ('t', '', '');
+      insert into credential_applications (id, template_id, issuer, holder, holder_key) values ('a', 't', '', '', '');
+      insert into credential_shares values ('a', 'key:ended', now() + interval '1 day')`);
+    const [taken, target, home] = [newArchive(), await testStorage(), scratchDir()];
+    const [configFile, dataDir] = [join(home, "relayer.json"), join(home, "data")];
+    writeFileSync(configFile, "{}", { mode: 0o640 });
+    symlinkSync(embedded.dataDir, dataDir);
+    await backUp(taken, { config: settings(), configFile, dataDir: embedded.dataDir, included: [home] });
+
+    const { files, endedShares } = await restoreTo(taken, target);
+    expect(files).to.have.members(["relayer.json", "secret.json"].map((name) => join(target.dataDir, name)));
+    for (const path of files) expect(statSync(path).mode & 0o777, path).to.equal(0o600);
+    const copy = await testDatabase(target);
+    const shares = await copy.query("select from credential_shares union all select from policy_shares");
+    await copy.close();
+    expect([endedShares, shares]).to.deep.equal([1, []]);
   });
 
   step("has every table and every row, and its counters, and is restored over no other database", async () => {
@@ -133,7 +160,7 @@ describe("a backup of the database", () => {
     const [target, dir, broken] = [await testStorage(), scratchDir(), newArchive()];
     await writeArchive(broken, async (write) => {
       await write(HEADER);
-      await write({ kind: "file", root: "home", path: "a/b/key", isPrivate: true }, [Buffer.from("key")]);
+      await write({ kind: "file", root: "home", path: "a/b/key" }, [Buffer.from("key")]);
       await write({ kind: "database", schema: 1, takenAt: new Date().toISOString() });
       await write({ kind: "table", name: "events; --", columns: [], counters: {} });
     });

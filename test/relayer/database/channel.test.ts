@@ -36,7 +36,7 @@ describe("the channel to the process that holds PGlite", () => {
     expect([readdirSync(parent).length, readdirSync(join(dataDir, "control"))]).to.deep.equal([1, ["socket"]]);
     await close();
     await refused(sql.query("select"), "database_unavailable", /it has stopped/);
-    expect([await reachChannel(dataDir), readdirSync(join(dataDir, "control"))]).to.deep.equal([undefined, []]);
+    expect([await reachChannel(dataDir), readdirSync(dataDir)]).to.deep.equal([undefined, []]);
   });
 
   it("is in a folder that only its owner can enter, whatever was left there", async () => {
