@@ -102,7 +102,7 @@ async function readPassphrase({ passphraseFile: path }: Options): Promise<string
   if (text?.trim())
     return text
       .trim()
-      .normalize()
+      .normalize("NFKC")
       .split(/\s*[\r\n]\s*/)
       .join("\n");
   throw failure(

@@ -31,6 +31,8 @@ export async function backUp(archive: Archive, sources: Sources): Promise<Backed
   const { files, missing, header } = takeStock(sources);
   const secrets = config.secret === undefined ? readSecrets(secretFileIn(dataDir)) : [config.secret];
   const database = await reachStorage(config, dataDir, openAsItIs);
+  // A frozen relayer would never answer, and so keep this from ending.
+  if (!("transaction" in database)) archive.signal?.addEventListener("abort", database.close);
   try {
     if ((await schemaOf(database)) === 0)
       throw failure("invalid_config", "no relayer has used this database; is it the right one?");

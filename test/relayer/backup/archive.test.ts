@@ -4,9 +4,11 @@ import { dirname, join, resolve } from "node:path";
 import { expect } from "chai";
 import { writeFileAtomically, writeJsonFile } from "../../../host/files.ts";
 import { writeArchive } from "../../../relayer/backup/archive.ts";
+import { backUp } from "../../../relayer/backup/back-up.ts";
 import { takeStock } from "../../../relayer/backup/files.ts";
 import { restore } from "../../../relayer/backup/restore.ts";
 import { loadConfig } from "../../../relayer/config.ts";
+import { serveChannel } from "../../../relayer/database/channel.ts";
 import { migrations } from "../../../relayer/database/migrations/index.ts";
 import { expectUnusable, scratchDir } from "../../support/cli.ts";
 import { inProcess } from "../../support/in-process.ts";
@@ -115,6 +117,14 @@ describe("a backup that cannot be used", () => {
     await refused(writeArchive(below, fill), "unwritable_file", /a part of the path is a file/);
   });
 
+  it("ends at an interruption, though its relayer does not answer", async () => {
+    const stopping = new AbortController();
+    mkdirSync(join(parent, "database"));
+    const close = await serveChannel(parent, () => new Promise(() => stopping.abort("SIGINT")));
+    const sources = { config: loadConfig(undefined, {}), dataDir: parent };
+    await refused(backUp({ ...newArchive(), signal: stopping.signal }, sources).finally(close), "database_unavailable");
+  });
+
   it("is not made without a passphrase that is long enough, a configuration or a database, or over a file", async () => {
     const run = (passphrase, ...args) =>
       inProcess(args, { cwd: parent, env: { PROOFRAIL_BACKUP_PASSPHRASE: passphrase } });
@@ -134,7 +144,7 @@ describe("a backup that cannot be used", () => {
     const [{ file, ...rest }, lines] = [newArchive(), [PASSPHRASE, PASSPHRASE]];
     await writeArchive({ ...rest, file, passphrase: lines.join("\n") }, (write) => write(HEADER));
     for (const saved of [
-      `${lines.join("\n").normalize("NFD")}\n`,
+      `${lines.join("\n").normalize("NFD").replace(" ", "\u00a0")}\n`,
       Buffer.from(`\ufeff${lines.join(" \r\n")}\r\n`, "utf16le"),
     ]) {
       writeFileSync(join(parent, "words"), saved);
