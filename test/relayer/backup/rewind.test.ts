@@ -32,6 +32,8 @@ for (const name of ["evm-local", "solana-local"]) {
       await rig.direct.send(alice, "vault/deposit", { token: rig.token, amount: 100 });
       const { archive, jobs, paid } = await eventually(async () => {
         const [recorded, fields] = [await old.record(), { token: rig.token, amount: 10 }];
+        // However long the set-up took: no Solana payment is offered with a key whose sender left a minute ago.
+        await rig.database.query("update fee_keys set held_until = now()");
         const signed = await old.network.authorize(alice, "vault/withdraw", fields);
         const jobs = { recorded, withdrawn: await old.network.relay("vault/withdraw", signed) };
         const [archive, sender] = [await archiveOf(rig.database), await rig.start({ keys })];
