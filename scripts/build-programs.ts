@@ -3,7 +3,7 @@ import { writeFileAtomically } from "../host/files.ts";
 import { packagePath } from "../host/paths.ts";
 import { failure, ProofrailError, quote, within } from "../sdk/errors.ts";
 import { checkPrograms, findOrphans } from "../toolchain/programs/check.ts";
-import { findPrograms, type Program } from "../toolchain/programs/crates.ts";
+import { findPrograms, LOCAL_MANIFEST, type Program } from "../toolchain/programs/crates.ts";
 import { buildIdl, idlDigest } from "../toolchain/programs/idl.ts";
 import { findPlaces, isModule } from "../toolchain/programs/places.ts";
 import { RECORD_PATH, readRecord, sha256, writeRecord } from "../toolchain/programs/record.ts";
@@ -25,7 +25,7 @@ function build(all: Program[], chosen: Program[], route: RouteName): void {
   for (const program of chosen) {
     // Everything that can fail comes before the first write, so a binary and its IDL change together.
     // A module's own binary is always the local chain's, since a deployment writes its ids into that.
-    const deployment = isModule(program) ? undefined : process.env.PROOFRAIL_MANIFEST;
+    const deployment = isModule(program) ? LOCAL_MANIFEST : process.env.PROOFRAIL_MANIFEST;
     const binary = within(program.name, () => ROUTES[route].build(program, { deployment }));
     const places = within(program.name, () => findPlaces(program, binary, ROUTES[route], false));
     const idl = program.idl && { path: program.idl, json: within(program.name, () => buildIdl(program, false)) };

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { Finding } from "../../scripts/deploy/check.ts";
 import type { DeployReport } from "../../scripts/deploy/deploy.ts";
 import { PRESETS } from "../../scripts/deploy/networks.ts";
 import type { DeployOptions } from "../../scripts/deploy/request.ts";
@@ -111,15 +112,17 @@ function summarise(options: Options, { path, steps, manifest, outdated }: Deploy
   return [{ path, steps, manifest, outdated }, lines];
 }
 
+function describeFinding({ subject, difference, isThisBuild, authority }: Finding): string {
+  if (difference) return `DIFFERS ${subject}: ${difference}`;
+  if (isThisBuild === undefined) return `ok      ${subject}`;
+  const build = isThisBuild ? "built from this version's sources" : "NOT tied to this version's sources";
+  return `ok      ${subject}, ${build}; ${authority ?? "nobody"} can replace it`;
+}
+
 async function check(options: Options): Promise<void> {
   const findings = await (await import("../../scripts/deploy/check.ts")).checkDeployment(options);
   const matches = findings.every(({ difference }) => difference === undefined);
-  const lines = findings.map(({ subject, difference, isThisBuild }) => {
-    const build = isThisBuild ? ", built from this version's sources" : ", not this version's build";
-    return difference
-      ? `DIFFERS ${subject}: ${difference}`
-      : `ok      ${subject}${isThisBuild === undefined ? "" : build}`;
-  });
+  const lines = findings.map(describeFinding);
   const outdated = findings.flatMap(({ subject, isOutdated }) => (isOutdated ? subject : []));
   printResult(options, { matches, findings, outdated }, [...lines, ...adviceOn(outdated)]);
   if (!matches) process.exitCode = 1;

@@ -1,8 +1,10 @@
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
-import type { Hex } from "../../sdk/crypto/bytes.ts";
+import { fromHex, type Hex, keccak, toHex } from "../../sdk/crypto/bytes.ts";
+import { addressWords } from "../../sdk/deployment/binding.ts";
 import type { Code, KeptKey, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
+import { keyIdOf } from "../../sdk/groth16/key.ts";
 import { fetchKey, fetchName } from "../../sdk/verifier/state.ts";
 import { CATALOGUE } from "../modules/catalogue.ts";
 import { codeHashAt } from "./evm/code.ts";
@@ -20,8 +22,10 @@ export interface Finding {
   difference?: string;
   /** For a module of an earlier revision than this package's. That is no difference from the manifest. */
   isOutdated?: true;
-  /** For a Solana program that is the manifest's: whether this version's sources build it, under the manifest's ids. */
+  /** For a Solana program that is the manifest's: whether this version's sources build it and those that it trusts. */
   isThisBuild?: boolean;
+  /** For the same: who can replace it. Null if nobody can. */
+  authority?: string | null;
 }
 
 /** Compares a manifest with its chain, and with the proving keys beside it. It needs no key, and changes nothing. */
@@ -39,7 +43,8 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
       name,
       async () =>
         (await compareCode(chain, code[name], isModule ? manifest.contracts[name] : code[name]?.address)) ??
-        compareRevision(manifest, name),
+        compareRevision(manifest, name) ??
+        (await compareConfig(chain, name)),
     ]);
   }
   for (const [i, { contracts }] of (manifest.earlier ?? []).entries())
@@ -68,7 +73,8 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
     findings.push({
       subject,
       ...(difference && { difference }),
-      ...(!difference && isProgram(subject) && tieToSources(CATALOGUE, subject, code)),
+      ...(!difference &&
+        isProgram(subject) && { ...tieToSources(CATALOGUE, subject, code), authority: code[subject]?.authority }),
       ...(outdated.includes(subject) && { isOutdated: true }),
     });
   }
@@ -104,7 +110,24 @@ function compareRevision({ contracts, revisions, origin }: Manifest, module: str
 }
 
 async function compareRegistered(chain: Chain, keyId: string): Promise<string | undefined> {
-  return (await fetchKey(chain, keyId as Hex)) ? undefined : `${keyId} is not registered`;
+  const key = await fetchKey(chain, keyId as Hex);
+  if (!key) return `${keyId} is not registered`;
+  return keyIdOf(key) === keyId ? undefined : `another key is registered under ${keyId}`;
+}
+
+/** Whatever code a program had before could have written its config. */
+function compareConfig(chain: Chain, module: string): Promise<string | undefined> {
+  return chain.match({
+    evm: async () => undefined,
+    async solana(solana) {
+      if (!CATALOGUE[module]?.program?.initialize) return undefined;
+      type Config = { clusterTag: Hex; keyId?: Hex; key?: Hex };
+      const config = await solana.load<Config>(module, "Config", solana.program(module).derive("config"));
+      if (config?.clusterTag !== toHex(addressWords("solana", chain.deployment.chainId)))
+        return "is not set up for this cluster";
+      if (config.key && keccak(fromHex(config.key)) !== config.keyId) return `holds another key than ${config.keyId}`;
+    },
+  });
 }
 
 async function compareKept(chain: Chain, folder: string, key: KeptKey): Promise<string | undefined> {

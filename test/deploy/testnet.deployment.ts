@@ -8,10 +8,13 @@ import { packagePath } from "../../host/paths.ts";
 import { SCOPES } from "../../relayer/modules.ts";
 import { findPostgres } from "../../scripts/bench/postgres.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
+import { checkDeployment } from "../../scripts/deploy/check.ts";
 import { startSandbox } from "../../scripts/sandbox/start.ts";
 import { secretKey } from "../../sdk/chains/connect.ts";
 import { onChainModules } from "../../sdk/modules/list.ts";
+import { keyAddress } from "../../sdk/verifier/addresses.ts";
 import { OWN_NODE, proofrail, scratchDir, startServer } from "../support/cli.ts";
+import { faultProxy } from "../support/fault-proxy.ts";
 import { atEnd } from "../support/hooks.ts";
 import { newDeployer, nth } from "./deployer.ts";
 import { realValidator } from "./validator.ts";
@@ -68,6 +71,39 @@ describe("from fresh nodes to a relayer", function () {
     const tied = findings.flatMap(({ subject, isThisBuild }) => (isThisBuild ? subject : []));
     expect(tied).to.have.members(Object.keys(onChainModules));
     expect(await succeeding(solana.cli(["--upgrade"], how))).to.include("Nothing to do");
+  });
+
+  it("finds a key or a cluster tag that earlier code could have left in the programs' accounts", async () => {
+    const { solana } = sides;
+    const [chain, { circuits }] = [solana.chain(), solana.manifest()];
+    const configOf = (module) => chain.program(module).derive("config");
+    // A key's beta and gamma change places, which leaves it a valid key.
+    const swapping = (at) => (data) =>
+      Buffer.concat([data.subarray(at + 192, at + 320), data.subarray(at + 64, at + 192)]).copy(data, at + 64);
+    const forgeries = {
+      [keyAddress(chain, circuits.threshold.keyId)]: swapping(8 + 1 + 32 + 4),
+      [configOf("orderbook")]: swapping(8 + 1 + 32 + 32 + 4),
+      [configOf("rollup")]: (data) => data.fill(0, 9),
+    };
+    function forged(address, account) {
+      if (!forgeries[address]) return account;
+      const data = Buffer.from(account.data[0], "base64");
+      forgeries[address](data);
+      return { ...account, data: [data.toString("base64"), "base64"] };
+    }
+    async function getAccountInfo([address], forward) {
+      const { result } = await forward();
+      return { result: { ...result, value: forged(address, result.value) } };
+    }
+    const { url: rpcUrl } = await faultProxy(solana.rpcUrl, { getAccountInfo });
+    const findings = await checkDeployment({ network: solana.network, rpcUrl, dir, testnet: true });
+    expect(
+      findings.flatMap(({ subject, difference }) => (difference ? `${subject}: ${difference}` : [])),
+    ).to.have.members([
+      `orderbook: holds another key than ${circuits.payment.keyId}`,
+      "rollup: is not set up for this cluster",
+      `the key of threshold: another key is registered under ${circuits.threshold.keyId}`,
+    ]);
   });
 
   it("gives up the programs' authority, which the check then expects", async () => {

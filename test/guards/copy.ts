@@ -19,7 +19,7 @@ function edited(path: string, text: string, guards: string[]): string {
     if (path.startsWith("contracts/") && !TEST_TOKENS.test(path)) switchSolidity(source);
     return source.text.replace(/\bpure\b/g, "view");
   }
-  if (/^programs\/.*\.rs$/.test(path)) {
+  if (/^programs\/[^/]+\/src\/.*\.rs$/.test(path)) {
     switchRust(source);
     return source.text + (path.endsWith("/lib.rs") ? IS_OFF : "");
   }

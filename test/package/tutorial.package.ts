@@ -107,7 +107,9 @@ describe("the tutorial", function () {
     await user.fund(deployer, 4n * 10n ** 9n);
     const checked = await shell(solanaDeploy, cwd, env);
     for (const module of ["verifier", "vault"])
-      expect(checked).to.match(RegExp(`^ok +${module}, built from this version's sources$`, "m"));
+      expect(checked).to.match(
+        RegExp(`^ok +${module}, built from this version's sources; ${deployer} can replace it$`, "m"),
+      );
     // Debian's Rust is called by its path, and a build would have left its standard library here.
     expect(readdirSync(cache).filter((name) => /sysroot|target/.test(name))).to.deep.equal([]);
 

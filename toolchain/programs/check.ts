@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import { packagePath } from "../../host/paths.ts";
 import { ProofrailError } from "../../sdk/errors.ts";
-import type { Program } from "./crates.ts";
+import { LOCAL_MANIFEST, type Program } from "./crates.ts";
 import { buildIdl, idlDigest } from "./idl.ts";
 import { findPlaces } from "./places.ts";
 import { type BuildRecord, type Provenance, RECORD_PATH, sha256 } from "./record.ts";
@@ -24,7 +24,11 @@ export function* checkPrograms(programs: Program[], record: BuildRecord): Genera
       if (!recorded) return `has no entry in ${RECORD_PATH}. ${REBUILD}`;
       const route = ROUTES[recorded.route];
       const compilers = route.compilers();
-      const rebuilt = { ...recorded, compilers, sha256: sha256(route.build(program, { locked: true })) };
+      const rebuilt = {
+        ...recorded,
+        compilers,
+        sha256: sha256(route.build(program, { locked: true, deployment: LOCAL_MANIFEST })),
+      };
       const difference = explainDifference(sha256(committed), recorded, rebuilt);
       if (difference || isDeepStrictEqual(findPlaces(program, committed, route, true), recorded.places))
         return difference;

@@ -10,6 +10,9 @@ export const TARGET_DIR: string = PACKAGE_ROOT.split(sep).includes("node_modules
   ? join(cacheDir(), "target")
   : packagePath("target");
 
+/** Named outright wherever the local ids are meant, since a `.cargo/config.toml` may name a deployment's. */
+export const LOCAL_MANIFEST: string = packagePath("programs/local.json");
+
 export interface Crate {
   name: string;
   /** The library's name, after which Cargo names its output. */

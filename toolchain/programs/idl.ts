@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { PACKAGE_ROOT } from "../../host/paths.ts";
-import { type Crate, TARGET_DIR, workspaceSources } from "./crates.ts";
+import { type Crate, LOCAL_MANIFEST, TARGET_DIR, workspaceSources } from "./crates.ts";
 import { sha256 } from "./record.ts";
 import { runTool } from "./tools.ts";
 
@@ -11,6 +11,7 @@ export function buildIdl(crate: Crate, locked: boolean): Buffer {
   const env = {
     CARGO_TARGET_DIR: join(TARGET_DIR, "idl"),
     CARGO_PROFILE_DEV_DEBUG: "false",
+    PROOFRAIL_MANIFEST: LOCAL_MANIFEST,
     // Anchor builds the crate with these flags. With the same here, the two builds share their dependencies.
     RUSTFLAGS: "-A warnings",
   };

@@ -3,8 +3,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { PublicKey } from "@solana/web3.js";
 import { readJsonFile, writeJsonFile } from "../../host/files.ts";
-import { packagePath } from "../../host/paths.ts";
-import { type Program, TARGET_DIR } from "./crates.ts";
+import { LOCAL_MANIFEST, type Program, TARGET_DIR } from "./crates.ts";
 import { type Ids, identityOf } from "./own-ids.ts";
 import type { Places } from "./record.ts";
 import type { Route } from "./routes.ts";
@@ -25,7 +24,7 @@ export interface Probe {
 }
 
 export function localIds(): Ids {
-  return readJsonFile(packagePath("programs/local.json"), (json) => (json as { contracts: Ids }).contracts);
+  return readJsonFile(LOCAL_MANIFEST, (json) => (json as { contracts: Ids }).contracts);
 }
 
 export function isModule({ name }: Program): boolean {

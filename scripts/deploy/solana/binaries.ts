@@ -4,7 +4,7 @@ import { packagePath } from "../../../host/paths.ts";
 import { sha256 } from "../../../host/sha256.ts";
 import type { Code } from "../../../sdk/deployment/manifest.ts";
 import { type Ids, type OwnProgram, shippedWithIds } from "../../../toolchain/programs/own-ids.ts";
-import type { Catalogue, Deployable } from "../../modules/catalogue.ts";
+import { type Catalogue, type Deployable, withNeeds } from "../../modules/catalogue.ts";
 import type { ModuleProgram } from "../../modules/module.ts";
 
 export function programFor(catalogue: Catalogue, module: string, ids: Ids): OwnProgram {
@@ -15,18 +15,22 @@ export function programFor(catalogue: Catalogue, module: string, ids: Ids): OwnP
 }
 
 /**
- * Whether a manifest's program is what this version's sources build under that manifest's ids. The manifest's own hash
- * shows only that the chain has what its deployer says.
+ * Whether a manifest's program, and each that it trusts, is what this version's sources build under that manifest's
+ * ids. The manifest's own hash shows only that the chain has what its deployer says.
  */
 export function tieToSources(
   catalogue: Catalogue,
   module: string,
   code: Record<string, Code>,
 ): { isThisBuild: boolean; difference?: string } {
-  const declared = Object.values(catalogue).flatMap(({ name, idl }) => (idl ? [[name, idl.address] as const] : []));
-  const ids = Object.fromEntries(declared.map(([name, id]) => [name, code[name]?.address ?? id]));
-  const { binary, shipped } = programFor(catalogue, module, ids);
-  const isThisBuild = sha256(binary) === code[module]?.hash;
-  if (isThisBuild || !shipped || shipped !== code[module]?.shipped) return { isThisBuild };
-  return { isThisBuild, difference: "is listed as this version's program, and is not that under the manifest's ids" };
+  const trusted = withNeeds(catalogue, [module]).map(({ name }) => name);
+  const missing = trusted.find((name) => !code[name]);
+  if (missing) return { isThisBuild: false, difference: `needs the ${missing} program, which is not listed` };
+
+  const ids = Object.fromEntries(trusted.map((name) => [name, (code[name] as Code).address]));
+  const isBuilt = (name: string): boolean => sha256(programFor(catalogue, name, ids).binary) === code[name]?.hash;
+  const { shipped } = programFor(catalogue, module, ids);
+  if (isBuilt(module) || !shipped || shipped !== code[module]?.shipped) return { isThisBuild: trusted.every(isBuilt) };
+  const difference = "is listed as this version's program, and is not that under the manifest's ids";
+  return { isThisBuild: false, difference };
 }

@@ -162,7 +162,8 @@ describe("a deployment of 0.1.0", () => {
           const { code, stdout, stderr } = await deployCommand(...flags);
           expect(code, stdout + stderr).to.equal(0);
           expect(stdout).to.include(`An upgrade is due for ${CHANGED.join(", ")}`);
-          if (flags.length > 0 && family === "solana") expect(stdout).to.match(/^ok +vault, not this version's build/m);
+          if (flags.length > 0 && family === "solana")
+            expect(stdout).to.match(/^ok +vault, NOT tied to this version's sources/m);
         }
         expect(readFileSync(deployer.path, "utf8")).to.equal(text);
       });

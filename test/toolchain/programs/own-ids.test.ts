@@ -72,22 +72,35 @@ describe("the places of the ids in two builds", () => {
   });
 });
 
-describe("a manifest's program", () => {
-  function listed(changes = {}, ids = PROBE.ids) {
-    const { binary, shipped } = shippedWithIds(pathOf("orderbook"), ids);
-    const code = Object.fromEntries(Object.entries(PROBE.ids).map(([module, address]) => [module, { address }]));
-    Object.assign(code.orderbook, { hash: sha256(binary), shipped }, changes);
-    return tieToSources(CATALOGUE, "orderbook", code);
+describe("a manifest's order book", () => {
+  function entry(module, ids = PROBE.ids) {
+    const { binary, shipped } = shippedWithIds(pathOf(module), ids);
+    return { address: PROBE.ids[module], hash: sha256(binary), shipped };
   }
+  const honest = Object.fromEntries(["verifier", "credential", "orderbook"].map((module) => [module, entry(module)]));
+  const tied = (module, changes) =>
+    tieToSources(CATALOGUE, "orderbook", { ...honest, [module]: changes && { ...honest[module], ...changes } });
 
-  it("is tied to this version's sources by its hash alone", () => {
-    for (const changes of [{}, { shipped: undefined }]) expect(listed(changes)).to.deep.equal({ isThisBuild: true });
-    expect(listed({ hash: sha256("old"), shipped: sha256("older") })).to.deep.equal({ isThisBuild: false });
+  it("is tied to this version's sources by its hash, whatever else the manifest says", () => {
+    for (const changes of [{}, { shipped: undefined }])
+      expect(tied("orderbook", changes)).to.deep.equal({ isThisBuild: true });
+  });
+
+  it("is not, if it or a program that it trusts is another build", () => {
+    for (const module of Object.keys(honest))
+      expect(tied(module, { hash: sha256("any"), shipped: undefined }), module).to.deep.equal({ isThisBuild: false });
   });
 
   it("differs if it claims to be this version's, and has other code or trusts another verifier than is listed", () => {
     const difference = "is listed as this version's program, and is not that under the manifest's ids";
-    for (const found of [listed({ hash: sha256("a back door") }), listed({}, { ...PROBE.ids, verifier: LOCAL.rollup })])
-      expect(found).to.deep.equal({ isThisBuild: false, difference });
+    for (const changes of [
+      { hash: sha256("a back door") },
+      entry("orderbook", { ...PROBE.ids, verifier: LOCAL.rollup }),
+    ])
+      expect(tied("orderbook", changes)).to.deep.equal({ isThisBuild: false, difference });
+  });
+
+  it("differs if a program that it trusts is left out", () => {
+    expect(tied("verifier", undefined).difference).to.equal("needs the verifier program, which is not listed");
   });
 });
