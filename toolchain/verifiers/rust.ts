@@ -32,7 +32,7 @@ pub fn verify_proofs(proofs: &[[u8; 256]], inputs: &[[[u8; 32]; PUBLIC_INPUTS]])
     if inputs.len() != proofs.len() {
         return Err(Groth16Error::WrongInputCount);
     }
-    verify_batch(&KEY, proofs, inputs.as_flattened()).map(drop)
+    verify_batch_with_id(&KEY, &KEY_ID, proofs, inputs.as_flattened()).map(drop)
 }
 ${["verify", "batch", "scalars"].map(bodyOf).join("")}`;
 }

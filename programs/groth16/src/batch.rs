@@ -12,8 +12,18 @@ extern crate alloc;
 /// `inputs` has the first proof's, then the second's, and so on. What [`verify`] says of keys and replays holds here.
 /// Gives the hash that the weights were drawn from: the Keccak-256 of the key's id, the proofs and the inputs.
 /// It takes 240 bytes of heap for each proof, and 576 more.
-#[inline(never)]
 pub fn verify_batch(key: &[u8], proofs: &[[u8; 256]], inputs: &[[u8; 32]]) -> Result<[u8; 32], Groth16Error> {
+    verify_batch_with_id(key, &keccak(&[key]), proofs, inputs)
+}
+
+/// As [`verify_batch`], for a caller that has stored the key's id, its Keccak-256.
+#[inline(never)]
+pub fn verify_batch_with_id(
+    key: &[u8],
+    key_id: &[u8; 32],
+    proofs: &[[u8; 256]],
+    inputs: &[[u8; 32]],
+) -> Result<[u8; 32], Groth16Error> {
     let count = inputs.len().checked_div(proofs.len()).ok_or(Groth16Error::EmptyBatch)?;
     if inputs.len() != count * proofs.len() || key.len() != IC + G1 * (count + 1) {
         return Err(Groth16Error::WrongInputCount);
@@ -26,7 +36,7 @@ pub fn verify_batch(key: &[u8], proofs: &[[u8; 256]], inputs: &[[u8; 32]]) -> Re
         return Err(Groth16Error::InvalidProof);
     }
 
-    let seed = keccak(&[&keccak(&[key]), proofs.as_flattened(), inputs.as_flattened()]);
+    let seed = keccak(&[key_id, proofs.as_flattened(), inputs.as_flattened()]);
     // Errors cancel only in pairs, so the first weight may stay 1, which saves two multiplications.
     let mut terms = alloc::vec![Term { weight: [1, 0, 0, 0], value: [0; 8] }; proofs.len()];
     let mut points = alloc::vec![[0; G1]; 3 * (proofs.len() + 3)];

@@ -7,7 +7,7 @@ mod key;
 mod scalars;
 mod verify;
 
-pub use batch::verify_batch;
+pub use batch::{verify_batch, verify_batch_with_id};
 pub use fold::{fold_inputs, fold_term, folded_key, input_term, key_size};
 pub use key::{check_key, input_count, KeyError};
 pub use verify::Groth16Error;

@@ -57,7 +57,8 @@ impl VerificationKey {
 
     /// `inputs` has the first proof's, then the second's, and so on. Gives the hash of the id, proofs and inputs.
     pub fn verify_batch(&self, proofs: &[[u8; 256]], inputs: &[[u8; 32]]) -> Result<[u8; 32]> {
-        Ok(proofrail_groth16::verify_batch(&self.bytes, proofs, inputs).map_err(VerifierError::from)?)
+        Ok(proofrail_groth16::verify_batch_with_id(&self.bytes, &self.id, proofs, inputs)
+            .map_err(VerifierError::from)?)
     }
 }
 
