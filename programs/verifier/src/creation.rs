@@ -1,7 +1,9 @@
 //! What Anchor's `init_if_needed` does, for accounts whose number is not fixed.
 
 use anchor_lang::prelude::*;
-use anchor_lang::system_program::{self, Allocate, Assign, CreateAccount, Transfer};
+use anchor_lang::solana_program::instruction::Instruction;
+use anchor_lang::solana_program::program::invoke_signed;
+use anchor_lang::system_program::{self, Allocate, Assign, Transfer};
 
 /// Stores `state` in a new account at the canonical address of `seeds`. Gives false, and changes nothing, if it exists.
 #[inline(never)]
@@ -27,9 +29,14 @@ fn allocate<'info>(payer: &AccountInfo<'info>, to: &AccountInfo<'info>, seeds: &
     let (system, signer) = (system_program::ID, &[seeds]);
     let (rent, space) = (Rent::get()?.minimum_balance(space), space as u64);
     if to.lamports() == 0 {
-        let accounts = CreateAccount { from: payer.clone(), to: to.clone() };
-        let call = CpiContext::new_with_signer(system, accounts, signer);
-        return system_program::create_account(call, rent, space, &crate::ID);
+        // Written out, since a batch makes sixteen, and Anchor's call takes 1,900 units more for each.
+        let mut data = vec![0; 52];
+        data[4..12].copy_from_slice(&rent.to_le_bytes());
+        data[12..20].copy_from_slice(&space.to_le_bytes());
+        data[20..].copy_from_slice(crate::ID.as_ref());
+        let accounts = vec![AccountMeta::new(*payer.key, true), AccountMeta::new(*to.key, true)];
+        let create_account = Instruction { program_id: system, accounts, data };
+        return Ok(invoke_signed(&create_account, &[payer.clone(), to.clone()], signer)?);
     }
     // Anyone can send lamports to the address first, and `create_account` would then refuse it.
     if to.lamports() < rent {
