@@ -44,6 +44,7 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
       async () =>
         (await compareCode(chain, code[name], isModule ? manifest.contracts[name] : code[name]?.address)) ??
         compareRevision(manifest, name) ??
+        compareNeeds(manifest, name) ??
         (await compareConfig(chain, name)),
     ]);
   }
@@ -109,6 +110,12 @@ function compareRevision({ contracts, revisions, origin }: Manifest, module: str
   return `is listed at revision ${listed}, and its program is at ${deployed}; run proofrail deploy --upgrade`;
 }
 
+/** What a module trusts would otherwise go unchecked. */
+function compareNeeds({ contracts }: Manifest, module: string): string | undefined {
+  const unlisted = contracts[module] && CATALOGUE[module]?.needs.find((name) => !contracts[name]);
+  return unlisted ? `needs the ${unlisted} module, which is not listed` : undefined;
+}
+
 async function compareRegistered(chain: Chain, keyId: string): Promise<string | undefined> {
   const key = await fetchKey(chain, keyId as Hex);
   if (!key) return `${keyId} is not registered`;
@@ -120,7 +127,7 @@ function compareConfig(chain: Chain, module: string): Promise<string | undefined
   return chain.match({
     evm: async () => undefined,
     async solana(solana) {
-      if (!CATALOGUE[module]?.program?.initialize) return undefined;
+      if (!CATALOGUE[module]?.program?.initialize || !chain.deployment.contracts[module]) return undefined;
       type Config = { clusterTag: Hex; keyId?: Hex; key?: Hex };
       const config = await solana.load<Config>(module, "Config", solana.program(module).derive("config"));
       if (config?.clusterTag !== toHex(addressWords("solana", chain.deployment.chainId)))

@@ -106,6 +106,15 @@ describe("from fresh nodes to a relayer", function () {
     ]);
   });
 
+  it("finds a manifest that leaves out a module which another trusts", async () => {
+    for (const side of Object.values(sides)) {
+      const [copy, manifest] = [await side.copy(), side.manifest()];
+      writeJsonFile(copy.path, { ...manifest, contracts: { ...manifest.contracts, credential: undefined } });
+      const difference = "needs the credential module, which is not listed";
+      expect(await copy.differences()).to.deep.include({ subject: "orderbook", difference });
+    }
+  });
+
   it("gives up the programs' authority, which the check then expects", async () => {
     const { solana } = sides;
     await succeeding(solana.cli(["--authority", "none"], how));
