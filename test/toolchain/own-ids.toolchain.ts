@@ -1,7 +1,7 @@
 // A deployment has ids of its own. Its programs must be what the compiler makes of them, and a user's must find them.
 import { spawnSync } from "node:child_process";
 import { copyFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { PublicKey } from "@solana/web3.js";
 import { expect } from "chai";
 import { readCircuitFolder } from "../../host/circuit-folder.ts";
@@ -115,15 +115,20 @@ describe("the example programs, on a deployment with ids of its own", function (
     await refused(initializeGate(exampleDeployer, deployer.manifest().circuits.threshold.keyId), "unknown_key");
   });
 
-  step("are built for it, from its manifest", async () => {
+  step("are built for it from its manifest, and leave its ids in no other build", async () => {
     // As an editor on Windows would save it.
     const manifest = `\uFEFF${readFileSync(deployer.path, "utf8").replaceAll("\n", "\r\n")}`;
+    const [{ path: committed }] = examplePrograms;
+    const isAsCommitted = () =>
+      buildCrate(dirname(committed), "llvm", { locked: true }).equals(readFileSync(committed));
+    expect(isAsCommitted()).to.equal(true);
     const rebuilt = examplePrograms.map((program) => {
       const path = join(scratchDir(), "program.so");
       writeFileSync(path, buildCrate(usersCopy(/examples\/([\w-]+)\/program/.exec(program.path)[1], manifest), "llvm"));
       expect(readFileSync(path).equals(readFileSync(program.path))).to.equal(false);
       return { ...program, path };
     });
+    expect(isAsCommitted(), "a later build for the local chain").to.equal(true);
     await start(rebuilt);
     await serve();
   });

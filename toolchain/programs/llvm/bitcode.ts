@@ -1,8 +1,9 @@
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { type BuildOptions, type Crate, deploymentVariable, TARGET_DIR } from "../crates.ts";
 import { buildFailure, runTool } from "../tools.ts";
 import type { Sysroot } from "./sysroot.ts";
-import { RUST_FLAGS } from "./target.ts";
+import { RUST_FLAGS, TARGET_NAME } from "./target.ts";
 import { llvmTool, runCargo } from "./toolchain.ts";
 
 /** Fat LTO is what makes the program one module. `trim-paths` keeps this machine's folders out of its strings. */
@@ -24,6 +25,7 @@ interface CargoMessage {
 /** The crate and all that it uses, optimised, as one LLVM module. */
 export function compileToBitcode(crate: Crate, sysroot: Sysroot, options: BuildOptions): Buffer {
   const profile = crate.isSmall ? [...PROFILE, ...SMALL_PROFILE] : PROFILE;
+  forgetProgramLibraries();
   const output = runCargo(
     [
       ...["rustc", "--release", "--lib", "--crate-type=staticlib", "--message-format=json-render-diagnostics"],
@@ -57,6 +59,16 @@ export function compileToBitcode(crate: Crate, sysroot: Sysroot, options: BuildO
     throw buildFailure("build_failed", `${archive} should hold one module, but has: ${[module, ...others].join(", ")}`);
   }
   return runTool(llvmTool("llvm-ar"), ["p", archive, module]);
+}
+
+/**
+ * Cargo puts no hash in the file name of a dependency that is also a `cdylib`, as each module is. Builds with other
+ * settings or ids therefore write over one file, and each would take the last one's for its own.
+ */
+function forgetProgramLibraries(): void {
+  const folder = join(TARGET_DIR, "llvm", TARGET_NAME, "release/deps");
+  for (const name of existsSync(folder) ? readdirSync(folder) : [])
+    if (/^lib\w+\.rlib$/.test(name)) rmSync(join(folder, name));
 }
 
 function lines(output: Buffer): string[] {
