@@ -28,9 +28,13 @@ export function tieToSources(
   if (missing) return { isThisBuild: false, difference: `needs the ${missing} program, which is not listed` };
 
   const ids = Object.fromEntries(trusted.map((name) => [name, (code[name] as Code).address]));
-  const isBuilt = (name: string): boolean => sha256(programFor(catalogue, name, ids).binary) === code[name]?.hash;
-  const { shipped } = programFor(catalogue, module, ids);
-  if (isBuilt(module) || !shipped || shipped !== code[module]?.shipped) return { isThisBuild: trusted.every(isBuilt) };
+  const unlike = trusted
+    .map((name) => ({ name, ...programFor(catalogue, name, ids) }))
+    .filter(({ name, binary }) => sha256(binary) !== code[name]?.hash);
+  const isFalseClaim = unlike.some(
+    ({ name, shipped }) => name === module && shipped && shipped === code[name]?.shipped,
+  );
+  if (!isFalseClaim) return { isThisBuild: unlike.length === 0 };
   const difference = "is listed as this version's program, and is not that under the manifest's ids";
   return { isThisBuild: false, difference };
 }
