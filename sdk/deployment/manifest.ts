@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { appSchema } from "../app/description.ts";
 import { checkFormatVersion } from "../parsing/format-version.ts";
 import { parseFields } from "../parsing/schema.ts";
 
@@ -38,6 +39,7 @@ export const deploymentSchema = z.object({
     .record(z.string(), circuitKeySchema)
     .optional()
     .describe("By a policy's hash: its key, which the deployer has checked against it"),
+  apps: z.record(z.string(), appSchema).optional().describe("By name: users' own contracts or programs, each a module"),
   isTestnet: z.boolean().optional().describe("The deployer's word that the chain holds nothing of value"),
 });
 export type Deployment = z.infer<typeof deploymentSchema>;
