@@ -7,6 +7,7 @@ import { addDemo } from "./commands/demo.ts";
 import { addDeploy } from "./commands/deploy.ts";
 import { addDev } from "./commands/dev.ts";
 import { addDoctor } from "./commands/doctor.ts";
+import { addImport } from "./commands/import.ts";
 import { addKeys } from "./commands/keys.ts";
 import { addKeystore } from "./commands/keystore.ts";
 import { addMcp } from "./commands/mcp.ts";
@@ -31,7 +32,7 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
     .exitOverride();
 
   // Commands load their work when they run, so that `--help` and `verify` start quickly.
-  for (const add of [addDev, addDemo, addSetup, addCeremony, addProve, addVerify, addVerifier]) add(program);
+  for (const add of [addDev, addDemo, addSetup, addImport, addCeremony, addProve, addVerify, addVerifier]) add(program);
   await addDeploy(program, words.includes("deploy"));
   for (const add of [addKeystore, addServe, addDoctor, addBackup]) add(program);
   await addKeys(program, words.includes("keys"));

@@ -36,6 +36,7 @@ export async function addDeploy(program: Command, isWanted: boolean): Promise<vo
     .addOption(listOption("--modules <names>", "by default, those of the last run, or all", names))
     .option("--keys <dir>", "deploy a circuit, or list a policy, with this folder's key; may be repeated", repeated)
     .option("--ptau <file>", "a Powers of Tau file, to verify those keys with; may be repeated", repeated)
+    .option("--trust-key <id>", "on a mainnet, take this imported key unverified; may be repeated", repeated)
     .option("--testnet", "this chain holds nothing of value, so solo keys and test tokens will do")
     .option("--test-token [minter]", "make the token tUSD, which this address may mint (default: the deployer)")
     .option("--wrapped-native <address>", "EVM: the wrapped coin, for the vault")

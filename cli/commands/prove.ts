@@ -8,7 +8,7 @@ export function addProve(program: Command): void {
   addCommand(
     program,
     "prove <dir> <input>",
-    "Make a proof, with the folder that `setup` wrote",
+    "Make a proof, with the folder that `setup` or `import` wrote",
     "prove keys input.json --out proof",
   )
     .requiredOption("--out <dir>", "where to write proof.json and public.json")

@@ -5,8 +5,12 @@ import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { readCeremony } from "../../toolchain/ceremony/state.ts";
+import { hasSecret, transcriptOf } from "../../toolchain/ceremony/transcript.ts";
 import { findLack, verifyCeremony } from "../../toolchain/ceremony/verify.ts";
 import { describeCircuit } from "../../toolchain/circuits/describe.ts";
+import { readR1cs } from "../../toolchain/circuits/r1cs.ts";
+import { findDifference } from "../../toolchain/keys/import/coefficients.ts";
+import { readForeignKey } from "../../toolchain/keys/import/proving-key.ts";
 import type { CircuitSources, GivenKey } from "./circuits.ts";
 
 export interface GivenKeyOptions {
@@ -31,9 +35,10 @@ export async function readGivenKeys(
     const source = Object.hasOwn(sources, name) ? sources[name] : undefined;
     if (source === undefined) {
       const names = Object.keys(sources);
+      const mend = manifest.origin ? "; import takes the name with --name" : "";
       throw failure(
         "invalid_circuit",
-        `${origin}: is for ${quote(name)}; the deployed circuits are ${names.join(", ")}`,
+        `${origin}: is for ${quote(name)}; the deployed circuits are ${names.join(", ")}${mend}`,
       );
     }
     const rival = keys.find((key) => key.manifest.name === name && key.manifest.keyId !== manifest.keyId);
@@ -45,9 +50,20 @@ export async function readGivenKeys(
       const fault = ceremony.fault ?? findLack(ceremony);
       if (fault) throw failure("invalid_ceremony", fault);
     }
+    if (manifest.setup === "imported" && !hasSecret(transcriptOf(zkey)))
+      throw failure(
+        "invalid_ceremony",
+        `${origin}: its key has no secret contribution, though its manifest lists some`,
+      );
     const { description, r1cs, wasm } = await describeCircuit(source, { onProgress });
-    if (description.constraintsHash !== manifest.constraintsHash) {
-      throw failure("invalid_circuit", `${origin}: is for other constraints than those of ${source}`);
+    // A key that was imported without its constraints has only its own coefficients to show.
+    const isOther =
+      manifest.origin && !manifest.origin.files.r1cs
+        ? findDifference(readForeignKey(zkey), readR1cs(r1cs))
+        : description.constraintsHash !== manifest.constraintsHash;
+    if (isOther) {
+      const level = manifest.origin || (manifest.optimize ?? 2) !== 2 ? ", compiled with --O2" : "";
+      throw failure("invalid_circuit", `${origin}: is for other constraints than those of ${source}${level}`);
     }
     let publishedPtau: string | undefined;
     if (manifest.setup === "ceremony") {
@@ -56,7 +72,8 @@ export async function readGivenKeys(
       if (!verdict.valid) throw failure("invalid_ceremony", `${verdict.reason}`);
       publishedPtau = verdict.ptau.published ?? undefined;
     }
-    keys.push({ origin, manifest: { ...manifest, ...description }, zkey, wasm, r1cs, publishedPtau });
+    const { formatVersion } = manifest;
+    keys.push({ origin, manifest: { ...manifest, ...description, formatVersion }, zkey, wasm, r1cs, publishedPtau });
   }
   return keys;
 }

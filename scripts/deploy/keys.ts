@@ -52,7 +52,12 @@ export async function chooseKeys(site: Site, modules: Deployable[], options: Dep
     if (!modules.some(({ name }) => name === KEY_REGISTRY))
       throw failure("invalid_request", `${dir}: a policy's key needs the ${KEY_REGISTRY} module`);
     const key = await readPolicyKey(dir, reading);
-    if (target.isMainnet) refuseUntrusted(target, key.manifest.name, [key]);
+    if (target.isMainnet) {
+      // The SDK takes a policy's key on a mainnet only as a ceremony's, whoever vouches for it.
+      if (key.manifest.setup === "imported")
+        throw mainnetRefusal(target, `takes a policy's key only verified; import ${dir} with --r1cs and --ptau`);
+      refuseUntrusted(target, key.manifest.name, [key]);
+    }
     if (isUnlisted(site, key)) policies.push(key);
   }
   for (const key of given) refuseReplacement(folder, key);
@@ -128,11 +133,21 @@ export function checkKept(folder: string, kept: KeptKey): void {
   throw lostKey(dir, kept.keyId);
 }
 
-/** Whoever made a Powers of Tau file alone can forge proofs, as the maker of a solo key can. */
+/**
+ * Whoever made a Powers of Tau file alone can forge proofs, as the maker of a solo key can. A ceremony held elsewhere
+ * may have published too little to be verified here, so the deployer can vouch for its key.
+ */
 export function refuseUntrusted(target: Target, name: string, given: GivenKey[]): void {
   const key = given.find(({ manifest }) => manifest.name === name);
-  if (key?.manifest.setup !== "ceremony")
+  if (!key || key.manifest.setup === "solo")
     throw mainnetRefusal(target, `takes no solo key; give the ${name} circuit's ceremony with --keys`);
-  if (!key.publishedPtau)
-    throw mainnetRefusal(target, `takes only a ceremony on a published Powers of Tau file, which ${name}'s is not`);
+  if (key.publishedPtau) return;
+  const { setup, keyId, origin } = key.manifest;
+  if (origin && target.trustedKeys?.includes(keyId)) return;
+  const cause =
+    setup === "imported"
+      ? `takes no unverified key, which ${name}'s is; import it with --r1cs and --ptau`
+      : `takes only a ceremony on a published Powers of Tau file, which ${name}'s is not`;
+  const vouch = `; or, once you have compared it with the key that its ceremony published, add --trust-key ${keyId}`;
+  throw mainnetRefusal(target, cause + (origin ? vouch : ""));
 }

@@ -10,6 +10,8 @@ import { PRESETS, type Preset } from "./networks.ts";
 export interface Target extends Preset {
   name: string;
   isMainnet: boolean;
+  /** The ids of imported keys that the deployer vouches for. */
+  trustedKeys?: string[];
   /** By module, on a Solana chain that has the programs from its start. */
   programIds?: Record<string, string>;
 }
@@ -19,10 +21,16 @@ export interface TargetOptions {
   rpcUrl?: string;
   /** The user's word that a chain which is not known here holds nothing of value. */
   testnet?: boolean;
+  /** The user's word that the imported keys with these ids come from a sound ceremony. */
+  trustKey?: string[];
 }
 
 export async function findTarget({ network: name, testnet, ...options }: TargetOptions): Promise<Target> {
   within("--network", () => parseFields(deploymentSchema.shape.name, name));
+  const trustedKeys = options.trustKey?.map((id) => id.trim().toLowerCase());
+  const odd = trustedKeys?.find((id) => !/^0x[\da-f]{64}$/.test(id));
+  if (odd !== undefined)
+    throw failure("invalid_request", `--trust-key: ${quote(odd)} is not a key's id, which proofrail import prints`);
   const preset = Object.hasOwn(PRESETS, name) ? PRESETS[name] : undefined;
   const rpcUrl = options.rpcUrl?.trim() || preset?.rpcUrl;
   if (!rpcUrl) {
@@ -38,7 +46,8 @@ export async function findTarget({ network: name, testnet, ...options }: TargetO
     throw failure("wrong_network", `${name} is the chain ${preset.chainId}, and this node is of ${quote(chainId)}`);
   if (testnet && Object.hasOwn(MAINNETS, chainId))
     throw failure("wrong_network", `--testnet: this node is of ${MAINNETS[chainId]}, which is a mainnet`);
-  return { ...preset, name, rpcUrl, family, chainId, isMainnet: isMainnet({ chainId, isTestnet: testnet }) };
+  const found = { name, rpcUrl, family, chainId, isMainnet: isMainnet({ chainId, isTestnet: testnet }) };
+  return { ...preset, ...found, ...(trustedKeys && { trustedKeys }) };
 }
 
 async function identify(name: string, rpcUrl: string): Promise<{ family: Family; chainId: string }> {

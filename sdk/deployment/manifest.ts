@@ -13,7 +13,7 @@ export type Family = z.infer<typeof familySchema>;
 export const tokenSchema = z.object({ symbol: z.string(), address: z.string(), decimals: z.int().min(0).max(255) });
 export type Token = z.infer<typeof tokenSchema>;
 
-const circuitKeySchema = z.object({ keyId: z.string(), setup: z.enum(["solo", "ceremony"]) });
+const circuitKeySchema = z.object({ keyId: z.string(), setup: z.enum(["solo", "ceremony", "imported"]) });
 
 const contractsSchema = z.record(z.string(), z.string());
 const revisionsSchema = z.record(z.string(), z.int().min(1));

@@ -2,10 +2,12 @@ import { FIELD_ORDER, readInteger } from "../crypto/field.ts";
 import { failure, quote } from "../errors.ts";
 import { isRecord } from "../parsing/json.ts";
 import type { InputSignal } from "./manifest.ts";
+import { hashedName, signalHash } from "./signal-hash.ts";
 
 /** Checks an input against a circuit's signals. Any value may be a secret, so no error quotes one. */
 export function readCircuitInput(signals: readonly InputSignal[], input: unknown): Map<string, bigint[]> {
   if (!isRecord(input)) throw refusal("expected an object with a value for each input signal");
+  if (signals.some(({ at }) => at !== undefined)) return readByHash(signals, input);
   const byName = new Map(signals.map((signal) => [signal.name, signal]));
   const values = new Map<string, bigint[]>();
   const unknown: string[] = [];
@@ -37,6 +39,45 @@ export function readCircuitInput(signals: readonly InputSignal[], input: unknown
 
   const missing = [...byName.keys()].filter((name) => !values.has(name));
   const faults = [listed("missing", missing), listed("unknown", unknown.map(quote))].filter(Boolean);
+  if (faults.length > 0) throw refusal(faults.join("; "));
+  return values;
+}
+
+/** For a circuit that came without its names. One that is given can be looked up, and one that is missing only counted. */
+function readByHash(signals: readonly InputSignal[], input: Record<string, unknown>): Map<string, bigint[]> {
+  const byHash = new Map(signals.map((signal) => [signal.name, signal]));
+  const values = new Map<string, bigint[]>();
+  const filled = new Set<number>();
+  const unknown: string[] = [];
+
+  const take = (name: string, value: unknown): void => {
+    const signal = byHash.get(hashedName(signalHash(name)));
+    const leaves = flatten(value);
+    // A bus has a signal for each of its fields.
+    if (isRecord(value)) for (const [key, item] of Object.entries(value)) take(`${name}.${key}`, item);
+    else if (Array.isArray(value) && leaves.some(isRecord))
+      for (const [index, item] of value.entries()) take(`${name}[${index}]`, item);
+    else if (signal) {
+      const { at = 0, size } = signal;
+      values.set(name, readSignal({ name, size, dimensions: size > 1 ? [size] : [] }, value));
+      for (let place = at; place < at + size; place++) {
+        if (filled.has(place)) throw refusal(`${name}: is given twice`);
+        filled.add(place);
+      }
+    } else if (leaves.length > 0) unknown.push(name);
+  };
+  for (const [name, value] of Object.entries(input)) if (value !== undefined) take(name, value);
+
+  const sizes: number[] = [];
+  // The smallest first, so that a bus is not counted beside its fields.
+  for (const { at = 0, size } of signals.toSorted((a, b) => a.size - b.size)) {
+    if (filled.has(at)) continue;
+    sizes.push(size);
+    filled.add(at);
+  }
+  const missing = sizes.map((size) => `of ${size} value${size === 1 ? "" : "s"}`);
+  const hint = missing.length > 0 ? "the circuit's source has the names, which its .wasm file does not keep" : "";
+  const faults = [listed("unknown", unknown.map(quote)), listed("missing", missing), hint].filter(Boolean);
   if (faults.length > 0) throw refusal(faults.join("; "));
   return values;
 }

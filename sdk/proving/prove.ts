@@ -52,6 +52,10 @@ export async function prove(
   const signals = readCircuitInput(manifest.inputs, input);
   const mismatch = (cause: string): Error =>
     failure("invalid_circuit", `the files of ${manifest.name} are damaged or from different setups: ${cause}`);
+  // Nothing but a proof shows that an imported witness generator is the key's.
+  const unproved = manifest.origin
+    ? "; the imported .wasm and .zkey files must come from one compilation, so import them again with the right pair"
+    : "";
   const key = keyInZkey(zkey);
   if (keyIdOf(key) !== manifest.keyId) throw mismatch("the proving key is not the one that the manifest names");
 
@@ -69,13 +73,13 @@ export async function prove(
       .finally(() => witness.fill(0));
     onStage?.("check");
     if (isInfinity(proof.a) || !(await proofHolds(key, publicSignals, proof).catch(blameFiles)))
-      throw mismatch("the proof does not verify");
+      throw mismatch(`the proof does not verify${unproved}`);
     return { proof: writeProof(proof), publicInputs: publicSignals };
   });
 }
 
 /** A .wtns file's second section has every wire: the constant one, and then the public ones. */
-function publicValues(witness: Uint8Array, count: number): string[] {
+export function publicValues(witness: Uint8Array, count: number): string[] {
   const wires = readSections(witness, "wtns").get(2) ?? new Uint8Array();
   return Array.from({ length: count }, (_, i) => `${bytesToNumberLE(wires.subarray(32 * (i + 1), 32 * (i + 2)))}`);
 }

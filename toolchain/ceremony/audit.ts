@@ -3,12 +3,12 @@ import { isDeepStrictEqual } from "node:util";
 import { CIRCUIT_FILES, readBytes } from "../../host/circuit-folder.ts";
 import { sha256 } from "../../host/sha256.ts";
 import { within } from "../../sdk/errors.ts";
-import type { CeremonyPlan } from "../../sdk/proving/manifest.ts";
+import type { CeremonyPlan, CircuitDescription } from "../../sdk/proving/manifest.ts";
 import type { CompileOptions } from "../circuits/compile.ts";
 import { describeCircuit } from "../circuits/describe.ts";
 import { readR1cs } from "../circuits/r1cs.ts";
 import { hasStrayPoint, hFollowsDelta } from "./points.ts";
-import { checkPtau, type PtauSummary, summarizePtau } from "./ptau/check.ts";
+import { checkPtau, type HashedPtau, type Progress, type PtauSummary, summarizePtau } from "./ptau/check.ts";
 import { findPtau } from "./ptau/find.ts";
 import { findKeyFault, makeInitialKey } from "./snarkjs.ts";
 import type { Ceremony } from "./state.ts";
@@ -43,17 +43,25 @@ export async function openAudit({ dir, plan, latest }: Ceremony, options: AuditO
       return `${r1csPath}: is not the one that the ceremony names`;
     if (sha256(wasm) !== plan.wasmHash) return `${wasmPath}: is not the one that the ceremony names`;
     if (sourceFault) return sourceFault;
-
-    if (within(latest.path, () => hasStrayPoint(zkey))) return `${latest.path}: has a point that is not on the curve`;
-    await checkPtau(hashed, plan, onProgress);
-    onProgress?.(`Verifying the key against ${r1csPath}`);
-    const initial = await makeInitialKey(r1cs, hashed.path);
-    const stranger = `${latest.path}: does not follow from the circuit, the .ptau file and its contributions`;
-    const fault = await findKeyFault(initial, hashed.path, zkey);
-    if (fault) return `${stranger} (snarkjs: ${fault})`;
-    return (await hFollowsDelta(initial, zkey)) ? undefined : `${stranger} (its H points were altered)`;
+    return findTranscriptFault({ path: latest.path, zkey }, { circuit: plan, r1cs, ptau: hashed }, onProgress);
   }
   return { ptau: summarizePtau(hashed), r1cs, wasm, findFault };
+}
+
+/** Why a key does not follow from its circuit, a Powers of Tau file and its contributions, if it does not. */
+export async function findTranscriptFault(
+  { path, zkey }: { path: string; zkey: Uint8Array },
+  { circuit, r1cs, ptau }: { circuit: CircuitDescription; r1cs: Uint8Array; ptau: HashedPtau },
+  onProgress?: Progress,
+): Promise<string | undefined> {
+  if (within(path, () => hasStrayPoint(zkey))) return `${path}: has a point that is not on the curve`;
+  await checkPtau(ptau, circuit, onProgress);
+  onProgress?.("Verifying the key against its constraints");
+  const initial = await makeInitialKey(r1cs, ptau.path);
+  const stranger = `${path}: does not follow from the circuit, the .ptau file and its contributions`;
+  const fault = await findKeyFault(initial, ptau.path, zkey);
+  if (fault) return `${stranger} (snarkjs: ${fault})`;
+  return (await hFollowsDelta(initial, zkey)) ? undefined : `${stranger} (its H points were altered)`;
 }
 
 async function compareSource(plan: CeremonyPlan, path: string, options: CompileOptions): Promise<string | undefined> {

@@ -65,7 +65,8 @@ export function discardKeys(dir: string): void {
   }
 }
 
-function attempt<T>(read: () => T): T | undefined {
+/** Nothing, where `read` refuses its input. */
+export function attempt<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch (error) {

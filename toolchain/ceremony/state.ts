@@ -19,6 +19,8 @@ export interface Ceremony {
   plan: CeremonyPlan;
   /** Only once it is finished. */
   keyId?: Hex;
+  /** Held elsewhere, so its beacons may come anywhere, or not at all. */
+  isImported?: boolean;
   /** The finished key, or else the one with the most contributions. */
   latest: Step;
   /** Why the folder's keys are not those of one orderly ceremony, if they are not. */
@@ -26,9 +28,9 @@ export interface Ceremony {
 }
 
 export function readCeremony(dir: string): Ceremony {
-  const { plan, keyId } = readPlan(dir);
+  const { plan, keyId, isImported } = readPlan(dir);
   const readStep = (path: string): Step => ({ path, ...transcriptOfFile(path) });
-  const steps = listSteps(dir).map(readStep);
+  const steps = (isImported ? [] : listSteps(dir)).map(readStep);
   const latest = keyId
     ? readStep(join(dir, CIRCUIT_FILES.zkey))
     : steps.toSorted((a, b) => b.contributions.length - a.contributions.length)[0];
@@ -36,7 +38,8 @@ export function readCeremony(dir: string): Ceremony {
     const mend = "copy the whole folder, or run proofrail setup --ptau again if nobody has contributed";
     throw failure("invalid_ceremony", `${join(dir, STEPS_FOLDER)}: holds no .zkey file; ${mend}`);
   }
-  return { dir, plan, keyId, latest, fault: findFork(latest, steps) ?? findBeaconFault(latest) };
+  const fault = isImported ? undefined : (findFork(latest, steps) ?? findEarlyBeacon(latest));
+  return { dir, plan, keyId, isImported, latest, fault: fault ?? findSlowBeacon(latest) };
 }
 
 /** For a step that adds to the ceremony. */
@@ -51,12 +54,16 @@ export function readOpenCeremony(dir: string): Ceremony {
 }
 
 /** The manifest is written last, so it alone says that a ceremony is finished. */
-export function readPlan(dir: string): Pick<Ceremony, "plan" | "keyId"> {
+export function readPlan(dir: string): Pick<Ceremony, "plan" | "keyId" | "isImported"> {
   const [manifestPath, planPath] = [join(dir, CIRCUIT_FILES.manifest), join(dir, CEREMONY_FILE)];
   const begin = "begin one with proofrail setup CIRCUIT --out DIR --ptau FILE";
   if (existsSync(manifestPath)) {
-    const { keyId, ...plan } = readJsonFile(manifestPath, readCircuitManifest);
-    if (plan.setup === "ceremony") return { plan, keyId };
+    const { keyId, origin, ...plan } = readJsonFile(manifestPath, readCircuitManifest);
+    if (plan.setup === "ceremony") return { plan, keyId, isImported: origin !== undefined };
+    if (plan.setup === "imported") {
+      const mend = "to verify its ceremony, run proofrail import again with --r1cs FILE and --ptau FILE";
+      throw failure("invalid_ceremony", `${dir}: holds a finished key that was imported unverified; ${mend}`);
+    }
     throw failure("invalid_ceremony", `${dir}: holds a solo key, which has no ceremony; ${begin}`);
   }
   if (existsSync(planPath)) return { plan: readJsonFile(planPath, readCeremonyPlan) };
@@ -70,11 +77,14 @@ function findFork(latest: Step, steps: readonly Step[]): string | undefined {
   return `${latest.path}: was not built on ${stray.path}, so a contribution would be lost; ${mend}`;
 }
 
-function findBeaconFault({ path, contributions }: Step): string | undefined {
-  const { number = 0, beacon } = contributions.find(({ beacon }) => beacon) ?? {};
-  if (!beacon) return undefined;
-  if (number < contributions.length) return `${path}: has a contribution after the beacon, which must come last`;
+function findEarlyBeacon({ path, contributions }: Step): string | undefined {
+  const isEarly = contributions.slice(0, -1).some(({ beacon }) => beacon);
+  return isEarly ? `${path}: has a contribution after the beacon, which must come last` : undefined;
+}
+
+/** Verifying a beacon repeats its hashing. */
+export function findSlowBeacon({ path, contributions }: Step): string | undefined {
   const { most } = BEACON_ITERATIONS;
-  if (beacon.iterations <= most) return undefined;
-  return `${path}: its beacon has 2^${beacon.iterations} iterations; the limit is 2^${most}`;
+  const slow = contributions.find(({ beacon }) => beacon && beacon.iterations > most)?.beacon;
+  return slow && `${path}: its beacon has 2^${slow.iterations} iterations; the limit is 2^${most}`;
 }

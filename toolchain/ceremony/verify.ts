@@ -41,12 +41,12 @@ export async function verifyCeremony(dir: string, options: AuditOptions = {}): P
 }
 
 /** `zkey verify` passes a key with no contribution at all, or with only a beacon. */
-export function findLack({ dir, keyId, latest }: Ceremony): string | undefined {
+export function findLack({ dir, keyId, isImported, latest }: Ceremony): string | undefined {
   if (!hasSecret(latest)) {
     const next = keyId ? "" : `; run proofrail ceremony contribute ${dir}`;
     return `${latest.path}: has no secret contribution, so anyone can forge proofs for it${next}`;
   }
-  return keyId && !finalBeacon(latest)
+  return keyId && !isImported && !finalBeacon(latest)
     ? `${latest.path}: does not end with a beacon, as a finished key does`
     : undefined;
 }

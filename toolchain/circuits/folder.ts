@@ -15,10 +15,10 @@ export interface FolderOptions extends CompileOptions {
   force?: boolean;
 }
 
-export function writeCircuitFolder(dir: string, { manifest, wasm, zkey }: CircuitFiles, r1cs: Uint8Array): void {
+export function writeCircuitFolder(dir: string, { manifest, wasm, zkey }: CircuitFiles, r1cs?: Uint8Array): void {
   writeFolder(dir, {
     [CIRCUIT_FILES.zkey]: zkey,
-    [CIRCUIT_FILES.r1cs]: r1cs,
+    ...(r1cs && { [CIRCUIT_FILES.r1cs]: r1cs }),
     [CIRCUIT_FILES.wasm]: wasm,
     [CIRCUIT_FILES.key]: jsonBytes(writeKey(keyInZkey(zkey))),
     [CIRCUIT_FILES.manifest]: jsonBytes(manifest),

@@ -1,8 +1,8 @@
 import { bytesToNumberLE } from "@noble/curves/utils.js";
-import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { failure } from "../../sdk/errors.ts";
 import { readSections, viewOf } from "../../sdk/groth16/formats/sections.ts";
 import { MAX_KEY_INPUTS } from "../../sdk/groth16/key.ts";
+import { checkField } from "./field.ts";
 
 /** These keep key generation inside one WebAssembly memory, and a proving key inside one buffer. */
 export const MAX_CONSTRAINTS = 1_000_000;
@@ -30,9 +30,10 @@ export function readR1cs(file: Uint8Array): R1cs {
     throw failure("invalid_circuit", "uses custom templates, which Groth16 cannot prove");
   }
   const [head, body] = [sections.get(SECTION.header), sections.get(SECTION.constraints)];
-  if (!body || head?.length !== 64 || bytesToNumberLE(head.subarray(4, 36)) !== FIELD_ORDER) {
-    throw failure("invalid_circuit", "is damaged, or not a circuit on BN254");
-  }
+  const damaged = failure("invalid_circuit", "is a damaged .r1cs file");
+  if (!body || !head || head.length < 40) throw damaged;
+  checkField(bytesToNumberLE(head.subarray(4, -28)));
+  if (head.length !== 64) throw damaged;
   const header = viewOf(head);
   // The counts follow the field's order and its length.
   const count = (index: number): number => header.getUint32(36 + 4 * index, true);
@@ -50,6 +51,16 @@ export function readR1cs(file: Uint8Array): R1cs {
   }
   if (wires > MAX_WIRES) throw failure("too_large", `has ${wires} wires; the limit is ${MAX_WIRES}`);
   return { wires, outputs, publicSignals, inputs: publicInputs + privateInputs, constraints, body };
+}
+
+/** As `readR1cs`, for a file that this machine's compiler did not write: its terms are walked once, too. */
+export function readForeignR1cs(file: Uint8Array): R1cs {
+  const r1cs = readR1cs(file);
+  const view = viewOf(r1cs.body);
+  let [at, lists] = [0, 3 * r1cs.constraints];
+  for (; lists > 0 && at + 4 <= view.byteLength; lists--) at += 4 + 36 * view.getUint32(at, true);
+  if (lists > 0 || at !== view.byteLength) throw failure("invalid_circuit", "its constraints do not match their count");
+  return r1cs;
 }
 
 /** A, B and C in the constraint A * B = C. */

@@ -6,7 +6,10 @@ import type { R1cs } from "./r1cs.ts";
 export type Signals = Pick<CircuitManifest, "inputs" | "publicSignals">;
 
 /** Reads the head of a .sym file, which lists the main component's outputs, public inputs and private inputs. */
-export async function readSignals(symPath: string, r1cs: R1cs): Promise<Signals> {
+export async function readSignals(
+  symPath: string,
+  r1cs: Pick<R1cs, "outputs" | "inputs" | "publicSignals">,
+): Promise<Signals> {
   const names: string[] = [];
   const input = createReadStream(symPath);
   for await (const line of createInterface({ input })) {

@@ -10,6 +10,7 @@ import { readGivenKeys } from "../../../scripts/deploy/given-keys.ts";
 import { refuseUntrusted } from "../../../scripts/deploy/keys.ts";
 import { ZKEY } from "../../../sdk/groth16/formats/zkey.ts";
 import { PERPETUAL_SHA256 } from "../../../toolchain/ceremony/ptau/perpetual.ts";
+import { importKey } from "../../../toolchain/keys/import.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { refused } from "../../support/refusal.ts";
 import {
@@ -103,6 +104,46 @@ describe("the keys given to a deployment", () => {
     await refused(read(tiny("tau.ptau")), "invalid_ptau", /finished: no file given with --ptau is the one needed/);
     const [{ manifest }] = await read(tiny("tau.ptau"), ptau);
     expect(manifest).to.deep.equal({ ...given[0].manifest, ptau: { power: 3, hash } });
+  });
+
+  describe("when imported", () => {
+    const imported = async (from, options = {}) => {
+      const dir = freshPath();
+      await importKey(join(from, "circuit.zkey"), dir, {
+        wasm: join(from, "circuit.wasm"),
+        name: "circuit",
+        ...options,
+      });
+      return dir;
+    };
+    const onMainnet = async (keys, ...trustedKeys) =>
+      refuseUntrusted({ name: "main", chainId: "1", trustedKeys }, "circuit", keys);
+
+    it("are held to the source's coefficients, and reach a mainnet unverified only if vouched for", async () => {
+      const dir = await imported(tiny("finished"));
+      await refused(readGivenKeys([dir], { circuit: tiny("other.circom") }), "invalid_circuit", /other constraints/);
+      const keys = await readGivenKeys([dir], sources);
+      const { manifest } = (await provideCircuits(freshPath(), sources, keys)).circuit;
+      expect(manifest).to.deep.include({ formatVersion: 2, setup: "imported", publicSignals: ["c"] });
+      const message = new RegExp(`no unverified key.*--r1cs and --ptau.*--trust-key ${manifest.keyId}`);
+      await refused(onMainnet(keys, `0x${"0".repeat(64)}`), "mainnet_refused", message);
+      await onMainnet(keys, manifest.keyId);
+    });
+
+    it("are verified again if they claim a verified transcript", async () => {
+      const dir = await imported(tiny("finished"), { r1cs: tiny("finished/circuit.r1cs"), ptau: tiny("tau.ptau") });
+      expect((await readGivenKeys([dir], sources))[0].manifest.setup).to.equal("ceremony");
+      alter(join(dir, "circuit.zkey"), ZKEY.c, repeatFirstPoint);
+      await refused(readGivenKeys([dir], sources), "invalid_ceremony", /does not follow/);
+    });
+
+    it("stay solo keys if they were, whoever vouches for them", async () => {
+      const dir = await imported(solo);
+      const keys = await readGivenKeys([dir], sources);
+      await refused(onMainnet(keys, keys[0].manifest.keyId), "mainnet_refused", /takes no solo key/);
+      editJson(join(dir, "circuit.json"), { setup: "imported" });
+      await refused(readGivenKeys([dir], sources), "invalid_ceremony", /no secret contribution/);
+    });
   });
 
   it("are refused if a solo key is labelled as a ceremony's", async () => {

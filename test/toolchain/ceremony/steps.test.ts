@@ -129,8 +129,8 @@ describe("contributing to a ceremony", () => {
     await refused(contribute(tiny("cache")), "invalid_ceremony", /holds no ceremony; begin one with/);
     truncateSync(step(dir, 1), 900);
     await refused(contribute(dir), "invalid_ceremony", /0001\.zkey: is cut short/);
-    editJson(join(dir, "ceremony.json"), { formatVersion: 2 });
-    await refused(contribute(dir), "unsupported_version", /ceremony\.json: formatVersion is 2/);
+    editJson(join(dir, "ceremony.json"), { formatVersion: 3 });
+    await refused(contribute(dir), "unsupported_version", /ceremony\.json: formatVersion is 3/);
   });
 });
 

@@ -141,8 +141,8 @@ describe("setting up a circuit", () => {
     }
     truncateSync(join(copyOfFirst("short"), "circuit.zkey"), 1000);
     await expectRefusal(() => readCircuitFolder(path("short")), "invalid_circuit", "is cut short");
-    write("later/circuit.json", '{ "formatVersion": 2 }');
-    await expectRefusal(() => readCircuitFolder(path("later")), "unsupported_version", "formatVersion is 2");
+    write("later/circuit.json", '{ "formatVersion": 3 }');
+    await expectRefusal(() => readCircuitFolder(path("later")), "unsupported_version", "formatVersion is 3");
     write("later/circuit.json", '{ "formatVersion": 1, "setup": "solo" }');
     await expectRefusal(() => readCircuitFolder(path("later")), "invalid_circuit", "not a circuit manifest: name");
   });
