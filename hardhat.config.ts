@@ -23,7 +23,11 @@ const presets = Object.entries(PRESETS)
 
 export default defineConfig({
   solidity: { profiles: { default: compiler, production: compiler } },
-  paths: { sources: ["contracts", "examples", "test/contracts"], tests: { solidity: "test/solidity" } },
+  paths: {
+    // Not the ballot, which is a project of its own.
+    sources: ["contracts", "examples/margin-venue", "examples/threshold-gate", "test/contracts"],
+    tests: { solidity: "test/solidity" },
+  },
   networks: {
     "evm-local": { type: "http", url: "http://127.0.0.1:8545", chainId: 31337 },
     ...Object.fromEntries(presets),
