@@ -14,6 +14,8 @@ await build({
     style: "web/styles/index.css",
     main: "web/main.tsx",
     prover: "web/proving/worker.ts",
+    // For an app's page, which imports it with no bundler.
+    proofrail: "sdk/index.ts",
   },
   loader: { ".html": "copy", ".svg": "copy" },
   inject: ["web/globals.ts"],

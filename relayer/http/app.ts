@@ -4,6 +4,7 @@ import { failure, quote } from "../../sdk/errors.ts";
 import { bigintAsString, stringifyJson } from "../../sdk/parsing/json.ts";
 import type { Context } from "../context.ts";
 import { admission, allowOrigins, outsideAdmission } from "./admission.ts";
+import { appPages } from "./app-pages.ts";
 import { bodyReader } from "./body.ts";
 import { consolePage } from "./console-page.ts";
 import { docsPage } from "./docs-page.ts";
@@ -47,7 +48,7 @@ export function createApp(routes: Route[], context: Context): Express {
     served.all(limit.other, wrongMethod(path, here));
   }
 
-  app.use(limit.other, docsPage(), consolePage(config), (request) => {
+  app.use(limit.other, docsPage(), consolePage(config), appPages(config), (request) => {
     throw failure("not_found", `there is no route ${request.method} ${quote(request.path)}; /docs lists them`);
   });
   app.use(answerErrors(log));

@@ -97,7 +97,18 @@ export function coreSettings({ folder, environment }: SettingsSource, scopeNames
         retrySeconds: seconds(5),
       })
       .prefault({}),
-    /** Hosts that the console may call, beside the relayer, the public nodes and the attestors. */
+    /** By name: a folder, which is served at /apps/NAME/. */
+    pages: z
+      .record(
+        z.string().regex(/^[\w-]+$/),
+        z
+          .string()
+          .min(1)
+          .transform((path) => resolve(folder, path)),
+        { error: ({ code }) => (code === "invalid_key" ? "a name has only letters, digits, - and _" : undefined) },
+      )
+      .default({}),
+    /** Hosts that the console and those pages may call, beside the relayer, the public nodes and the attestors. */
     console: z.strictObject({ connect: z.array(httpUrl).max(100).default([]) }).prefault({}),
     indexer: z.strictObject({ pollMs: integer(10, 600_000).optional() }).prefault({}),
     feed: z
