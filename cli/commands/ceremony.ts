@@ -1,7 +1,9 @@
 import type { Command } from "commander";
+import { printable } from "../../host/printable.ts";
 import type { AuditOptions } from "../../toolchain/ceremony/audit.ts";
 import { BEACON_BYTES, BEACON_ITERATIONS, readBeacon } from "../../toolchain/ceremony/beacon.ts";
 import type { ContributeOptions } from "../../toolchain/ceremony/contribute.ts";
+import { mainOptions } from "../../toolchain/circuits/main-component.ts";
 import { describeContribution, describeNextSteps, describePtau } from "../ceremony-lines.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { repeated } from "../repeated.ts";
@@ -20,7 +22,7 @@ export function addCeremony(program: Command): void {
     return addCommand(ceremony, `${name} <dir>`, description, `ceremony ${name} keys ${flags}`)
       .option("--ptau <file>", PTAU)
       .option("--circuit <file>", "verify too that the ceremony is for this .circom file")
-      .option("--include <dir>", "look here too for its included files; may be repeated", repeated);
+      .option("-l, --include <dir>", "look here too for its included files; may be repeated", repeated);
   }
 
   step(
@@ -86,7 +88,7 @@ async function runVerify(dir: string, options: Options): Promise<void> {
     return;
   }
   const origin = options.circuit
-    ? `those of ${options.circuit}`
+    ? `those of ${options.circuit}${verdict.main ? `, with ${printable(mainOptions(verdict.main))}` : ""}`
     : "not compared with a source; --circuit FILE does that";
   printResult(options, verdict, [
     verdict.finished ? "valid" : "valid so far, and not finished",

@@ -24,7 +24,7 @@ export function addImport(program: Command): void {
       const imported = await importKey(zkey, dir, { ...options, onProgress: printProgress }).finally(releaseProver);
       const { name, constraints, publicSignals, setup, keyId, origin } = imported.manifest;
       printResult(options, { name, constraints, publicSignals, dir, setup, keyId, origin, ptau: imported.ptau }, [
-        `Wrote ${dir}: ${name}, ${constraints} constraints, ${publicSignals.length} public signals`,
+        `Wrote ${dir}: ${name}, ${constraints} constraints, public signals: ${publicSignals.join(", ") || "none"}`,
         origin.proved
           ? "A proof made with the two files verifies."
           : "The sizes of the two files agree, but the circuit refused made-up values. To try a proof, add --input FILE.",

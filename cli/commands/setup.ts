@@ -1,20 +1,21 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { CircuitDescription } from "../../sdk/proving/manifest.ts";
 import { powerNeeded, publishedFor } from "../../toolchain/ceremony/ptau/published.ts";
+import type { FolderOptions } from "../../toolchain/circuits/folder.ts";
 import { describeContribution, describeNextSteps, describePtau } from "../ceremony-lines.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
 import { repeated } from "../repeated.ts";
 
-interface Options {
-  out: string;
-  ptau?: string;
-  include?: string[];
-  force?: boolean;
-  json?: boolean;
-}
+type Options = FolderOptions & { out: string; ptau?: string; json?: boolean };
+
+const LEVELS = [
+  "simplify no constraint",
+  "remove only constraints that equate signals or constants, as circom does by default",
+  "remove linear constraints too (the default)",
+];
 
 export function addSetup(program: Command): void {
-  addCommand(
+  const command = addCommand(
     program,
     "setup <circuit>",
     "Compile a .circom file and make its keys",
@@ -22,11 +23,22 @@ export function addSetup(program: Command): void {
   )
     .requiredOption("--out <dir>", "the folder to write")
     .option("--ptau <file>", "begin a ceremony from this Powers of Tau file, in place of making a solo key")
-    .option("--include <dir>", "look here too for included files; may be repeated", repeated)
-    .option("--force", "discard keys and contributions in the folder that do not fit")
+    .option("--template <call>", "for a file with no main component: a template and its arguments, such as 'Vote(10)'")
+    .option("--public <names>", "that template's public inputs, with commas between them", listed)
+    .option("--name <name>", "the circuit's name (default: the file's)")
+    .option("-l, --include <dir>", "look here too for included files; may be repeated", repeated)
+    .option("--force", "discard setup's own keys and contributions in the folder, if they do not fit")
     .action((circuit: string, options: Options) =>
       options.ptau === undefined ? makeSolo(circuit, options) : begin(circuit, options.ptau, options),
     );
+  for (const [level, description] of LEVELS.entries()) {
+    const others = [0, 1, 2].filter((it) => it !== level).map((it) => `O${it}`);
+    command.addOption(new Option(`--O${level}`, description).implies({ optimize: level }).conflicts(others));
+  }
+}
+
+function listed(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(/[\s,]+/).filter(Boolean)];
 }
 
 async function makeSolo(circuit: string, options: Options): Promise<void> {
@@ -41,7 +53,9 @@ async function makeSolo(circuit: string, options: Options): Promise<void> {
   printResult(options, { ...fields, setup, keyId }, [
     line,
     `Key id ${keyId}`,
-    ...(setup === "solo" ? solo : ["This is the key of the ceremony that was in the folder."]),
+    ...(setup === "solo"
+      ? solo
+      : [`This is the ${manifest.origin ? "imported" : "ceremony's"} key that was in the folder.`]),
   ]);
 }
 

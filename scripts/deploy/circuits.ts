@@ -7,6 +7,7 @@ import { type KeptKey, type Manifest, readManifest } from "../../sdk/deployment/
 import { failure } from "../../sdk/errors.ts";
 import { modules } from "../../sdk/modules/list.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
+import { refuseForeignKey } from "../../toolchain/ceremony/foreign.ts";
 import { writeCircuitFolder } from "../../toolchain/circuits/folder.ts";
 
 export function circuitVersion(name: string): number {
@@ -57,8 +58,10 @@ export async function provideCircuits(
     const dir = join(folder, circuitFolder(name));
     if (!isTaken(dir)) {
       const key = given.find(({ manifest }) => manifest.name === name);
-      if (key) writeCircuitFolder(dir, key, key.r1cs);
-      else {
+      if (key) {
+        refuseForeignKey(dir, () => key.zkey);
+        writeCircuitFolder(dir, key, key.r1cs);
+      } else {
         const deployed = manifestsIn(folder).flatMap((it) => currentKey(it, name) ?? [])[0];
         if (deployed) throw lostKey(dir, deployed.keyId);
         await (await import("../../toolchain/keys/setup.ts")).setupCircuit(source, dir, { onProgress });

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { CIRCUIT_FILES, readBytes } from "../../host/circuit-folder.ts";
 import { sha256 } from "../../host/sha256.ts";
 import { within } from "../../sdk/errors.ts";
-import type { CeremonyPlan, CircuitDescription } from "../../sdk/proving/manifest.ts";
+import type { CircuitDescription, OptimizationLevel } from "../../sdk/proving/manifest.ts";
 import type { CompileOptions } from "../circuits/compile.ts";
 import { describeCircuit } from "../circuits/describe.ts";
 import { readR1cs } from "../circuits/r1cs.ts";
@@ -13,7 +13,7 @@ import { findPtau } from "./ptau/find.ts";
 import { findKeyFault, makeInitialKey } from "./snarkjs.ts";
 import type { Ceremony } from "./state.ts";
 
-export interface AuditOptions extends CompileOptions {
+export interface AuditOptions extends Pick<CompileOptions, "include" | "onProgress"> {
   /** The file that the ceremony began with, or candidates for it. By default, where this machine last saw it. */
   ptau?: string | readonly string[];
   /** The .circom source that the ceremony should be for. */
@@ -29,13 +29,14 @@ export interface Audit {
 }
 
 /** Reads what a ceremony's keys are measured against. Throws for a file that cannot be used. */
-export async function openAudit({ dir, plan, latest }: Ceremony, options: AuditOptions): Promise<Audit> {
-  const { onProgress } = options;
+export async function openAudit(ceremony: Ceremony, options: AuditOptions): Promise<Audit> {
+  const [{ dir, plan, latest }, { onProgress }] = [ceremony, options];
   const [r1csPath, wasmPath] = [join(dir, CIRCUIT_FILES.r1cs), join(dir, CIRCUIT_FILES.wasm)];
   const [r1cs, wasm] = [readBytes(r1csPath), readBytes(wasmPath)];
   const { constraints, publicSignals } = within(r1csPath, () => readR1cs(r1cs));
   const hashed = await findPtau(dir, plan.ptau, options.ptau, onProgress);
-  const sourceFault = options.circuit === undefined ? undefined : await compareSource(plan, options.circuit, options);
+  const sourceFault =
+    options.circuit === undefined ? undefined : await compareSource(ceremony, options.circuit, options);
 
   async function findFault(zkey: Uint8Array): Promise<string | undefined> {
     const hasCounts = constraints === plan.constraints && publicSignals === plan.publicSignals.length;
@@ -64,10 +65,24 @@ export async function findTranscriptFault(
   return (await hFollowsDelta(initial, zkey)) ? undefined : `${stranger} (its H points were altered)`;
 }
 
-async function compareSource(plan: CeremonyPlan, path: string, options: CompileOptions): Promise<string | undefined> {
-  const { description } = await describeCircuit(path, options);
+/** Compiles the source as the ceremony's manifest says that it was. */
+async function compareSource(
+  { plan, isImported }: Ceremony,
+  path: string,
+  { include, onProgress }: AuditOptions,
+): Promise<string | undefined> {
+  const compile = async (optimize?: OptimizationLevel): Promise<CircuitDescription> =>
+    (await describeCircuit(path, { include, onProgress, optimize, ...plan.main })).description;
+  const otherConstraints = `${path}: compiles to other constraints than the ceremony's`;
+  if (isImported && plan.optimize === undefined) {
+    // Its level is not on record, and its witness generator is another compiler's.
+    for (const level of [1, 2, 0] as const)
+      if ((await compile(level)).constraintsHash === plan.constraintsHash) return undefined;
+    return otherConstraints;
+  }
+  const description = await compile(plan.optimize);
   const differs = (field: keyof typeof description): boolean => !isDeepStrictEqual(description[field], plan[field]);
-  if (differs("constraintsHash")) return `${path}: compiles to other constraints than the ceremony's`;
+  if (differs("constraintsHash")) return otherConstraints;
   if (!(["wasmHash", "inputs", "publicSignals"] as const).some(differs)) return undefined;
   const mend = "proofrail setup with the same --ptau renews them, and keeps the ceremony";
   return `${path}: has the ceremony's constraints, but another witness generator or other signal names; ${mend}`;

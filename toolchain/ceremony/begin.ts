@@ -11,6 +11,7 @@ import {
   writeCircuitFolder,
   writeFolder,
 } from "../circuits/folder.ts";
+import { mustSetAside, setForeignKeyAside } from "./foreign.ts";
 import { checkPtau, hashPtau, type PtauSummary, summarizePtau, tooSmall } from "./ptau/check.ts";
 import { rememberPtau } from "./ptau/find.ts";
 import { readPtauHeader } from "./ptau/header.ts";
@@ -29,8 +30,8 @@ export interface Begun {
   keyId?: Hex;
 }
 
-/** What is in the folder: nothing to keep, keys to be discarded, this very ceremony, or its finished key. */
-type Found = "nothing" | "other keys" | "open" | { keyId: Hex; zkey: Uint8Array };
+/** What is in the folder: nothing to keep, keys to be discarded or set aside, this very ceremony, or its finished key. */
+type Found = "nothing" | "other keys" | "a foreign key" | "open" | { keyId: Hex; zkey: Uint8Array };
 
 /** Compiles a circuit and opens its ceremony. One that is there for the same constraints and file is kept. */
 export async function beginCeremony(
@@ -56,6 +57,7 @@ export async function beginCeremony(
   // Another process may have filled the folder in the meantime.
   const found = lookInto(dir, plan, force);
   if (found === "other keys") discardKeys(dir);
+  if (found === "a foreign key") setForeignKeyAside(dir, onProgress);
   if (typeof found === "object") {
     writeCircuitFolder(dir, { manifest: { ...plan, keyId: found.keyId }, wasm, zkey: found.zkey }, r1cs);
   } else {
@@ -72,6 +74,7 @@ function lookInto(dir: string, plan: CeremonyPlan, force: boolean): Found {
     if (force) return "other keys";
     throw keysExist(dir, cause);
   };
+  if (mustSetAside(dir, plan, force)) return "a foreign key";
   const held = findCeremony(dir, plan);
   if (typeof held === "string") return refuse(held);
   if (!held) {

@@ -8,6 +8,7 @@ import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { checkKey, keyIdOf } from "../../sdk/groth16/key.ts";
 import { writeCircuitFolder } from "../circuits/folder.ts";
 import { type AuditOptions, openAudit } from "./audit.ts";
+import { refuseForeignKey } from "./foreign.ts";
 import type { PtauSummary } from "./ptau/check.ts";
 import type { Beacon } from "./records.ts";
 import { addBeacon } from "./snarkjs.ts";
@@ -28,6 +29,7 @@ export interface Finalized {
 export async function finalize(dir: string, beacon: Beacon, options: AuditOptions = {}): Promise<Finalized> {
   const ceremony = readOpenCeremony(dir);
   const { plan, latest } = ceremony;
+  refuseForeignKey(dir);
   if (!hasSecret(latest)) {
     const cause = "has no secret contribution, and a beacon is public, so anyone could forge proofs";
     throw failure("invalid_ceremony", `${dir}: ${cause}; run proofrail ceremony contribute ${dir}`);

@@ -1,5 +1,6 @@
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import {
   CEREMONY_FILE,
   CIRCUIT_FILES,
@@ -13,16 +14,18 @@ import { failure, ProofrailError } from "../../sdk/errors.ts";
 import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
 import type { CircuitDescription } from "../../sdk/proving/manifest.ts";
+import { DEFAULT_LEVEL } from "../circuits/compile.ts";
+import { mainOptions } from "../circuits/main-component.ts";
 import { type Ceremony, readPlan } from "./state.ts";
 import { listSteps, STEPS_FOLDER } from "./steps.ts";
 
-export type Held = Pick<Ceremony, "plan" | "keyId">;
+export type Held = Pick<Ceremony, "plan" | "keyId" | "isImported">;
 
 /**
  * What `setup` finds of a ceremony in its folder: one for this circuit, or why what is there cannot be kept,
  * or nothing at all.
  */
-export function findCeremony(dir: string, { constraintsHash }: CircuitDescription): Held | string | undefined {
+export function findCeremony(dir: string, circuit: CircuitDescription): Held | string | undefined {
   if (attempt(() => readFolderManifest(dir))?.setup === "solo") return undefined;
   const held = attempt(() => readPlan(dir));
   if (!held) {
@@ -31,8 +34,17 @@ export function findCeremony(dir: string, { constraintsHash }: CircuitDescriptio
       ? `holds a ceremony's files, but no ${CEREMONY_FILE} or ${CIRCUIT_FILES.manifest} that fits`
       : undefined;
   }
-  if (held.plan.constraintsHash !== constraintsHash) return "holds a ceremony for different constraints";
-  return held;
+  if (held.plan.constraintsHash === circuit.constraintsHash) return held;
+  return `holds a ceremony for different constraints${otherOptions(held.plan, circuit)}`;
+}
+
+/** The options that a folder was made with, where leaving them out may be all that is wrong. */
+export function otherOptions(held: CircuitDescription | undefined, circuit: CircuitDescription): string {
+  if (!held) return "";
+  const { optimize = DEFAULT_LEVEL, main } = held;
+  const level = optimize === circuit.optimize ? [] : [`--O${optimize}`];
+  const options = [...level, ...(main && !isDeepStrictEqual(main, circuit.main) ? [mainOptions(main)] : [])];
+  return options.length > 0 ? `, made with ${options.join(" ")}` : "";
 }
 
 /** The key of a finished ceremony, from its last step if the usual file is gone, or why there is none to keep. */
@@ -44,9 +56,9 @@ export function finishedKey(dir: string, { keyId }: Held): Uint8Array | string {
   if (!copy) return `${CIRCUIT_FILES.zkey} is missing or damaged, and ${STEPS_FOLDER} has no copy of it`;
   const path = join(dir, CIRCUIT_FILES.zkey);
   if (!existsSync(path)) return readBytes(copy);
-  // Thrown past `--force`, which would delete the last copy. The file in the way may be another key's last copy.
+  // Thrown past `--force`, which would delete the last copy.
   const mend = `move it away and run this again, which restores it from ${copy}`;
-  throw failure("keys_exist", `${path}: is damaged, or is another key than the ceremony's; ${mend}`);
+  throw failure("keys_exist", `${path}: is not the key that the ceremony ended with; ${mend}`);
 }
 
 export function keysExist(dir: string, cause: string): ProofrailError {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { CEREMONY_FILE, CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import { CEREMONY_FILE, CIRCUIT_FILES, describeBareKey } from "../../host/circuit-folder.ts";
 import { readJsonFile } from "../../host/files.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { failure } from "../../sdk/errors.ts";
@@ -67,6 +67,8 @@ export function readPlan(dir: string): Pick<Ceremony, "plan" | "keyId" | "isImpo
     throw failure("invalid_ceremony", `${dir}: holds a solo key, which has no ceremony; ${begin}`);
   }
   if (existsSync(planPath)) return { plan: readJsonFile(planPath, readCeremonyPlan) };
+  const bare = describeBareKey(dir);
+  if (bare) throw failure("invalid_ceremony", `${dir}: ${bare}; with --r1cs and --ptau, that verifies its ceremony`);
   throw failure("invalid_ceremony", `${dir}: ${existsSync(dir) ? "holds no ceremony" : "no such folder"}; ${begin}`);
 }
 

@@ -5,6 +5,7 @@ import { printable } from "../../host/printable.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { keyIdOf, readKey } from "../../sdk/groth16/key.ts";
+import type { MainComponent } from "../circuits/main-component.ts";
 import { type AuditOptions, openAudit } from "./audit.ts";
 import type { PtauSummary } from "./ptau/check.ts";
 import { type Ceremony, readCeremony } from "./state.ts";
@@ -17,6 +18,8 @@ export interface CeremonyVerdict {
   finished: boolean;
   keyId?: Hex;
   constraintsHash: Hex;
+  /** What the folder's manifest makes of a source that has only templates. */
+  main?: MainComponent;
   ptau: PtauSummary;
   /** Only what the key claims, unless it is valid. */
   contributions: Contribution[];
@@ -35,6 +38,7 @@ export async function verifyCeremony(dir: string, options: AuditOptions = {}): P
     finished: keyId !== undefined,
     keyId,
     constraintsHash: plan.constraintsHash,
+    ...(plan.main && { main: plan.main }),
     ptau,
     contributions: latest.contributions,
   };

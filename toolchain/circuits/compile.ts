@@ -6,18 +6,24 @@ import { join } from "node:path";
 import { cached } from "../../host/cache.ts";
 import { describeFileError } from "../../host/files.ts";
 import { sha256 } from "../../host/sha256.ts";
-import { failure, ProofrailError, within } from "../../sdk/errors.ts";
+import { failure, ProofrailError, quote, within } from "../../sdk/errors.ts";
 import { allocateSections, readSections } from "../../sdk/groth16/formats/sections.ts";
+import type { OptimizationLevel } from "../../sdk/proving/manifest.ts";
 import { compileError } from "./diagnostics.ts";
+import { type MainComponent, type MainOptions, readMain, withMain } from "./main-component.ts";
 import { MAX_R1CS_BYTES, readR1cs } from "./r1cs.ts";
 import { readSignals, type Signals } from "./signals.ts";
 import { collectSources, copyName, type Source } from "./sources.ts";
 
 const require = createRequire(import.meta.url);
-const FLAGS = ["--O2", "--r1cs", "--wasm", "--sym"];
+const OUTPUTS = ["--r1cs", "--wasm", "--sym"];
 const TIME_LIMIT_MINUTES = 30;
 
-export interface CompileOptions {
+export const DEFAULT_LEVEL: OptimizationLevel = 2;
+
+export interface CompileOptions extends MainOptions {
+  /** circom's `--O0`, `--O1` or `--O2`. By default 2, which leaves the fewest constraints. */
+  optimize?: OptimizationLevel;
   /** More folders to look for included files in. */
   include?: string[];
   onProgress?: (line: string) => void;
@@ -27,15 +33,22 @@ export interface CompiledCircuit extends Signals {
   r1cs: Uint8Array;
   wasm: Uint8Array;
   definitions: Record<string, string>;
+  optimize: OptimizationLevel;
+  main?: MainComponent;
 }
 
 /** Compiles a circuit, unless the same sources have been through the same compiler before. */
 export async function compileCircuit(circuitPath: string, options: CompileOptions = {}): Promise<CompiledCircuit> {
-  const sources = collectSources(circuitPath, options.include ?? []);
-  const recipe = [require("circom2/package.json").version, FLAGS, sources.map(({ text }) => text)];
+  const { optimize = DEFAULT_LEVEL, include = [] } = options;
+  if (![0, 1, 2].includes(optimize))
+    throw failure("invalid_request", `optimize: expected 0, 1 or 2, not ${quote(optimize)}`);
+  const main = readMain(options);
+  const files = collectSources(circuitPath, include);
+  const [sources, flags] = [main ? withMain(files, main) : files, [`--O${optimize}`, ...OUTPUTS]];
+  const recipe = [require("circom2/package.json").version, flags, sources.map(({ text }) => text)];
   const bundle = await cached(`${sha256(JSON.stringify(recipe))}.build-v1`, async () => {
     options.onProgress?.(`Compiling ${circuitPath}`);
-    return pack(await build(circuitPath, sources));
+    return pack(await build(circuitPath, sources, flags));
   });
   const [r1cs, wasm, signals] = [...readSections(bundle, "circ").values()] as [Uint8Array, Uint8Array, Uint8Array];
   // The witness generator holds the name of everything that it runs, with a number after it.
@@ -44,15 +57,15 @@ export async function compileCircuit(circuitPath: string, options: CompileOption
     definitions.filter((name) => wasmText.includes(`${name}_`)).map((name) => [name, label]),
   );
   const { inputs, publicSignals }: Signals = JSON.parse(new TextDecoder().decode(signals));
-  return { r1cs, wasm, inputs, publicSignals, definitions: Object.fromEntries(definitions) };
+  return { r1cs, wasm, inputs, publicSignals, definitions: Object.fromEntries(definitions), optimize, main };
 }
 
-async function build(circuitPath: string, sources: readonly Source[]): Promise<Uint8Array[]> {
+async function build(circuitPath: string, sources: readonly Source[], flags: string[]): Promise<Uint8Array[]> {
   let dir: string | undefined;
   try {
     dir = mkdtempSync(join(tmpdir(), "proofrail-circom-"));
     for (const [index, { text }] of sources.entries()) writeFileSync(join(dir, copyName(index)), text);
-    await runCompiler(circuitPath, dir, sources);
+    await runCompiler(circuitPath, dir, sources, flags);
     if (statSync(join(dir, "0.r1cs")).size > MAX_R1CS_BYTES) {
       throw failure("too_large", `${circuitPath}: its constraints pass the limit of ${MAX_R1CS_BYTES / 2 ** 20} MiB`);
     }
@@ -68,8 +81,8 @@ async function build(circuitPath: string, sources: readonly Source[]): Promise<U
   }
 }
 
-function runCompiler(circuitPath: string, cwd: string, sources: readonly Source[]): Promise<void> {
-  const args = [require.resolve("circom2/cli.js"), copyName(0), ...FLAGS];
+function runCompiler(circuitPath: string, cwd: string, sources: readonly Source[], flags: string[]): Promise<void> {
+  const args = [require.resolve("circom2/cli.js"), copyName(0), ...flags];
   const options = { cwd, maxBuffer: 2 ** 28, timeout: TIME_LIMIT_MINUTES * 60_000 };
   return new Promise((resolve, reject) => {
     // An exit in mid-compile, as after Ctrl-C, runs no `finally`.

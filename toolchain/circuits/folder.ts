@@ -8,10 +8,10 @@ import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
-import type { CompileOptions } from "./compile.ts";
+import type { DescribeOptions } from "./describe.ts";
 
-export interface FolderOptions extends CompileOptions {
-  /** Replace keys in the folder that do not fit this circuit. Keys that fit are kept all the same. */
+export interface FolderOptions extends DescribeOptions {
+  /** Replace keys in the folder that do not fit this circuit. Keys that fit are kept, and one from elsewhere is set aside. */
   force?: boolean;
 }
 

@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { basename, extname, join, resolve } from "node:path";
 import { CEREMONY_FILE, CIRCUIT_FILES, readBytes } from "../../host/circuit-folder.ts";
 import { readJsonFile } from "../../host/files.ts";
-import { printable } from "../../host/printable.ts";
 import { sha256 } from "../../host/sha256.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { failure, type ProofrailError } from "../../sdk/errors.ts";
@@ -18,6 +17,7 @@ import {
 import type { PtauSummary } from "../ceremony/ptau/check.ts";
 import { readPtauHeader } from "../ceremony/ptau/header.ts";
 import { attempt } from "../ceremony/replace.ts";
+import { checkName } from "../circuits/describe.ts";
 import { checkOutputPaths, writeCircuitFolder } from "../circuits/folder.ts";
 import { type R1cs, readForeignR1cs } from "../circuits/r1cs.ts";
 import { findDifference } from "./import/coefficients.ts";
@@ -27,8 +27,6 @@ import { nameSignals } from "./import/names.ts";
 import { type ProvingKey, readForeignKey } from "./import/proving-key.ts";
 import { verifyTranscript } from "./import/transcript.ts";
 import { madeUpWitness, proves, witnessFor } from "./import/trial.ts";
-
-const MAX_NAME_LENGTH = 200;
 
 /** All but `name` are paths. */
 export interface ImportOptions {
@@ -120,9 +118,7 @@ export async function importKey(zkeyPath: string, outDir: string, options: Impor
 
 function nameOf({ name: given, wasm }: ImportOptions, outDir: string): string {
   const stem = basename(wasm, extname(wasm));
-  const name = given ?? (stem === "circuit" ? basename(resolve(outDir)) : stem);
-  if (name.trim() !== "" && name.length <= MAX_NAME_LENGTH && printable(name) === name) return name;
-  throw failure("invalid_request", `--name: expected 1 to ${MAX_NAME_LENGTH} characters, and no control characters`);
+  return checkName(given ?? (stem === "circuit" ? basename(resolve(outDir)) : stem));
 }
 
 /** How a witness generator's shape differs from the key's. */

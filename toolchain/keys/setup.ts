@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { cached, readCached } from "../../host/cache.ts";
-import { CIRCUIT_FILES, readBytes } from "../../host/circuit-folder.ts";
+import { CIRCUIT_FILES, readBytes, readFolderManifest, readProvingKey } from "../../host/circuit-folder.ts";
 import { readJsonFile } from "../../host/files.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import { failure } from "../../sdk/errors.ts";
@@ -13,10 +13,12 @@ import {
   type PtauId,
   readCircuitManifest,
 } from "../../sdk/proving/manifest.ts";
-import { discardKeys, findCeremony, finishedKey, keysExist } from "../ceremony/replace.ts";
+import { mustSetAside, setForeignKeyAside } from "../ceremony/foreign.ts";
+import { attempt, discardKeys, findCeremony, finishedKey, keysExist, otherOptions } from "../ceremony/replace.ts";
 import { describeCircuit } from "../circuits/describe.ts";
 import { checkOutputPaths, type FolderOptions, writeCircuitFolder } from "../circuits/folder.ts";
-import { makeSoloKey, soloKeyConstraints } from "./solo/key.ts";
+import { soloKeyConstraints } from "../circuits/solo-mark.ts";
+import { makeSoloKey } from "./solo/key.ts";
 
 export interface SetupOptions extends FolderOptions {
   /** A larger circuit is refused before it is given a key. */
@@ -27,11 +29,16 @@ interface KeptKey {
   zkey: Uint8Array;
   /** For a ceremony's key. */
   ptau?: PtauId;
+  /** For an imported key, whose origin stays on record. */
+  imported?: CircuitManifest;
 }
 
 /**
  * Compiles a circuit, gives it a solo key unless the folder has its key already, and writes the folder that
  * `readCircuitFolder` reads.
+ *
+ * @example
+ * await setupCircuit("lib.circom", "keys/vote", { template: "Vote(10)", public: ["root"], optimize: 1 });
  */
 export async function setupCircuit(
   circuitPath: string,
@@ -54,15 +61,19 @@ export async function setupCircuit(
     });
     // Another process may have filled the folder in the meantime.
     kept = keyToKeep(outDir, description, force);
-    if (!kept && force && findCeremony(outDir, description)) discardKeys(outDir);
+    if (!kept && force) {
+      if (mustSetAside(outDir, description, force, () => fresh)) setForeignKeyAside(outDir, onProgress);
+      else if (findCeremony(outDir, description)) discardKeys(outDir);
+    }
     kept ??= { zkey: fresh };
   }
 
-  const { zkey, ptau } = kept;
+  const { zkey, ptau, imported } = kept;
   const keyId = keyIdOf(checkKey(keyInZkey(zkey)));
-  const manifest: CircuitManifest = ptau
+  const made: CircuitManifest = ptau
     ? { ...description, setup: "ceremony", ptau, keyId }
     : { ...description, setup: "solo", keyId };
+  const manifest = imported ? { ...imported, ...description, formatVersion: imported.formatVersion } : made;
   writeCircuitFolder(outDir, { manifest, wasm, zkey }, r1cs);
   return manifest;
 }
@@ -78,6 +89,14 @@ function keyToKeep(dir: string, circuit: CircuitDescription, force: boolean): Ke
     if (force) return undefined;
     throw keysExist(dir, cause);
   };
+  const held = attempt(() => readFolderManifest(dir));
+  if (held?.origin && held.constraintsHash === constraintsHash) {
+    const zkey = attempt(() => readProvingKey(dir, held.keyId));
+    if (zkey) return { zkey, imported: held };
+  }
+  const own = (): Uint8Array | undefined => readCached(cacheName(constraintsHash));
+  if (mustSetAside(dir, circuit, force, own)) return undefined;
+
   const ceremony = findCeremony(dir, circuit);
   if (typeof ceremony === "string") return refuse(ceremony);
   if (ceremony) {
@@ -88,12 +107,13 @@ function keyToKeep(dir: string, circuit: CircuitDescription, force: boolean): Ke
   const zkeyPath = join(dir, CIRCUIT_FILES.zkey);
   const present = existsSync(zkeyPath) ? readBytes(zkeyPath) : undefined;
   const madeFor = present && soloKeyConstraints(present);
-  if (madeFor && madeFor !== constraintsHash) return refuse("holds keys for different constraints");
-  if (present && !madeFor) return refuse(`${CIRCUIT_FILES.zkey} is damaged, or was not made by this command`);
+  if (madeFor && madeFor !== constraintsHash)
+    return refuse(`holds keys for different constraints${otherOptions(held, circuit)}`);
+  if (present && !madeFor) return refuse(`${CIRCUIT_FILES.zkey} is damaged`);
 
   const named = namedKeyIds(dir);
   // Version control leaves the proving key out. The cache may still have the one that the other files name.
-  const zkey = present ?? (named.size > 0 ? readCached(cacheName(constraintsHash)) : undefined);
+  const zkey = present ?? (named.size > 0 ? own() : undefined);
   const keyId = zkey && keyIdOf(keyInZkey(zkey));
   for (const [file, id] of named) {
     if (id !== undefined && id === keyId) continue;

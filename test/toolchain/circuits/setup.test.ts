@@ -130,14 +130,11 @@ describe("setting up a circuit", () => {
 
   it("reads back no folder that is incomplete, mixed, or of a later format", async () => {
     await expectRefusal(() => readCircuitFolder(path("absent")), "unreadable_file", "written by proofrail setup");
-    for (const file of ["circuit.wasm", "circuit.zkey"]) {
+    const causes = { "circuit.wasm": "is not the witness generator", "circuit.zkey": "is another key" };
+    for (const [file, cause] of Object.entries(causes)) {
       const dir = copyOfFirst(`mixed ${file}`);
       cpSync(path("other", file), join(dir, file));
-      await expectRefusal(
-        () => readCircuitFolder(dir),
-        "invalid_circuit",
-        `${file}: is damaged, or from another setup`,
-      );
+      await expectRefusal(() => readCircuitFolder(dir), "invalid_circuit", `${file}: ${cause}`);
     }
     truncateSync(join(copyOfFirst("short"), "circuit.zkey"), 1000);
     await expectRefusal(() => readCircuitFolder(path("short")), "invalid_circuit", "is cut short");

@@ -48,13 +48,13 @@ export async function hashPtau(header: PtauHeader, onProgress?: Progress): Promi
 /** Hashes of the files that this process has verified, so that a second attempt or circuit does not wait for it again. */
 const verified = new Set<string>();
 
-export function tooSmall({ path, power }: PtauHeader, circuit: CircuitDescription): ProofrailError {
+export function tooSmall({ path, power }: PtauHeader, circuit: CircuitDescription, mend = ""): ProofrailError {
   const needed = powerNeeded(circuit);
   const published = `power ${needed}, as in ${publishedFor(needed)}`;
   const unlisted = `power ${needed + 1} in a file that is not a published one`;
   const why = "snarkjs cannot fully verify such a file's last points, and one planted there would let its author forge";
   const message = `${path}: has power ${power}, and ${circuit.name} needs ${published}, or ${unlisted}: ${why}`;
-  return failure("ptau_too_small", message, { powerNeeded: needed });
+  return failure("ptau_too_small", message + mend, { powerNeeded: needed });
 }
 
 /**

@@ -23,6 +23,9 @@ export async function verifyTranscript(
   if (slow) throw failure("invalid_ceremony", slow);
   if (header.power < powerNeeded(circuit)) throw tooSmall(header, circuit);
   const ptau = await hashPtau(header, onProgress);
+  if (!ptau.published && ptau.power === powerNeeded(circuit)) {
+    throw tooSmall(ptau, circuit, "; without --ptau, the key is imported unverified");
+  }
   const fault = await findTranscriptFault({ path, zkey: bytes }, { circuit, r1cs, ptau }, onProgress);
   if (fault) throw failure("invalid_ceremony", fault);
   rememberPtau(ptau);

@@ -1,22 +1,17 @@
 import { numberToBytesLE } from "@noble/curves/utils.js";
 import { sha256 } from "../../../host/sha256.ts";
-import { fromHex, type Hex, toHex } from "../../../sdk/crypto/bytes.ts";
+import type { Hex } from "../../../sdk/crypto/bytes.ts";
 import { COORDINATE_MODULUS, FIELD_ORDER } from "../../../sdk/crypto/field.ts";
 import { allocateSections, readSections, viewOf } from "../../../sdk/groth16/formats/sections.ts";
 import { ZKEY, ZKEY_HEADER } from "../../../sdk/groth16/formats/zkey.ts";
 import { type R1cs, readR1cs } from "../../circuits/r1cs.ts";
+import { markSolo, SOLO_MARK_LENGTH } from "../../circuits/solo-mark.ts";
 import { type Arena, SCALAR, withArena } from "./arena.ts";
 import { generatorMultiples } from "./multiples.ts";
 import { drawKeyScalars, forEachKeyTerm, keyLayout } from "./scalars.ts";
 
 /** Matrix, row and wire, then the coefficient. */
 const TERM = 12 + SCALAR;
-
-/**
- * The file ends with a ceremony's transcript: a 64-byte hash, and a count of contributions. A solo key has no ceremony,
- * and holds there the hash of its constraints and a checksum of everything before that checksum.
- */
-const FROM_END = { constraintsHash: -68, checksum: -36, contributions: -4 } as const;
 
 /** Makes a Groth16 .zkey for a .r1cs file from fresh secrets, and wipes them. */
 export function makeSoloKey(r1csFile: Uint8Array): Promise<Uint8Array> {
@@ -55,24 +50,16 @@ export function makeSoloKey(r1csFile: Uint8Array): Promise<Uint8Array> {
       [ZKEY.b2]: g2(in2.b, in2.count),
       [ZKEY.c]: g1(firstPrivate, in1.h),
       [ZKEY.h]: g1(in1.h, in1.count),
-      [ZKEY.transcript]: new Uint8Array(-FROM_END.constraintsHash),
+      [ZKEY.transcript]: new Uint8Array(SOLO_MARK_LENGTH),
     });
   });
-}
-
-/** The hash of the constraints that a key was made for, if it is a solo key and undamaged. */
-export function soloKeyConstraints(zkey: Uint8Array): Hex | undefined {
-  const checksum = toHex(zkey.subarray(FROM_END.checksum, FROM_END.contributions));
-  if (sha256(zkey.subarray(0, FROM_END.checksum)) !== checksum) return undefined;
-  return toHex(zkey.subarray(FROM_END.constraintsHash, FROM_END.checksum));
 }
 
 function assemble(constraintsHash: Hex, sections: Record<number, Uint8Array>): Uint8Array {
   const lengths = Object.values(sections).map(({ length }) => length);
   const zkey = allocateSections("zkey", lengths);
   for (const [id, section] of readSections(zkey, "zkey")) section.set(sections[id] as Uint8Array);
-  zkey.set(fromHex(constraintsHash), zkey.length + FROM_END.constraintsHash);
-  zkey.set(fromHex(sha256(zkey.subarray(0, FROM_END.checksum))), zkey.length + FROM_END.checksum);
+  markSolo(zkey, constraintsHash);
   return zkey;
 }
 
