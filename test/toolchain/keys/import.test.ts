@@ -78,7 +78,7 @@ describe("importing a key", () => {
     const dir = freshPath();
     const { manifest } = await importKey(zkey, dir, { wasm, r1cs, ptau: tiny("tau.ptau") });
     expect(manifest).to.nested.include({ setup: "ceremony", "ptau.power": 3, "origin.transcriptVerified": true });
-    expect(await verifyCeremony(dir)).to.include({ valid: true, finished: true });
+    expect(await verifyCeremony(dir, { circuit: tiny("circuit.circom") })).to.include({ valid: true, finished: true });
     expect((await importKey(zkey, dir, { wasm })).manifest).to.deep.equal(manifest);
   });
 
