@@ -1,9 +1,10 @@
-import { statSync } from "node:fs";
+import { type Stats, statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { Option } from "commander";
 import { refuseUnfinishedCeremony } from "../host/circuit-folder.ts";
 import { readFileUpTo } from "../host/files.ts";
 import { within } from "../sdk/errors.ts";
+import { checkNotOtherBytes } from "../sdk/groth16/formats/other-files.ts";
 import { choose, FORMATS, type Format, readFormat } from "../sdk/groth16/formats/reading.ts";
 import { recogniseKey } from "../sdk/groth16/formats/recognise.ts";
 import { allocateSections, readSections } from "../sdk/groth16/formats/sections.ts";
@@ -24,7 +25,10 @@ export function formatOption(): Option {
 
 /** Reads a key, a proof or public inputs through `read`. Every error names the file. */
 export function readProofFile<T>(path: string, read: (bytes: Uint8Array) => T): T {
-  const bytes = keySections(path) ?? readFileUpTo(path, MAX_SOURCE_BYTES);
+  const head = headOf(path);
+  // A circuit's other files can be far over the limit, and their size is not what is wrong with them.
+  if (head?.isLarge) within(path, () => checkNotOtherBytes(head.bytes));
+  const bytes = head && isZkey(head.bytes) ? keySections(path) : readFileUpTo(path, MAX_SOURCE_BYTES);
   return within(path, () => read(bytes));
 }
 
@@ -35,9 +39,8 @@ export function readKeyFile(path: string, format?: Format): VerificationKey {
   return readProofFile(path, (bytes) => checkKey(choose(recogniseKey(bytes), format).key));
 }
 
-/** A .zkey can have gigabytes. This gives one with only the sections of its verification key, or nothing for another file. */
-function keySections(path: string): Uint8Array | undefined {
-  if (!startsAsZkey(path)) return undefined;
+/** A .zkey can have gigabytes. This gives one with only the sections of its verification key. */
+function keySections(path: string): Uint8Array {
   const kept = inspectFile(path, "zkey", "invalid_key", ({ lengthOf, read }) =>
     [ZKEY.protocol, ZKEY.header, ZKEY.ic].map((id) =>
       lengthOf(id) ? read(id).subarray(0, MAX_SECTION_BYTES) : new Uint8Array(),
@@ -49,16 +52,18 @@ function keySections(path: string): Uint8Array | undefined {
   return zkey;
 }
 
-function startsAsZkey(path: string): boolean {
+function headOf(path: string): { bytes: Uint8Array; isLarge: boolean } | undefined {
+  let stats: Stats;
   try {
-    // Opening a pipe would use it up.
-    if (!statSync(path).isFile()) return false;
+    stats = statSync(path);
   } catch {
-    return false;
+    return undefined;
   }
+  // Opening a pipe would use it up.
+  if (!stats.isFile()) return undefined;
   const file = openFile(path);
   try {
-    return isZkey(file.read(0, HEADER));
+    return { bytes: file.read(0, HEADER), isLarge: stats.size > MAX_SOURCE_BYTES };
   } finally {
     file.close();
   }

@@ -1,10 +1,11 @@
 import express, { type RequestHandler, type Response } from "express";
 import { failure, within } from "../../sdk/errors.ts";
 import { parseJson } from "../../sdk/parsing/json.ts";
+import { decodeUtf8, withoutPadding } from "../../sdk/parsing/text.ts";
 
 /** Without losing a digit. */
 export function parseBody(bytes: Uint8Array): unknown {
-  return within("the body", () => parseJson(bytes));
+  return within("the body", () => parseJson(withoutPadding(decodeUtf8(bytes))));
 }
 
 /** Reads a body of any content type, by default as JSON. The limit also holds after decompression. */

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { FIELD_ORDER } from "../crypto/field.ts";
 import { parsedBy } from "../parsing/schema.ts";
 import { FORMATS, type Format, type InputsReading, type ProofReading, readFormat } from "./formats/reading.ts";
 import { recogniseInputs, recogniseProof } from "./formats/recognise.ts";
@@ -26,8 +27,9 @@ export const statementFields = {
   proof: parsedBy<ProofReading[]>(recogniseProof, fileOf("A proof")),
   publicInputs: parsedBy<InputsReading[]>((value) => {
     const readings = recogniseInputs(value);
-    // With nothing to choose, a fault is found here, where the error's details name the field.
-    if (readings.length === 1) checkInputs((readings[0] as InputsReading).values);
+    // Where no choice would mend it, a fault is found here, so that the error's details name the field.
+    const isAtFault = ({ values }: InputsReading): boolean => values.some((it) => it < 0n || it >= FIELD_ORDER);
+    if (readings.every(isAtFault)) checkInputs((readings[0] as InputsReading).values);
     return readings;
   }, fileOf("The list of public inputs, unless the proof's file has it")).optional(),
   format: parsedBy<Format, Format>(readFormat, {

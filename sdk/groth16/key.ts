@@ -23,6 +23,12 @@ export function checkKey(key: KeyPoints): VerificationKey {
     ...Object.entries({ alpha, beta, gamma, delta }),
     ...ic.map((point, i) => [`IC[${i}]`, point] as const),
   ];
+  const unused = ic.findIndex((point, i) => i > 0 && isInfinity(point));
+  if (unused > 0) {
+    const found = `public input ${unused - 1} (counting from 0) is in no constraint: the key's IC[${unused}] is the point at infinity`;
+    const mend = "remove that input or use it in a constraint (in gnark, api.Mul(x, x) is enough), and make a new key";
+    throw failure("forgeable_key", `${found}, so a proof holds for any value of it; ${mend}`);
+  }
   for (const [name, point] of named) {
     const defect = pointDefect(point);
     if (defect) throw failure("invalid_key", `the key's ${name} ${defect}`);

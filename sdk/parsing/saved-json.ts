@@ -1,6 +1,6 @@
 import { createScanner } from "jsonc-parser";
 import { MAX_JSON_DEPTH, parseJson } from "./json.ts";
-import { decodeText } from "./text.ts";
+import { decodeText, withoutFence } from "./text.ts";
 
 /** How JSON that a person saved can begin. */
 export const SAVED_JSON_START: RegExp = /^([[{"]|\/[/*]|```)/;
@@ -12,7 +12,7 @@ export function parseSavedJson(source: Uint8Array | string): unknown {
 
 /** Keeps every line where it was, so that an error's line number is the file's. */
 export function strictJson(saved: string): string {
-  const text = /^\s*```/.test(saved) ? saved.replace(/```\w*/, "").replace(/```\s*$/, "") : saved;
+  const text = withoutFence(saved);
   if (!/\/[/*]|,\s*[\]}]/.test(text)) return text;
   const scanner = createScanner(text);
   const kept: string[] = [];

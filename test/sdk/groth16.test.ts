@@ -63,7 +63,7 @@ describe("Groth16 keys and proofs", () => {
   it("refuses inputs that are miscounted, outside the field, rounded or not numbers", async () => {
     await refused(() => check(words, [1n]), "wrong_input_count", /takes 2 public inputs, not 1/);
     await refused(() => check(words, [1n, FIELD_ORDER]), "input_out_of_field");
-    await refused(() => readPublicInputs(["1", "-1"]), "input_out_of_field", /^input 1: /);
+    await refused(() => readPublicInputs(["1", "-65536"]), "input_out_of_field", /^input 1: /);
     await refused(() => readPublicInputs([2 ** 60]), "invalid_number", /lost precision/);
     for (const value of ["", " ", "1.0", "1e3", "0x", null, true, [1]])
       await refused(() => readPublicInputs([value]), "invalid_number");

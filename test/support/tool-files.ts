@@ -94,6 +94,20 @@ const realFirst = (point) =>
   point.length === 2 ? point.map(hex) : [xOf(point), yOf(point)].map((it) => it.toReversed().map(hex));
 const each = (points, write) => Object.fromEntries(Object.entries(points).map(([name, point]) => [name, write(point)]));
 
+const arkworksHex = (point) => `0x${arkworksPoint(point, false).toString("hex")}`;
+export const zkverify = {
+  key: ({ alpha, beta, gamma, delta, ic }) => ({
+    curve: "Bn254",
+    alpha_g1: arkworksHex(alpha),
+    beta_g2: arkworksHex(beta),
+    gamma_g2: arkworksHex(gamma),
+    delta_g2: arkworksHex(delta),
+    gamma_abc_g1: ic.map(arkworksHex),
+  }),
+  proof: ({ a, b, c }) => ({ curve: "Bn254", proof: { a: arkworksHex(a), b: arkworksHex(b), c: arkworksHex(c) } }),
+  inputs: (inputs) => inputs.map((it) => `0x${arkworks.inputs([it]).toString("hex")}`),
+};
+
 export const zokrates = {
   key: ({ ic, ...points }) => ({
     scheme: "g16",

@@ -20,7 +20,7 @@ const FLAGS = { infinity: 1, larger: 2, both: 3 } as const;
 const LEAST_CONTINUATION = 384;
 
 /** Little-endian, x before y and the real half first, with the flags in the last byte. */
-function arkworksPoint(bytes: Uint8Array, isCompressed: boolean): G1 | G2 {
+export function arkworksPoint(bytes: Uint8Array, isCompressed: boolean): G1 | G2 {
   const { flags, words } = splitFlags(reversed(bytes));
   const xWords = isCompressed ? words.length : words.length / 2;
   if (flags === FLAGS.both) return offCurve(xWords);

@@ -55,7 +55,7 @@ export function wordInputs(bytes: Uint8Array): InputsReading[] {
   return [{ format: "calldata", trait: "big-endian", values: wordsOf(bytes) }];
 }
 
-function flatProofs(list: unknown): ProofReading[] {
+export function flatProofs(list: unknown): ProofReading[] {
   if (!Array.isArray(list) || list.length < PROOF_WORDS || list.some((item) => typeof item === "object")) return [];
   const pair = (at: number): G1 => readG1(list.slice(at, at + 2), `words ${at} and ${at + 1}`, "malformed_proof");
   const proof = proofOfWords([0, 2, 4, 6].flatMap(pair));

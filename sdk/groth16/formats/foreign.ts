@@ -9,13 +9,7 @@ import { arkworksKeyLayout } from "./arkworks.ts";
 import { gnarkKeyLayout, gnarkPoint } from "./gnark.ts";
 import { countAt, proofSize } from "./layout.ts";
 import { member } from "./members.ts";
-
-const OTHER_FILES: Record<string, string> = {
-  r1cs: "a circuit's constraints (.r1cs)",
-  wtns: "a whole witness (.wtns)",
-  ptau: "a Powers of Tau file",
-  "\0asm": "a WebAssembly module",
-};
+import { checkNotOtherBytes } from "./other-files.ts";
 
 /** Members that only one other proof system has, for files without a label. */
 const OTHER_SYSTEMS = [
@@ -39,9 +33,7 @@ export function checkNotForeignJson(json: unknown): void {
 }
 
 export function checkNotForeignBytes(bytes: Uint8Array): void {
-  const other = OTHER_FILES[String.fromCharCode(...bytes.subarray(0, 4))];
-  if (typeof other === "string")
-    throw failure("unknown_format", `this is ${other}, not a key, a proof or public inputs`);
+  checkNotOtherBytes(bytes);
   checkNotGnarkDomain(bytes);
   checkNotPlonk(bytes);
   for (const { name, g1, g2 } of OTHER_CURVES) {

@@ -1,6 +1,6 @@
 // What Go's json.Marshal makes of gnark's keys and proofs, and what a witness's ToJSON writes.
 
-import { FIELD_ORDER, readInteger } from "../../crypto/field.ts";
+import { COORDINATE_MODULUS, FIELD_ORDER, readInteger } from "../../crypto/field.ts";
 import { failure, quote, within } from "../../errors.ts";
 import { isRecord, MAX_JSON_DEPTH } from "../../parsing/json.ts";
 import { checkInputLimit } from "../limits.ts";
@@ -12,9 +12,22 @@ import type { InputsReading, KeyReading, ProofReading } from "./reading.ts";
 /** gnark prints the last elements of the field as negative numbers, down to this one. */
 const LEAST_PRINTED = -65_535n;
 
+export function fromSigned(integer: bigint, modulus: bigint): bigint {
+  return integer < 0n && integer >= LEAST_PRINTED ? modulus + integer : integer;
+}
+
+/** Coordinates are printed so too. They lie at most three levels down, as in `Bs.X.A0`. */
+function unsigned(json: unknown, depth = 3): unknown {
+  if (typeof json === "number" && Number.isInteger(json) && json < 0)
+    return fromSigned(BigInt(json), COORDINATE_MODULUS);
+  if (depth === 0 || typeof json !== "object" || json === null) return json;
+  if (Array.isArray(json)) return json.map((it) => unsigned(it, depth - 1));
+  return Object.fromEntries(Object.entries(json).map(([name, it]) => [name, unsigned(it, depth - 1)]));
+}
+
 export function gnarkJsonKeys(json: unknown): KeyReading[] {
-  const [g1, g2] = [member(json, "G1"), member(json, "G2")];
-  if (member(g1, "K") === undefined) return [];
+  if (member(member(json, "G1"), "K") === undefined) return [];
+  const [g1, g2] = [unsigned(member(json, "G1")), unsigned(member(json, "G2"))];
   // 0.9 and 0.10 write a CommitmentKey whether or not anything is committed.
   const lists = [
     member(json, "PublicAndCommitmentCommitted"),
@@ -37,7 +50,7 @@ export function gnarkJsonProofs(json: unknown): ProofReading[] {
   // 0.8 has room for one commitment, which is zero when unused.
   const single = member(member(json, "Commitment"), "X") ?? 0;
   if (hasItems(member(json, "Commitments")) || (single !== 0 && single !== "0")) throw commitmentRefusal("proof");
-  return [{ format: "gnark", proof: proofFromJson(json, "Ar", "Bs", "Krs") }];
+  return [{ format: "gnark", proof: proofFromJson(unsigned(json), "Ar", "Bs", "Krs") }];
 }
 
 /** The values of an object, nested or not, in the file's order: that of the circuit's fields. */
@@ -56,7 +69,7 @@ export function namedInputs(json: Record<string, unknown>): InputsReading {
     } else if (value !== null) {
       // A null is a secret value that a public witness leaves out.
       const integer = within(`input ${quote(path)}`, () => readInteger(value));
-      checkInputLimit(values.push(integer < 0n && integer >= LEAST_PRINTED ? FIELD_ORDER + integer : integer));
+      checkInputLimit(values.push(fromSigned(integer, FIELD_ORDER)));
     }
   };
   visit(json, "", 0);

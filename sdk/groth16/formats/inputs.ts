@@ -1,11 +1,13 @@
+import { bytesToNumberLE } from "@noble/curves/utils.js";
 import { hexToBytes } from "@noble/hashes/utils.js";
+import { FIELD_ORDER } from "../../crypto/field.ts";
 import { isRecord } from "../../parsing/json.ts";
 import { checkInputLimit } from "../limits.ts";
 import { SCHEME_LABELS } from "../scheme.ts";
 import { arkworksInputs } from "./arkworks.ts";
 import { readIntegers, wordInputs } from "./calldata.ts";
 import { gnarkWitness } from "./gnark.ts";
-import { namedInputs } from "./gnark-json.ts";
+import { fromSigned, namedInputs } from "./gnark-json.ts";
 import { member, spelling } from "./members.ts";
 import type { InputsReading } from "./reading.ts";
 import { openSource, type Source } from "./source.ts";
@@ -20,6 +22,8 @@ export const INPUTS_NAMES = [
   "inputs",
   "input",
   "public",
+  "pubs",
+  "formattedPubs",
 ];
 
 /** None if the source has the shape of no list of inputs. */
@@ -38,11 +42,19 @@ export function inputsIn({ bytes, json }: Source): InputsReading[] {
   return isPacked ? inputsIn({ bytes: openSource(only).bytes }) : [namedInputs(named)];
 }
 
-/** Numbers; or words of hex without 0x, which are bytes in an order that they do not show. */
+/** Numbers. Whole words of hex may be bytes in an order that they do not show: zkVerify's have 0x, and others do not. */
 function listedInputs(list: unknown[]): InputsReading[] {
   checkInputLimit(list.length);
   const areAll = (pattern: RegExp): boolean => list.every((item) => typeof item === "string" && pattern.test(item));
-  if (list.length === 0 || !areAll(/^[\da-f]{64}$/i)) return [{ format: "snarkjs", values: readIntegers(list) }];
+  if (list.length > 0 && areAll(/^0x[\da-f]{64}$/i)) {
+    const littleEndian = list.map((word) => bytesToNumberLE(hexToBytes(`${word}`.slice(2))));
+    return distinct([
+      { format: "calldata", isUsual: true, values: readIntegers(list) },
+      { format: "zkverify", values: littleEndian },
+    ]);
+  }
+  if (list.length === 0 || !areAll(/^[\da-f]{64}$/i))
+    return [{ format: "snarkjs", values: readIntegers(list).map((it) => fromSigned(it, FIELD_ORDER)) }];
   const bytes = hexToBytes(list.join(""));
   if (!areAll(/^\d+$/)) return inputsIn({ bytes });
   return [{ format: "snarkjs", isUsual: true, values: readIntegers(list) }, ...arkworksInputs(bytes)];

@@ -11,6 +11,8 @@ export const FORMATS = [
   "sp1",
   "sp1-blake3",
   "risc0",
+  "zkverify",
+  "semaphore",
 ] as const;
 export type Format = (typeof FORMATS)[number];
 
@@ -44,8 +46,15 @@ export interface ProofReading extends Reading {
   origin?: string;
 }
 
-/** These write numbers as EVM words. */
-const BIG_ENDIAN: readonly Format[] = ["gnark", "sp1", "sp1-blake3", "risc0"];
+/** The format whose byte order each of these writes its numbers in. */
+const ORDER_OF: Partial<Record<Format, Format>> = {
+  gnark: "calldata",
+  sp1: "calldata",
+  "sp1-blake3": "calldata",
+  risc0: "calldata",
+  semaphore: "calldata",
+  zkverify: "arkworks",
+};
 
 export function readFormat(value: unknown): Format {
   const format = FORMATS.find((name) => typeof value === "string" && name === value.trim().toLowerCase());
@@ -56,9 +65,7 @@ export function readFormat(value: unknown): Format {
 /** The only reading, or the one of the first preferred format that has any. It never guesses. */
 export function choose<T extends Reading>(readings: readonly T[], ...preferred: (Format | undefined)[]): T {
   const named = (format: Format | undefined): T | undefined => readings.find((it) => it.format === format);
-  const matches = preferred.map(
-    (format) => format && (named(format) ?? (BIG_ENDIAN.includes(format) && named("calldata"))),
-  );
+  const matches = preferred.map((format) => format && (named(format) ?? named(ORDER_OF[format])));
   const chosen = readings.length === 1 ? readings[0] : (matches.find(Boolean) ?? readings.find((it) => it.isUsual));
   if (chosen) return chosen;
   const ways = readings.map(({ format, trait }) => (trait ? `${format} (${trait})` : format)).join(" or as ");

@@ -11,14 +11,16 @@ import { gnarkJsonKeys, gnarkJsonProofs } from "./gnark-json.ts";
 import { INPUTS_NAMES, inputsIn } from "./inputs.ts";
 import { member } from "./members.ts";
 import { namedKeys, namedProofs } from "./named-points.ts";
-import type { KeyReading, ProofReading } from "./reading.ts";
+import type { InputsReading, KeyReading, ProofReading } from "./reading.ts";
 import { risc0Proofs } from "./risc0.ts";
+import { semaphoreProofs } from "./semaphore.ts";
 import { snarkjsKeys, snarkjsProofs, zkeyKeys } from "./snarkjs.ts";
 import { listedBytes, openSource, type Source } from "./source.ts";
 import { sp1BinaryProofs, sp1Proofs } from "./sp1.ts";
+import { zkverifyKeys, zkverifyProofs } from "./zkverify.ts";
 
-const KEY_NAMES = ["verifyingKey", "verificationKey", "vk", "vkey", "key"];
-const PROOF_NAMES = ["proof", "receipt", "calldata"];
+const KEY_NAMES = ["verifyingKey", "verificationKey", "vk", "vkey", "key", "formattedVk", "proofData"];
+const PROOF_NAMES = ["proof", "receipt", "calldata", "formattedProof", "proofData"];
 
 /** How deep a key or a proof is looked for in files that hold more. */
 const MAX_WRAPPERS = 3;
@@ -37,7 +39,7 @@ export function keysIn(source: Source, depth = 0, isLabelled = false): KeyReadin
     return found;
   }
   const labelled = checkLabels(json) || isLabelled;
-  const found = firstOf([snarkjsKeys, gnarkJsonKeys, (it) => namedKeys(it, labelled)], json);
+  const found = firstOf([snarkjsKeys, gnarkJsonKeys, zkverifyKeys, (it) => namedKeys(it, labelled)], json);
   if (found.length > 0) return best(found, ({ key }) => [key.beta, key.gamma, key.delta].filter(isOnCurve).length);
   const inner = depth < MAX_WRAPPERS ? member(json, ...KEY_NAMES) : undefined;
   return inner === undefined ? [] : keysIn(openSource(inner), depth + 1, labelled);
@@ -53,13 +55,19 @@ export function proofsIn(source: Source, depth = 0, isLabelled = false): ProofRe
     const inner = depth < MAX_WRAPPERS ? member(json, ...PROOF_NAMES) : undefined;
     return inner === undefined ? [] : proofsIn(openSource(inner), depth + 1, labelled);
   };
-  const readers = [snarkjsProofs, gnarkJsonProofs, calldataProofs, (it: unknown) => namedProofs(it, labelled)];
-  const direct = supported(firstOf(readers, json));
+  const readers = [snarkjsProofs, gnarkJsonProofs, calldataProofs, semaphoreProofs, zkverifyProofs];
+  const direct = supported(firstOf([...readers, (it) => namedProofs(it, labelled)], json));
   const found = direct.length > 0 ? direct : inside();
   const beside = member(json, ...INPUTS_NAMES);
   if (beside === undefined || found.every((it) => it.carried ?? it.partial)) return found;
   const carried = found.length > 0 ? within("its public inputs", () => inputsIn(openSource(beside))) : [];
-  return found.map((it) => (carried.length > 0 ? { ...it, carried } : it));
+  return found.map((it) => (carried.length > 0 ? { ...it, carried: inOrderOf(it, carried) } : it));
+}
+
+/** In a proof's own file, words in 0x-hex are little-endian if the proof is zkVerify's, and otherwise never. */
+function inOrderOf({ format }: ProofReading, inputs: InputsReading[]): InputsReading[] {
+  const fitting = inputs.filter((it) => (it.format === "zkverify") === (format === "zkverify"));
+  return fitting.length > 0 ? fitting : inputs;
 }
 
 function binaryProofs(bytes: Uint8Array): ProofReading[] {

@@ -1,18 +1,21 @@
 // What a value is, given what it should be. One that is something else is named, so that swapped arguments show.
-import { type CommonErrorCode, failure, ProofrailError } from "../../errors.ts";
+import { type CommonErrorCode, failure, ProofrailError, quote } from "../../errors.ts";
 import { isRecord } from "../../parsing/json.ts";
 import { inputsIn } from "./inputs.ts";
+import { checkNotOtherJson } from "./other-files.ts";
 import type { InputsReading, KeyReading, ProofReading } from "./reading.ts";
 import { keysIn, proofsIn } from "./readings.ts";
 import { openSource, type Source } from "./source.ts";
 
 const ORDER = "the order is key, proof, public inputs";
+const MAX_KEYS_NAMED = 4;
 
 /** Each of these three gives at least one reading, or throws. */
 export function recogniseKey(value: unknown): KeyReading[] {
   const source = openSource(value);
   const found = keysIn(source);
   if (found.length > 0) return found;
+  checkNotSeveralKeys(source);
   throw mismatch("invalid_key", "a verification key", source);
 }
 
@@ -26,6 +29,7 @@ export function recogniseProof(value: unknown): ProofReading[] {
 
 export function recogniseInputs(value: unknown): InputsReading[] {
   const source = openSource(value);
+  checkNotOtherJson(source.json);
   // A list of numbers is taken at its word: a circuit's inputs may well be the points of another proof.
   if (Array.isArray(source.json) && !source.json.some(Array.isArray)) return inputsIn(source);
   const [proof] = attempt(proofsIn, source).filter((it) => !source.bytes || !it.isGuess || !it.carried);
@@ -35,7 +39,16 @@ export function recogniseInputs(value: unknown): InputsReading[] {
   throw mismatch("invalid_request", "a list of public inputs", source);
 }
 
+function checkNotSeveralKeys({ json }: Source): void {
+  const entries = typeof json === "object" && json !== null ? Object.entries(json).slice(0, MAX_KEYS_NAMED) : [];
+  const names = entries.filter(([, it]) => isRecord(it) && attempt(keysIn, { json: it }).length > 0);
+  if (names.length < 2) return;
+  const places = names.map(([name]) => quote(name)).join(", ");
+  throw failure("invalid_key", `this file holds several keys, under ${places}; save the one that you need by itself`);
+}
+
 function mismatch(code: CommonErrorCode, expected: string, source: Source): ProofrailError {
+  checkNotOtherJson(source.json);
   const other = kindOf(source);
   if (other) return failure(code, `expected ${expected}, but this is ${other}; ${ORDER}`);
   const { bytes, json } = source;

@@ -17,6 +17,7 @@ export function snarkjsKeys(json: unknown): KeyReading[] {
   // Early versions spelt it "alfa".
   const alpha = member(json, "vk_alpha_1", "vk_alfa_1");
   if ((alpha ?? member(json, "vk_beta_2")) === undefined) return [];
+  checkOneDelta(member(json, "vk_delta_2"));
   const named = (name: string): [string, unknown] => [name, member(json, name)];
   const key = keyFromJson([
     ["vk_alpha_1", alpha],
@@ -30,6 +31,16 @@ export function snarkjsKeys(json: unknown): KeyReading[] {
     throw failure("invalid_key", `nPublic is ${quote(stated)}, but IC has points for ${inputs} inputs`);
   }
   return [{ format: "snarkjs", key }];
+}
+
+/** Semaphore keeps the keys of all its tree depths in one file, as lists of deltas and of ICs. */
+function checkOneDelta(delta: unknown): void {
+  if (!Array.isArray(delta) || !Array.isArray(delta[0]?.[0])) return;
+  // Version 3 has the depths 16 to 32.
+  const least = delta.length === 17 ? 16 : 1;
+  const found = `this file holds several keys (${delta.length}), as Semaphore's has one for each tree depth`;
+  const entry = `vk_delta_2[D - ${least}] and IC[D - ${least}]`;
+  throw failure("invalid_key", `${found}; for the depth D, give its .zkey, or put ${entry} in place of those lists`);
 }
 
 export function snarkjsProofs(json: unknown): ProofReading[] {

@@ -2,9 +2,11 @@
 import { hexToBytes } from "@noble/hashes/utils.js";
 import { failure } from "../../errors.ts";
 import { isRecord, parseJson } from "../../parsing/json.ts";
+import { MAX_PASTED_LENGTH, pastedAsJson, withoutAssignment } from "../../parsing/pasted.ts";
 import { SAVED_JSON_START, strictJson } from "../../parsing/saved-json.ts";
-import { decodeText } from "../../parsing/text.ts";
+import { decodeText, withoutFence, withoutPadding } from "../../parsing/text.ts";
 import { MAX_KEY_INPUTS, MAX_SOURCE_BYTES, MAX_SOURCE_VALUES } from "../limits.ts";
+import { checkNotOtherBytes, checkNotOtherText } from "./other-files.ts";
 
 /** Has either `bytes` or `json`. */
 export interface Source {
@@ -25,10 +27,12 @@ export function openSource(value: unknown, layers = 0): Source {
     return { json: value };
   }
   if (layers > MAX_LAYERS) throw failure("unknown_format", "is encoded too many times over");
+  // The ninth byte counts such a file's sections. Without it, the first four could be a small little-endian input.
+  if (typeof value !== "string" && value[8]) checkNotOtherBytes(value);
   if (value.length > MAX_SOURCE_BYTES && !isZkey(value)) {
     throw failure("too_large", `larger than the limit of ${MAX_SOURCE_BYTES / 2 ** 20} MiB`);
   }
-  if (typeof value === "string") return openSource(unwrapText(value.trim()), layers + 1);
+  if (typeof value === "string") return openSource(readText(withoutFence(withoutPadding(value)).trim()), layers + 1);
   const text = beginsLikeText(value) ? decodeText(value) : textIn(value);
   return text === undefined ? { bytes: value } : openSource(text, layers + 1);
 }
@@ -61,11 +65,23 @@ function textIn(bytes: Uint8Array): string | undefined {
   try {
     const text = decodeText(bytes);
     const head = text.slice(0, 256);
+    // A small little-endian input looks like text with padding: 23899 is "[]".
+    const isOneWord = bytes.length % 32 === 0 && bytes.length > 0 && bytes.subarray(30).every((byte) => byte === 0);
+    if (isOneWord && !/^[[{]\s*"/.test(head)) return undefined;
     // Binary can begin with UTF-16's mark by chance, and most pairs of bytes are then some character.
     const isMostlyAscii = head.replace(/[\s -~]/g, "").length * 4 <= head.length;
     return isMostlyAscii && !/[^\s\P{Cc}]/u.test(head) ? text : undefined;
   } catch {
     return undefined;
+  }
+}
+
+function readText(text: string): unknown {
+  try {
+    return unwrapText(withoutAssignment(text));
+  } catch (error) {
+    checkNotOtherText(text);
+    throw error;
   }
 }
 
@@ -75,7 +91,7 @@ function unwrapText(text: string): unknown {
     if (text.split(",", MAX_SOURCE_VALUES + 1).length > MAX_SOURCE_VALUES) {
       throw failure("too_large", `has more values than the limit of ${MAX_SOURCE_VALUES}`);
     }
-    const json = strictJson(text);
+    const json = strictJson(text.length > MAX_PASTED_LENGTH ? text : pastedAsJson(text));
     return json.trimStart().startsWith("[") ? parseLists(json) : parseJson(json);
   }
   const found = shortFile(text) ?? listedNumbers(text) ?? decodeBytes(text);
@@ -83,14 +99,13 @@ function unwrapText(text: string): unknown {
   throw failure("unknown_format", "is text, but not JSON, hex, base64 or a list of numbers");
 }
 
-/** snarkjs prints calldata as four lists with no brackets around them, and Foundry prints hex without quotes. */
+/** snarkjs prints calldata as four lists with no brackets around them. */
 function parseLists(text: string): unknown {
-  const quoted = text.includes('"') ? text : text.replace(/0x[\da-f]+/gi, '"$&"');
   try {
-    return parseJson(quoted);
+    return parseJson(text);
   } catch (error) {
     // Older PLONK and FFLONK calldata has no comma between its two lists.
-    const joined = quoted.replace(/\]\s*\[/, "],[");
+    const joined = text.replace(/\]\s*\[/, "],[");
     try {
       return parseJson(`[${joined}]`);
     } catch {
@@ -115,7 +130,7 @@ function shortFile(text: string): Uint8Array | undefined {
 function listedNumbers(text: string): string[] | undefined {
   const items = text.split(/[\s,]+/, MAX_KEY_INPUTS + 2);
   const hex = items.length > 1 ? /^0x[\da-f]{1,64}$/i : /^0x[\da-f]{1,63}$/i;
-  const isNumber = (item: string): boolean => hex.test(item) || /^(0|[1-9]\d{0,77})$/.test(item);
+  const isNumber = (item: string): boolean => hex.test(item) || /^(0|-[1-9]\d{0,4}|[1-9]\d{0,77})$/.test(item);
   const fillsWords = items.every((item) => /^\d{64}$/.test(item));
   return items.every(isNumber) && !fillsWords ? items : undefined;
 }

@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { FIELD_ORDER } from "../../../sdk/crypto/field.ts";
-import { readPublicInputs } from "../../../sdk/groth16/proof.ts";
+import { COORDINATE_MODULUS, FIELD_ORDER } from "../../../sdk/crypto/field.ts";
+import { readProof, readPublicInputs } from "../../../sdk/groth16/proof.ts";
 import { readStatement } from "../../../sdk/groth16/statement.ts";
 import { refused } from "../../support/refusal.ts";
 import { arkworks, evmWords, gnark, hex, u32, u64le, words, zokrates } from "../../support/tool-files.ts";
@@ -28,9 +28,15 @@ describe("public inputs of another tool", () => {
     await refused(() => readPublicInputs(inHex("35")), "unknown_format", /0x3335 can be a number or a file's text/);
   });
 
-  it("may be slightly negative where named, as gnark prints the field's last elements", async () => {
-    expect(readPublicInputs({ A: -17 })).to.deep.equal([FIELD_ORDER - 17n]);
-    await refused(() => readPublicInputs({ A: -65_536 }), "input_out_of_field", /negative/);
+  it("may be slightly negative, as gnark prints the field's last elements", async () => {
+    const list = [49, -17];
+    const shapes = [{ A: 49, B: [-17] }, list, "[49,-17]", ["49", "-17"], "49\n-17", { publicInputs: ["49", "-17"] }];
+    for (const file of [...shapes, { proof: gnark.jsonProof(proof), publicWitness: list }])
+      expect(readPublicInputs(file)).to.deep.equal([49n, FIELD_ORDER - 17n]);
+    for (const file of [{ A: -65_536 }, [-65_536]])
+      await refused(() => readPublicInputs(file), "input_out_of_field", /negative/);
+    const { a } = readProof({ ...gnark.jsonProof(proof), Ar: { X: 1, Y: -2 } });
+    expect(a).to.deep.equal([1n, COORDINATE_MODULUS - 2n]);
   });
 
   it("are refused where their names would lose the file's order", () =>

@@ -73,7 +73,7 @@ describe("what is not Groth16 on BN254", () => {
   it("names a tool's other files", async () => {
     await refused(() => readKey(domain(words([Fr.inv(5n)]))), "invalid_key", /gnark proving key/);
     await refused(() => readKey(Buffer.concat([Buffer.from("r1cs"), u32(1)])), "unknown_format", /constraints/);
-    await refused(() => readKey("pragma solidity ^0.8.0;"), "unknown_format", /not JSON, hex, base64/);
+    await refused(() => readKey("Dear reader, hello."), "unknown_format", /not JSON, hex, base64/);
   });
 });
 
