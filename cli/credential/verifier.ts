@@ -6,7 +6,7 @@ import type { VerifyRequest } from "../../sdk/credential/verification.ts";
 import { within } from "../../sdk/errors.ts";
 import { parseSavedJson, SAVED_JSON_START } from "../../sdk/parsing/saved-json.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
-import { decodeText } from "../../sdk/parsing/text.ts";
+import { decodeText, withoutFence } from "../../sdk/parsing/text.ts";
 import { readJson, relayerAt } from "../field-options.ts";
 import { printResult } from "../output.ts";
 
@@ -28,7 +28,7 @@ function readDocument(path: string | undefined): unknown {
   if (path === undefined) return undefined;
   const bytes = readFileUpTo(path, MAX_JSON_FILE_BYTES);
   return within(path, () => {
-    const text = decodeText(bytes).trim();
+    const text = withoutFence(decodeText(bytes)).trim();
     return text === "" || SAVED_JSON_START.test(text) ? parseSavedJson(text) : text.replace(/\s/g, "");
   });
 }

@@ -21,7 +21,7 @@ const trustedIssuerSchema = z
     address: z.string().optional(),
     /** By default, any. */
     types: z.array(z.string()).min(1).optional(),
-    /** What its whole credentials must show. By default both under bbs-2023, whose holder could leave them out. */
+    /** What its whole credentials must show. By default both, where the holder could have left them out. */
     requires: z.array(choice(REQUIRABLE)).optional(),
   })
   .refine(

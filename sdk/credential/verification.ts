@@ -20,8 +20,10 @@ const document = z.union([z.looseObject({}), z.string()]);
 
 export const verifySchema = z.strictObject({
   proof: z.looseObject({}).optional().describe("A holder's answer to a challenge that has a request"),
-  credential: document.optional().describe("A whole credential: JSON with a Data Integrity proof, or a JWT"),
-  presentation: document.optional().describe("A presentation of one credential, in either form"),
+  credential: document.optional().describe("A whole credential: JSON with a Data Integrity proof, a JWT or an SD-JWT"),
+  presentation: document
+    .optional()
+    .describe("A presentation of one credential, in either form, or an SD-JWT with its key binding"),
   credentialId: z
     .string()
     .regex(/^[!-~]{1,100}$/, "expected a credential's id")

@@ -9,7 +9,6 @@ import { jwkOf, keyInDid } from "../../relayer/credential/verify/keys.ts";
 import { secure, signerOf } from "../../sdk/credential/data-integrity.ts";
 import { expectInvalid, expectValid, resultsOf, useDesks } from "../relayer/credential/desk.ts";
 import { listServer } from "../relayer/credential/foreign.ts";
-import { refused } from "../support/refusal.ts";
 
 const pathOf = (name) => join(process.env.PROOFRAIL_VECTORS, "credentials", name);
 const text = (name) => readFileSync(pathOf(name), "utf8");
@@ -95,7 +94,9 @@ describe("other issuers' published credentials", () => {
     });
 
   for (const file of ["credentials-verify", "vc_jwt-verify"])
-    for (const { description, input, errors = false } of json(`vc-jwt-1.1/${file}.json`).vectors)
+    for (const { description, input, ...vector } of json(`vc-jwt-1.1/${file}.json`).vectors) {
+      // Web5 asks more than the data model 1.1, in which `iss` stands for the issuer.
+      const errors = vector.errors && description !== "empty issuer";
       it(`vc-jwt-1.1/${file}, ${description}: ${errors ? "refused" : "valid"}`, async () => {
         const { valid, reason, reasonCode } = await verify(input.vcJwt ?? input, anyones);
         expect(valid, reason).to.equal(!errors);
@@ -106,6 +107,7 @@ describe("other issuers' published credentials", () => {
             : "malformed";
         expect(reasonCode, reason).to.equal(errors ? expected : undefined);
       });
+    }
 
   it("bitstring-status-list: the example list, signed with a test key, revokes nothing", async () => {
     const key = createPrivateKey({ key: secretKeyJwk, format: "jwk" });
@@ -116,13 +118,12 @@ describe("other issuers' published credentials", () => {
     expect(resultsOf(await expectValid(verify(await sign("revocable-credential")))).status).to.equal("passed");
   });
 
-  it("did-key: Ed25519 and P-256 give their published keys, and larger curves are refused by name", async () => {
+  it("did-key: Ed25519, P-256, P-384 and P-521 give their published keys", () => {
     const all = Object.entries({ ...json("did-key/ed25519-x25519.json"), ...json("did-key/nist-curves.json") });
     expect(all.length).to.be.above(8);
     for (const [did, { didDocument }] of all) {
       const { publicKeyJwk, publicKeyBase58 } = didDocument.verificationMethod[0];
-      if (/^P-(384|521)$/.test(publicKeyJwk?.crv)) await refused(() => keyInDid(did), "invalid_key", /not one of/);
-      else if (publicKeyJwk) expect(jwkOf(keyInDid(did).key)).to.deep.equal(publicKeyJwk);
+      if (publicKeyJwk) expect(jwkOf(keyInDid(did).key)).to.deep.equal(publicKeyJwk);
       else
         expect(bs58.decode(keyInDid(did).key.multibase.slice(1)).subarray(2)).to.deep.equal(
           bs58.decode(publicKeyBase58),

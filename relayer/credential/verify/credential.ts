@@ -2,19 +2,19 @@
 import { z } from "zod";
 import { STATUS_TYPE } from "../../../sdk/credential/credential.ts";
 import { serialField } from "../../../sdk/credential/fields.ts";
-import { quote } from "../../../sdk/errors.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { Reach } from "../../workers/task.ts";
 import { type CredentialSettings, REQUIRABLE } from "../settings.ts";
+import { bitstringEntry } from "./bitstring-list.ts";
 import { type Findings, malformed, Rejection, SKIPPED } from "./findings.ts";
 import { type CredentialForm, readCredentialForm } from "./form.ts";
 import { openSecured } from "./open.ts";
 import { Registries, type Registry, type RevokedLists } from "./registries.ts";
-import { checkSigned, type Document } from "./secured.ts";
+import { checkSigned, type Document, type Secured } from "./secured.ts";
 import type { StatusLists } from "./status-lists.ts";
+import { tokenEntry } from "./token-list.ts";
 import { checkTrusted } from "./trust.ts";
 
-const LIST_ENTRY = "BitstringStatusListEntry";
 const serialSchema = z.object({ proofrail: z.object({ serial: serialField }) });
 
 const spell = (time: number | undefined): string | null => (time === undefined ? null : new Date(time).toISOString());
@@ -36,8 +36,8 @@ export class CredentialExaminer {
     this.#statusLists = kept.statusLists;
   }
 
-  /** Gives its subject, if every check holds. */
-  async examine(findings: Findings, given: unknown): Promise<Document> {
+  /** Gives its subject, if every check holds. Who sent it is not among them. */
+  async examine(findings: Findings, given: unknown): Promise<{ subject: Document; secured: Secured }> {
     const secured = await findings.check("form", () => openSecured(given, "credential", this.#settings));
     const form = await findings.check("form", () => readCredentialForm(secured));
     await checkSigned(findings, this.#settings, secured, form.issuer);
@@ -68,12 +68,12 @@ export class CredentialExaminer {
       if (times.length === 0) return SKIPPED;
       findings.freshness.statusCheckedAt = spell(Math.min(...times));
     });
-    return form.subject;
+    return { subject: form.subject, secured };
   }
 
   /** Gives when each status was read. */
   async #checkStatuses(
-    { statuses, issuer }: CredentialForm,
+    { statuses, tokenStatus, issuer }: CredentialForm,
     document: Document,
     registries: Registry[],
   ): Promise<number[]> {
@@ -92,11 +92,9 @@ export class CredentialExaminer {
         throw new Rejection("status_unavailable", "it can be revoked on a network that this relayer does not serve");
       times.push(Date.now());
     }
-    for (const entry of statuses.filter(({ type }) => type !== STATUS_TYPE)) {
-      if (entry.type !== LIST_ENTRY)
-        throw new Rejection("status_unavailable", `a ${quote(entry.type)} cannot be read here`);
-      times.push(await this.#statusLists.check(entry, issuer));
-    }
+    for (const entry of statuses.filter(({ type }) => type !== STATUS_TYPE))
+      times.push(await this.#statusLists.check(bitstringEntry(entry), issuer));
+    if (tokenStatus) times.push(await this.#statusLists.check(tokenEntry(tokenStatus), issuer));
     return times.filter((time) => time !== undefined);
   }
 }

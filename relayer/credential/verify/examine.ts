@@ -5,6 +5,7 @@ import type { CredentialSettings } from "../settings.ts";
 import { openChallenge, type StoredChallenge } from "./challenges.ts";
 import { CredentialExaminer, type Kept } from "./credential.ts";
 import { Findings, Rejection, type Shown } from "./findings.ts";
+import { checkBinding } from "./holder.ts";
 import { examinePresentation } from "./presentation.ts";
 import { ProofExaminer } from "./proof.ts";
 import { StatusLists } from "./status-lists.ts";
@@ -38,7 +39,10 @@ async function show(
   const credentials = new CredentialExaminer(settings, reach.networks, kept);
   if (presentation !== undefined)
     return examinePresentation(findings, { settings, credentials }, presentation, challengeFor);
-  return { claims: await credentials.examine(findings, credential) };
+  const { subject, secured } = await credentials.examine(findings, credential);
+  // Not the check "holder": with no challenge, anyone could have copied it.
+  await findings.check("signature", () => checkBinding(secured));
+  return { claims: subject };
 }
 
 export const examineTask = defineTask(

@@ -21,7 +21,9 @@ const url = z
   .max(2000)
   .regex(/^[a-z][a-z\d+.-]*:[!-~]+$/i, "expected a URL or a DID");
 const party = z.preprocess(idOf, url);
-export const timeField = z.iso.datetime({ offset: true }).transform((text) => Date.parse(text));
+export const timeField = z.iso
+  .datetime({ offset: true, error: "expected a time with its zone, such as 2026-04-12T08:30:00Z" })
+  .transform((text) => Date.parse(text));
 const context = oneOrMore(z.unknown()).refine(
   ([first]) => first === VC_CONTEXT || first === VC_CONTEXT_V1,
   `must begin with ${VC_CONTEXT} or ${VC_CONTEXT_V1}`,
@@ -44,6 +46,8 @@ const credentialSchema = z.object({
     .optional(),
 });
 
+const issuedSchema = z.object({ iat: z.number().min(0).max(1e12) });
+
 export interface CredentialForm {
   id?: string;
   types: string[];
@@ -53,15 +57,21 @@ export interface CredentialForm {
   until?: number;
   subject: Document;
   statuses: (Document & { type: string })[];
+  /** A JWT's `status` claim: each mechanism's entry, by its name. */
+  tokenStatus?: Document;
 }
 
-export function readCredentialForm({ document, from, until }: Secured): CredentialForm {
+export function readCredentialForm({ document, from, until, jwtClaims }: Secured): CredentialForm {
   const it = parseFields(credentialSchema, document);
   const starts = [it.validFrom, it.issuanceDate, from].filter((time) => typeof time === "number");
   const ends = [it.validUntil, it.expirationDate, until === undefined ? until : until - 1].filter(
     (time) => typeof time === "number",
   );
-  if (it["@context"][0] === VC_CONTEXT_V1 && starts.length === 0) throw malformed("issuanceDate: is required");
+  if (it["@context"][0] === VC_CONTEXT_V1 && starts.length === 0) {
+    // did-jwt-vc writes no date unless it is given one, and other libraries write only `iat`.
+    if (!jwtClaims) throw malformed("issuanceDate: is required");
+    if (jwtClaims.iat !== undefined) starts.push(1000 * parseFields(issuedSchema, jwtClaims).iat);
+  }
   return {
     id: it.id,
     types: it.type,
@@ -70,6 +80,7 @@ export function readCredentialForm({ document, from, until }: Secured): Credenti
     until: ends.length > 0 ? Math.min(...ends) : undefined,
     subject: it.credentialSubject[0] as Document,
     statuses: it.credentialStatus ?? [],
+    tokenStatus: isRecord(jwtClaims?.status) ? jwtClaims.status : undefined,
   };
 }
 

@@ -1,83 +1,83 @@
 // VC-JWT: the data model 2.0 under VC-JOSE-COSE, and 1.1 inside a `vc` or `vp` claim.
-import { secp256k1 } from "@noble/curves/secp256k1.js";
-import { compactVerify } from "jose";
+import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import { quote, within } from "../../../sdk/errors.ts";
-import { isRecord, parseJson } from "../../../sdk/parsing/json.ts";
+import { quote } from "../../../sdk/errors.ts";
+import { isRecord } from "../../../sdk/parsing/json.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
 import { malformed } from "./findings.ts";
 import { idOf } from "./form.ts";
-import { bytesOf, type Curve, jwkOf, type PublicKey } from "./keys.ts";
+import { type Jwt, readJwt, securedBy } from "./jws.ts";
 import type { Document, Role, Secured } from "./secured.ts";
 
-const CURVE_OF = { EdDSA: "Ed25519", ES256: "P-256", ES256K: "secp256k1" } satisfies Record<string, Curve>;
+export const SHORT: Record<Role, string> = { credential: "vc", presentation: "vp" };
 
-const headerSchema = z.object({
-  alg: z.enum(Object.keys(CURVE_OF) as (keyof typeof CURVE_OF)[]),
-  typ: z.string(),
-  cty: z.string().optional(),
-  kid: z.string().optional(),
-  crit: z.never("no extension is understood").optional(),
-});
+export function openJwt(text: string, role: Role): Secured {
+  const jwt = readJwt(text, role);
+  const [{ typ = "jwt" }, { claims }, short] = [jwt.header, jwt, SHORT[role]];
+  if (typ.endsWith("+sd-jwt")) throw malformed("an SD-JWT has a ~ after its JWT and after each disclosure");
+  if (typ !== "jwt" && typ !== `${short}+jwt`)
+    throw malformed(`the JWT's typ is ${quote(typ)}, not ${short}+jwt or JWT`);
+  if (typ !== "jwt" || (claims["@context"] !== undefined && claims[short] === undefined)) return openPayload(jwt, role);
 
-const seconds = z.number().min(0).max(1e12).optional();
-const claimsSchema = z.looseObject({
-  iss: z.string().optional(),
-  sub: z.string().optional(),
-  jti: z.string().optional(),
-  nbf: seconds,
-  exp: seconds,
-});
+  const document = claims[short];
+  if (!isRecord(document)) throw malformed(`the JWT has no ${short} claim`);
+  if (role === "presentation") return withClaims(jwt, document, role);
+  const { issuer } = document;
+  // In the data model 1.1 these claims stand for the fields, which issuers then leave out.
+  document.issuer = isRecord(issuer) ? { id: claims.iss, ...issuer } : (issuer ?? claims.iss);
+  if (claims.jti !== undefined) document.id ??= claims.jti;
+  // did-jwt-vc reads a status beside the credential as the credential's own.
+  const statuses = [document.credentialStatus, claims.credentialStatus].filter((it) => it != null);
+  if (statuses.length > 0)
+    document.credentialStatus =
+      statuses.length === 1 || isDeepStrictEqual(statuses[0], statuses[1]) ? statuses[0] : statuses.flat();
+  return withClaims(jwt, document, role);
+}
 
-export function openJwt(jwt: string, role: Role): Secured {
-  const [head, body, signature] = /^([\w-]+)\.([\w-]+)\.([\w-]+)$/.exec(jwt)?.slice(1) ?? [];
-  if (!head || !body || !signature) throw malformed(`the ${role} is not a signed JWT: three parts in base64url`);
-  const read = <T>(place: string, part: string, schema: z.ZodType<T>): T =>
-    within(`the JWT's ${place}`, () => parseFields(schema, parseJson(Buffer.from(part, "base64url"))));
-  const [header, claims] = [read("header", head, headerSchema), read("payload", body, claimsSchema)];
-  const document = documentIn(header, claims, role);
+/** A JWT whose claims are the document itself. */
+export function openPayload(jwt: Jwt, role: Role): Secured {
+  const [{ cty }, { claims }, short] = [jwt.header, jwt, SHORT[role]];
+  if (cty !== undefined && cty !== short) throw malformed(`the JWT's cty is ${quote(cty)}, not ${short}`);
+  if ("vc" in claims || "vp" in claims) throw malformed(`a JWT of the type ${short}+jwt may have no vc or vp claim`);
+  return withClaims(jwt, claims, role);
+}
 
-  const signer = role === "credential" ? "issuer" : "holder";
-  const subject = document.credentialSubject;
-  const pairs = { iss: idOf(document[signer]), jti: document.id, sub: isRecord(subject) ? subject.id : undefined };
+function withClaims(jwt: Jwt, document: Document, role: Role): Secured {
+  const { claims } = jwt;
+  const [subject] = [document.credentialSubject].flat();
+  const signer = idOf(role === "credential" ? document.issuer : document.holder);
+  const pairs = { iss: signer, jti: document.id, sub: isRecord(subject) ? subject.id : undefined };
   for (const [name, own] of Object.entries(pairs))
     if (own !== undefined && claims[name] !== undefined && claims[name] !== own)
       throw malformed(`the JWT's ${name} is not what the ${role} inside it says`);
   if (role === "presentation") document.holder ??= claims.iss;
   if (isRecord(subject) && claims.sub !== undefined) subject.id = claims.sub;
-
-  async function holds(key: PublicKey): Promise<boolean> {
-    // jose has no secp256k1, which wallets of the data model 1.1 use.
-    if (key.curve === "secp256k1")
-      return secp256k1.verify(
-        Buffer.from(signature as string, "base64url"),
-        Buffer.from(`${head}.${body}`),
-        bytesOf(key),
-        { lowS: false },
-      );
-    return Boolean(await compactVerify(jwt, jwkOf(key), { algorithms: [header.alg] }));
-  }
-  return {
-    document,
-    keyName: header.kid,
-    from: claims.nbf === undefined ? undefined : claims.nbf * 1000,
-    until: claims.exp === undefined ? undefined : claims.exp * 1000,
-    domains: [claims.aud].flat(),
-    challenge: claims.nonce,
-    holds: async (key) => key.curve === CURVE_OF[header.alg] && holds(key).catch(() => false),
-  };
+  return securedBy(jwt, document);
 }
 
-function documentIn({ typ, cty }: z.output<typeof headerSchema>, claims: Document, role: Role): Document {
-  const short = role === "credential" ? "vc" : "vp";
-  const bare = (type: string): string => type.toLowerCase().replace(/^application\//, "");
-  if (bare(typ) === "jwt") {
-    const inner = claims[short];
-    if (!isRecord(inner)) throw malformed(`the JWT has no ${short} claim`);
-    return inner;
+/**
+ * did-jwt-vc and Veramo also write a credential as JSON, with its JWT as the proof. Only the JWT is signed, and the
+ * caller may go on to read the JSON, so that must say nothing else.
+ */
+export function openJwtProof({ proof, ...copy }: Document, role: Role): Secured {
+  if (role === "presentation") throw malformed("its proof is a JwtProof2020; give proof.jwt as the presentation");
+  const secured = openJwt(parseFields(z.object({ jwt: z.string() }), proof).jwt, role);
+  const { document, jwtClaims: claims = {} } = secured;
+  const second = (time: unknown): number | unknown =>
+    typeof time === "string" ? Math.floor(Date.parse(time) / 1000) : time;
+  const members = (...all: unknown[]): Document =>
+    Object.assign({}, ...all.map((it) => (typeof it === "string" ? { id: it } : it)));
+  const comparable: Record<string, [given: unknown, signed: unknown]> = {
+    issuer: [members(copy.issuer), members(claims.issuer, document.issuer)],
+    issuanceDate: [second(copy.issuanceDate), second(document.issuanceDate ?? claims.nbf ?? claims.iat)],
+    expirationDate: [second(copy.expirationDate), second(document.expirationDate ?? claims.exp)],
+  };
+  for (const name of Object.keys(copy)) {
+    const [given, signed] = Object.hasOwn(comparable, name)
+      ? (comparable[name] as unknown[])
+      : [copy[name], document[name] ?? claims[name]];
+    if (!isDeepStrictEqual([given].flat(), [signed].flat()))
+      throw malformed(`its ${quote(name)} is not what the JWT in its proof says`);
   }
-  if (bare(typ) !== `${short}+jwt`) throw malformed(`the JWT's typ is ${quote(typ)}, not ${short}+jwt or JWT`);
-  if (cty !== undefined && bare(cty) !== short) throw malformed(`the JWT's cty is ${quote(cty)}, not ${short}`);
-  if ("vc" in claims || "vp" in claims) throw malformed(`a JWT of the type ${short}+jwt may have no vc or vp claim`);
-  return claims;
+  return secured;
 }

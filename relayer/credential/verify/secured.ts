@@ -16,6 +16,15 @@ export interface Secured {
   until?: number;
   /** Its holder chose what it shows. */
   isSelective?: boolean;
+  /** Those of its JWT, if it is one. */
+  jwtClaims?: Document;
+  /** It is an SD-JWT VC, which has a `vct` in place of the W3C's data model. */
+  isTyped?: true;
+  /** An SD-JWT's key binding JWT. */
+  binding?: Secured;
+  /** Of a key binding JWT: when it was made, and as a presentation, the SD-JWT that it ends. */
+  signedAt?: number;
+  presents?: string;
   domains: unknown[];
   challenge: unknown;
   holds(key: PublicKey): Promise<boolean>;
@@ -30,14 +39,19 @@ export async function checkSigned(
 ): Promise<void> {
   const configured = trustedIssuers.filter(({ id }) => id === signer).flatMap(({ keys }) => keys);
   const { keyName = "" } = secured;
-  const name = keyName === "" || keyName.startsWith("#") ? signer + keyName : keyName;
-  const inDid = await findings.check("form", () => keyInDid(name));
-  const isNamed = ({ names }: { names: string[] }): boolean =>
-    !keyName || names.includes(name) || names.includes(keyName);
-  const candidates = inDid ? [inDid.key] : configured.filter(isNamed);
+  // A JWT's kid may be any text, such as a thumbprint. It then picks only among the signer's own keys.
+  const isPlain = keyName !== "" && !/^(#|did:|https?:)/.test(keyName);
+  const name = isPlain ? `${signer}#${keyName}` : /^(#|$)/.test(keyName) ? signer + keyName : keyName;
+  const spellings = [keyName, name, name.startsWith(`${signer}#`) ? name.slice(signer.length) : name];
+  const listed = configured.filter(({ names }) => !keyName || names.some((it) => spellings.includes(it)));
+  const inDid = await findings.check("form", () =>
+    isPlain && listed.length > 0 ? undefined : keyInDid(isPlain ? signer : name),
+  );
+  const candidates = inDid ? [inDid.key] : listed;
+  const hint = inDid ? "" : "; no key is fetched, so the operator must list it in trustedIssuers";
   const noRight = new Rejection(
     "untrusted_issuer",
-    `the key ${quote(name)} is not one that signs for ${quote(signer)}`,
+    `the key ${quote(name)} is not one that signs for ${quote(signer)}${hint}`,
   );
   if (candidates.length === 0) await findings.check("key", () => Promise.reject(noRight));
 

@@ -1,102 +1,97 @@
-// Bitstring Status Lists, fetched only from where the operator allows.
-import { gunzipSync } from "node:zlib";
-import { z } from "zod";
-import { httpUrl } from "../../../host/setting-fields.ts";
-import { quote, within } from "../../../sdk/errors.ts";
-import { parseJson } from "../../../sdk/parsing/json.ts";
-import { parseFields } from "../../../sdk/parsing/schema.ts";
+// Status lists, fetched only from where the operator allows.
+import { quote } from "../../../sdk/errors.ts";
 import { decodeUtf8 } from "../../../sdk/parsing/text.ts";
 import { isAllowed } from "../../webhooks/destinations.ts";
 import type { CredentialSettings } from "../settings.ts";
 import { Findings, Rejection } from "./findings.ts";
-import { readCredentialForm } from "./form.ts";
-import { openSecured } from "./open.ts";
-import { checkSigned, type Document } from "./secured.ts";
+import { checkSigned, type Secured } from "./secured.ts";
 
 const MAX_FETCHED_BYTES = 2 ** 20;
-/** The specification's least, and ours at the most. */
-const LIST_BYTES = { least: 2 ** 14, most: 2 ** 22 };
+export const MAX_UNPACKED_BYTES: number = 2 ** 22;
 const MAX_LISTS = 32;
 
-const entrySchema = z.object({
-  statusPurpose: z.string(),
-  statusListIndex: z.string().regex(/^\d{1,9}$/, "expected a whole number, as text"),
-  statusListCredential: httpUrl.max(2000),
-  statusSize: z.number().default(1),
-});
+export type Standing = "active" | "revoked" | "suspended";
 
-const subjectSchema = z.object({
-  type: z.literal("BitstringStatusList"),
-  statusPurpose: z.union([z.string(), z.array(z.string())]),
-  encodedList: z.string().regex(/^u[\w-]+$/),
-});
+export interface StatusList {
+  /** Throws where the list does not say. */
+  standingAt(index: number, purpose?: string): Standing;
+  /** How long its issuer lets a copy be kept, in milliseconds. */
+  keptFor?: number;
+}
 
-interface StatusList {
-  purposes: string[];
-  bits: Uint8Array;
+/** A list as it was fetched. It is unpacked only once its signature holds. */
+export interface OpenedList {
+  secured: Secured;
+  /** In milliseconds, and both inside its validity. */
+  from?: number;
+  until?: number;
+  unpack(): StatusList | Promise<StatusList>;
+}
+
+/** A credential's place in a list. */
+export interface StatusEntry {
+  kind: string;
+  url: string;
+  /** The request's Accept header. */
+  accept: string;
+  index: number;
+  purpose?: string;
+  /** Throws unless the text says that it is this issuer's list for this address. */
+  open(text: string, issuer: string, settings: CredentialSettings): Promise<OpenedList>;
+}
+
+interface Copy {
+  list: StatusList;
   fetchedAt: number;
   keptUntil: number;
 }
 
 export class StatusLists {
   readonly #settings: CredentialSettings;
-  readonly #lists = new Map<string, StatusList>();
+  readonly #copies = new Map<string, Copy>();
 
   constructor(settings: CredentialSettings) {
     this.#settings = settings;
   }
 
-  /** Throws if the credential is revoked or suspended. Gives when the list was read, unless it is about neither. */
-  async check(given: Document, issuer: string): Promise<number | undefined> {
-    const entry = within("credentialStatus", () => parseFields(entrySchema, given));
-    const { statusPurpose: purpose, statusListCredential: url } = entry;
-    if (purpose !== "revocation" && purpose !== "suspension") return undefined;
-    const unavailable = (cause: string): Rejection => new Rejection("status_unavailable", `${quote(url)}: ${cause}`);
-    if (!isAllowed(this.#settings.statusLists.allow, url))
-      throw unavailable("the operator has not allowed this address");
-    const { purposes, bits, fetchedAt } = await this.#listAt(url, issuer).catch((error: Error) => {
-      throw unavailable(error.message);
+  /** Throws if the credential is revoked or suspended. Gives when the list was read. */
+  async check(entry: StatusEntry | undefined, issuer: string): Promise<number | undefined> {
+    if (!entry) return undefined;
+    const { standing, fetchedAt } = await this.#read(entry, issuer).catch((error: Error) => {
+      throw new Rejection("status_unavailable", `${quote(entry.url)}: ${error.message}`);
     });
-    const index = Number(entry.statusListIndex);
-    if (!purposes.includes(purpose) || entry.statusSize !== 1 || index >= 8 * bits.length)
-      throw unavailable(`the list has no bit for ${purpose} at ${index}`);
-    const { Bitstring } = await import("@digitalbazaar/bitstring");
-    if (new Bitstring({ buffer: bits }).get(index))
-      throw new Rejection(
-        "credential_revoked",
-        `the issuer has ${purpose === "revocation" ? "revoked" : "suspended"} it`,
-      );
+    if (standing !== "active") throw new Rejection("credential_revoked", `the issuer has ${standing} it`);
     return fetchedAt;
   }
 
-  async #listAt(url: string, issuer: string): Promise<StatusList> {
-    const [name, now] = [`${issuer} ${url}`, Date.now()];
-    const kept = this.#lists.get(name);
-    if (kept && now < kept.keptUntil) return kept;
-
-    const text = decodeUtf8(await this.#fetch(url)).trim();
-    const secured = await openSecured(text.startsWith("{") ? parseJson(text) : text, "credential", this.#settings);
-    const { id = url, types, from = now, until = Infinity, subject, ...form } = readCredentialForm(secured);
-    if (form.issuer !== issuer || id !== url || !types.includes("BitstringStatusListCredential"))
-      throw new Error("it is not this issuer's status list for that address");
-    await checkSigned(new Findings([]), this.#settings, secured, issuer);
-    if (now < from || now > until) throw new Error("the list is out of date, or not valid yet");
-
-    const { statusPurpose, encodedList } = parseFields(subjectSchema, subject);
-    const packed = Buffer.from(encodedList.slice(1), "base64url");
-    // A copy, since Bitstring reads the whole of the memory behind its buffer.
-    const bits = Uint8Array.from(gunzipSync(packed, { maxOutputLength: LIST_BYTES.most }));
-    if (bits.length < LIST_BYTES.least) throw new Error("the list is shorter than its specification allows");
-    const keptUntil = Math.min(now + 1000 * this.#settings.statusLists.cacheSeconds, until);
-    const list = { purposes: [statusPurpose].flat(), bits, fetchedAt: now, keptUntil };
-    if (this.#lists.size >= MAX_LISTS) this.#lists.clear();
-    this.#lists.set(name, list);
-    return list;
+  async #read(entry: StatusEntry, issuer: string): Promise<{ standing: Standing; fetchedAt: number }> {
+    if (!isAllowed(this.#settings.statusLists.allow, entry.url))
+      throw new Error("the operator has not allowed this address");
+    const { list, fetchedAt } = await this.#copyOf(entry, issuer);
+    return { standing: list.standingAt(entry.index, entry.purpose), fetchedAt };
   }
 
-  async #fetch(url: string): Promise<Uint8Array> {
+  async #copyOf(entry: StatusEntry, issuer: string): Promise<Copy> {
+    const [name, now] = [`${entry.kind} ${issuer} ${entry.url}`, Date.now()];
+    const kept = this.#copies.get(name);
+    if (kept && now < kept.keptUntil) return kept;
+
+    const text = decodeUtf8(await this.#fetch(entry)).trim();
+    const { secured, from = now, until = Infinity, unpack } = await entry.open(text, issuer, this.#settings);
+    await checkSigned(new Findings([]), this.#settings, secured, issuer);
+    if (Date.now() < from || now > until) throw new Error("the list is out of date, or not valid yet");
+
+    const list = await unpack();
+    const keptFor = Math.min(1000 * this.#settings.statusLists.cacheSeconds, list.keptFor ?? Infinity);
+    const copy = { list, fetchedAt: now, keptUntil: Math.min(now + keptFor, until) };
+    if (this.#copies.size >= MAX_LISTS) this.#copies.clear();
+    this.#copies.set(name, copy);
+    return copy;
+  }
+
+  async #fetch({ url, accept }: StatusEntry): Promise<Uint8Array> {
     const signal = AbortSignal.timeout(Math.ceil(1000 * this.#settings.statusLists.timeoutSeconds));
-    const response = await fetch(url, { redirect: "manual", signal }).catch(() => {
+    const response = await fetch(url, { redirect: "manual", signal, headers: { accept } }).catch(() => {
       throw new Error("it does not answer");
     });
     const [chunks, reader] = [[] as Uint8Array[], response.body?.getReader()];

@@ -9,7 +9,7 @@ import type { CredentialSettings, TrustedIssuer } from "../settings.ts";
 import { Rejection, SKIPPED } from "./findings.ts";
 
 /** Raise it with any change to what is accepted. */
-const RULES_VERSION = 1;
+const RULES_VERSION = 2;
 
 export function rulesVersionOf(settings: CredentialSettings): string {
   return `${RULES_VERSION}-${sha256(canonicalJson(settings)).slice(2, 14)}`;

@@ -221,6 +221,17 @@ describe("verifying other issuers' credentials", () => {
       );
     });
 
+    it("reads a Status List 2021 likewise", async () => {
+      const credentialSubject = {
+        type: "StatusList2021",
+        statusPurpose: "revocation",
+        encodedList: encodedList([9]).slice(1),
+      };
+      const path = await publish({ type: ["VerifiableCredential", "StatusList2021Credential"], credentialSubject });
+      await expectValid(check(path, 8, { type: "StatusList2021Entry" }));
+      await expectInvalid(check(path, 9, { type: "StatusList2021Entry" }), "credential_revoked", "status");
+    });
+
     it("fetches only what the operator allows, and relies on no list that it cannot vouch for", async () => {
       const good = await publish();
       site.pages["/lists/moved"] = (response) => response.writeHead(302, { location: "/elsewhere" }).end();
@@ -240,7 +251,8 @@ describe("verifying other issuers' credentials", () => {
         [await publish({ list: encodedList([], 100) }), /shorter/],
         [await publish({ statusPurpose: "suspension" }), /no bit for revocation/],
         [good, /no bit/, 2 ** 17],
-        [good, /cannot be read here/, 8, { type: "StatusList2021Entry" }],
+        [good, /cannot be read here/, 8, { type: "RevocationList2020Status" }],
+        [good, /not this issuer's status list/, 8, { type: "StatusList2021Entry" }],
       ])
         await expectInvalid(check(path, index, changes), "status_unavailable", "status", cause);
       expect(site.asked).not.to.include("/elsewhere");

@@ -48,7 +48,12 @@ export async function jwtIssuer(alg = "ES256") {
     new CompactSign(Buffer.from(JSON.stringify(payload)))
       .setProtectedHeader({ alg, typ: "vc+jwt", kid: `${did}#0`, ...header })
       .sign(privateKey);
-  return { did, jwk, sign };
+  // For a library that writes the rest of an ES256 JWT itself.
+  const signatureOf = async (signed) =>
+    Buffer.from(await crypto.subtle.sign({ name: "ECDSA", hash: "SHA-256" }, privateKey, Buffer.from(signed))).toString(
+      "base64url",
+    );
+  return { did, jwk, sign, signatureOf };
 }
 
 export function encodedList(setBits, bytes = 2 ** 14) {
