@@ -15,7 +15,7 @@ import { provePolicy } from "../sdk/policy/prove.ts";
 import { describeFault, policyHashOf, readPolicy, validationOf } from "../sdk/policy/validate.ts";
 import { verifyPolicyProof } from "../sdk/policy/verify.ts";
 import { releaseProver } from "../sdk/proving/prove.ts";
-import { compilePolicy, keyIn, policyIn } from "../toolchain/policy/compile.ts";
+import { compilePolicy, keyIn, policyIn, readPolicyFile } from "../toolchain/policy/compile.ts";
 import { printProgress, printResult } from "./output.ts";
 import type { KeyOptions } from "./signing-key.ts";
 
@@ -50,7 +50,7 @@ async function chainAt(network: string, options: ProofOptions): Promise<Chain> {
 }
 
 export function validate(path: string, options: Options): void {
-  const validation = readJsonFile(path, validationOf);
+  const validation = readPolicyFile(path, validationOf);
   const { valid, policyHash, faults } = validation;
   const lines = valid ? [`valid: ${policyHash}`, ...ownWord(validation.selfDeclared)] : faults.map(describeFault);
   print(options, validation, lines);
@@ -58,12 +58,12 @@ export function validate(path: string, options: Options): void {
 }
 
 export function explain(path: string, options: Options): void {
-  const explanation = explanationOf(readJsonFile(path, readPolicy));
+  const explanation = explanationOf(readPolicyFile(path, readPolicy));
   print(options, explanation, explanation.lines);
 }
 
 export async function compile(path: string, options: Options & { out: string; force?: boolean }): Promise<void> {
-  const json = readJsonFile(path, (it) => readPolicy(it) && it);
+  const json = readPolicyFile(path, (it) => readPolicy(it) && it);
   const { policy, manifest, verifiers } = await compilePolicy(json, options.out, {
     ...options,
     onProgress: printProgress,

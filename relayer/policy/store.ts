@@ -6,6 +6,7 @@ import { failure, quote } from "../../sdk/errors.ts";
 import { readKey, type VerificationKey } from "../../sdk/groth16/key.ts";
 import { parseJson, stringifyJson } from "../../sdk/parsing/json.ts";
 import type { StoredPolicy } from "../../sdk/policy/api.ts";
+import { asStored } from "../../sdk/policy/spelling.ts";
 import type { summaryOf } from "../../sdk/policy/summary.ts";
 import type { Context } from "../context.ts";
 import { where } from "../database/conditions.ts";
@@ -33,6 +34,8 @@ export interface Checked {
   document: string;
   namespace: string;
   summary: ReturnType<typeof summaryOf>;
+  /** Its hash had it been stored as it is written, without composing its text. */
+  writtenHash?: string;
 }
 
 const toStored = ({ listing, key_id, created_at }: Row): StoredPolicy => ({
@@ -44,7 +47,7 @@ const toStored = ({ listing, key_id, created_at }: Row): StoredPolicy => ({
 /** The same policy again is no error. */
 export function storePolicy(
   { database, config }: Context,
-  { document, namespace, summary }: Checked,
+  { document, namespace, summary, writtenHash }: Checked,
   caller: string,
 ): Promise<StoredPolicy> {
   const [{ id, version }, { maxPerCaller }] = [summary, config.policies];
@@ -53,7 +56,7 @@ export function storePolicy(
     await claimNamespace(sql, id, caller);
     const text = `select ${COLUMNS} from policies where (id, version) = ($1, $2)`;
     const [earlier] = (await sql.query<Row>(text, [id, version])).map(toStored);
-    if (earlier?.hash === summary.hash) return earlier;
+    if (earlier && [summary.hash, writtenHash].includes(earlier.hash)) return earlier;
     if (earlier) throw failure("policy_exists", `${id} ${version} is another policy already; give this a new version`);
 
     const [row] = await sql.query<Row>(
@@ -79,7 +82,7 @@ export async function findPolicy(sql: Sql, name: string): Promise<Found> {
   const text = `select ${COLUMNS}, document from policies ${clause} order by position desc limit 1`;
   const [row] = await sql.query<Row & { document: string }>(text, params);
   if (!row) throw failure("unknown_policy", `there is no policy ${quote(name)} here`);
-  return { stored: toStored(row), json: JSON.parse(row.document) };
+  return { stored: toStored(row), json: asStored(JSON.parse(row.document)) };
 }
 
 export async function findCompiled(sql: Sql, name: string): Promise<Found & { keyId: string }> {

@@ -11,6 +11,7 @@ import { explanationOf } from "../../sdk/policy/explain.ts";
 import type { Policy } from "../../sdk/policy/format.ts";
 import type { Audience } from "../../sdk/policy/proof.ts";
 import { draftPolicyProof } from "../../sdk/policy/prove.ts";
+import { asStored, composed } from "../../sdk/policy/spelling.ts";
 import { summaryOf } from "../../sdk/policy/summary.ts";
 import { readPolicy, type Validation, validationOf } from "../../sdk/policy/validate.ts";
 import type { PolicyVerdict } from "../../sdk/policy/verify.ts";
@@ -32,7 +33,13 @@ export const explainTask = defineTask(
 
 export const checkTask = defineTask(import.meta.url, function check(_reach, json: object): Checked {
   const policy = readPolicy(json);
-  return { document: stringifyJson(json), namespace: policy.namespace, summary: summaryOf(policy) };
+  const writtenHash = validationOf(asStored(json)).policyHash;
+  return {
+    document: stringifyJson(composed(json)),
+    namespace: policy.namespace,
+    summary: summaryOf(policy),
+    writtenHash,
+  };
 });
 
 export const verifyTask = defineTask(

@@ -102,7 +102,14 @@ export const MESSAGES = {
   },
   reject: {
     summary: "As an issuer, turn an application down",
-    fields: { applicationId, reason: z.string().min(1).max(500) },
+    fields: {
+      applicationId,
+      reason: z
+        .string()
+        .min(1)
+        .max(500)
+        .refine((it) => it.trim() !== "", "may not be blank"),
+    },
     answer: applicationSchema,
   },
   share: {

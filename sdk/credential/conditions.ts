@@ -5,7 +5,7 @@ import { isRecord } from "../parsing/json.ts";
 import { parsedBy } from "../parsing/schema.ts";
 import { CLAIM_PATH, type Leaf, nameHash } from "./claims.ts";
 import { explained } from "./errors.ts";
-import { type Encoded, encodeValue, kindNumber, type Scalar, scalarDefect } from "./values.ts";
+import { type Encoded, encodeValue, FORMS, kindNumber, type Scalar, scalarDefect } from "./values.ts";
 
 export const MAX_VALUES = 30;
 const MAX_NUMBER = 2n ** 64n - 1n;
@@ -83,9 +83,14 @@ export function readCondition(json: unknown): Condition {
   if (defect) throw refuse(`${takes}: ${defect}`);
   const [first, ...others] = operands.map(encodeValue) as [Encoded, ...Encoded[]];
   const stranger = others.find(({ kind }) => kind !== first.kind);
-  if (stranger) throw refuse(`values: one is of the kind ${first.kind}, and another ${stranger.kind}`);
+  if (stranger)
+    throw refuse(
+      `values: one is of the kind ${first.kind}, and another ${stranger.kind}; write each as ${FORMS[first.kind === "text" ? stranger.kind : first.kind]}`,
+    );
   if (test === "range" && first.kind !== "integer" && first.kind !== "date")
-    throw refuse(`${takes}: ${op} compares whole numbers or dates, and ${quote(operands[0])} is neither`);
+    throw refuse(
+      `${takes}: ${op} compares whole numbers or dates, and ${quote(operands[0])} is neither; write ${FORMS.integer}, or ${FORMS.date}`,
+    );
   if (test === "range" && others.some(({ value }) => value < first.value))
     throw refuse("values: the lower end comes first");
   return takes === "value" ? { claim, op, value: operands[0] } : { claim, op, values: [...operands] };
@@ -139,7 +144,8 @@ export function whyUnmet(condition: Condition, leaf: Leaf | undefined): string |
   const { test, isNegated = false }: Operator = OPERATORS[condition.op];
   if (!test) return undefined;
   const { kind } = encodeValue(operandsOf(condition)[0] as Scalar);
-  if (kind !== leaf.kind) return `the claim is of the kind ${leaf.kind}, and the condition is about ${kind}`;
+  if (kind !== leaf.kind)
+    return `the claim is of the kind ${leaf.kind}, and the condition is about ${kind}; write its value as ${FORMS[leaf.kind]}`;
   const { values } = conditionSignals(condition);
   const [low = 0n, high = 0n] = values;
   const isIn = test === "set" ? values.includes(leaf.value) : low <= leaf.value && leaf.value <= high;

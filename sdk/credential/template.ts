@@ -6,7 +6,7 @@ import { CLAIM_NAME, type Claims, flatten } from "./claims.ts";
 import { type OpenedCredential, type Registry, registriesField } from "./credential.ts";
 import { explained } from "./errors.ts";
 import { typeField } from "./fields.ts";
-import { encodeValue, type Scalar } from "./values.ts";
+import { encodeValue, FORMS, type Scalar } from "./values.ts";
 
 const isPath = (path: string): boolean => path.split(".").every((name) => CLAIM_NAME.test(name) && name !== "id");
 
@@ -38,20 +38,44 @@ export const templateSchema = z.strictObject({
 export type Template = z.output<typeof templateSchema>;
 export type TemplateInput = z.input<typeof templateSchema>;
 
+const refuse = (path: string, cause: string): Error => explained("invalid_claims", `claims.${path}: ${cause}`);
+
+const isBlank = (value: unknown): boolean =>
+  typeof value === "string" && !/[^\s\p{Cc}\p{Default_Ignorable_Code_Point}]/u.test(value);
+
 /** Throws unless these are claims that this side fills, each of its type, and with every one that is required. */
-export function checkFilled({ fields }: Template, side: Field["filledBy"], claims: unknown): asserts claims is Claims {
+export function checkFilled(template: Template, side: Field["filledBy"], claims: unknown): asserts claims is Claims {
+  const given = checkFields(template, side, claims);
+  const blank = template.fields.find(({ path, required }) => required && [given.get(path)].flat().some(isBlank));
+  if (blank) throw refuse(blank.path, "is required, and may not be blank");
+}
+
+/** Gives each value by its path. It allows a blank, so that a credential which was issued with one still opens. */
+function checkFields({ fields }: Template, side: Field["filledBy"], claims: unknown): Map<string, unknown> {
+  const misfit = isRecord(claims) && fields.find((field) => isUnreadable(claims, field));
+  if (misfit) throw refuse(misfit.path, expectationOf(misfit));
   flatten(claims);
   const given = new Map(endsOf(claims as Claims));
-  const refuse = (path: string, cause: string): Error => explained("invalid_claims", `claims.${path}: ${cause}`);
   for (const [path, value] of given) {
     const field = fields.find((it) => it.path === path);
     if (!field) throw refuse(path, "the template has no such field");
     if (field.filledBy !== side) throw refuse(path, `the ${field.filledBy} fills this`);
     if (Array.isArray(value) !== field.list || ![value].flat().every((item) => isOfType(item, field)))
-      throw refuse(path, `expected ${field.list ? "a list of " : ""}the type ${field.type}`);
+      throw refuse(path, expectationOf(field));
   }
   const missing = fields.find(({ path, required, filledBy }) => required && filledBy === side && !given.has(path));
   if (missing) throw refuse(missing.path, "is required");
+  return given;
+}
+
+function expectationOf({ list, type }: Field): string {
+  return `expected ${list ? "a list of " : ""}the type ${type}: ${FORMS[type]}`;
+}
+
+/** A null or a fraction, which `flatten` would refuse without knowing the type that is wanted. */
+function isUnreadable(claims: unknown, { path }: Field): boolean {
+  const value = path.split(".").reduce((holder, name) => (isRecord(holder) ? holder[name] : undefined), claims);
+  return value === null || (typeof value === "number" && !Number.isInteger(value));
 }
 
 /** Throws unless the credential is one of this template's, by its issuer, for this holder. */
@@ -70,7 +94,7 @@ export function checkIssued(
   const [other] = Object.entries(differences).find(([, differs]) => differs) ?? [];
   if (other) throw explained("invalid_credential", `the credential's ${other} is not the application's`);
   const fields = template.fields.map((field) => ({ ...field, filledBy: "issuer" as const }));
-  checkFilled({ ...template, fields }, "issuer", claims);
+  checkFields({ ...template, fields }, "issuer", claims);
 }
 
 /** Both sides' claims as one. No path is in both. */

@@ -8,6 +8,15 @@ import { keccak, toHex, toWords } from "../crypto/bytes.ts";
 export const KINDS = ["text", "integer", "boolean", "date", "group"] as const;
 export type Kind = (typeof KINDS)[number];
 
+/** How a person writes a value of each kind, for an error to show. */
+export const FORMS: Record<Kind, string> = {
+  text: "text in quotes",
+  integer: "a whole number without quotes, such as 42",
+  boolean: "true or false, without quotes",
+  date: "year-month-day, such as 1990-04-12, or with a time and its zone, such as 1990-04-12T08:30:00Z",
+  group: "an object or a list",
+};
+
 export type Scalar = string | number | boolean;
 
 export interface Encoded {

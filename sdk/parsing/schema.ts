@@ -71,10 +71,18 @@ export function decimalBelow(limit: bigint): z.ZodString {
 /** Up to the year 5138. Anything later is a time in milliseconds, which would make a grant last for ever. */
 const MAX_TIME = 10n ** 11n;
 
+function readInForm(value: unknown, form: string): bigint {
+  try {
+    return readInteger(value);
+  } catch {
+    throw failure("invalid_number", `expected ${form}, got ${quote(value)}`);
+  }
+}
+
 export function timeField(description: string): z.ZodType<bigint, number | string | bigint> {
   return parsedBy(
     (value) => {
-      const time = readInteger(value);
+      const time = readInForm(value, "a time in Unix seconds, such as 1767225600");
       if (time >= MAX_TIME) throw failure("invalid_number", `${time} looks like milliseconds; give Unix seconds`);
       if (time <= 0n) throw failure("invalid_deadline", "the time is past");
       return time;
@@ -86,7 +94,7 @@ export function timeField(description: string): z.ZodType<bigint, number | strin
 export function durationField(description: string): z.ZodType<number, number | string> {
   return parsedBy(
     (value) => {
-      const seconds = readInteger(value);
+      const seconds = readInForm(value, "a whole number of seconds, such as 3600");
       if (seconds < 1n || seconds >> 32n) throw failure("invalid_number", "expected from 1 to 4294967295 seconds");
       return Number(seconds);
     },

@@ -13,6 +13,7 @@ import { LIMITS, type Policy, selfDeclared } from "./format.ts";
 import { readInputs } from "./read-inputs.ts";
 import { readOutputs, readScoring } from "./read-outputs.ts";
 import { readRules } from "./read-rules.ts";
+import { composed } from "./spelling.ts";
 
 const DURATION =
   /^P(?=.)(?:(\d{1,4})Y)?(?:(\d{1,4})M)?(?:(\d{1,4})W)?(?:(\d{1,5})D)?(?:T(?=.)(?:(\d{1,6})H)?(?:(\d{1,8})M)?(?:(\d{1,10})S)?)?$/;
@@ -58,10 +59,21 @@ const PROVING = {
   inputTypes: z.record(z.string(), z.unknown()).optional(),
 };
 
+/** Without the mark of `asStored`, which a stored policy of the greatest size must have room for. */
+function isTooLarge(json: Record<string, unknown>): boolean {
+  const { metadata } = json;
+  const unmarked =
+    isRecord(metadata) && metadata.keepsSpelling === true
+      ? { ...json, metadata: { ...metadata, keepsSpelling: undefined } }
+      : json;
+  return utf8ToBytes(stringifyJson(unmarked)).length > LIMITS.bytes;
+}
+
 /** Gives every fault, or else the policy. */
-export function validatePolicy(json: unknown): { policy?: Policy; faults: Fault[] } {
+export function validatePolicy(given: unknown): { policy?: Policy; faults: Fault[] } {
   const faults = new Faults();
-  if (isRecord(json) && utf8ToBytes(stringifyJson(json)).length > LIMITS.bytes)
+  const json = isRecord(given) && !isTooLarge(given) ? composed(given) : given;
+  if (isRecord(json) && isTooLarge(json))
     return { faults: [{ path: "$", message: `a policy has at most ${LIMITS.bytes} bytes` }] };
   const top = faults.fields([], POLICY, json);
   if (!isRecord(json)) return { faults: faults.all };

@@ -1,6 +1,6 @@
 // A prover's inputs, as a policy's numbers. No error quotes one: they are private.
 import type { ClaimTree } from "../credential/claims.ts";
-import type { Kind } from "../credential/values.ts";
+import { FORMS, type Kind } from "../credential/values.ts";
 import { failure, quote } from "../errors.ts";
 import { isRecord } from "../parsing/json.ts";
 import type { Values } from "./evaluate.ts";
@@ -15,10 +15,13 @@ export function claimKindOf({ valueType, claim }: Input): Kind {
   return valueType === "boolean" ? "boolean" : claim?.isDate ? "date" : "integer";
 }
 
-function readValue({ id, type, codes }: Input, given: unknown): bigint {
+function readValue({ id, type, codes, claim }: Input, given: unknown): bigint {
   if (given === undefined) throw refuse(id, "is required");
   if (codes) {
-    const code = codes.find(([label]) => label === given)?.[1];
+    // The circuit compares a claim byte by byte. What a person types may have its accents either way.
+    const isAlike = (label: string): boolean =>
+      !claim && typeof given === "string" && label.normalize() === given.normalize();
+    const code = (codes.find(([label]) => label === given) ?? codes.find(([label]) => isAlike(label)))?.[1];
     if (code === undefined) throw refuse(id, `expected one of ${codes.map(([label]) => quote(label)).join(", ")}`);
     return code;
   }
@@ -37,8 +40,9 @@ function readValue({ id, type, codes }: Input, given: unknown): bigint {
 function readClaim(input: Input, path: string, tree: ClaimTree | undefined): bigint {
   const leaf = tree?.leaves.get(path);
   if (!leaf) throw refuse(input.id, `the credential has no claim ${path}`);
-  if (!input.codes && leaf.kind !== claimKindOf(input))
-    throw refuse(input.id, `the claim ${path} is of the kind ${leaf.kind}, not ${claimKindOf(input)}`);
+  const kind = claimKindOf(input);
+  if (!input.codes && leaf.kind !== kind)
+    throw refuse(input.id, `the claim ${path} is of the kind ${leaf.kind}, not ${kind}: ${FORMS[kind]}`);
   return readValue(input, input.claim?.isDate ? Date.parse(`${leaf.claim}`) : (leaf.claim ?? null));
 }
 

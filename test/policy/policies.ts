@@ -32,6 +32,18 @@ export function policyWith(types, asserts, changes = {}) {
   };
 }
 
+/** @param form Unicode's: NFC or NFD. */
+export function accented(form) {
+  const metadata = { namespace: "accents", title: "Prêt" };
+  const json = policyWith({ city: { Zürich: 1, Bern: 2 } }, [cmp(ref("city"), "==", lit(1))], {
+    id: "accents.policy",
+    metadata,
+  });
+  return JSON.parse(JSON.stringify(json).normalize(form));
+}
+/** What release 0.1.0 gives for `accented("NFD")`. */
+export const DECOMPOSED_HASH = "0x803a0dba3c8b769c7750e6a7c0fbbd25557b67d942c35efd1177047a053c136b";
+
 const width = fc.constantFrom("u8", "u16", "u32", "u64", "i8", "i16", "i32", "i64");
 const LABELS = { low: -7, none: 0, high: 300 };
 const some = (item, minLength, maxLength) => fc.array(item, { minLength, maxLength, size: "max" });

@@ -1,13 +1,14 @@
 // A policy's folder: what `setup` writes, with the policy, its circuit's source and both verifiers.
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { stringify } from "lossless-json";
 import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
 import { readJsonFile, writeFileAtomically } from "../../host/files.ts";
 import { readKey, type VerificationKey } from "../../sdk/groth16/key.ts";
 import { policySource } from "../../sdk/policy/circuit.ts";
 import type { Policy } from "../../sdk/policy/format.ts";
+import { asStored, composed } from "../../sdk/policy/spelling.ts";
 import { readPolicy } from "../../sdk/policy/validate.ts";
 import type { CircuitManifest } from "../../sdk/proving/manifest.ts";
 import { type SetupOptions, setupCircuit } from "../keys/setup.ts";
@@ -23,7 +24,7 @@ export async function compilePolicy(
   // Apart, so that a folder with another policy's keys is refused before anything in it changes.
   const manifest = await withPolicySource(policy, (source) => setupCircuit(source, outDir, options));
   writeFileAtomically(join(outDir, POLICY_SOURCES.circuit), policySource(policy));
-  writeFileAtomically(join(outDir, POLICY_SOURCES.policy), `${stringify(json, null, 2)}\n`);
+  writeFileAtomically(join(outDir, POLICY_SOURCES.policy), `${stringify(composed(json), null, 2)}\n`);
   return { policy, manifest, verifiers: writeVerifiers(keyIn(outDir), outDir).files };
 }
 
@@ -38,6 +39,14 @@ export async function withPolicySource<T>(policy: Policy, use: (source: string) 
   }
 }
 
-export const policyIn = (dir: string): Policy => readJsonFile(join(dir, POLICY_SOURCES.policy), readPolicy);
+export const policyIn = (dir: string): Policy =>
+  readJsonFile(join(dir, POLICY_SOURCES.policy), (json) => readPolicy(asStored(json)));
+
+/** A policy's JSON, through `read`. The copy in a compiled folder keeps the hash that its keys were made for. */
+export function readPolicyFile<T>(path: string, read: (json: unknown) => T): T {
+  const isCompiled =
+    basename(path) === POLICY_SOURCES.policy && existsSync(join(dirname(path), POLICY_SOURCES.circuit));
+  return readJsonFile(path, (json) => read(isCompiled ? asStored(json) : json));
+}
 
 export const keyIn = (dir: string): VerificationKey => readJsonFile(join(dir, CIRCUIT_FILES.key), readKey);

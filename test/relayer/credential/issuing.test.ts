@@ -94,10 +94,13 @@ describe("issuing through a relayer", () => {
     const applying = (claims) => open.send(holder, "apply", { templateId, holderKey: "1", claims });
     for (const [claims, message] of [
       [{ name: "A" }, /address.since: is required/],
-      [{ ...OWN, address: { since: "yesterday" } }, /address.since: expected the type date/],
+      [{ ...OWN, address: { since: "12.04.1990" } }, /address.since: expected the type date: .*such as 1990-04-12/],
+      [{ ...OWN, address: { since: null } }, /address.since: expected the type date: /],
+      [{ ...OWN, name: "" }, /name: is required, and may not be blank/],
+      [{ ...OWN, name: " \u00a0\u200b\n" }, /name: is required, and may not be blank/],
       [{ ...OWN, address: { ...OWN.address, isChecked: true } }, /the issuer fills this/],
       [{ ...OWN, isAdmin: true }, /no such field/],
-      [{ ...OWN, scores: [1, "2"] }, /a list of the type integer/],
+      [{ ...OWN, scores: [1, "2"] }, /a list of the type integer: a whole number without quotes/],
       [{ ...OWN, scores: [[1]] }, /a list of the type integer/],
     ])
       await refused(applying(claims), "invalid_claims", message);

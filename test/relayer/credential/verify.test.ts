@@ -145,7 +145,7 @@ describe("verifying our whole credentials", () => {
     const byDid = await start({ trustedIssuers: [{ id: own.key.did, types: [TYPE] }] }, [evm]);
     const { rulesVersion } = await expectValid(verify(own.issue(), byDid.desk));
     expect((await verify(own.issue())).rulesVersion)
-      .to.match(/^1-[\da-f]{12}$/)
+      .to.match(/^2-[\da-f]{12}$/)
       .and.not.equal(rulesVersion);
     await expectInvalid(verify(own.issue({ type: "Other" }), byDid.desk), "untrusted_issuer", "issuer");
     await evm.client.send(own.wallet, "credential/retire-key", { keyId: own.key.registration.keyId });

@@ -1,7 +1,8 @@
 import { expect } from "chai";
 import { giveNamespace } from "../../../relayer/policy/namespaces.ts";
 import { keyIdOf, readKey } from "../../../sdk/groth16/key.ts";
-import { cmp, lit, op, policyWith, ref } from "../../policy/policies.ts";
+import { policyHashOf, readPolicy } from "../../../sdk/policy/validate.ts";
+import { accented, cmp, DECOMPOSED_HASH, lit, op, policyWith, ref } from "../../policy/policies.ts";
 import { http } from "../../support/http.ts";
 import { refused } from "../../support/refusal.ts";
 import { INPUTS, loanIn, openRig } from "./rig.ts";
@@ -37,6 +38,20 @@ describe("stored policies", () => {
     await giveNamespace(rig.database, "reserved", other.id);
     await refused(acme.create(loanIn("reserved")), "namespace_taken");
     expect(await other.create(loanIn("reserved"))).to.include({ id: "reserved.loan", keyId: null });
+  });
+
+  it("are stored with their accents composed, and keep the hash of one that was stored otherwise", async () => {
+    const owner = await rig.caller();
+    const stored = await owner.create(accented("NFD"));
+    expect(await owner.create(accented("NFC"))).to.deep.equal(stored);
+    expect((await owner.get(stored.hash)).policy).to.deep.equal(accented("NFC"));
+
+    const older = [DECOMPOSED_HASH, JSON.stringify(accented("NFD")), stored.hash];
+    const text = "update policies set hash = $1, document = $2, listing = replace(listing, $3, $1) where hash = $3";
+    await rig.database.query(text, older);
+    expect(policyHashOf(readPolicy((await owner.get(DECOMPOSED_HASH)).policy))).to.equal(DECOMPOSED_HASH);
+    expect((await owner.explain("accents.policy")).policyHash).to.equal(DECOMPOSED_HASH);
+    expect((await owner.create(accented("NFD"))).hash).to.equal(DECOMPOSED_HASH);
   });
 
   it("never change, are found by hash, version or id, and are limited in number", async () => {
