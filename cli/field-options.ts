@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { z } from "zod";
 import { readJsonFile } from "../host/files.ts";
+import { routeName } from "../sdk/app/names.ts";
 import { RelayerClient } from "../sdk/client/relayer-client.ts";
 import { toHex } from "../sdk/crypto/bytes.ts";
 import { within } from "../sdk/errors.ts";
@@ -16,6 +17,8 @@ export interface NetworkOptions extends Record<string, unknown> {
   url: string;
   json?: boolean;
 }
+
+export const LOCAL_RELAYER = "http://127.0.0.1:3000";
 
 /** An API key comes only from the environment: a flag would show in the list of processes. */
 export function relayerAt({ url }: { url: string }): RelayerClient {
@@ -33,24 +36,34 @@ export function addFieldOptions(
 ): (options: NetworkOptions) => Record<string, unknown> {
   command
     .requiredOption("--network <name>", "such as evm-local or solana-local")
-    .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", "http://127.0.0.1:3000");
+    .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", LOCAL_RELAYER);
   const { properties = {}, required = [] } = z.toJSONSchema(z.object(shape), { io: "input" });
   const fields = Object.entries(properties as Record<string, { type?: unknown; description?: string }>).map(
     ([name, { type, description }]) => {
       const read =
         `${type}` === `${FILE_TYPE}` ? readAnyFormat : type === "object" || type === "array" ? readJson : undefined;
-      const argument = type === "boolean" ? "" : ` <${read ? "file" : "value"}>`;
-      const option = new Option(`--${kebabCase(name)}${argument}`, description);
+      // One that is required must be able to say false.
+      const argument = type === "boolean" && !required.includes(name) ? "" : ` <${read ? "file" : "value"}>`;
+      const option = new Option(`--${freeFlag(command, name)}${argument}`, description);
       command.addOption(option.makeOptionMandatory(required.includes(name)));
-      return { name, read };
+      return { name, read, key: option.attributeName() };
     },
   );
   return (options) => {
-    const given = fields.filter(({ name }) => options[name] !== undefined);
+    const given = fields.filter(({ key }) => options[key] !== undefined);
     return Object.fromEntries(
-      given.map(({ name, read }) => [name, read ? read(name, options[name] as string) : options[name]]),
+      given.map(({ name, read, key }) => [name, read ? read(name, options[key] as string) : options[key]]),
     );
   };
+}
+
+/** An app's field may have the name of one of the command's own flags, or one that Commander reads as a negation. */
+function freeFlag(command: Command, field: string): string {
+  const taken = ["help", ...command.options.map((option) => option.name())];
+  const plain = routeName(field);
+  let flag = plain.startsWith("no-") ? `field-${plain}` : plain;
+  while (taken.includes(flag)) flag = `field-${flag}`;
+  return flag;
 }
 
 /** A flag's value, which is JSON or the path of a JSON file. */
@@ -76,6 +89,6 @@ export function exampleOf(shape: z.ZodRawShape): string {
   const { required = [] } = z.toJSONSchema(z.object(shape), { io: "input" });
   return [
     "--network evm-local",
-    ...required.map((name) => `--${kebabCase(name)} ${snakeCase(name).toUpperCase()}`),
+    ...required.map((name) => `--${routeName(name)} ${snakeCase(name).toUpperCase()}`),
   ].join(" ");
 }

@@ -37,8 +37,8 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
   for (const add of [addKeystore, addServe, addDoctor, addBackup]) add(program);
   await addKeys(program, words.includes("keys"));
   for (const add of [addSecret, addReindex, addAttestor, addRollup, addCredential, addPolicy, addMcp]) add(program);
-  await addTx(program, words.includes("tx"));
-  await addRead(program, words.includes("read"));
+  await addTx(program, words);
+  await addRead(program, words);
 
   return program;
 }

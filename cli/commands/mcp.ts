@@ -26,6 +26,6 @@ export function addMcp(program: Command): void {
         manifest: path,
         rpcUrl: rpcUrl[i] as string,
       }));
-      serveTools(url === undefined ? undefined : relayerAt({ url }), views);
+      await serveTools(url === undefined ? undefined : relayerAt({ url }), views);
     });
 }

@@ -4,13 +4,13 @@ import { stringifyJson } from "../../sdk/parsing/json.ts";
 import type { NetworkOptions } from "../field-options.ts";
 import { addCommand, printResult } from "../output.ts";
 
-/** @param isWanted The reads are loaded only then. */
-export async function addRead(program: Command, isWanted: boolean): Promise<void> {
+/** @param words Of the command line. The reads are loaded only if it has this command. */
+export async function addRead(program: Command, words: readonly string[]): Promise<void> {
   const parent = program.command("read").description("Read a module's state through a relayer");
   parent.addHelpText("after", "\nExample:\n  proofrail read verifier/name --network solana-local --name threshold");
-  if (!isWanted) return;
+  if (!words.includes("read")) return;
   const [{ reads }, { anyAddress }, { addFieldOptions, exampleOf }, { clientAt }] = await Promise.all([
-    import("../../sdk/modules/list.ts"),
+    import("../offered.ts").then(({ offeredTo }) => offeredTo("read", words)),
     import("../../sdk/modules/module.ts"),
     import("../field-options.ts"),
     import("../signer.ts"),

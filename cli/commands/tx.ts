@@ -15,16 +15,16 @@ interface Options extends NetworkOptions, KeyOptions {
   relay?: boolean;
 }
 
-/** @param isWanted The actions are loaded only then. */
-export async function addTx(program: Command, isWanted: boolean): Promise<void> {
+/** @param words Of the command line. The actions are loaded only if it has this command. */
+export async function addTx(program: Command, words: readonly string[]): Promise<void> {
   const example = "tx verifier/register --network evm-local --key verification_key.json --key-file wallet.key";
   const tx = program
     .command("tx")
     .description("Prepare an action through a relayer, and with a key also sign and send it");
   tx.addHelpText("after", `\nExample:\n  proofrail ${example}`);
-  if (!isWanted) return;
+  if (!words.includes("tx")) return;
   const [{ actions }, { anyAddress }, { addFieldOptions, exampleOf }] = await Promise.all([
-    import("../../sdk/modules/list.ts"),
+    import("../offered.ts").then(({ offeredTo }) => offeredTo("tx", words)),
     import("../../sdk/modules/module.ts"),
     import("../field-options.ts"),
   ]);

@@ -1,11 +1,14 @@
 // A tool for each action, which prepares its transactions for a wallet elsewhere.
 
 import { z } from "zod";
+import { readJsonFile } from "../../host/files.ts";
 import type { RelayerClient } from "../../sdk/client/relayer-client.ts";
-import { deploymentSchema } from "../../sdk/deployment/manifest.ts";
-import { type ActionName, actions } from "../../sdk/modules/list.ts";
+import { deploymentSchema, readManifest } from "../../sdk/deployment/manifest.ts";
+import type { ActionName } from "../../sdk/modules/list.ts";
 import { actionSchema, anyAddress } from "../../sdk/modules/module.ts";
+import { offeredBy } from "../../sdk/modules/offered.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
+import { freeName } from "../../sdk/parsing/spelling.ts";
 import { clientAt } from "../signer.ts";
 import { defineTool, type Tool } from "./tool.ts";
 
@@ -18,10 +21,13 @@ export interface OwnView {
 const onNetwork = z.looseObject({ network: deploymentSchema.shape.name.describe("From `list_networks`") });
 
 /** @param views A manifest and a node for some networks, by which what the relayer prepares is checked. */
-export function chainTools(relayer: RelayerClient, views: OwnView[]): Record<string, Tool> {
-  const preparing = [...actions].map(([name, action]): [string, Tool] => [
-    `prepare_${name.replace(/\W/g, "_")}`,
-    {
+export async function chainTools(relayer: RelayerClient, views: OwnView[]): Promise<Record<string, Tool>> {
+  // A relayer that is down now is no reason not to start: only its apps' tools are then missing.
+  const told = views.length > 0 ? [] : await relayer.networks().catch(() => []);
+  const { actions } = offeredBy([...views.map(({ manifest }) => readJsonFile(manifest, readManifest)), ...told]);
+  const preparing: Record<string, Tool> = {};
+  for (const [name, action] of actions)
+    preparing[freeName(`prepare_${name.replace(/\W/g, "_")}`, (it) => it in preparing)] = {
       description: `Prepare unsigned transactions: ${action.description}`,
       input: actionSchema(action, anyAddress).extend(onNetwork.shape),
       // The relayer checks the other fields, in its chain's spelling.
@@ -30,12 +36,11 @@ export function chainTools(relayer: RelayerClient, views: OwnView[]): Record<str
         const options = { ...views.find(({ name }) => name === network), url: relayer.url, network };
         return clientAt(options, { isChecked: true }).prepare(name as ActionName, fields as never);
       },
-    },
-  ]);
+    };
   return {
     list_networks: defineTool("The relayer's networks, with their contracts and tokens", {}, async () => ({
       items: await relayer.networks(),
     })),
-    ...Object.fromEntries(preparing),
+    ...preparing,
   };
 }

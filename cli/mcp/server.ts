@@ -20,10 +20,10 @@ const INSTRUCTIONS = [
   "No tool signs or sends a transaction.",
 ].join(" ");
 
-export function serveTools(relayer: RelayerClient | undefined, views: OwnView[]): void {
+export async function serveTools(relayer: RelayerClient | undefined, views: OwnView[]): Promise<void> {
   const tools = {
     ...credentialTools(relayer),
-    ...(relayer && { ...policyTools(relayer), ...chainTools(relayer, views) }),
+    ...(relayer && { ...policyTools(relayer), ...(await chainTools(relayer, views)) }),
   };
   const { version } = readJsonFile(packagePath("package.json"), (json) => json as { version: string });
   serveStdio(() => {

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { errorSchema } from "../../sdk/chains/transactions.ts";
+import { freeName } from "../../sdk/parsing/spelling.ts";
 import type { Route } from "./route.ts";
 
 type Json = Record<string, unknown>;
@@ -10,7 +11,12 @@ const DESCRIPTION =
 
 export function openApiDocument(routes: Route[], networks: string[]): Json {
   const paths: Record<string, Json> = {};
-  for (const route of routes) paths[route.path] = { ...paths[route.path], [route.method]: operation(route, networks) };
+  const ids = new Set<string>();
+  for (const route of routes.filter(({ isUnlisted }) => !isUnlisted)) {
+    const operationId = freeName(route.operationId, (id) => ids.has(id));
+    ids.add(operationId);
+    paths[route.path] = { ...paths[route.path], [route.method]: operation({ ...route, operationId }, networks) };
+  }
   return {
     openapi: "3.1.0",
     info: {

@@ -24,6 +24,8 @@ export interface Route {
   scope?: Scope | null;
   /** Open to all, and admitted without the database, which it reports on. */
   isProbe?: true;
+  /** Left out of the OpenAPI file. */
+  isUnlisted?: true;
   /** It answers 202, with a job, and takes an Idempotency-Key. */
   makesJob?: true;
   /** What the handler parses: a POST's body, or a GET's path and query fields. */

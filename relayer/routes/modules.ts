@@ -1,9 +1,9 @@
 import { z } from "zod";
 import { preparedSchema } from "../../sdk/chains/transactions.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { checkFamily, moduleOf } from "../../sdk/modules/find.ts";
-import { actions, reads } from "../../sdk/modules/list.ts";
+import { checkFamily, findRead, moduleOf } from "../../sdk/modules/find.ts";
 import { actionSchema, anyAddress, type Read } from "../../sdk/modules/module.ts";
+import { offeredBy } from "../../sdk/modules/offered.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import { camelCase } from "../../sdk/parsing/spelling.ts";
 import type { Caller } from "../access/caller.ts";
@@ -19,6 +19,7 @@ import { isLight, prepareTask, readTask } from "./module-tasks.ts";
 /** A route for each action and read of each module. Both parse their own fields, so those go in unchecked. */
 export function moduleRoutes(context: Context, answers: Answers): Route[] {
   const { networks, database } = context;
+  const { actions, reads } = offeredBy([...networks.values()].map(({ manifest }) => manifest));
   const prepareRoutes = [...actions].map(
     ([name, action]): Route => ({
       method: "post",
@@ -40,7 +41,7 @@ export function moduleRoutes(context: Context, answers: Answers): Route[] {
     }),
   );
   const readRoutes = [...reads].map(([name, read]): Route => {
-    const answer = read.run ? fromNode(name, read, context) : fromIndex(name, read, database, answers);
+    const answer = read.run ? fromNode(name, context) : fromIndex(name, read, database, answers);
     return {
       method: "get",
       path: `/v1/{network}/${moduleOf(name)}/${read.path}`,
@@ -58,8 +59,9 @@ export function moduleRoutes(context: Context, answers: Answers): Route[] {
 
 type Answerer = (network: Network, fields: object, caller: Caller) => Promise<unknown>;
 
-function fromNode(name: string, { isDear }: Read, context: Context): Answerer {
-  return async ({ manifest }, fields, caller) => {
+function fromNode(name: string, context: Context): Answerer {
+  return async ({ chain, manifest }, fields, caller) => {
+    const { isDear } = findRead(chain, name);
     const input = { network: manifest.name, name, fields };
     return isDear ? offThread(context, caller, readTask, input) : readTask.run(context, input);
   };

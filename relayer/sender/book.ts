@@ -4,7 +4,9 @@ import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
 import { fenced, Lease, type LeasedTable } from "../database/lease.ts";
 import { type Ending, lockJobs, markEnded, markRunning } from "../jobs/records.ts";
+import type { SenderConfig } from "../settings/network.ts";
 import { passToMembers } from "./batch/members.ts";
+import { type AtRisk, judgeRisks, type Loss, noteLosses } from "./reverts.ts";
 
 /** Mined sends that one turn looks up. */
 const SETTLED_A_TURN = 100;
@@ -34,9 +36,15 @@ export class Changes<State> {
   readonly drop: Send<State>[] = [];
   /** To the queue, for another key. Never a batch, nor one with bytes that can still land. */
   readonly giveBack: Send<State>[] = [];
+  readonly losses: Loss[] = [];
 
   get isEmpty(): boolean {
     return [this.save, this.end, this.drop, this.giveBack].every(({ length }) => length === 0);
+  }
+
+  /** Counts an app's revert when it is first seen: it may take minutes to be final. Stored only with another change. */
+  noteRevert({ job, block, state: { risk } }: Send<State & AtRisk>, amount: bigint): void {
+    if (job && risk && block === null) this.losses.push({ job, app: risk.app, amount });
   }
 
   /** Ends its job, if it has one, and forgets it. */
@@ -151,6 +159,22 @@ export class Book<State> {
     });
   }
 
+  /** Those that may be signed now. An app's others go back to the queue, or end if it has lost too much today. */
+  async withinRisk(sends: Send<State & AtRisk>[], config: SenderConfig): Promise<Send<State>[]> {
+    if (!sends.some(({ state }) => state.risk)) return sends;
+    const [verdicts, changes] = [
+      await judgeRisks(this.#context.database, this.#key, config, sends),
+      new Changes<State>(),
+    ];
+    for (const [i, send] of sends.entries()) {
+      const verdict = verdicts[i];
+      if (verdict === false) changes.giveBack.push(send);
+      else if (verdict !== true) changes.close(send, { error: verdict?.toJSON(), spent: 0n });
+    }
+    await this.commit(changes);
+    return sends.filter((_, i) => verdicts[i] === true);
+  }
+
   /** A send that stands for these unsigned ones from now on. */
   addBatch(members: Send<State>[], state: State): Promise<Send<State>> {
     const id = randomUUID();
@@ -194,6 +218,11 @@ export class Book<State> {
           ],
         );
       }
+      const stored = [...save, ...drop].map(({ job }) => job);
+      await noteLosses(
+        sql,
+        changes.losses.filter(({ job }) => stored.includes(job)),
+      );
       await markRunning(sql, start);
       await markEnded(sql, end, true);
     });

@@ -4,7 +4,7 @@ import { readJsonFile } from "../../host/files.ts";
 import { choice, type Environment, httpUrl, integer, seconds, secretField } from "../../host/setting-fields.ts";
 import { keySetting } from "../../host/signing/key-setting.ts";
 import { type KeptKey, type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
-import { parsedBy } from "../../sdk/parsing/schema.ts";
+import { bytes32, parsedBy } from "../../sdk/parsing/schema.ts";
 import { amountField } from "../../sdk/tokens/amount.ts";
 import { MAX_BATCH } from "../../sdk/verifier/errors.ts";
 
@@ -16,6 +16,10 @@ export function senderSchema(folder: string, environment: Environment) {
     dailyBudget: amountField("For all callers together"),
     /** Wallets cost nothing to make, so all of them together have a bound too. */
     walletBudget: z.strictObject({ each: amountField("A day"), all: amountField("A day") }).optional(),
+    /** By default, a tenth of `dailyBudget`. */
+    revertBudget: amountField("What one app's reverted calls may cost in a day").optional(),
+    /** Without it, `verifier/record` is paid for under any key. */
+    recordKeys: z.array(bytes32("A key's id")).max(1000).optional(),
     confirmations: z
       .union([integer(1, 100_000), choice(["finalized"])], 'expected a number of blocks, or "finalized"')
       .default("finalized"),

@@ -2,15 +2,18 @@
 
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { failure } from "../../sdk/errors.ts";
+import { moduleOf } from "../../sdk/modules/find.ts";
 import type { Offer } from "../../sdk/relay/sponsorship.ts";
 import { type Caller, walletId } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
 import type { Budget } from "../jobs/budgets.ts";
 import type { Proposal, Work } from "../jobs/intake.ts";
+import { storedParty } from "../jobs/shares.ts";
 import { findNetwork } from "../network.ts";
 import { isLight } from "../routes/module-tasks.ts";
 import { relayQueue } from "../sender/book.ts";
+import { checkReverts } from "../sender/reverts.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { offThread } from "../workers/run.ts";
 import type { Task } from "../workers/task.ts";
@@ -48,6 +51,9 @@ export function sponsoring(context: RelayerContext, network: string, caller: Cal
       offer: () => run(offerTask),
       effect: () => run(effectTask),
       async work() {
+        const module = moduleOf(name);
+        if (chain.modules[module]?.isApp)
+          await checkReverts(context.database, network, terms, module, storedParty(context.sealer, caller));
         const { payload, cost, feeKey, batchKey, from } = await run(buildTask);
         const assign = (sql: Sql, id: string): Promise<unknown> =>
           sql.query(

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { failure } from "../../sdk/errors.ts";
-import { findAction } from "../../sdk/modules/find.ts";
-import { actions } from "../../sdk/modules/list.ts";
+import { findAction, moduleOf } from "../../sdk/modules/find.ts";
+import { modules } from "../../sdk/modules/list.ts";
 import { anyAddress } from "../../sdk/modules/module.ts";
+import { offeredBy } from "../../sdk/modules/offered.ts";
 import { stringifyJson } from "../../sdk/parsing/json.ts";
 import { camelCase } from "../../sdk/parsing/spelling.ts";
 import { type Job, jobSchema } from "../../sdk/relay/jobs.ts";
@@ -23,7 +24,8 @@ const anyAuthorization = z.union([evmAuthorizationSchema, solanaAuthorizationSch
 export function relayRoutes(context: RelayerContext): Route[] {
   async function relay(name: string, request: RouteRequest): Promise<Job> {
     const { chain, proposal, stepsOf } = sponsoring(context, `${request.params.network}`, request.caller);
-    findAction(chain, name);
+    if (!findAction(chain, name).sponsorable)
+      throw failure("sponsoring_disabled", `${name} is not in its app's sponsor list on ${chain.deployment.name}`);
     const size = stringifyJson(request.body).length;
     if (size > MAX_REQUEST_BYTES)
       throw failure("too_large", `a sponsored request may have at most ${MAX_REQUEST_BYTES} bytes`);
@@ -31,17 +33,20 @@ export function relayRoutes(context: RelayerContext): Route[] {
     return acceptJob(context, request, proposal(name, await effect()), work);
   }
 
+  const { actions } = offeredBy([...context.networks.values()].map(({ manifest }) => manifest));
   return [...actions].flatMap(([name, action]): Route[] => {
-    if (!action.sponsorable) return [];
+    // An app's action that is not listed has a route only to say so.
+    if (!action.sponsorable && Object.hasOwn(modules, moduleOf(name))) return [];
     const [path, id] = [`/v1/{network}/relay/${name}`, name.replace("/", "-")];
     const shared = { method: "post", tag: "relay", scope: "relay" } as const;
-    const isSigned = action.sponsorable.by === "signature";
+    const isSigned = action.sponsorable && action.sponsorable.by === "signature";
     const send: Route = {
       ...shared,
       path,
       operationId: camelCase(`relay-${id}`),
       summary: `The relayer pays, and sends: ${name}`,
       makesJob: true,
+      ...(!action.sponsorable && { isUnlisted: true }),
       input: isSigned
         ? signedFields(action, anyAddress).extend({ authorization: anyAuthorization })
         : z.strictObject(action.input(anyAddress)),

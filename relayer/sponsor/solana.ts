@@ -6,12 +6,13 @@ import { MEMO_PROGRAM, readTransaction } from "../../sdk/chains/solana/parse.ts"
 import { MAX_COMPUTE_UNITS, prepare, simulateBytes, spareBytes } from "../../sdk/chains/solana/prepare.ts";
 import { BLOCKHASH_LIFE, CONFIRMED } from "../../sdk/chains/solana/submit.ts";
 import type { PreparedSolana } from "../../sdk/chains/transactions.ts";
-import { failure, ProofrailError, within } from "../../sdk/errors.ts";
+import { failure, ignoring, ProofrailError, within } from "../../sdk/errors.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import { solanaAuthorizationSchema } from "../../sdk/relay/sponsorship.ts";
 import { poll } from "../../sdk/waiting/poll.ts";
 import type { Sql } from "../database/database.ts";
-import { mostCost, onlyStep, pricing, type SolanaPayload } from "../sender/solana/build.ts";
+import { lossCapOf, mostCost, onlyStep, paidStep, pricing, type SolanaPayload } from "../sender/solana/build.ts";
+import { purseLamports } from "../sender/solana/purse.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { checkInstructions, checkSigners } from "./cosigned.ts";
 import type { Sponsor } from "./sponsor.ts";
@@ -38,15 +39,19 @@ export function solanaSponsor(chain: SolanaChain, { feeCap }: SenderConfig, sql:
 
   return {
     async byProof(name, action, fields, raw) {
-      const [key] = await feeKeys();
-      const from = key ?? PublicKey.unique().toBase58();
-      const step = await onlyStep(chain, action, { ...fields, from });
+      const [from = PublicKey.unique().toBase58(), ...others] = await feeKeys();
       // A simulation needs a payer with funds. Without one the job waits, and is simulated before anything is paid.
-      await prepare(chain, from, [step]).catch((error) => {
-        if (error.code !== "insufficient_funds") throw error;
-      });
-      const cost = await mostCost(chain, step, 1, MAX_COMPUTE_UNITS, feeCap);
-      return { payload: { action: name, fields: raw, cost: `${cost}` } satisfies SolanaPayload, cost };
+      const paid = await paidStep(chain, action, fields, [from, ...others]).catch(ignoring("insufficient_funds"));
+      if (paid) await prepare(chain, from, [paid.step]).catch(ignoring("insufficient_funds"));
+      const maxLamports = lossCapOf(action);
+      const isApp = maxLamports !== undefined;
+      const fees = await mostCost(chain, paid?.step ?? {}, isApp ? 2 : 1, MAX_COMPUTE_UNITS, feeCap);
+      const cost = isApp ? fees + (await purseLamports(chain, maxLamports)) : fees;
+      return {
+        payload: { action: name, fields: raw, cost: `${cost}` } satisfies SolanaPayload,
+        cost,
+        revertCost: fees,
+      };
     },
 
     async offer(action, request) {

@@ -8,6 +8,8 @@ export interface Costed {
   payload: object;
   /** In wei or lamports, at the most. */
   cost: bigint;
+  /** If it fails on chain, where that is less. */
+  revertCost?: bigint;
   /** The fee key that the user's signature names. */
   feeKey?: string;
 }

@@ -1,11 +1,14 @@
 // Reading, building and simulating a sponsored request.
 import { z } from "zod";
 import type { Chain } from "../../sdk/chains/chain.ts";
-import { findAction } from "../../sdk/modules/find.ts";
+import type { Hex } from "../../sdk/crypto/bytes.ts";
+import { failure } from "../../sdk/errors.ts";
+import { findAction, moduleOf } from "../../sdk/modules/find.ts";
 import type { Action, AddressSchema } from "../../sdk/modules/module.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import type { Offer, Sponsorship } from "../../sdk/relay/sponsorship.ts";
 import type { Batchable } from "../sender/batch/batchable.ts";
+import type { AtRisk } from "../sender/reverts.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { chainOf, defineTask, type Reach } from "../workers/task.ts";
 import { evmSponsor } from "./evm.ts";
@@ -66,7 +69,12 @@ export const effectTask = defineTask(import.meta.url, function effect(reach, req
   const { chain, action } = open(reach, request);
   const byProof = proofTermsOf(action);
   if (!byProof) return authorise(reach, request).effect;
-  return byProof.effect(parseFields(z.strictObject(action.input(chain.address)), request.raw));
+  const [effect, module] = [
+    byProof.effect(parseFields(z.strictObject(action.input(chain.address)), request.raw)),
+    moduleOf(request.name),
+  ];
+  // An app that is deployed anew has done nothing yet.
+  return chain.modules[module]?.isApp ? `${chain.deployment.contracts[module]} ${effect}` : effect;
 });
 
 export const buildTask = defineTask(import.meta.url, async function build(reach, request: Sponsored): Promise<Built> {
@@ -78,13 +86,23 @@ export const buildTask = defineTask(import.meta.url, async function build(reach,
     return { ...costed, from: fields.from, payload: { ...payload, result: await result?.of(fields as never, chain) } };
   }
   const fields = parseFields(z.strictObject(action.input(chain.address)), request.raw);
+  const [batchKey, module] = [byProof.batchKey?.(fields), moduleOf(name)];
+  checkKeyIsListed(request.terms, batchKey);
   await byProof.checkNew?.(chain, fields);
-  const raw = withPlainProofs(request.raw, fields) as object;
-  const { cost, payload } = await sponsor.byProof(name, action, fields, raw);
-  const batchKey = byProof.batchKey?.(fields);
+  const { isApp } = chain.modules[module] ?? {};
+  // An app's fields, once read, are plain.
+  const raw = isApp ? fields : (withPlainProofs(request.raw, fields) as object);
+  const { cost, revertCost = cost, payload } = await sponsor.byProof(name, action, fields, raw);
+  const risk: AtRisk["risk"] = isApp && { app: module, amount: `${revertCost}` };
   const batchable: Batchable | undefined = batchKey && { keyId: batchKey, record: raw };
-  return { cost, batchKey, payload: { ...payload, batchable, result: await result?.of(fields as never, chain) } };
+  return { cost, batchKey, payload: { ...payload, batchable, risk, result: await result?.of(fields as never, chain) } };
 });
+
+/** @param keyId Of a record: the one action that anybody can make proofs for, with a circuit of their own. */
+function checkKeyIsListed({ recordKeys }: SenderConfig, keyId: Hex | undefined): void {
+  if (keyId !== undefined && recordKeys && !recordKeys.includes(keyId))
+    throw failure("sponsoring_disabled", `the relayer pays for no record under the key ${keyId}`);
+}
 
 export const offerTask = defineTask(import.meta.url, function offer(reach, request: Sponsored): Promise<Offer> {
   const { chain, action, sponsor } = open(reach, request);

@@ -1,5 +1,5 @@
+import { modulesOf } from "../app/module.ts";
 import type { Deployment, Family } from "../deployment/manifest.ts";
-import { modules as ownModules } from "../modules/list.ts";
 import type { Modules } from "../modules/module.ts";
 import type { Chain, Wallet } from "./chain.ts";
 import { EvmChain } from "./evm/chain.ts";
@@ -29,16 +29,16 @@ const ADAPTERS: Record<Family, Adapter> = {
 
 /**
  * @param node Its URL, or a function that makes the calls.
- * @param modules By default, those of this package.
+ * @param modules By default, those of this package. The deployment's apps are added to them.
  */
-export function connect(deployment: Deployment, node: string | Rpc, modules: Modules = ownModules): Chain {
+export function connect(deployment: Deployment, node: string | Rpc, modules?: Modules): Chain {
   const rpc = typeof node === "string" ? jsonRpc(node, deployment.name) : node;
   return connectThrough(deployment, ADAPTERS[deployment.family].steady(rpc), modules);
 }
 
 /** For calls that go through another `Chain`, which already keeps a pool's answers in order. */
-export function connectThrough(deployment: Deployment, rpc: Rpc, modules: Modules = ownModules): Chain {
-  return new ADAPTERS[deployment.family].Chain(deployment, rpc, modules);
+export function connectThrough(deployment: Deployment, rpc: Rpc, modules?: Modules): Chain {
+  return new ADAPTERS[deployment.family].Chain(deployment, rpc, modulesOf(deployment, modules));
 }
 
 /** A wallet around a secret key that this process holds. */

@@ -63,3 +63,11 @@ export type ParsedTransaction = z.infer<typeof parsedSchema>;
 export function pending(hash: string): TransactionStatus {
   return { hash, status: "pending", block: null, cost: null, events: [], error: null };
 }
+
+/** Stand where an app's events cannot be read, so that nobody takes the index for whole. */
+export const UNDECODED_EVENT = "UndecodedEvent";
+export const LOGS_TRUNCATED = "LogsTruncated";
+
+export function undecodedEvent(module: string, event: string): ChainEvent {
+  return { module, name: UNDECODED_EVENT, fields: { event } };
+}

@@ -19,7 +19,9 @@ type Request<Name extends ActionName> = ActionFields<Name> & { from: string };
 /** Draws the nonce that a relayer would otherwise draw, so that both sides build the same. */
 export function withNonce<Name extends ActionName>(chain: Chain, name: Name, fields: Request<Name>): Request<Name> {
   const isDrawn = findAction(chain, name).input(chain.address).nonce === nonceField;
-  return isDrawn && (fields as { nonce?: unknown }).nonce === undefined ? { ...fields, nonce: randomNonce() } : fields;
+  return isDrawn && (fields as { nonce?: unknown }).nonce === undefined
+    ? Object.assign({}, fields, { nonce: randomNonce() })
+    : fields;
 }
 
 /** What two tries at one action have in common. */

@@ -10,17 +10,15 @@ import type { Deployment } from "../deployment/manifest.ts";
 import { failure, ProofrailError, quote } from "../errors.ts";
 import { keyInZkey } from "../groth16/formats/zkey.ts";
 import { keyIdOf } from "../groth16/key.ts";
-import { find } from "../modules/find.ts";
-import {
-  type ActionFields,
-  type ActionName,
-  type ActionResult,
-  actions,
-  type PreparedAction,
-  type ReadFields,
-  type ReadName,
-  type ReadResult,
-  reads,
+import { findAction } from "../modules/find.ts";
+import type {
+  ActionFields,
+  ActionName,
+  ActionResult,
+  PreparedAction,
+  ReadFields,
+  ReadName,
+  ReadResult,
 } from "../modules/list.ts";
 import type { Sender } from "../modules/module.ts";
 import { landedResult, runRead } from "../modules/perform.ts";
@@ -35,6 +33,7 @@ import { type FaucetGrant, type NetworkInfo, type SignIn, signInStatement } from
 import { checkOffer, checkPrepared, readRequest, withNonce, withoutDrawnNonce } from "./check-prepared.ts";
 import { type Journal, usualStorage } from "./journal.ts";
 import { type Ask, type Depth, type OwnWrites, ownWrites } from "./own-writes.ts";
+import { routeOfRead } from "./read-route.ts";
 import type { RelayerClient } from "./relayer-client.ts";
 import { trustedChain } from "./trusted-chain.ts";
 import { Unsettled } from "./unsettled.ts";
@@ -172,7 +171,7 @@ export class NetworkClient implements Gateway {
 
   /** Nothing, unless a signature can authorise the action. */
   #attemptsAt(chain: Chain, name: string, fields: object): Attempts | undefined {
-    const { sponsorable } = find(actions, "action", name);
+    const { sponsorable } = findAction(chain, name);
     const isSigned = sponsorable !== false && sponsorable.by === "signature";
     return isSigned ? new Attempts(chain, this.journal, name, readRequest(chain, name, fields).request) : undefined;
   }
@@ -298,20 +297,12 @@ export class NetworkClient implements Gateway {
 
   /** Asks this client's own node where a node can answer, and otherwise the relayer. Either shows what was sent. */
   async read<Name extends ReadName>(name: Name, fields: ReadFields<Name>): Promise<ReadResult<Name>> {
-    const { run, path: pattern } = find(reads, "read", name);
-    const chain = run && !this.#options.readsFromRelayer ? await this.ownChain() : undefined;
+    const { isOfNode, path } = routeOfRead(name);
+    const chain = isOfNode && !this.#options.readsFromRelayer ? await this.ownChain() : undefined;
     if (chain) return runRead(chain, name, fields);
-    const given = Object.entries(fields as object).filter(([, value]) => value !== undefined);
-    const query = new URLSearchParams(given.map(([field, value]) => [field, `${value}`]));
-    const path = pattern.replace(/\{(\w+)\}/g, (_, field: string) => {
-      const value = query.get(field);
-      // A URL swallows these, and the request would reach another route.
-      if (!value || /^\.\.?$/.test(value)) throw failure("invalid_request", `${field}: is required`);
-      query.delete(field);
-      return encodeURIComponent(value);
-    });
-    await this.#catchUp(run ? "node" : "index", CATCH_UP_MS.read);
-    return this.request(`${name.split("/")[0]}/${path}${query.size > 0 ? `?${query}` : ""}`);
+    const url = path(fields as object);
+    await this.#catchUp(isOfNode ? "node" : "index", CATCH_UP_MS.read);
+    return this.request(url);
   }
 
   #catchUp(depth: Depth, timeoutMs: number): Promise<void> {

@@ -35,19 +35,39 @@ type Entry<Kind extends "actions" | "reads", Name> = Name extends `${infer M ext
   ? Catalogue[M][Kind][Key & keyof Catalogue[M][Kind]]
   : never;
 
-export type ActionName = Names<"actions">;
-export type ReadName = Names<"reads">;
+/** An app's are known only from its manifest. */
+type AppName = `${string}/${string}` & {};
+/** Nothing for a misspelt name in one of our modules. */
+type OfApp<Name, T = Record<string, unknown>> = Name extends `${ModuleName}/${string}` ? never : T;
+
+export type ActionName = Names<"actions"> | AppName;
+export type ReadName = Names<"reads"> | AppName;
 
 export type ActionFields<Name> =
-  Entry<"actions", Name> extends Action<infer Shape, infer _> ? z.input<z.ZodObject<Shape>> : never;
+  Name extends Names<"actions">
+    ? Entry<"actions", Name> extends Action<infer Shape, infer _>
+      ? z.input<z.ZodObject<Shape>>
+      : never
+    : OfApp<Name>;
 export type ActionResult<Name> =
-  Entry<"actions", Name> extends Action<infer _, infer Result>
-    ? { [Key in keyof Result]: z.output<Result[Key]> }
-    : never;
+  Name extends Names<"actions">
+    ? Entry<"actions", Name> extends Action<infer _, infer Result>
+      ? { [Key in keyof Result]: z.output<Result[Key]> }
+      : never
+    : OfApp<Name, object>;
 export type PreparedAction<Name> = ActionResult<Name> & { transactions: PreparedTransaction[] };
 export type ReadFields<Name> =
-  Entry<"reads", Name> extends Read<infer Shape, infer _> ? z.input<z.ZodObject<Shape>> : never;
-export type ReadResult<Name> = Entry<"reads", Name> extends Read<infer _, infer Output> ? z.output<Output> : never;
+  Name extends Names<"reads">
+    ? Entry<"reads", Name> extends Read<infer Shape, infer _>
+      ? z.input<z.ZodObject<Shape>>
+      : never
+    : OfApp<Name>;
+export type ReadResult<Name> =
+  Name extends Names<"reads">
+    ? Entry<"reads", Name> extends Read<infer _, infer Output>
+      ? z.output<Output>
+      : never
+    : OfApp<Name>;
 
 /** By `module/name`. */
 export const actions: ReadonlyMap<string, Action> = byName(modules, (module) => module.actions);

@@ -74,7 +74,12 @@ export interface Module {
   /** Of its own contract and its own program, where it has one. */
   abi?: InterfaceAbi;
   idl?: Idl;
+  /** A user's own. Nothing is known of its code, so a relayer bounds what it can lose to it. */
+  isApp?: true;
   errors: ErrorTable;
+  /** An app's codes, by the errors' names; and its actions' names, by selector or instruction. */
+  errorCodes?: Record<string, string>;
+  callNames?: Record<string, string>;
   /** The code for Anchor's "account not initialized", by the account's name in the program. */
   absentAccounts?: Record<string, string>;
   actions: Record<string, Action>;

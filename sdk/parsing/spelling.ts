@@ -14,3 +14,8 @@ export function kebabCase(name: string): string {
 export function camelCase(name: string): string {
   return snakeCase(name).replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
 }
+
+/** The name, with as many underscores after it as make it free. */
+export function freeName(name: string, isTaken: (name: string) => boolean): string {
+  return isTaken(name) ? freeName(`${name}_`, isTaken) : name;
+}

@@ -5,8 +5,7 @@ import type { Chain } from "../chains/chain.ts";
 import { readAsSent, readRequest } from "../client/check-prepared.ts";
 import type { Journal } from "../client/journal.ts";
 import { failure } from "../errors.ts";
-import { find } from "../modules/find.ts";
-import { actions } from "../modules/list.ts";
+import { findAction } from "../modules/find.ts";
 import { PASSING_FAULTS, poll } from "../waiting/poll.ts";
 import { Attempts, nameOf } from "./authorizations.ts";
 import { isUsed } from "./fate.ts";
@@ -73,7 +72,7 @@ export async function watchOver(
   name: string,
   { authorization, ...fields }: { authorization?: object },
 ): Promise<Watch | undefined> {
-  const { input, sponsorable } = find(actions, "action", name);
+  const { input, sponsorable } = findAction(chain, name);
   if (!sponsorable) return undefined;
   if (sponsorable.by === "proof") {
     const request = readAsSent(z.strictObject(input(chain.address)), fields);

@@ -22,6 +22,8 @@ export type Sponsorship<Fields> =
       checkNew?(chain: Chain, fields: Fields): Promise<void>;
       /** For a request that the verifier can record in a batch, beside others of this key. */
       batchKey?(fields: Fields): Hex;
+      /** For an app's program: the most that it may take from its payer, which is then not the fee key. */
+      maxLamports?: bigint;
     }
   | {
       /** On Solana the action's own builder serves, with a `payer`. */

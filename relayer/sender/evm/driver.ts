@@ -162,7 +162,7 @@ export class EvmDriver implements Driver {
     const held = this.#paused.leaveOut(sends.filter(({ nonce }) => nonce === null));
     const affordable = Number(spare / (this.#gasWanted * fees.maxFeePerGas + 1n));
     const more = await book.take(signer.fault ? 0 : Math.min(room, affordable) - held.length);
-    const taken = await this.#gatherer.gather([...held, ...more], room);
+    const taken = await book.withinRisk(await this.#gatherer.gather([...held, ...more], room), config);
     const failures = await Promise.all(taken.map((send) => this.#simulate(send)));
 
     const [changes, fresh] = [new Changes<EvmState>(), [] as EvmSend[]];
@@ -201,7 +201,7 @@ export class EvmDriver implements Driver {
     const call = { from: this.#parts.signer.address, to, data, gas: toQuantity(BigInt(gas)) };
     return this.#chain.rpc("eth_call", call, "latest").then(
       () => undefined,
-      (error) => explain(this.#chain, error),
+      (error) => explain(this.#chain, error, to),
     );
   }
 

@@ -1,7 +1,7 @@
 // What became of the nonces that the chain has used.
 import { toQuantity } from "ethers";
 import type { EvmChain } from "../../../sdk/chains/evm/chain.ts";
-import { type Receipt, readReceipt } from "../../../sdk/chains/evm/status.ts";
+import { feeOf, type Receipt, readReceipt } from "../../../sdk/chains/evm/status.ts";
 import { unlessRefused } from "../../../sdk/chains/requests.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { Changes, type Send } from "../book.ts";
@@ -30,6 +30,7 @@ export async function settle(chain: EvmChain, parts: Parts, twins: Twins, view: 
       const receipt = await chain.rpc<Receipt | null>("eth_getTransactionReceipt", hash).catch(unlessRefused);
       if (!receipt) continue;
       const [block, isSuccess] = [Number(receipt.blockNumber), !isBlank && Number(receipt.status) === 1];
+      if (!isSuccess) changes.noteRevert(send, feeOf(receipt));
       if (block > (isSuccess ? due : view.finalized)) {
         if (block !== send.block) changes.save.push({ ...send, block });
         return;

@@ -1,8 +1,9 @@
 import type { Fees } from "../../../host/signing/evm-fees.ts";
 import type { Batching } from "../batch/batchable.ts";
+import type { AtRisk } from "../reverts.ts";
 
 /** What a job gives an EVM fee key. Integers are decimal strings. */
-export interface EvmPayload extends Batching {
+export interface EvmPayload extends Batching, AtRisk {
   to: string;
   data: string;
   gas: string;

@@ -18,7 +18,7 @@ export function solanaBatcher(chain: SolanaChain, { signer, config }: DriverPart
 
     holds: ({ state }) =>
       actionStep(chain, from, state as ActionPayload)
-        .then((step) => prepare(chain, from, [step]))
+        .then(({ step }) => prepare(chain, from, [step]))
         .then(
           () => true,
           () => false,

@@ -11,12 +11,15 @@ import { findAction } from "../../../sdk/modules/find.ts";
 import type { Action } from "../../../sdk/modules/module.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
 import type { Batching } from "../batch/batchable.ts";
+import type { AtRisk } from "../reverts.ts";
+import { type PaidStep, withPurse } from "./purse.ts";
 
 /** What a job gives a Solana fee key. */
-export type SolanaPayload = Batching & {
-  /** In lamports, at the most. */
-  cost: string;
-} & (
+export type SolanaPayload = Batching &
+  AtRisk & {
+    /** In lamports, at the most. */
+    cost: string;
+  } & (
     | ActionPayload
     | { batch: SolanaBatch }
     /** The user's signature fixes its bytes, so it cannot be built again. */
@@ -59,15 +62,30 @@ export async function onlyStep(
   );
 }
 
-export async function actionStep(chain: SolanaChain, from: string, payload: ActionPayload): Promise<SolanaStep> {
+export function lossCapOf({ sponsorable }: Action): bigint | undefined {
+  return sponsorable && sponsorable.by === "proof" ? sponsorable.maxLamports : undefined;
+}
+
+/** Of an action that a proof authorises. @param feeKeys The first pays. */
+export async function paidStep(
+  chain: SolanaChain,
+  action: Action,
+  fields: object,
+  feeKeys: [string, ...string[]],
+): Promise<PaidStep> {
+  const [maxLamports, build] = [lossCapOf(action), (from: string) => onlyStep(chain, action, { ...fields, from })];
+  return maxLamports === undefined ? { step: await build(feeKeys[0]) } : withPurse(chain, feeKeys, maxLamports, build);
+}
+
+export async function actionStep(chain: SolanaChain, feeKey: string, payload: ActionPayload): Promise<PaidStep> {
   const action = findAction(chain, payload.action);
-  return onlyStep(chain, action, { ...parseFields(z.object(action.input(chain.address)), payload.fields), from });
+  return paidStep(chain, action, parseFields(z.object(action.input(chain.address)), payload.fields), [feeKey]);
 }
 
 /** Rent counts even for an account that is there now: its owner can close it, keep the rent, and have it made again. */
 export async function mostCost(
   chain: SolanaChain,
-  { creates = [] }: SolanaStep,
+  { creates = [] }: Pick<SolanaStep, "creates">,
   signatures: number,
   units: number,
   price: bigint,

@@ -9,6 +9,7 @@ import { Changes } from "../book.ts";
 import { type Driver, type DriverParts, Paused, type Turn, tooLittle, UNAFFORDABLE, verdictOf } from "../driver.ts";
 import { batchStep, conclude, solanaBatcher } from "./batch.ts";
 import { actionStep, pricing } from "./build.ts";
+import type { PaidStep } from "./purse.ts";
 import { expired, type Finality, settle } from "./settle.ts";
 import type { SolanaSend, SolanaState } from "./state.ts";
 
@@ -68,7 +69,8 @@ export class SolanaDriver implements Driver {
     // Before any job is taken: one that this key cannot sign for must stay free for the others.
     const slot = await chain.head();
     const more = await book.take(signer.fault ? 0 : Math.min(room, affordable) - held.length);
-    const taken = [...cosigned, ...(await this.#gatherer.gather([...held, ...more], room))];
+    const own = await book.withinRisk(await this.#gatherer.gather([...held, ...more], room), this.#parts.config);
+    const taken = [...cosigned, ...own];
     const { fresh, isShort } = await this.#signAll(taken, spare, final, slot);
     await this.#broadcast([...unseen, ...fresh]);
     return {
@@ -133,19 +135,18 @@ export class SolanaDriver implements Driver {
       if (!state.mayHaveLanded) await simulateBytes(chain, transaction, false);
       return { ...state, signed: { ...(await signSolana(signer, readTransaction(transaction))), ...lifetime } };
     }
-    const step = await ("batch" in state
-      ? batchStep(chain, signer.address, state.batch)
-      : actionStep(chain, signer.address, state));
+    const { step, purse }: PaidStep =
+      "batch" in state
+        ? { step: await batchStep(chain, signer.address, state.batch) }
+        : await actionStep(chain, signer.address, state);
     const { price, instruction } = await pricing(chain, step, config.feeCap, BigInt(state.floor ?? 0));
     const [prepared] = (await prepare(chain, signer.address, [
       { ...step, instructions: [instruction, ...step.instructions] },
     ])) as [PreparedSolana];
     const lifetime = { slot, lastValidBlockHeight: prepared.lastValidBlockHeight };
-    return {
-      ...state,
-      price: `${price}`,
-      signed: { ...(await signSolana(signer, readTransaction(prepared))), ...lifetime },
-    };
+    const transaction = readTransaction(prepared);
+    if (purse) transaction.sign([purse]);
+    return { ...state, price: `${price}`, signed: { ...(await signSolana(signer, transaction)), ...lifetime } };
   }
 
   async #broadcast(sends: SolanaSend[]): Promise<void> {

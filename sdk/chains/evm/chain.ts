@@ -1,14 +1,15 @@
-import type { ParamType } from "ethers";
 import type { Deployment } from "../../deployment/manifest.ts";
 import { deploymentBefore } from "../../deployment/revisions.ts";
+import { failure } from "../../errors.ts";
 import type { AddressSchema, Modules } from "../../modules/module.ts";
 import { parsedBy } from "../../parsing/schema.ts";
 import { type Chain, deployedModules, findDeployed, type PerChain, type Steps } from "../chain.ts";
 import { FAMILIES } from "../families.ts";
 import type { Rpc } from "../rpc.ts";
 import type { ParsedTransaction, PreparedEvm, TransactionStatus } from "../transactions.ts";
+import { decodeValues } from "./abi-values.ts";
 import { readEvmAddress } from "./address.ts";
-import { type EvmCall, EvmContract, toJson } from "./contract.ts";
+import { type EvmCall, EvmContract } from "./contract.ts";
 import { explain } from "./explain.ts";
 import { parse } from "./parse.ts";
 import { prepare } from "./prepare.ts";
@@ -61,12 +62,22 @@ export class EvmChain implements Chain {
 
   /** Calls a view function that returns one value, and gives it as JSON spells it. */
   async view<T>(module: string, name: string, ...args: unknown[]): Promise<T> {
+    return (await this.viewAll(module, name, args))[0] as T;
+  }
+
+  async viewAll(module: string, name: string, args: unknown[]): Promise<unknown[]> {
     const contract = this.contract(module);
     const data = await this.rpc<string>("eth_call", contract.call(name, ...args), "latest").catch((error) => {
-      throw explain(this, error);
+      throw explain(this, error, contract.address);
     });
-    const { abi } = contract;
-    return toJson(abi.getFunction(name)?.outputs[0] as ParamType, abi.decodeFunctionResult(name, data)[0]) as T;
+    try {
+      return decodeValues(contract.abi.getFunction(name)?.outputs ?? [], data);
+    } catch {
+      throw failure(
+        "transaction_failed",
+        `the answer of ${contract.address} to ${name} does not fit the ABI of ${module}`,
+      );
+    }
   }
 
   match<T>(ways: PerChain<T>): T {

@@ -1,9 +1,10 @@
-import { getAddress, Interface, type ParamType, type Result } from "ethers";
-import type { ProofrailError } from "../../errors.ts";
+import { type Fragment, getAddress, Interface } from "ethers";
+import { failure, type ProofrailError, quote } from "../../errors.ts";
 import type { Module } from "../../modules/module.ts";
 import { kebabCase } from "../../parsing/spelling.ts";
 import { moduleRevert } from "../reverts.ts";
-import type { ChainEvent } from "../transactions.ts";
+import { type ChainEvent, undecodedEvent } from "../transactions.ts";
+import { decodeLog, decodeValues, toFields } from "./abi-values.ts";
 import { checkInflation } from "./inflation.ts";
 
 export interface EvmCall {
@@ -41,27 +42,34 @@ export class EvmContract {
 
   decodeCall(data: string): { action: string; fields: Record<string, unknown> } | undefined {
     return orUndefined(() => {
-      checkInflation(this.abi.getFunction(data.slice(0, 10))?.inputs ?? [], data);
-      const call = this.abi.parseTransaction({ data });
-      return call ? { action: kebabCase(call.name), fields: toFields(call.fragment.inputs, call.args) } : undefined;
+      const fragment = this.abi.getFunction(data.slice(0, 10));
+      if (!fragment) return undefined;
+      const action = this.#module.callNames?.[fragment.selector] ?? kebabCase(fragment.name);
+      return { action, fields: fieldsOf(fragment, data) };
     });
   }
 
   /** Any contract can emit a look-alike, so a log counts only if it comes from this address. */
-  decodeEvent(log: EvmLog): ChainEvent | undefined {
-    const event = getAddress(log.address) === this.address ? this.abi.parseLog(log) : null;
-    return event
-      ? { module: this.name, name: event.name, fields: toFields(event.fragment.inputs, event.args) }
-      : undefined;
+  decodeEvent({ address, topics: [topic, ...topics], data }: EvmLog): ChainEvent | undefined {
+    const event = topic && getAddress(address) === this.address ? this.abi.getEvent(topic) : null;
+    if (!event || event.anonymous) return undefined;
+    const fields = orUndefined(() => decodeLog(event.inputs, topics, data));
+    return fields ? { module: this.name, name: event.name, fields } : undecodedEvent(this.name, event.name);
   }
 
   decodeRevert(data: string): ProofrailError | undefined {
     return orUndefined(() => {
-      checkInflation(this.abi.getError(data.slice(0, 10))?.inputs ?? [], data);
-      const error = this.abi.parseError(data);
+      const error = this.abi.getError(data.slice(0, 10));
       if (!error) return undefined;
-      const { inputs } = error.fragment;
-      return moduleRevert(this.#module, error.name, inputs.length === 0 ? undefined : toFields(inputs, error.args));
+      const details = error.inputs.length === 0 ? undefined : fieldsOf(error, data);
+      // What `require` throws.
+      if (error.format() === "Error(string)")
+        return failure(
+          "transaction_failed",
+          `the transaction fails with ${quote(Object.values(details ?? {})[0])}`,
+          details,
+        );
+      return moduleRevert(this.#module, error.name, details);
     });
   }
 }
@@ -75,14 +83,8 @@ function orUndefined<T>(decode: () => T): T | undefined {
   }
 }
 
-function toFields(types: readonly ParamType[], values: Result): Record<string, unknown> {
-  return Object.fromEntries(types.map((type, i) => [type.name || `${i}`, toJson(type, values[i])]));
-}
-
-/** As `solana/idl-values.ts` spells the same value. */
-export function toJson(type: ParamType, value: unknown): unknown {
-  if (type.isArray()) return Array.from(value as Result, (item) => toJson(type.arrayChildren, item));
-  if (type.isTuple()) return toFields(type.components, value as Result);
-  if (typeof value === "bigint") return /^u?int(8|16|32)$/.test(type.type) ? Number(value) : value.toString();
-  return value;
+/** @param data With its selector. */
+function fieldsOf({ inputs }: Fragment, data: string): Record<string, unknown> {
+  checkInflation(inputs, data);
+  return toFields(inputs, decodeValues(inputs, `0x${data.slice(10)}`));
 }

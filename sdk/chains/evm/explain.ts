@@ -3,12 +3,18 @@ import { isRecord } from "../../parsing/json.ts";
 import { RpcError } from "../rpc.ts";
 import type { EvmChain } from "./chain.ts";
 
-/** Turns a node's refusal of a call or a transaction into an error with a code. Other errors pass through. */
-export function explain(chain: EvmChain, error: unknown): unknown {
+/**
+ * Turns a node's refusal of a call or a transaction into an error with a code. Other errors pass through.
+ * @param to The contract that was called. An app's error can have the selector of one of ours.
+ */
+export function explain(chain: EvmChain, error: unknown, to?: string | null): unknown {
   if (!(error instanceof RpcError)) return error;
   // Some nodes wrap the revert's bytes in an object.
   const data = isRecord(error.data) ? error.data.data : error.data;
-  const reverts = typeof data === "string" ? chain.contracts.flatMap((it) => it.decodeRevert(data) ?? []) : [];
+  const called = chain.contracts.filter(({ address }) => address.toLowerCase() === to?.toLowerCase());
+  const isApp = ({ name }: { name: string }): boolean => chain.modules[name]?.isApp === true;
+  const suspects = [...called.filter(isApp), ...chain.contracts.filter((it) => !isApp(it) || called.every(isApp))];
+  const reverts = typeof data === "string" ? suspects.flatMap((it) => it.decodeRevert(data) ?? []) : [];
   // A library's error in one contract can have the selector of another module's own.
   const revert = reverts.find(({ code }) => code !== "transaction_failed") ?? reverts[0];
   if (revert) return revert;

@@ -51,7 +51,7 @@ export async function estimate(chain: EvmChain, call: EvmCall & { from: string; 
   try {
     return BigInt(await chain.rpc<string>("eth_estimateGas", call));
   } catch (error) {
-    throw explain(chain, error);
+    throw explain(chain, error, call.to);
   }
 }
 

@@ -35,11 +35,14 @@ export async function status(chain: EvmChain, spelt: string): Promise<Transactio
   return readReceipt(chain, receipt, Number(finalized?.number ?? -1));
 }
 
+export function feeOf({ gasUsed, effectiveGasPrice, l1Fee }: Receipt): bigint {
+  return BigInt(gasUsed) * BigInt(effectiveGasPrice) + BigInt(l1Fee ?? 0);
+}
+
 /** @param finalized The last finalized block, as it was before the receipt was read. */
 export async function readReceipt(chain: EvmChain, receipt: Receipt, finalized: number): Promise<TransactionStatus> {
   const [hash, block] = [receipt.transactionHash, Number(receipt.blockNumber)];
-  const fee = BigInt(receipt.gasUsed) * BigInt(receipt.effectiveGasPrice) + BigInt(receipt.l1Fee ?? 0);
-  const cost = { units: Number(receipt.gasUsed), unit: "gas", fee: `${fee}` } as const;
+  const cost = { units: Number(receipt.gasUsed), unit: "gas", fee: `${feeOf(receipt)}` } as const;
   if (Number(receipt.status) !== 1) {
     return { hash, status: "failed", block, cost, events: [], error: await replay(chain, hash, block) };
   }
@@ -54,7 +57,7 @@ async function replay(chain: EvmChain, hash: string, block: number): Promise<Err
     const call = { from: sent?.from, to: sent?.to, data: sent?.input, value: sent?.value, gas: sent?.gas };
     const error = await chain.rpc("eth_call", call, toQuantity(number)).then(
       () => null,
-      (cause) => explain(chain, cause),
+      (cause) => explain(chain, cause, call.to),
     );
     // A node that no longer has that block's state refuses the call itself, which says nothing of the transaction.
     if (error instanceof ProofrailError && error.status < 500 && error.code !== "transaction_rejected")

@@ -54,7 +54,7 @@ export async function submit(chain: EvmChain, raw: string, outline: Outline = ou
       throw spender ? explain(chain, error) : unanswered(hash, error);
     }
     const isInDoubt = isShown && error instanceof RpcError && error.code !== REJECTED && !REFUSAL.test(error.message);
-    throw isInDoubt ? unanswered(hash, error) : explain(chain, error);
+    throw isInDoubt ? unanswered(hash, error) : explain(chain, error, outline.call.to);
   }
   return hash;
 }

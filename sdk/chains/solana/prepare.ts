@@ -100,6 +100,25 @@ async function simulate(chain: SolanaChain, from: string, instructions: Transact
   return (await simulateBytes(chain, transaction, true)).units;
 }
 
+/** What an account would hold afterwards, or why they would fail. */
+export async function simulateBalance(
+  chain: SolanaChain,
+  from: string,
+  instructions: TransactionInstruction[],
+  address: string,
+): Promise<Pick<Simulation, "err" | "logs"> & { lamports: bigint }> {
+  if (spareBytes(from, instructions, PRICE_BYTES) < 0)
+    throw failure("too_large", "the call does not fit a transaction");
+  const transaction = compile(from, instructions, MAX_COMPUTE_UNITS, PublicKey.default.toBase58()).toString("base64");
+  const accounts = { addresses: [address], encoding: "base64" };
+  const { value } = await chain.rpc<{ value: Simulation & { accounts?: ({ lamports: number } | null)[] | null } }>(
+    "simulateTransaction",
+    transaction,
+    { ...CONFIRMED, encoding: "base64", replaceRecentBlockhash: true, accounts },
+  );
+  return { ...value, lamports: BigInt(value.accounts?.[0]?.lamports ?? 0) };
+}
+
 /** Checks no signature. Throws the transaction's own error. */
 export async function simulateBytes(
   chain: SolanaChain,

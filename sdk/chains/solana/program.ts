@@ -1,19 +1,24 @@
 import { BorshCoder, type Idl } from "@coral-xyz/anchor";
-import type { IdlInstructionAccount } from "@coral-xyz/anchor/dist/cjs/idl.js";
+import type { IdlInstruction, IdlInstructionAccount } from "@coral-xyz/anchor/dist/cjs/idl.js";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import { Buffer } from "buffer";
 import { failure, type ProofrailError, quote } from "../../errors.ts";
 import type { Module } from "../../modules/module.ts";
 import { camelCase, kebabCase, snakeCase } from "../../parsing/spelling.ts";
 import { moduleRevert } from "../reverts.ts";
-import type { ChainEvent, ParsedCall } from "../transactions.ts";
+import { type ChainEvent, type ParsedCall, undecodedEvent } from "../transactions.ts";
 import { deriveAddress } from "./derive.ts";
-import { fromBorsh, structFields, toBorsh, type Values } from "./idl-values.ts";
+import { flatAccounts, fromBorsh, structFields, toBorsh, type Values } from "./idl-values.ts";
 
 /** What Anchor's `emit_cpi!` puts before an event. The program accepts that instruction only from itself. */
 const EVENT_TAG = Buffer.from("e445a52e51cb9a1d", "hex");
 
 const ACCOUNT_NOT_INITIALIZED = 3012;
+/** The size of the buffer that Anchor's coder writes in. Little more fits a transaction. */
+const MAX_ARGUMENT_BYTES = 1000;
+
+const isTagged = (data: Uint8Array, { discriminator }: { discriminator: number[] }): boolean =>
+  discriminator.every((byte, i) => data[i] === byte);
 
 /** Building one takes milliseconds, and every connection to a chain needs each module's. */
 const coders = new WeakMap<Idl, BorshCoder>();
@@ -22,6 +27,8 @@ const coders = new WeakMap<Idl, BorshCoder>();
 export class SolanaProgram {
   readonly name: string;
   readonly address: string;
+  /** Whether it uses `emit_cpi!`, as all of ours do. */
+  readonly emitsByCall: boolean;
   readonly #module: Module;
   readonly #idl: Idl;
   readonly #coder: BorshCoder;
@@ -31,6 +38,8 @@ export class SolanaProgram {
     if (!module.idl) throw failure("unsupported_on_chain", `the module ${quote(name)} has no program`);
     this.name = name;
     this.address = address;
+    this.emitsByCall =
+      !module.isApp || module.idl.instructions.flatMap(flatAccounts).some(({ name }) => name === "event_authority");
     this.#module = module;
     this.#idl = module.idl;
     this.#coder = coders.get(module.idl) ?? new BorshCoder(module.idl);
@@ -62,8 +71,26 @@ export class SolanaProgram {
         isWritable: account.writable === true,
       };
     });
-    const data = this.#coder.instruction.encode(definition.name, toBorsh(idl, definition.args, args));
-    return new TransactionInstruction({ programId: new PublicKey(this.address), keys, data });
+    return new TransactionInstruction({
+      programId: new PublicKey(this.address),
+      keys,
+      data: this.data(definition, args),
+    });
+  }
+
+  data({ name, args }: IdlInstruction, values: Values): Buffer {
+    const tooLarge = (): Error =>
+      failure("too_large", `the arguments of ${name} have more than ${MAX_ARGUMENT_BYTES} bytes`);
+    const [fields, { instruction }] = [toBorsh(this.#idl, args, values), this.#coder];
+    try {
+      return instruction.encode(name, fields);
+    } catch (error) {
+      throw error instanceof RangeError ? tooLarge() : error;
+    }
+  }
+
+  typeOfAccount(data: Uint8Array): string | undefined {
+    return this.#idl.accounts?.find((it) => isTagged(data, it))?.name;
   }
 
   discriminator(type: string): Uint8Array {
@@ -83,21 +110,34 @@ export class SolanaProgram {
       if (!decoded || !definition) return undefined;
       // The decoder cuts a list short where its bytes run out, and the program would not.
       if (!this.#coder.instruction.encode(decoded.name, decoded.data).equals(Buffer.from(data))) return undefined;
-      const accounts = addresses.map((address, i) => [camelCase(definition.accounts[i]?.name ?? `${i}`), address]);
+      const named = flatAccounts(definition);
+      const accounts = addresses.map((address, i) => [named[i]?.key ?? `${i}`, address]);
       const fields = fromBorsh(idl, definition.args, decoded.data as Values);
-      return { action: kebabCase(definition.name), fields, accounts: Object.fromEntries(accounts) };
+      const action = this.#module.callNames?.[definition.name] ?? kebabCase(definition.name);
+      return { action, fields, accounts: Object.fromEntries(accounts) };
     } catch {
       return undefined;
     }
   }
 
-  /** @param data Of an inner instruction to this program, in a transaction that succeeded. Logs prove nothing. */
+  /** @param data Of an inner instruction to this program, in a transaction that succeeded. */
   decodeEvent(data: Uint8Array): ChainEvent | undefined {
-    if (!EVENT_TAG.equals(Buffer.from(data.subarray(0, 8)))) return undefined;
+    // A program that makes no such calls may not guard the tag.
+    if (!this.emitsByCall || !EVENT_TAG.equals(Buffer.from(data.subarray(0, 8)))) return undefined;
+    return this.decodeEventData(data.subarray(8));
+  }
+
+  /** @param data That this program is known to have emitted. */
+  decodeEventData(data: Uint8Array): ChainEvent | undefined {
     const idl = this.#idl;
-    const event = this.#coder.events.decode(Buffer.from(data.subarray(8)).toString("base64"));
-    if (!event) return undefined;
-    return { module: this.name, name: event.name, fields: fromBorsh(idl, structFields(idl, event.name), event.data) };
+    const name = idl.events?.find((it) => isTagged(data, it))?.name;
+    if (name === undefined) return undefined;
+    try {
+      const values = this.#coder.events.decode(Buffer.from(data).toString("base64"))?.data;
+      return { module: this.name, name, fields: fromBorsh(idl, structFields(idl, name), values) };
+    } catch {
+      return undecodedEvent(this.name, name);
+    }
   }
 
   /** @param account The one that Anchor blames, if any. */

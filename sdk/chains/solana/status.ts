@@ -4,12 +4,15 @@ import { type ChainEvent, pending, type TransactionStatus } from "../transaction
 import { isBase58 } from "./address.ts";
 import type { SolanaChain } from "./chain.ts";
 import { explain } from "./explain.ts";
+import { loggedEvents } from "./logged-events.ts";
 import { BLOCKHASH_LIFE, CONFIRMED, lookUp } from "./submit.ts";
+
+type Compiled = { programIdIndex: number; data: string };
 
 export interface LandedTransaction {
   slot: number;
   blockTime: number | null;
-  transaction: { signatures: string[]; message: { accountKeys: string[] } };
+  transaction: { signatures: string[]; message: { accountKeys: string[]; instructions: Compiled[] } };
   meta: {
     err: unknown;
     fee: number;
@@ -18,7 +21,7 @@ export interface LandedTransaction {
     computeUnitsConsumed: number;
     logMessages: string[] | null;
     loadedAddresses?: { writable: string[]; readonly: string[] };
-    innerInstructions: { instructions: { programIdIndex: number; data: string }[] }[] | null;
+    innerInstructions: { instructions: Compiled[] }[] | null;
   };
 }
 
@@ -82,10 +85,15 @@ export function eventsOf(chain: SolanaChain, { transaction, meta }: LandedTransa
   if (meta.err) return [];
   const { writable = [], readonly = [] } = meta.loadedAddresses ?? {};
   const addresses = [...transaction.message.accountKeys, ...writable, ...readonly];
-  return (meta.innerInstructions ?? [])
-    .flatMap(({ instructions }) => instructions)
-    .flatMap(({ programIdIndex, data }) => {
-      const program = chain.programs.find(({ address }) => address === addresses[programIdIndex]);
-      return program?.decodeEvent(bs58.decode(data)) ?? [];
-    });
+  const inner = (meta.innerInstructions ?? []).flatMap(({ instructions }) => instructions);
+  const events = inner.flatMap(({ programIdIndex, data }) => {
+    const program = chain.programs.find(({ address }) => address === addresses[programIdIndex]);
+    return program?.decodeEvent(bs58.decode(data)) ?? [];
+  });
+  const called = [...transaction.message.instructions, ...inner].map(({ programIdIndex }) => addresses[programIdIndex]);
+  const apps = chain.programs.filter(
+    ({ name, address }) =>
+      chain.modules[name]?.isApp && chain.modules[name].idl?.events?.length && called.includes(address),
+  );
+  return apps.length === 0 ? events : [...events, ...loggedEvents(apps, meta.logMessages)];
 }

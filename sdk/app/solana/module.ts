@@ -1,0 +1,76 @@
+import { BorshCoder, type Idl } from "@coral-xyz/anchor";
+import { z } from "zod";
+import { readSolanaAddress } from "../../chains/solana/address.ts";
+import { flatAccounts } from "../../chains/solana/idl-values.ts";
+import { toHex } from "../../crypto/bytes.ts";
+import { failure, ProofrailError, quote, within } from "../../errors.ts";
+import { parseFields } from "../../parsing/schema.ts";
+import type { App } from "../description.ts";
+import { checkIdentifier, routeName } from "../names.ts";
+import type { AppParts } from "../parts.ts";
+import { actionOf } from "./action.ts";
+import { readOf } from "./read.ts";
+import { membersOf, membersOfType } from "./types.ts";
+
+type Tagged = { name: string; discriminator: number[] };
+
+const tagged = z.looseObject({ name: z.string(), discriminator: z.array(z.int().min(0).max(255)).min(1) });
+const idlSchema = z.looseObject({
+  instructions: z.array(tagged.extend({ accounts: z.array(z.looseObject({})), args: z.array(z.looseObject({})) })),
+  accounts: z.array(tagged).optional(),
+  events: z.array(tagged).optional(),
+  errors: z.array(z.looseObject({ code: z.int(), name: z.string(), msg: z.string().optional() })).optional(),
+});
+
+export function solanaParts(app: string, idl: Idl, { sponsor = {}, accounts = {} }: App): AppParts {
+  within("idl", () => checkIdl(idl));
+  const known = [...new Set(idl.instructions.flatMap(flatAccounts).flatMap((it) => (it.signer ? [] : it.key)))];
+  const fixed = new Map(Object.entries(accounts));
+  for (const [key, address] of fixed) {
+    if (!known.includes(key))
+      throw failure("invalid_config", `accounts: there is no account ${quote(key)}; there are ${known.join(", ")}`);
+    within(`accounts.${key}`, () => readSolanaAddress(address));
+  }
+  const instructions = byRouteName(idl.instructions);
+  const actions = instructions.map(([name, instruction]) => {
+    const terms = Object.hasOwn(sponsor, name) ? sponsor[name] : undefined;
+    return [name, within(`sponsor.${name}`, () => actionOf(app, idl, instruction, fixed, terms))];
+  });
+  const reads = byRouteName(idl.accounts ?? []).map(([path, { name }]) => [path, readOf(app, idl, name, path, fixed)]);
+  return {
+    errors: (idl.errors ?? []).map(({ name, msg }) => [
+      name,
+      msg?.replace(/\s+/g, " ") ?? `the program refuses it with ${name}`,
+    ]),
+    actions: Object.fromEntries(actions),
+    reads: Object.fromEntries(reads),
+    callNames: Object.fromEntries(instructions.map(([route, { name }]) => [name, route])),
+  };
+}
+
+function checkIdl(idl: Idl): void {
+  parseFields(idlSchema, idl, "invalid_config");
+  const { instructions, accounts = [], events = [], errors = [] } = idl;
+  try {
+    for (const { name } of [...instructions, ...accounts, ...events, ...errors]) checkIdentifier(name);
+    for (const instruction of instructions) {
+      within(instruction.name, () => membersOf(idl, instruction.args));
+      for (const { name } of flatAccounts(instruction)) checkIdentifier(name);
+    }
+    for (const { name } of [...accounts, ...events]) within(name, () => membersOfType(idl, name));
+    new BorshCoder(idl);
+  } catch (error) {
+    throw error instanceof ProofrailError
+      ? error
+      : failure("invalid_config", `is malformed: ${(error as Error).message}`);
+  }
+}
+
+/** Names that are alike in kebab case are told apart by their discriminators. */
+function byRouteName<T extends Tagged>(items: T[]): [string, T][] {
+  const names = items.map(({ name }) => routeName(name));
+  return items.map((item, i) => {
+    const [name, tag] = [names[i] as string, toHex(Uint8Array.from(item.discriminator)).slice(2)];
+    return [names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}-${tag}`, item];
+  });
+}

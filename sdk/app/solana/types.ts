@@ -1,0 +1,66 @@
+import type { Idl } from "@coral-xyz/anchor";
+import type { IdlDefinedFields, IdlType } from "@coral-xyz/anchor/dist/cjs/idl.js";
+import { definitionOf, isBytes, isUint256, namedFields } from "../../chains/solana/idl-values.ts";
+import { failure, quote, within } from "../../errors.ts";
+import { camelCase } from "../../parsing/spelling.ts";
+import { checkIdentifier } from "../names.ts";
+import type { Member, ValueType } from "../value-type.ts";
+
+const PLAIN = new Map<string, ValueType>([
+  ["bool", { kind: "boolean" }],
+  ["f32", { kind: "float" }],
+  ["f64", { kind: "float" }],
+  ["bytes", { kind: "bytes" }],
+  ["string", { kind: "text" }],
+  ["pubkey", { kind: "address" }],
+]);
+
+/** @param above The defined types that this one is in. */
+function typeOf(idl: Idl, type: IdlType, above: readonly string[]): ValueType {
+  const [, sign, bits] = /^([ui])(8|16|32|64|128|256)$/.exec(`${type}`) ?? [];
+  const plain: ValueType | undefined = sign
+    ? { kind: "integer", bits: Number(bits), isSigned: sign === "i" }
+    : PLAIN.get(`${type}`);
+  if (plain) return plain;
+  if (typeof type === "object") {
+    if ("vec" in type) return isBytes(type) ? { kind: "bytes" } : { kind: "list", of: typeOf(idl, type.vec, above) };
+    if ("option" in type) return { kind: "option", of: typeOf(idl, type.option, above) };
+    if ("array" in type && typeof type.array[1] === "number") {
+      const [item, length] = type.array;
+      return isBytes(type) ? { kind: "bytes", length } : { kind: "list", length, of: typeOf(idl, item, above) };
+    }
+    if ("defined" in type && !type.defined.generics?.length) return definedType(idl, type.defined.name, above);
+  }
+  throw failure("invalid_config", `the type ${quote(type)} is not supported`);
+}
+
+function definedType(idl: Idl, name: string, above: readonly string[]): ValueType {
+  const [definition, path] = [definitionOf(idl, name), [...above, name]];
+  if (!definition) throw failure("invalid_config", `the type ${quote(name)} is not in its types`);
+  if (above.includes(name)) throw failure("invalid_config", `the type ${quote(name)} holds itself`);
+  if (isUint256(idl, name)) return { kind: "integer", bits: 256, isSigned: false, isWord: true };
+  if (definition.kind === "type") return typeOf(idl, definition.alias, path);
+  if (definition.kind === "struct") return { kind: "record", members: membersOf(idl, definition.fields, path) };
+  const members = definition.variants.map(({ name, fields }): Member => {
+    checkIdentifier(name);
+    return [name, { kind: "record", members: membersOf(idl, fields, path) }];
+  });
+  return { kind: "choice", members };
+}
+
+export function membersOf(idl: Idl, fields: IdlDefinedFields | undefined, above: readonly string[] = []): Member[] {
+  const members = namedFields(fields).map(({ name, type }): Member => {
+    if (!/^\d+$/.test(name)) checkIdentifier(name);
+    return [camelCase(name), within(name, () => typeOf(idl, type, above))];
+  });
+  const twin = members.find(([name], i) => members.findIndex(([other]) => other === name) < i);
+  if (twin) throw failure("invalid_config", `two fields are ${quote(twin[0])} in camelCase`);
+  return members;
+}
+
+/** Of an account or an event. */
+export function membersOfType(idl: Idl, name: string): readonly Member[] {
+  const type = definedType(idl, name, []);
+  if (type.kind === "record") return type.members;
+  throw failure("invalid_config", `the type ${quote(name)} is not a struct`);
+}
