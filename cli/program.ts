@@ -7,6 +7,7 @@ import { addDemo } from "./commands/demo.ts";
 import { addDeploy } from "./commands/deploy.ts";
 import { addDev } from "./commands/dev.ts";
 import { addDoctor } from "./commands/doctor.ts";
+import { addEvents } from "./commands/events.ts";
 import { addImport } from "./commands/import.ts";
 import { addKeys } from "./commands/keys.ts";
 import { addKeystore } from "./commands/keystore.ts";
@@ -39,6 +40,7 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
   for (const add of [addSecret, addReindex, addAttestor, addRollup, addCredential, addPolicy, addMcp]) add(program);
   await addTx(program, words);
   await addRead(program, words);
+  addEvents(program);
 
   return program;
 }

@@ -1,6 +1,7 @@
 import { accessService } from "./access/service.ts";
 import { backupService } from "./backup/service.ts";
 import { upkeepService } from "./database/upkeep.ts";
+import { eventsRoute } from "./events/route.ts";
 import { feedService } from "./feed/service.ts";
 import type { Answers } from "./indexer/answer.ts";
 import { jobService } from "./jobs/service.ts";
@@ -14,6 +15,7 @@ import { senderService } from "./sender/service.ts";
 import type { ServiceInRoles } from "./service.ts";
 import { ROLES } from "./settings/roles.ts";
 import { relayRoutes } from "./sponsor/routes.ts";
+import { treeRoute } from "./trees/route.ts";
 import { deliveryService } from "./webhooks/delivery.ts";
 import { webhookRoutes } from "./webhooks/routes.ts";
 
@@ -37,4 +39,6 @@ export const services: readonly ServiceInRoles[] = [
   [deliveryService, "sender"],
   [upkeepService, ...ROLES],
   ...modules.flatMap((module) => module.services ?? []),
+  // Last, so that the policy `events` is not taken for the events of a network named `policies`.
+  [(context) => ({ routes: [eventsRoute(context), treeRoute(context)] }), "api"],
 ];

@@ -12,6 +12,7 @@ export type { ChainEvent, ParsedTransaction, PreparedTransaction, TransactionSta
 export { askWallet } from "./chains/wallet-refusal.ts";
 export type { CallerInfo, FaucetGrant, GeneratedVerifiers, NetworkInfo, ProofVerdict, SignIn } from "./client/api.ts";
 export { checkPrepared } from "./client/check-prepared.ts";
+export type { EventPage, EventQuery, ListedEvent } from "./client/events.ts";
 export { fetchHealth, type Health } from "./client/health.ts";
 export type { Journal } from "./client/journal.ts";
 export { NetworkClient, type NetworkOptions, type Relayed, type SendOptions } from "./client/network-client.ts";
@@ -116,5 +117,7 @@ export {
 } from "./state-root/messages.ts";
 export type { Track } from "./state-root/state.ts";
 export { tokenBalance } from "./tokens/balance.ts";
+export type { MerklePath, MerkleTree } from "./trees/build.ts";
+export type { TreeOptions } from "./trees/fetch.ts";
 export { statementIdOf } from "./verifier/fields.ts";
 export { thresholdCommitment } from "./verifier/threshold.ts";

@@ -8,6 +8,8 @@ import type { Entries, Entry, WriteEntry } from "./entries.ts";
 
 /** A job's private input is erased when the job ends, which a copy would outlast. */
 const LEFT_OUT = ["jobs.sealed_input"];
+/** A trigger fills these again as the other tables are loaded. */
+const DERIVED = ["event_terms"];
 const ROWS_A_PAGE = 500;
 const SLICE_BYTES = 2 ** 22;
 
@@ -29,7 +31,7 @@ async function tablesOf(sql: Sql, schema: number): Promise<Table[]> {
          'sequence', pg_get_serial_sequence(it.name, attname)) order by attnum) as columns
      from unnest($1::text[]) as it (name) join pg_attribute on attrelid = to_regclass(it.name)
      where attnum > 0 and not attisdropped and attgenerated = '' group by it.name order by it.name`,
-    [[...new Set(made.map(([, name]) => name))]],
+    [[...new Set(made.map(([, name]) => name as string))].filter((name) => !DERIVED.includes(name))],
   );
 }
 

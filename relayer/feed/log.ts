@@ -46,6 +46,9 @@ const COLUMNS = "network, module, addresses, message";
 /** The transactions whose notices wait in `held_notices`. */
 const holding = new WeakSet<Sql>();
 
+/** Those whose notices are dropped. */
+const muted = new WeakSet<Sql>();
+
 const lock = (sql: Sql): Promise<unknown> => sql.query(`select pg_advisory_xact_lock(${WRITE_LOCK}, 0)`, []);
 
 /**
@@ -53,7 +56,7 @@ const lock = (sql: Sql): Promise<unknown> => sql.query(`select pg_advisory_xact_
  * whichever relayer drew them: a reader that has seen one can never miss a lower one.
  */
 export async function publish(sql: Sql, notices: Notice[]): Promise<void> {
-  if (notices.length === 0) return;
+  if (notices.length === 0 || muted.has(sql)) return;
   if (!holding.has(sql)) await lock(sql);
   await sql.query(
     `insert into ${holding.has(sql) ? "held_notices" : "feed"} (${COLUMNS})
@@ -79,6 +82,12 @@ export async function publishingLast(sql: Sql, work: () => Promise<void>): Promi
   await work().finally(() => holding.delete(sql));
   await lock(sql);
   await sql.query(`insert into feed (${COLUMNS}) select ${COLUMNS} from held_notices order by place`);
+}
+
+/** For a part of a transaction whose net effect subscribers know already. */
+export async function unpublished(sql: Sql, work: () => Promise<unknown>): Promise<void> {
+  muted.add(sql);
+  await work().finally(() => muted.delete(sql));
 }
 
 export async function readBounds(sql: Sql): Promise<Bounds> {

@@ -33,12 +33,14 @@ export class FeedServer {
   readonly #following = new Set<Promise<void>>();
   readonly #reader: FeedReader;
   readonly #schema: ReturnType<typeof subscriptionSchema>;
+  readonly #networks: Context["networks"];
   readonly #sql: Sql;
   readonly #config: Config;
   readonly #log: Logger;
   #isStopping = false;
 
-  constructor(schema: ReturnType<typeof subscriptionSchema>, { config, log, database }: Context) {
+  constructor(schema: ReturnType<typeof subscriptionSchema>, { config, log, database, networks }: Context) {
+    this.#networks = networks;
     this.#reader = new FeedReader(database);
     this.#sql = database;
     this.#schema = schema;
@@ -118,7 +120,7 @@ export class FeedServer {
       throw failure("rate_limited", `the limit is ${maxConnectionsPerIp} WebSocket connections for each IP address`);
     if (this.connections >= maxConnections)
       throw failure("relayer_unavailable", `the relayer has its limit of ${maxConnections} WebSocket connections`);
-    return readSubscription(this.#schema, searchParams, identity);
+    return readSubscription(this.#schema, this.#networks, searchParams, identity);
   }
 
   #count(caller: string, change: number): void {

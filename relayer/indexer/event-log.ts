@@ -3,7 +3,7 @@ import type { IndexedEvent, Projection } from "./projection.ts";
 import type { FoundEvent } from "./source.ts";
 
 const PAGE = 1000;
-const COLUMNS = "id, network, block, hash, index, time, module, name, fields";
+export const EVENT_COLUMNS = 'id, first_id as "firstId", network, block, hash, index, time, module, name, fields';
 
 /** One network's rows of `events`, and the projections kept in step with them. Writers hold the network's lock. */
 export class EventLog {
@@ -41,33 +41,43 @@ export class EventLog {
   }
 
   between(sql: Sql, after: number, through: number): Promise<IndexedEvent[]> {
-    const text = `select ${COLUMNS} from events where network = $1 and block > $2 and block <= $3 order by block, id`;
+    const text = `select ${EVENT_COLUMNS} from events where network = $1 and block > $2 and block <= $3 order by block, id`;
     return sql.query<IndexedEvent>(text, [this.#network, after, through]);
   }
 
   /** The same in pages of whole blocks, none of them empty. */
   async *pages(sql: Sql, after: number, through: number): AsyncGenerator<IndexedEvent[]> {
-    const text = `select max(block) as last from
-      (select block from events where network = $1 and block > $2 and block <= $3 order by block limit ${PAGE}) page`;
     for (let from = after; ; ) {
-      const last = (await sql.query<{ last: number | null }>(text, [this.#network, from, through]))[0]?.last ?? null;
-      if (last === null) return;
+      const last = await this.endOfPage(sql, from, through);
+      if (last === undefined) return;
       const page = await this.between(sql, from, last);
       if (page.length > 0) yield page;
       from = last;
     }
   }
 
+  /** The last block of the page that follows `after`, if there is one. */
+  async endOfPage(sql: Sql, after: number, through: number): Promise<number | undefined> {
+    const text = `select max(block) as last from
+      (select block from events where network = $1 and block > $2 and block <= $3 order by block limit ${PAGE}) page`;
+    return (await sql.query<{ last: number | null }>(text, [this.#network, after, through]))[0]?.last ?? undefined;
+  }
+
+  async firstBlockOfOthers(sql: Sql, modules: string[]): Promise<number | undefined> {
+    const text = "select min(block) as first from events where network = $1 and module <> all($2::text[])";
+    return (await sql.query<{ first: number | null }>(text, [this.#network, modules]))[0]?.first ?? undefined;
+  }
+
   async append(sql: Sql, events: FoundEvent[]): Promise<void> {
     if (events.length === 0) return;
     const rows = events.map((event, place) => ({ ...event, place, fields: JSON.stringify(event.fields) }));
     const stored = await sql.query<IndexedEvent>(
-      `insert into events (network, block, hash, index, time, module, name, fields)
-       select $1, block, hash, index, time, module, name, fields::json
-       from json_to_recordset($2::json)
-         as found (place int, block bigint, hash text, index int, time bigint, module text, name text, fields text)
+      `insert into events (network, block, hash, index, time, module, name, fields, first_id)
+       select $1, block, hash, index, time, module, name, fields::json, "firstId"
+       from json_to_recordset($2::json) as found (place int, block bigint, hash text, index int, time bigint,
+         module text, name text, fields text, "firstId" bigint)
        order by place
-       returning ${COLUMNS}`,
+       returning ${EVENT_COLUMNS}`,
       [this.#network, JSON.stringify(rows)],
     );
     stored.sort((a, b) => a.id - b.id);
@@ -78,7 +88,7 @@ export class EventLog {
   async undoAfter(sql: Sql, block: number): Promise<number> {
     for (let undone = 0; ; ) {
       const events = await sql.query<IndexedEvent>(
-        `select ${COLUMNS} from events where network = $1 and block > $2
+        `select ${EVENT_COLUMNS} from events where network = $1 and block > $2
          order by block desc, id desc limit ${PAGE}`,
         [this.#network, block],
       );

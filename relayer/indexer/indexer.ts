@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Chain } from "../../sdk/chains/chain.ts";
+import { connect } from "../../sdk/chains/connect.ts";
 import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure, placed } from "../../sdk/errors.ts";
 import type { Database, Sql } from "../database/database.ts";
@@ -8,9 +9,10 @@ import type { NodeWatch } from "../node-watch.ts";
 import { Poller } from "../poller.ts";
 import type { Resources } from "../resources.ts";
 import { amongNodes } from "./among-nodes.ts";
+import { Backfill } from "./backfill.ts";
 import { type IndexHealth, IndexMonitor } from "./monitor.ts";
 import { openSource } from "./open-source.ts";
-import { sharedModules } from "./origin.ts";
+import { differsInApps, sharedModules } from "./origin.ts";
 import { Pace, TICK_MS } from "./pace.ts";
 import type { Projection } from "./projection.ts";
 import { Rebuild } from "./rebuild.ts";
@@ -37,6 +39,8 @@ export class Indexer {
   readonly #chain: Chain;
   readonly #manifest: Manifest;
   readonly #nodes: Nodes;
+  readonly #node: NodeWatch;
+  readonly #projections: Projection[];
   readonly #database: Database;
   readonly #store: IndexStore;
   readonly #monitor: IndexMonitor;
@@ -48,12 +52,15 @@ export class Indexer {
   #adopting: Rebuild | undefined;
   /** One that was asked for. It takes the place of the usual steps, and of an adoption. */
   #rebuilding: Rebuild | undefined;
+  #backfill: Backfill | undefined;
 
   constructor({ chain, manifest, node, nodes, stallSeconds }: Followed, context: Resources, projections: Projection[]) {
     const { pollMs } = context.config.indexer;
     this.#chain = chain;
     this.#manifest = manifest;
     this.#nodes = nodes;
+    this.#node = node;
+    this.#projections = projections;
     this.#database = context.database;
     this.#log = context.log;
     this.#store = new IndexStore(context.database, manifest, projections);
@@ -64,13 +71,15 @@ export class Indexer {
 
   async start(): Promise<void> {
     const adoption = await this.#store.open();
-    if (adoption) await this.#adopt(adoption);
+    if (adoption && differsInApps(this.#manifest, adoption.origin)) await this.#beginBackfill(adoption);
+    else if (adoption) await this.#adopt(adoption);
     const source = this.#openSource({ isSparing: () => this.isIdle });
     this.#poller.start(
       async () => {
         if (this.#monitor.failures === 0 && this.#pace && !(await this.#pace.isDue())) return false;
         const rebuild = this.#rebuilding ?? this.#adopting;
-        const done = await (rebuild ? rebuild.step() : step(this.#store, source));
+        if (this.#backfill?.isDone) this.#backfill = undefined;
+        const done = (await (rebuild ?? this.#backfill)?.step()) ?? (await step(this.#store, source));
         if (rebuild?.isDone) this.#adopting = undefined;
         if (this.#rebuilding?.isDone) this.#rebuilding = undefined;
         if (rebuild && !rebuild.isDone) this.#monitor.drafted(done.position.block);
@@ -87,17 +96,18 @@ export class Indexer {
     return this.#pace?.isIdle ?? false;
   }
 
-  stop(): Promise<void> {
-    return this.#poller.stop();
+  async stop(): Promise<void> {
+    await Promise.all([this.#backfill?.stop(), this.#poller.stop()]);
   }
 
   health(head?: number): IndexHealth {
     return this.#monitor.health(head);
   }
 
+  /** While apps are filled in, that of the other modules. */
   async cursor(): Promise<Cursor> {
     if (this.#adopting) return { block: this.#manifest.startBlock - 1, hash: null };
-    const { block, hash } = await this.#store.position();
+    const { block, hash } = await this.#store.position(this.#database, "", true);
     return { block, hash };
   }
 
@@ -126,7 +136,7 @@ export class Indexer {
 
   /** A transaction in which no relayer indexes this network. `work` must not call the indexer's other methods. */
   withLock<T>(work: (sql: Sql, cursor: Cursor) => Promise<T>): Promise<T> {
-    return this.#store.withLock((sql, { block, hash }) => work(sql, { block, hash }));
+    return this.#store.withLock((sql, { block, hash }) => work(sql, { block, hash }), true);
   }
 
   /**
@@ -136,7 +146,10 @@ export class Indexer {
   async rescan(fromBlock = 0, toBlock = Number.POSITIVE_INFINITY): Promise<number> {
     const [{ block: end }, { events }] = [await this.cursor(), this.#store];
     const range = { from: Math.max(fromBlock, this.#manifest.startBlock), to: Math.min(toBlock, end) };
-    const missed = await findMissed(this.#openSource(), range, (found) => events.notStored(this.#database, found));
+    const rest = this.#backfill?.isDone === false ? this.#backfill.rest : undefined;
+    const missed = await findMissed(this.#openSource({}, rest), range, (found) =>
+      events.notStored(this.#database, found),
+    );
     if (!missed) return 0;
     const before = await this.#store.withLock(async (sql, cursor) => {
       const count = await events.count(sql, end);
@@ -144,7 +157,7 @@ export class Indexer {
       if (missed.block <= cursor.block && (await events.notStored(sql, [missed])).length > 0)
         this.#monitor.rewound({ cause: "missed", undone: await this.#store.rewind(sql, cursor, missed.block - 1) });
       return count;
-    });
+    }, rest !== undefined);
     return Math.max(0, (await this.#reach(end)) - before);
   }
 
@@ -182,6 +195,14 @@ export class Indexer {
     if (this.#adopting) this.#monitor.drafted(keptUpTo ?? startBlock - 1);
   }
 
+  #beginBackfill({ origin }: Adoption): Promise<void> {
+    const parts = { database: this.#database, manifest: this.#manifest, projections: this.#projections };
+    const openSource = (rest: Manifest): Source => this.#openSource({ isSparing: () => this.isIdle }, rest);
+    const newRebuild = (adoption: Adoption): Rebuild => this.#newRebuild(adoption);
+    this.#backfill = new Backfill({ ...parts, monitor: this.#monitor, openSource, newRebuild }, origin);
+    return this.#backfill.start();
+  }
+
   #newRebuild(adoption?: Adoption): Rebuild {
     const parts = { database: this.#database, manifest: this.#manifest, store: this.#store };
     return new Rebuild({ ...parts, openSource: (options) => this.#openSource(options) }, adoption);
@@ -213,10 +234,12 @@ export class Indexer {
     return true;
   }
 
-  #openSource(options: Partial<SourceOptions> = {}): Source {
+  /** @param rest A manifest with fewer apps, to follow in place of the network's. */
+  #openSource(options: Partial<SourceOptions> = {}, rest?: Manifest): Source {
+    const chain = rest ? connect(rest, this.#node.rpc) : this.#chain;
     return amongNodes(this.#nodes, () =>
-      openSource(this.#chain, {
-        startBlock: this.#manifest.startBlock,
+      openSource(chain, {
+        startBlock: (rest ?? this.#manifest).startBlock,
         knownBlock: (atMost) => this.#store.knownBlock(atMost),
         signal: this.#poller.signal,
         ...options,

@@ -28,6 +28,7 @@ export class IndexMonitor {
   #error?: string;
   /** While the history is read into a draft, and the tables stand still: the block that the draft has reached. */
   #drafted?: number;
+  #backfill?: string;
 
   constructor(network: string, log: Logger, registry: Registry, stallSeconds = Number.POSITIVE_INFINITY) {
     this.#stallSeconds = stallSeconds;
@@ -56,6 +57,18 @@ export class IndexMonitor {
     [this.#error, this.#drafted, this.failures] = [undefined, block, 0];
   }
 
+  /** With nothing, it has ended. */
+  backfilling(state?: { apps: string[]; block?: number; error?: unknown }): void {
+    const whose = state?.apps.join(", ") || "the other modules";
+    const how = state?.error
+      ? `cannot be read: ${describeError(state.error)}`
+      : `is being read, up to ${state?.block} so far`;
+    const reason = state && `the apps have changed, and the past of ${whose} ${how}`;
+    if (state?.error && reason !== this.#backfill)
+      this.#log.warn(state.error instanceof RpcError ? {} : { err: state.error }, `indexing: ${reason}`);
+    this.#backfill = reason;
+  }
+
   rewound({ cause, undone }: NonNullable<Step["rewind"]>): void {
     const why = cause === "reorg" ? "the chain has reorganised" : "the node now shows events that it had left out";
     this.#log.warn({ undone }, `${why}; rewinding the index`);
@@ -79,6 +92,7 @@ export class IndexMonitor {
       this.#error ??
       this.#draft() ??
       this.#stall() ??
+      this.#backfill ??
       (this.#last && missingBefore ? describeGap(this.#last.position) : undefined);
     const lag = head === undefined || block === undefined ? undefined : Math.max(0, head - block);
     return { status: reason ? "degraded" : "ok", block, lag, missingBefore: missingBefore ?? undefined, reason };

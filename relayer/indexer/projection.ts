@@ -4,6 +4,8 @@ import type { Sql } from "../database/database.ts";
 export interface IndexedEvent extends ChainEvent {
   /** Rises in chain order within a network. An event that is undone and stored again gets a new one. */
   id: number;
+  /** The id that it first had, if a rebuild has stored it again with nothing changed before it. */
+  firstId?: number | null;
   network: string;
   /** The block's number, or the slot. */
   block: number;

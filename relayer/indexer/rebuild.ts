@@ -5,6 +5,7 @@ import { failure, type ProofrailError } from "../../sdk/errors.ts";
 import type { Database, Sql } from "../database/database.ts";
 import { publishingLast } from "../feed/log.ts";
 import { originOf, sharedModules } from "./origin.ts";
+import { replaceAll, replaceDifferences } from "./replace.ts";
 import type { Cursor, FoundEvent, Reading, Source, SourceOptions } from "./source.ts";
 import { type Step, step } from "./step.ts";
 import { type Adoption, IndexStore, type Stored } from "./store.ts";
@@ -25,6 +26,8 @@ interface Draft {
 
 /** Another relayer may keep the index ahead of any draft. What it stored in this last stretch of time is read again. */
 const RECENT_MS = 60_000;
+/** How often a draft reads on because an index in use has got ahead of it, before it has those events undone. */
+const MAX_LAPS = 20;
 
 /** Without the event's `index`, which counts those of other modules too. */
 const keyOf = ({ block, hash, module }: FoundEvent): string => `${block} ${hash} ${module}`;
@@ -49,6 +52,7 @@ export class Rebuild {
   #draft: Draft | undefined;
   /** The block that the draft must reach: the index's own, not long ago. */
   #goal = { block: 0, at: 0 };
+  #laps = 0;
 
   /** @param adoption Without one, it reads everything afresh. */
   constructor(parts: Parts, adoption?: Adoption) {
@@ -74,10 +78,13 @@ export class Rebuild {
     const draft = this.#draft;
     const done = await step(draft.store, { read: (cursor) => this.#read(draft, stored, cursor) });
     if (done.hasMore) return done;
+    // The index's own steps first take it past a reorg that reaches below the draft.
+    if (this.#adoption?.isInUse && (await this.#isCutOff(draft, stored))) return done;
 
     const { block } = done.position;
     await this.#expect([], stored, block, this.#goal.block, `the node has reached only block ${block}`);
     const lacking = await database.transaction((sql) => this.#swap(sql, draft));
+    if (!lacking) return { ...done, hasMore: true };
     this.isDone = lacking.length === 0;
     // Another relayer has stored them meanwhile, so their blocks are read again.
     const first = await this.#firstOnChain(lacking);
@@ -92,6 +99,10 @@ export class Rebuild {
   #isOvertaken({ origin }: Stored): boolean {
     this.#origin ??= origin;
     return origin !== this.#origin && (this.#adoption !== undefined || origin !== originOf(this.#parts.manifest));
+  }
+
+  async #isCutOff({ after }: Draft, { block }: Stored): Promise<boolean> {
+    return after >= this.#parts.manifest.startBlock && (block < after || (await this.#judge.isUndone(after)));
   }
 
   async #openDraft(): Promise<Draft> {
@@ -134,24 +145,22 @@ export class Rebuild {
     }
   }
 
-  /** Changes nothing if the draft lacks stored events, and gives some of those. */
-  async #swap(sql: Sql, draft: Draft): Promise<FoundEvent[]> {
+  /** Changes nothing if the draft lacks stored events, and gives some of those; or gives nothing, if it is behind. */
+  async #swap(sql: Sql, draft: Draft): Promise<FoundEvent[] | undefined> {
     const { manifest, store } = this.#parts;
     const stored = await store.stored(sql, "for update");
     if (this.#isOvertaken(stored)) return [];
     const { block } = await draft.store.position(sql, "for update");
+    const isBehind = this.#adoption?.isInUse && (await store.events.endOfPage(sql, block, stored.block)) !== undefined;
+    if (isBehind && this.#laps++ < MAX_LAPS) return undefined;
     for await (const page of store.events.pages(sql, draft.after, Math.max(block, this.#goal.block))) {
       const [first, last] = [page[0], page.at(-1)] as [FoundEvent, FoundEvent];
       const lacking = this.#lacking(page, await draft.store.events.between(sql, first.block - 1, last.block), stored);
       if (lacking.length > 0) return lacking;
     }
-    const keptUpTo = draft.after < manifest.startBlock ? undefined : draft.after;
-    await publishingLast(sql, async () => {
-      await store.adopt(sql, stored, keptUpTo);
-      // A reorg may have taken the index back to before the draft begins. The usual steps then read on.
-      if (keptUpTo !== undefined && stored.block < keptUpTo) await draft.store.clear(sql);
-      else await store.takeFrom(sql, draft.store);
-    });
+    const replace = this.#adoption?.isInUse ? replaceDifferences : replaceAll;
+    const replacement = { manifest, store, stored, draft: draft.store, after: draft.after, through: block };
+    await publishingLast(sql, () => replace(sql, replacement));
     return [];
   }
 

@@ -15,6 +15,12 @@ export interface Step {
  * the lock, so what was read is dropped if another relayer has moved the cursor meanwhile.
  */
 export async function step(store: IndexStore, source: Pick<Source, "read">): Promise<Step> {
+  const done = await readOn(store, source);
+  if (done.position.isFilling && !done.hasMore) await store.reachedHead(done.position.block);
+  return done;
+}
+
+async function readOn(store: IndexStore, source: Pick<Source, "read">): Promise<Step> {
   const from = await store.position();
   const { head, batch, forkedAfter } = await source.read(from);
   if (!batch && forkedAfter === undefined) return { head, position: from, hasMore: false };

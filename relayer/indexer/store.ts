@@ -1,21 +1,23 @@
 import type { Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import type { Database, Sql } from "../database/database.ts";
-import { NEWEST } from "./answer.ts";
 import { EventLog } from "./event-log.ts";
-import { completeUpTo, originOf, upgradedSince } from "./origin.ts";
+import { completeUpTo, differsInApps, originOf, upgradedSince } from "./origin.ts";
 import type { Projection } from "./projection.ts";
 import type { Batch, BlockId, Cursor } from "./source.ts";
 
 /** Hashes are kept for cursors this many blocks back. A deeper reorg rewinds to a block with events. */
 const RECENT_BLOCKS = 256;
-const SELECT = `select origin, next_origin as "nextOrigin", block, hash, marks, missing_before as "missingBefore"
+const SELECT = `select origin, next_origin as "nextOrigin", block, hash, marks, missing_before as "missingBefore",
+  is_filling as "isFilling"
   from index_cursors where network = $1`;
 
 type Lock = "for update" | "";
 
 export interface Position extends Cursor {
   missingBefore: number | null;
+  /** It has not reached the node's head since it was begun or emptied. */
+  isFilling: boolean;
 }
 
 /** An index, whatever manifest it was read under. */
@@ -29,6 +31,14 @@ export interface Adoption {
   origin: string;
   /** Its events up to this block stay. Otherwise none do. */
   keptUpTo?: number;
+  /** It differs only in apps, and goes on being written and followed meanwhile. */
+  isInUse?: boolean;
+}
+
+export async function storedIndex(sql: Sql, network: string, lock: Lock = ""): Promise<Stored> {
+  const [row] = await sql.query<Stored>(`${SELECT} ${lock}`, [network]);
+  if (row) return row;
+  throw failure("index_unavailable", `no relayer with the role indexer has run for ${network}`);
 }
 
 export async function newestKnownBlock(sql: Sql, network: string, atMost: number): Promise<BlockId | undefined> {
@@ -45,12 +55,12 @@ export class IndexStore {
   readonly #manifest: Manifest;
   readonly #start: Cursor;
 
-  constructor(database: Database, manifest: Manifest, projections: readonly Projection[]) {
+  constructor(database: Database, manifest: Manifest, projections: readonly Projection[], origin = originOf(manifest)) {
     const { name, startBlock } = manifest;
     this.events = new EventLog(name, projections);
     this.#database = database;
     this.#network = name;
-    this.#origin = originOf(manifest);
+    this.#origin = origin;
     this.#manifest = manifest;
     this.#start = { block: startBlock - 1, hash: null };
   }
@@ -75,9 +85,10 @@ export class IndexStore {
 
   /** Begins an index if there is none. */
   async stored(sql: Sql = this.#database, lock: Lock = ""): Promise<Stored> {
-    const insert = "insert into index_cursors (network, origin, block) values ($1, $2, $3) on conflict do nothing";
+    const insert =
+      "insert into index_cursors (network, origin, block, is_filling) values ($1, $2, $3, true) on conflict do nothing";
     await sql.query(insert, [this.#network, this.#origin, this.#start.block]);
-    return (await sql.query<Stored>(`${SELECT} ${lock}`, [this.#network]))[0] as Stored;
+    return storedIndex(sql, this.#network, lock);
   }
 
   /** Empties the index, and makes it the manifest's. After an upgrade it only goes back to where that began. */
@@ -87,21 +98,35 @@ export class IndexStore {
     if (stored.block > keptUpTo) await this.rewind(sql, stored, keptUpTo);
   }
 
-  /** Moves in all that another store has read, which must follow on from this one's cursor. */
-  async takeFrom(sql: Sql, draft: IndexStore): Promise<void> {
+  /** Once a draft's events have been copied: takes its hashes, which are of the blocks after `after`, and its cursor. */
+  async takeOver(sql: Sql, draft: IndexStore, after: number): Promise<void> {
     const position = await draft.stored(sql);
-    for await (const page of draft.events.pages(sql, -1, NEWEST)) await this.events.append(sql, page);
+    await sql.query("delete from index_blocks where network = $1 and block > $2", [this.#network, after]);
     await sql.query("update index_blocks set network = $1 where network = $2", [this.#network, draft.#network]);
     await this.#move(sql, position, position.missingBefore ?? undefined);
+    const own = "update index_cursors set origin = $2, is_filling = false where network = $1";
+    await sql.query(own, [this.#network, this.#origin]);
     await draft.clear(sql);
   }
 
-  position(sql: Sql = this.#database, lock: Lock = ""): Promise<Position> {
-    return this.#read(sql, `${SELECT} ${lock}`);
+  /** @param isForOurModules It will do that the index differs in apps. */
+  async position(sql: Sql = this.#database, lock: Lock = "", isForOurModules = false): Promise<Position> {
+    const { origin, nextOrigin: _, ...position } = await storedIndex(sql, this.#network, lock);
+    if (origin === this.#origin || (isForOurModules && differsInApps(this.#manifest, origin))) return position;
+    // Were each to rebuild it, two relayers with different manifests would never stop.
+    throw failure("index_unavailable", `a relayer with another manifest has taken over the index of ${this.#network}`);
   }
 
-  withLock<T>(work: (sql: Sql, position: Position) => Promise<T>): Promise<T> {
-    return this.#database.transaction(async (sql) => work(sql, await this.position(sql, "for update")));
+  withLock<T>(work: (sql: Sql, position: Position) => Promise<T>, isForOurModules = false): Promise<T> {
+    return this.#database.transaction(async (sql) =>
+      work(sql, await this.position(sql, "for update", isForOurModules)),
+    );
+  }
+
+  /** Says that the node had nothing after this block. */
+  async reachedHead(block: number): Promise<void> {
+    const text = "update index_cursors set is_filling = false where network = $1 and origin = $2 and block >= $3";
+    await this.#database.query(text, [this.#network, this.#origin, block]);
   }
 
   knownBlock(atMost: number, sql: Sql = this.#database): Promise<BlockId | undefined> {
@@ -140,7 +165,8 @@ export class IndexStore {
     await this.events.clear(sql);
     await sql.query("delete from index_blocks where network = $1", [this.#network]);
     await sql.query(
-      "update index_cursors set origin = $2, block = $3, hash = null, marks = null, missing_before = null where network = $1",
+      `update index_cursors set origin = $2, block = $3, hash = null, marks = null, missing_before = null,
+         is_filling = true where network = $1`,
       [this.#network, this.#origin, this.#start.block],
     );
   }
@@ -151,17 +177,5 @@ export class IndexStore {
          marks = coalesce($5::text::json, marks) where network = $1`,
       [this.#network, block, hash, missingBefore ?? null, marks ? JSON.stringify(marks) : null],
     );
-  }
-
-  async #read(sql: Sql, text: string): Promise<Position> {
-    const [row] = await sql.query<Stored>(text, [this.#network]);
-    if (!row) throw failure("index_unavailable", `no relayer with the role indexer has run for ${this.#network}`);
-    // Were each to rebuild it, two relayers with different manifests would never stop.
-    if (row.origin !== this.#origin)
-      throw failure(
-        "index_unavailable",
-        `a relayer with another manifest has taken over the index of ${this.#network}`,
-      );
-    return { block: row.block, hash: row.hash, marks: row.marks, missingBefore: row.missingBefore };
   }
 }

@@ -3,11 +3,10 @@ import { z } from "zod";
 import { httpUrl } from "../../host/setting-fields.ts";
 import { listOf } from "../../sdk/client/api.ts";
 import { failure, quote } from "../../sdk/errors.ts";
-import { parseFields } from "../../sdk/parsing/schema.ts";
 import { type Caller, requireCredentials } from "../access/caller.ts";
 import type { RelayerContext } from "../context.ts";
 import { readBounds } from "../feed/log.ts";
-import { filtersSchema } from "../feed/subscription.ts";
+import { filtersSchema, readFilters } from "../feed/subscription.ts";
 import type { Route } from "../http/route.ts";
 import { checkDestination } from "./destinations.ts";
 
@@ -43,11 +42,16 @@ export function webhookRoutes({ config, database, networks, sealer }: RelayerCon
       method: "post",
       operationId: "createWebhook",
       summary: "Have the WebSocket's messages posted to a URL, from now on, as Standard Webhooks",
-      input,
+      input: input.extend({
+        fields: z
+          .record(z.string(), z.unknown())
+          .optional()
+          .describe("By an event's field: its value, or a list of values"),
+      }),
       output: webhookSchema.extend({ secret: z.string().describe("Shown only this once") }),
       handle({ body, caller }) {
         const owner = ownerOf(caller);
-        const { url, ...filters } = parseFields(input, body);
+        const { url, ...filters } = readFilters(input, networks, body);
         checkDestination(config.webhooks.allow, url);
         const [id, secret] = [randomUUID(), `whsec_${randomBytes(32).toString("base64")}`];
         return database.transaction(async (sql) => {

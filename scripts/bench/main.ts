@@ -11,6 +11,7 @@ import { startScratchStack } from "../dev/scratch-stack.ts";
 import type { Stack } from "../dev/stack.ts";
 import { measureSubmit, PRIVADO } from "./credential.ts";
 import { measureDeposit } from "./deposit.ts";
+import { measureEvents } from "./events.ts";
 import type { Figure, Figures } from "./figure.ts";
 import { measureFill } from "./fill.ts";
 import { measureFlooded } from "./flooded.ts";
@@ -85,6 +86,7 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   rollup: () => onStack((stack) => measureRollup(stack, log)),
   "rollup.restart": () => onStack(measureSequencerRestart),
   "relayer.reads": onPostgres((stack, postgres) => measureReads(stack, postgres, log)),
+  "relayer.events": onPostgres((stack, postgres) => measureEvents(stack, postgres, log)),
   "relayer.flooded": onPostgres((stack, postgres) => measureFlooded(stack, postgres, log)),
   "relayer.sponsored": onPostgres(measureSponsored),
   "relayer.idle": measureIdle,

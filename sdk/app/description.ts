@@ -21,16 +21,16 @@ const leafEventSchema = z.object({
   root: z.string().optional().describe("The field with the tree's root after this event"),
 });
 
+const readingSchema = z.object({ read: z.string(), field: z.string() });
+
 const treeSchema = z.object({
   kind: z.enum(["imt", "lean-imt"]),
   depth: z.int().min(1).max(32).optional().describe("An IMT's"),
   zero: decimal.optional().describe("An IMT's empty leaf. By default, 0"),
   by: z.string().optional().describe("The field that tells apart several trees, such as a group's id"),
   events: z.array(leafEventSchema).min(1),
-  current: z
-    .object({ read: z.string(), field: z.string() })
-    .optional()
-    .describe("The app's read that gives the present root, and the field of its answer"),
+  current: readingSchema.optional().describe("The app's read that gives the present root, and the field of its answer"),
+  size: readingSchema.optional().describe("The same for the number of leaves, which a LeanIMT's root does not fix"),
 });
 export type Tree = z.infer<typeof treeSchema>;
 
@@ -44,6 +44,11 @@ export const appSchema = z.object({
     .record(z.string(), z.string())
     .optional()
     .describe("Solana: addresses that the IDL cannot give, by the account's name in camelCase"),
+  startBlock: z
+    .int()
+    .min(0)
+    .optional()
+    .describe("It has no event in an earlier block or slot. By default, the manifest's"),
   sponsor: z.record(z.string(), sponsoredSchema).optional().describe("By action: those that a relayer may pay for"),
   trees: z.record(z.string(), treeSchema).optional(),
 });

@@ -29,8 +29,11 @@ import type { Job, JobOptions } from "../relay/jobs.ts";
 import { watchOver } from "../relay/outcome.ts";
 import type { Offer } from "../relay/sponsorship.ts";
 import { type CommitRequest, trackIdField } from "../state-root/fields.ts";
+import type { MerkleTree } from "../trees/build.ts";
+import { fetchTree, type TreeOptions } from "../trees/fetch.ts";
 import { type FaucetGrant, type NetworkInfo, type SignIn, signInStatement } from "./api.ts";
 import { checkOffer, checkPrepared, readRequest, withNonce, withoutDrawnNonce } from "./check-prepared.ts";
+import { type EventPage, type EventQuery, listEvents } from "./events.ts";
 import { type Journal, usualStorage } from "./journal.ts";
 import { type Ask, type Depth, type OwnWrites, ownWrites } from "./own-writes.ts";
 import { routeOfRead } from "./read-route.ts";
@@ -303,6 +306,23 @@ export class NetworkClient implements Gateway {
     const url = path(fields as object);
     await this.#catchUp(isOfNode ? "node" : "index", CATCH_UP_MS.read);
     return this.request(url);
+  }
+
+  /**
+   * A page of the relayer's indexed events, oldest first. It shows what this client has sent.
+   * @example await client.events({ module: "verifier", name: "Recorded", fields: { keyId } })
+   */
+  async events(query: EventQuery = {}): Promise<EventPage> {
+    await this.#catchUp("index", CATCH_UP_MS.read);
+    return listEvents((path) => this.request(path), query);
+  }
+
+  /**
+   * Downloads every leaf of an app's Merkle tree, and checks its root on this client's node.
+   * @example const { siblings, pathIndices } = (await client.tree("ballot/voters")).path(commitment)
+   */
+  tree(name: string, options: TreeOptions = {}): Promise<MerkleTree> {
+    return fetchTree(this, name, options, () => this.#catchUp("index", CATCH_UP_MS.read));
   }
 
   #catchUp(depth: Depth, timeoutMs: number): Promise<void> {

@@ -17,6 +17,7 @@ import { parties } from "./016-parties.ts";
 import { indexChecks } from "./017-index-checks.ts";
 import { nextOrigin } from "./018-next-origin.ts";
 import { backups } from "./019-backups.ts";
+import { eventTerms } from "./020-event-terms.ts";
 
 /** A migration's number is its place here, from 1. Append; never change one that was released. */
 export const migrations: readonly string[] = [
@@ -39,4 +40,5 @@ export const migrations: readonly string[] = [
   indexChecks,
   nextOrigin,
   backups,
+  eventTerms,
 ];

@@ -121,13 +121,13 @@ describe("a backup of the database", () => {
     const names = [];
     for await (const { entry } of (await openArchive(archive))()) if (entry.kind === "table") names.push(entry.name);
     const { tables } = await dump(database);
-    expect([...names, "rate_windows"]).to.have.members(tables.map(({ name }) => name));
+    expect([...names, "rate_windows", "event_terms"]).to.have.members(tables.map(({ name }) => name));
 
     const target = await testStorage();
     expect((await restoreTo(archive, target)).liveKeys).to.deep.include({ id: leaked.id, name: ODD });
     await refused(restoreTo(archive, target), "data_exists", /has a relayer's tables already/);
     const copy = await testDatabase(target);
-    for (const table of tables.filter(({ name }) => names.includes(name) && !REWOUND.includes(name)))
+    for (const table of tables.filter(({ name }) => name !== "rate_windows" && !REWOUND.includes(name)))
       expect(await rowsOf(copy, table), table.name).to.deep.equal(table.rows);
     const [next, links] = [
       "select nextval('events_id_seq')",

@@ -141,7 +141,7 @@ describe("the WebSocket", () => {
     expect(await refusalOf(url, { cursor: "12" })).to.deep.equal([400, "invalid_cursor"]);
     expect(await refusalOf(url, { address: "0x12" })).to.deep.equal([400, "invalid_address"]);
     expect(await refusalOf(url, { network: "nowhere" })).to.deep.equal([404, "unknown_network"]);
-    for (const query of [{ module: "toString" }, { owner: ALICE }, { address: Array(21).fill(ALICE) }])
+    for (const query of [{ module: "toString" }, { onwer: ALICE }, { address: Array(21).fill(ALICE) }])
       expect(await refusalOf(url, query)).to.deep.equal([400, "invalid_request"]);
     expect((await http(`${url}/v1/ws`)).body.error.code).to.equal("upgrade_required");
   });
