@@ -12,7 +12,12 @@ contract Guild {
     mapping(uint256 groupId => uint256 size) public getMerkleTreeSize;
 
     event MemberAdded(uint256 indexed groupId, uint256 index, uint256 identityCommitment, uint256 merkleTreeRoot);
-    event MembersAdded(uint256 indexed groupId, uint256 startIndex, uint256[] identityCommitments, uint256 merkleTreeRoot);
+    event MembersAdded(
+        uint256 indexed groupId,
+        uint256 startIndex,
+        uint256[] identityCommitments,
+        uint256 merkleTreeRoot
+    );
     event MemberUpdated(
         uint256 indexed groupId,
         uint256 index,
