@@ -38,7 +38,8 @@ export function evmSponsor(chain: EvmChain, config: SenderConfig): Sponsor {
   }
   async function onlyStep(action: Action, request: Fields & { from: string }): Promise<EvmStep> {
     const [step, ...rest] = await action.evm(chain, request);
-    if (!step || step.value || rest.length > 0) throw new Error("a sponsored action is one call, with no value");
+    if (!step || rest.length > 0) throw new Error("a sponsored action is one call");
+    if (step.value) throw failure("invalid_request", "value: the relayer pays for gas, and sends no value");
     return step;
   }
   function signedCall({ sponsorable }: Action, request: Fields & { from: string }): Promise<SignedCall> {

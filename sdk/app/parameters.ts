@@ -1,7 +1,8 @@
 // A function's or an instruction's parameters, as the fields of a request.
 import { z } from "zod";
-import { failure, quote } from "../errors.ts";
+import { failure } from "../errors.ts";
 import { FILE_TYPE } from "../groth16/fields.ts";
+import { stringifyJson } from "../parsing/json.ts";
 import { parsedBy } from "../parsing/schema.ts";
 import { fieldName } from "./names.ts";
 import { partsOfProof, wholeProof } from "./proof-places.ts";
@@ -11,6 +12,8 @@ import { jsonSchemaOf, type Member, type ValueType } from "./value-type.ts";
 export type Fields = Record<string, unknown>;
 
 const WORDS: ValueType = { kind: "list", length: 8, of: { kind: "integer", bits: 256, isSigned: false } };
+/** In characters, of one field in a summary. */
+const SHOWN = { proof: 12, other: 1000 };
 const PROOF = "A proof as its tool wrote it: the JSON, the text, or the bytes in hex or base64";
 
 export class Parameters {
@@ -66,8 +69,8 @@ export class Parameters {
 
   /** For the person who signs. @param more Other terms of the call. */
   describe(fields: Fields, more: string[] = []): string {
-    const terms = this.members.flatMap(([name], i) =>
-      this.#isPart(i) ? [] : `${name} ${spell(fields[name] ?? null)}`,
+    const terms = this.members.flatMap((it, i) =>
+      this.#isPart(i) ? [] : `${it[0]} ${spell(fields[it[0]] ?? null, wholeProof(it) ? SHOWN.proof : SHOWN.other)}`,
     );
     const all = [...terms, ...(this.#parts < 0 ? [] : ["a proof"]), ...more];
     return all.length === 0 ? "" : `, with ${all.join(", ")}`;
@@ -75,9 +78,10 @@ export class Parameters {
 }
 
 /** Text is quoted, with no character that could hide or reorder what follows it. */
-function spell(value: unknown): string {
-  if (typeof value === "bigint") return `${value}`;
-  return quote(value).replace(/[\p{C}\p{Zl}\p{Zp}]/gu, (it) => `\\u{${it.codePointAt(0)?.toString(16)}}`);
+function spell(value: unknown, most: number): string {
+  const whole = typeof value === "bigint" ? `${value}` : stringifyJson(value);
+  const text = whole.length > most ? `${whole.slice(0, most)}... (${whole.length - most} more characters)` : whole;
+  return text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, (it) => `\\u{${it.codePointAt(0)?.toString(16)}}`);
 }
 
 /** For OpenAPI: an answer with these members. */

@@ -12,9 +12,11 @@ import { testStack } from "./stack.ts";
 import { lighthouseStandIn } from "./wallets/lighthouse.ts";
 
 export const RECORD_READER = "DXUpiHDkMyQToEX1xQeqV3oUGJHb5eEDfGqZnmLw3edd";
+export const SAMPLER = "Samp1er111111111111111111111111111111111111";
 export const CREDENTIAL_READER = "MMEpbCD2cgikfaAgiUXX1oyBGPwigEsRos38C4JrHY6";
 
 const programs = [
+  { id: SAMPLER, path: packagePath("test/programs/bin/sampler.so"), upgradeAuthority: SAMPLER },
   {
     id: CREDENTIAL_READER,
     path: packagePath("test/programs/bin/credential_reader.so"),

@@ -64,7 +64,14 @@ export async function settle(
     const { fee, preBalances, postBalances } = found.meta;
     const lost = Number(preBalances[0]) - Number(postBalances[0]);
     const spent = BigInt("batch" in send.state ? lost : Math.max(fee, lost));
-    conclude(parts, changes, send, endingOf(readLanded(chain, hash, found, isFinal), send.state.result, spent));
+    const status = readLanded(chain, hash, found, isFinal);
+    // The fee was paid, so it is the purse that ran short.
+    if (send.state.risk && status.error?.code === "insufficient_funds")
+      status.error = failure(
+        "transaction_failed",
+        "the program took more from its payer than in its simulation",
+      ).toJSON();
+    conclude(parts, changes, send, endingOf(status, send.state.result, spent));
   }
 
   async function lapsed(send: SolanaSend, head: number): Promise<void> {
