@@ -179,6 +179,13 @@ export function within<T>(place: string, read: () => T): T {
   }
 }
 
+/** For `catch`: puts the name of a setting, a file or a variable in front of the error. */
+export function naming(place: string | undefined): (error: unknown) => never {
+  return (error) => {
+    throw place !== undefined && error instanceof ProofrailError ? placed(place, error) : error;
+  };
+}
+
 export function placed(place: string, error: ProofrailError): ProofrailError {
   return new ProofrailError({ ...error.toJSON(), message: `${place}: ${error.message}` }, error.status);
 }

@@ -14,7 +14,7 @@ import { type KeyOptions, signingKeyOf, withSigningKey } from "../signing-key.ts
 
 type Options = DeployOptions & KeyOptions & VerifyOptions & { check?: boolean; json?: boolean };
 
-const CHANGES = ["dryRun", "upgrade", "authority", "modules", "keys", "testToken", "wrappedNative"];
+const CHANGES = ["dryRun", "upgrade", "authority", "modules", "app", "keys", "testToken", "wrappedNative"];
 
 function readPrice(text: string): number {
   if (/^\d{1,9}$/.test(text)) return Number(text);
@@ -33,14 +33,20 @@ export async function addDeploy(program: Command, isWanted: boolean): Promise<vo
     .requiredOption("--network <name>", `${Object.keys(PRESETS).join(", ")}, or any name with --rpc-url`)
     .addOption(new Option("--rpc-url <url>", "the node (default: a preset's public one)").env("PROOFRAIL_RPC_URL"))
     .option("--dir <dir>", "where the manifest and the proving keys are kept", "deployments")
-    .addOption(listOption("--modules <names>", "by default, those of the last run, or all", names))
+    .addOption(
+      listOption("--modules <names>", "by default, those of the last run; or all, or those that the apps need", names),
+    )
+    .option("--app <file>", "also deploy the app in this proofrail.app.json, or its folder; may be repeated", repeated)
     .option("--keys <dir>", "deploy a circuit, or list a policy, with this folder's key; may be repeated", repeated)
     .option("--ptau <file>", "a Powers of Tau file, to verify those keys with; may be repeated", repeated)
     .option("--trust-key <id>", "on a mainnet, take this imported key unverified; may be repeated", repeated)
     .option("--testnet", "this chain holds nothing of value, so solo keys and test tokens will do")
     .option("--test-token [minter]", "make the token tUSD, which this address may mint (default: the deployer)")
     .option("--wrapped-native <address>", "EVM: the wrapped coin, for the vault")
-    .option("--upgrade", "bring the modules to this version: Solana programs in place, EVM contracts beside the old")
+    .option(
+      "--upgrade",
+      "bring the modules to this version, and a changed app to its file: Solana programs in place, EVM contracts beside the old",
+    )
     .option("--allow-lost-history", "Solana: upgrade though an old rollup's accounts cannot be saved for its owners")
     .option(
       "--authority <address>",
@@ -86,11 +92,11 @@ async function run(options: Options): Promise<void> {
   if (options.verify)
     return (await import("../deploy-verify.ts")).deployAndVerify(options, send, (done) => summarise(options, done));
   const report = await send();
-  const { steps, manifest, deployer, balance, needed, outdated } = report;
-  const advice = adviceOn(outdated);
+  const { steps, manifest, deployer, balance, needed, outdated, notices } = report;
+  const advice = [...notices.map((it) => `${it}.`), ...adviceOn(outdated)];
   const coins = (amount: bigint): string => describeCoins(manifest.family, amount);
   if (options.dryRun) {
-    return printResult(options, { deployer, steps, balance, needed, outdated }, [
+    return printResult(options, { deployer, steps, balance, needed, outdated, notices }, [
       ...steps.map(({ summary, cost }, i) => `${`${i + 1}.`.padStart(3)} ${summary}  [at most ${coins(cost)}]`),
       steps.length === 0 ? "Nothing to do" : `This may take ${coins(needed)}. ${deployer} has ${coins(balance)}.`,
       ...(balance < needed ? [`That is too little: send it ${coins(needed - balance)} more.`] : []),
@@ -100,7 +106,7 @@ async function run(options: Options): Promise<void> {
   printResult(options, ...summarise(options, report));
 }
 
-function summarise(options: Options, { path, steps, manifest, outdated }: DeployReport): [object, string[]] {
+function summarise(options: Options, { path, steps, manifest, outdated, notices }: DeployReport): [object, string[]] {
   const hasKeys = Object.keys(manifest.circuits).length > 0;
   const lines = [
     ...Object.entries(manifest.contracts).map(([module, address]) =>
@@ -108,16 +114,18 @@ function summarise(options: Options, { path, steps, manifest, outdated }: Deploy
     ),
     steps.length === 0 ? `Nothing to do: ${path} is deployed` : `Wrote ${path}`,
     ...(steps.length > 0 && hasKeys ? [`Back up ${options.dir}: its proving keys cannot be made again.`] : []),
+    ...notices.map((it) => `${it}.`),
     ...adviceOn(outdated),
   ];
-  return [{ path, steps, manifest, outdated }, lines];
+  return [{ path, steps, manifest, outdated, notices }, lines];
 }
 
 function describeFinding({ subject, difference, isThisBuild, authority }: Finding): string {
   if (difference) return `DIFFERS ${subject}: ${difference}`;
-  if (isThisBuild === undefined) return `ok      ${subject}`;
+  const control = `${authority ?? "nobody"} can replace it`;
+  if (isThisBuild === undefined) return `ok      ${subject}${authority === undefined ? "" : `; ${control}`}`;
   const build = isThisBuild ? "built from this version's sources" : "NOT tied to this version's sources";
-  return `ok      ${subject}, ${build}; ${authority ?? "nobody"} can replace it`;
+  return `ok      ${subject}, ${build}; ${control}`;
 }
 
 async function check(options: Options): Promise<void> {

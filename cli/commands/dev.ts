@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { ServedApp } from "../../scripts/dev/served-apps.ts";
 import type { Stack } from "../../scripts/dev/stack.ts";
 import { failure } from "../../sdk/errors.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
@@ -10,6 +11,7 @@ interface Options extends RelayerOptions {
   dataDir: string;
   evmPort?: number;
   solanaPort?: number;
+  app?: string[];
   keys?: string[];
   ptau?: string[];
   json?: boolean;
@@ -23,6 +25,7 @@ export function addDev(program: Command): void {
     .addOption(
       portOption("--solana-port <port>", "the Solana node's; its websocket takes the next (default: 8899 if free)"),
     )
+    .option("--app <file>", "also run the app in this proofrail.app.json, or its folder; may be repeated", repeated)
     .option("--config <file>", "the relayer's settings")
     .option(
       "--keys <dir>",
@@ -40,7 +43,7 @@ export function addDev(program: Command): void {
       }
       const config = await loadRelayerConfig(options);
       const { startStack } = await import("../../scripts/dev/stack.ts");
-      const stack = await startStack({ ...options, config, onProgress: printProgress });
+      const stack = await startStack({ ...options, apps: options.app, config, onProgress: printProgress });
       // Until here Ctrl-C ends the process at once, and the chains follow by themselves.
       const stopped = interrupted();
       announce(options, stack);
@@ -53,12 +56,12 @@ export function addDev(program: Command): void {
     });
 }
 
-function announce(options: Options, { url, dataDir, networks, attestor, bank }: Stack): void {
+function announce(options: Options, { url, dataDir, networks, apps, attestor, bank }: Stack): void {
   const described = networks.map(({ name, family, rpcUrl, manifest, accounts, seeds }) => {
     const fields = Object.values(seeds).map((it) => it.fields);
     return Object.assign({ name, family, rpcUrl, contracts: manifest.contracts, accounts: accounts.users }, ...fields);
   });
-  printResult(options, { url, dataDir, networks: described, attestor, bank }, [
+  printResult(options, { url, dataDir, networks: described, apps, attestor, bank }, [
     ...networks.flatMap(({ name, rpcUrl, manifest, accounts, seeds }) => [
       "",
       `${name}  ${rpcUrl}`,
@@ -74,8 +77,24 @@ function announce(options: Options, { url, dataDir, networks, attestor, bank }: 
     "",
     "These accounts are funded, and their secrets are public: use them on the local chains only.",
     `Data is kept in ${dataDir}`,
+    ...apps.flatMap(describeApp),
     "",
+    ...apps.flatMap(({ name, page }) => (page ? `Open the ${name} app at ${page}` : [])),
     `Open the console at ${url}/`,
     `Proofrail is ready at ${url} (try the API at ${url}/docs). Ctrl-C stops it.`,
   ]);
+}
+
+/** A route that every network has is listed once. */
+function describeApp({ name, networks }: ServedApp): string[] {
+  const general = networks.map(({ name, routes }) => routes.map((it) => it.replace(`/v1/${name}/`, "/v1/{network}/")));
+  const isShared = (route: string | undefined): boolean =>
+    networks.length > 1 && general.every((routes) => routes.includes(route as string));
+  const own = networks.flatMap(({ routes }, i) => routes.filter((_, j) => !isShared(general[i]?.[j])));
+  return [
+    "",
+    `app ${name}`,
+    ...networks.map((network) => `  ${network.name.padEnd(12)} ${network.address}`),
+    ...[...(general[0] ?? []).filter(isShared), ...own].map((route) => `  ${route.replace(/^GET/, "GET ")}`),
+  ];
 }

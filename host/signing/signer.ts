@@ -2,10 +2,10 @@ import { FAMILIES } from "../../sdk/chains/families.ts";
 import type { Signer } from "../../sdk/chains/signer.ts";
 import { fromHex, keccak } from "../../sdk/crypto/bytes.ts";
 import type { Family } from "../../sdk/deployment/manifest.ts";
-import { failure, ignoring, ProofrailError } from "../../sdk/errors.ts";
+import { failure, ignoring, naming, ProofrailError } from "../../sdk/errors.ts";
 import { openKmsSigner } from "./kms/signer.ts";
 import type { KeySource } from "./source.ts";
-import { naming, readStoredKey } from "./stored-key.ts";
+import { readStoredKey } from "./stored-key.ts";
 
 /** To try a key with. It is the hash of no EVM transaction or message, and too short for a Solana transaction. */
 export const PROBE: Uint8Array = fromHex(keccak(Buffer.from("proofrail/key-probe/v1")));

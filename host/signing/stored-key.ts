@@ -1,17 +1,10 @@
-import { failure, ProofrailError, placed } from "../../sdk/errors.ts";
+import { failure, naming } from "../../sdk/errors.ts";
 import { type KeyKind, readKeyText, type SecretKey } from "./key-text.ts";
 import { isKeystore, openKeystore } from "./keystore.ts";
 import type { Origin, StoredKey } from "./source.ts";
 
 /** `credential register` takes two keys. */
 const MOST_KEYSTORES = 2;
-
-/** For `catch`: puts the name of a setting, a file or a variable in front of the error. */
-export function naming(place: string | undefined): (error: unknown) => never {
-  return (error) => {
-    throw place !== undefined && error instanceof ProofrailError ? placed(place, error) : error;
-  };
-}
 
 export function linesOf(password: Origin): [string, ...string[]] {
   return password.read().split(/\r\n?|\n/) as [string];

@@ -7,6 +7,7 @@ import { failure, ProofrailError } from "../../sdk/errors.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
 import { fetchKey, fetchName } from "../../sdk/verifier/state.ts";
 import { CATALOGUE } from "../modules/catalogue.ts";
+import { compareApp, compareForeign } from "./apps/check.ts";
 import { codeHashAt } from "./evm/code.ts";
 import { checkKept } from "./keys.ts";
 import { isPresent, manifestPath, readSaved } from "./site.ts";
@@ -34,14 +35,15 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
   const manifest = readSaved(options.dir, target);
   const path = manifestPath(options.dir, target.name);
   if (!manifest?.origin) throw failure("unreadable_file", `${path}: there is no manifest from proofrail deploy`);
-  const [chain, { code, earlier = [], modules = [] }] = [connect(manifest, target.rpcUrl), manifest.origin];
+  const [chain, { code, earlier = [], modules = [], apps = {} }] = [connect(manifest, target.rpcUrl), manifest.origin];
 
   const checks: [string, () => Promise<string | undefined>][] = [];
-  for (const name of new Set([...modules, ...Object.keys(manifest.contracts), ...Object.keys(code)])) {
+  for (const name of new Set([...modules, ...[manifest.contracts, apps, code].flatMap(Object.keys)])) {
     const isModule = modules.includes(name) || name in manifest.contracts;
     checks.push([
       name,
       async () =>
+        (await compareApp(chain, manifest, name)) ??
         (await compareCode(chain, code[name], isModule ? manifest.contracts[name] : code[name]?.address)) ??
         compareRevision(manifest, name) ??
         compareNeeds(manifest, name) ??
@@ -76,6 +78,7 @@ export async function checkDeployment(options: TargetOptions & { dir: string }):
       ...(difference && { difference }),
       ...(!difference &&
         isProgram(subject) && { ...tieToSources(CATALOGUE, subject, code), authority: code[subject]?.authority }),
+      ...(!difference && Object.hasOwn(apps, subject) && { authority: code[subject]?.authority }),
       ...(outdated.includes(subject) && { isOutdated: true }),
     });
   }
@@ -89,6 +92,7 @@ async function compareCode(
 ): Promise<string | undefined> {
   if (!code?.hash || !address) return "its deployment was not finished; run proofrail deploy again";
   if (code.address !== address) return `is listed at ${address}, and was deployed at ${code.address}`;
+  if (code.isForeign) return compareForeign(chain, code);
   return chain.match({
     async evm(evm) {
       const hash = await codeHashAt(evm, address);
@@ -152,6 +156,8 @@ async function compareKey(chain: Chain, folder: string, manifest: Manifest, name
     if ((await circuit.heldKey(chain)) !== keyId) return `the ${module} module has another key`;
   }
   checkKept(folder, key);
+  // An app's key has no name at the verifier.
+  if (name.includes("/")) return undefined;
   const entry = await fetchName(chain, name);
   if (entry?.keyId !== keyId) return `the name ${name} points to ${entry?.keyId ?? "no key"}`;
   return entry.owner === manifest.origin?.deployer ? undefined : `the name ${name} is held by ${entry.owner}`;

@@ -5,12 +5,14 @@ import type { Signer } from "../../sdk/chains/signer.ts";
 import type { Family, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import { checkFamily } from "../../sdk/modules/find.ts";
+import { type AppSource, readApps } from "../../toolchain/app/read.ts";
 import { type Deployable, withNeeds } from "../modules/catalogue.ts";
+import { checkAppNames, withApps } from "./apps/catalogue.ts";
 import { awaitPending } from "./evm/create.ts";
 import { planEvm } from "./evm/plan.ts";
 import { chooseKeys } from "./keys.ts";
 import type { DeployOptions } from "./request.ts";
-import { isPresent, manifestPath, openSite, type Site, type Step } from "./site.ts";
+import { isPresent, manifestPath, openSite, readSaved, type Site, type Step } from "./site.ts";
 import { planSolana } from "./solana/plan.ts";
 import { findTarget } from "./target.ts";
 import { checkRevisions, outdatedModules, withDependents } from "./upgrade.ts";
@@ -26,6 +28,8 @@ export interface DeployReport {
   manifest: Manifest;
   /** The modules that this run leaves at an earlier revision than the package's. */
   outdated: string[];
+  /** What the user should know of the apps. */
+  notices: string[];
 }
 
 /** Does whatever the chain lacks. Everything that can be refused is, before the first transaction or file. */
@@ -35,17 +39,26 @@ export async function deploy(
   onProgress: (line: string) => void,
 ): Promise<DeployReport> {
   const target = await findTarget(options);
+  const deployed = { [target.family]: Object.keys(readSaved(options.dir, target)?.apps ?? {}) };
+  const apps = await readApps(options.app ?? [], { deployed, onProgress });
+  checkAppNames(apps);
   const signer = await openSigner(target.family);
   const claim = options.dryRun ? undefined : await claimFolder(resolve(options.dir), 500);
   try {
-    return await deployAt(await openSite(target, options.dir, signer, onProgress), options);
+    const report = await deployAt(await openSite(target, options.dir, signer, onProgress), options, apps);
+    const { origin, contracts } = report.manifest;
+    for (const name of Object.keys(origin?.apps ?? {}))
+      if (!contracts[name] && !apps.some((app) => app.name === name))
+        report.notices.push(`The ${name} app is not finished: run again with its --app`);
+    return report;
   } finally {
     await claim?.release();
   }
 }
 
 /** For a caller that holds the folder against other processes. */
-export async function deployAt(site: Site, options: DeployOptions): Promise<DeployReport> {
+export async function deployAt(opened: Site, options: DeployOptions, apps: AppSource[] = []): Promise<DeployReport> {
+  const site = { ...opened, catalogue: withApps(opened.catalogue, opened.manifest, apps) };
   const [{ manifest, signer, onProgress }, chain] = [site, site.chain()];
   const modules = await chooseModules(site, options);
   if (!options.dryRun) await chain.match({ evm: (evm) => awaitPending(evm, site), solana: async () => {} });
@@ -64,6 +77,7 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
     needed: neededFor(manifest.family, steps),
     manifest,
     outdated: due.filter((name) => !upgraded.includes(name)),
+    notices: steps.flatMap(({ notice }) => notice ?? []),
   };
   if (options.dryRun || steps.length === 0) return report;
   checkBalance(report);
@@ -86,15 +100,17 @@ export async function deployAt(site: Site, options: DeployOptions): Promise<Depl
 
 const nameOf = ({ name }: Deployable): string => name;
 
-/** By default: those of the run that this one goes on with, or all. */
+/** By default: those of the run that this one goes on with, or else all, or only those that the apps need. */
 async function chooseModules(site: Site, options: DeployOptions): Promise<Deployable[]> {
   const { manifest, catalogue, signer, folder, chain } = site;
   const { origin, contracts, family } = manifest;
   const all = Object.keys(catalogue).filter((name) => catalogue[name]?.families.includes(family));
-  const asked = withNeeds(catalogue, options.modules ?? origin.modules ?? all);
+  const apps = all.filter((name) => catalogue[name]?.app);
+  const usual = origin.modules ?? (apps.length > 0 ? all.filter((name) => contracts[name]) : all);
+  const asked = withNeeds(catalogue, [...(options.modules ?? usual), ...apps]);
   const modules = options.upgrade ? withDependents(site, asked) : asked;
   checkRevisions(site, modules, options.upgrade === true);
-  for (const { name } of modules) checkFamily(chain(), name);
+  for (const { name, app } of modules) if (!app) checkFamily(chain(), name);
   const path = manifestPath(folder, manifest.name);
   if (signer.address !== origin.deployer && modules.some(({ name }) => !contracts[name]))
     throw failure("not_authority", `${path}: only its deployer, ${origin.deployer}, can add to this deployment`);
@@ -105,7 +121,8 @@ async function chooseModules(site: Site, options: DeployOptions): Promise<Deploy
         `${path}: the node does not have its ${name} module, at ${address}; if the chain was reset, choose another --dir`,
       );
   }
-  origin.modules = withNeeds(catalogue, [...(origin.modules ?? []), ...modules.map(nameOf)]).map(nameOf);
+  const ever = withNeeds(catalogue, [...(origin.modules ?? []), ...modules.map(nameOf)]);
+  origin.modules = ever.filter(({ app }) => !app).map(nameOf);
   return modules;
 }
 

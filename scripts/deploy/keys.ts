@@ -7,7 +7,7 @@ import { walletOf } from "../../host/signing/sign.ts";
 import type { KeptKey, Manifest } from "../../sdk/deployment/manifest.ts";
 import { failure } from "../../sdk/errors.ts";
 import type { Deployable } from "../modules/catalogue.ts";
-import type { GivenKey } from "./circuits.ts";
+import { checkTrust, provideAppKeys } from "./apps/keys.ts";
 import {
   circuitFolder,
   circuitVersion,
@@ -23,7 +23,8 @@ import { isPolicyFolder, isUnlisted, type PolicyKey, readPolicyKey } from "./pol
 import { KEY_REGISTRY, publishKey } from "./publish-key.ts";
 import type { DeployOptions } from "./request.ts";
 import type { Site, Step } from "./site.ts";
-import { mainnetRefusal, type Target } from "./target.ts";
+import { mainnetRefusal } from "./target.ts";
+import { refuseUntrusted } from "./trust.ts";
 import { outdatedModules } from "./upgrade.ts";
 
 export interface Keys {
@@ -66,7 +67,9 @@ export async function chooseKeys(site: Site, modules: Deployable[], options: Dep
     circuit && !currentKey(manifest, circuit.name) && !staying.includes(name) ? circuit.name : [],
   );
 
+  const apps = modules.flatMap(({ app }) => app ?? []);
   if (target.isMainnet) {
+    for (const app of apps) await checkTrust(site, app, options.ptau);
     const isGiven = (name: string): boolean => given.some((key) => key.manifest.name === name);
     missing = missing.filter((name) => isGiven(name) || circuits.some((it) => it.name === name && !it.isExample));
     const lying = missing.filter((name) => !isGiven(name) && isThere(site, name));
@@ -78,7 +81,10 @@ export async function chooseKeys(site: Site, modules: Deployable[], options: Dep
   return {
     missing,
     policies,
-    provide: async () => void (await provideCircuits(folder, packagedCircuits(missing), given, onProgress)),
+    async provide() {
+      await provideCircuits(folder, packagedCircuits(missing), given, onProgress);
+      for (const app of apps) await provideAppKeys(folder, app, onProgress);
+    },
   };
 }
 
@@ -131,23 +137,4 @@ export function checkKept(folder: string, kept: KeptKey): void {
   const dir = join(folder, kept.folder);
   if (existsSync(dir) && readCircuitFolder(dir).manifest.keyId === kept.keyId) return;
   throw lostKey(dir, kept.keyId);
-}
-
-/**
- * Whoever made a Powers of Tau file alone can forge proofs, as the maker of a solo key can. A ceremony held elsewhere
- * may have published too little to be verified here, so the deployer can vouch for its key.
- */
-export function refuseUntrusted(target: Target, name: string, given: GivenKey[]): void {
-  const key = given.find(({ manifest }) => manifest.name === name);
-  if (!key || key.manifest.setup === "solo")
-    throw mainnetRefusal(target, `takes no solo key; give the ${name} circuit's ceremony with --keys`);
-  if (key.publishedPtau) return;
-  const { setup, keyId, origin } = key.manifest;
-  if (origin && target.trustedKeys?.includes(keyId)) return;
-  const cause =
-    setup === "imported"
-      ? `takes no unverified key, which ${name}'s is; import it with --r1cs and --ptau`
-      : `takes only a ceremony on a published Powers of Tau file, which ${name}'s is not`;
-  const vouch = `; or, once you have compared it with the key that its ceremony published, add --trust-key ${keyId}`;
-  throw mainnetRefusal(target, cause + (origin ? vouch : ""));
 }

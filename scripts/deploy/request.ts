@@ -4,6 +4,8 @@ export interface DeployOptions extends TargetOptions {
   /** Holds the manifests, and the proving keys that they share. */
   dir: string;
   modules?: string[];
+  /** App files, or their folders. */
+  app?: string[];
   keys?: string[];
   ptau?: string[];
   /** Who may mint it, or true for the deployer. */

@@ -25,6 +25,8 @@ export interface Step {
   deposit?: bigint;
   /** What it gives back, before any other step is paid for. */
   refund?: bigint;
+  /** What the user should know once it has run. */
+  notice?: string;
   run(): Promise<void>;
 }
 

@@ -1,28 +1,25 @@
 // `deploy` refuses a chain that lacks what its manifest lists. A local chain's folder may be deleted, or lose its last
 // blocks, so `dev` first takes out of the manifest whatever is gone.
 
-import { existsSync } from "node:fs";
 import { readBytes } from "../../host/circuit-folder.ts";
-import { readJsonFile, writeJsonFile } from "../../host/files.ts";
+import { writeJsonFile } from "../../host/files.ts";
 import { sha256 } from "../../host/sha256.ts";
 import type { Chain } from "../../sdk/chains/chain.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
-import {
-  type Code,
-  type KeptKey,
-  MANIFEST_VERSION,
-  type Manifest,
-  readManifest,
-} from "../../sdk/deployment/manifest.ts";
+import { type Code, type KeptKey, MANIFEST_VERSION, type Manifest } from "../../sdk/deployment/manifest.ts";
 import { deploymentBefore } from "../../sdk/deployment/revisions.ts";
+import { moduleOf } from "../../sdk/modules/find.ts";
 import { fetchKey, fetchName } from "../../sdk/verifier/state.ts";
+import { isPartOf } from "../deploy/apps/listing.ts";
 import { codeHashAt } from "../deploy/evm/code.ts";
 import { KEY_REGISTRY } from "../deploy/publish-key.ts";
 import { isPresent, manifestPath } from "../deploy/site.ts";
 import { CATALOGUE } from "../modules/catalogue.ts";
+import { type LocalApps, NO_APPS } from "./deploy.ts";
+import { readLocalManifest } from "./local-apps.ts";
 import type { LocalNetwork } from "./local-network.ts";
-import { localPrograms } from "./local-programs.ts";
+import { type LocalProgram, localPrograms } from "./local-programs.ts";
 
 /** So that the test token has one address on every machine. */
 const SALT = "000000000000";
@@ -31,28 +28,39 @@ const SALT = "000000000000";
 export async function reconcileManifest(
   { name, family, rpcUrl, accounts }: LocalNetwork,
   folder: string,
+  { apps, programs }: LocalApps = NO_APPS,
 ): Promise<void> {
   const path = manifestPath(folder, name);
   const blank = { name, family, chainId: "", contracts: {}, tokens: [] };
   const chainId = await connect(blank, rpcUrl).identity();
-  const saved = existsSync(path) ? readJsonFile(path, readManifest) : undefined;
+  const saved = readLocalManifest(folder, name);
   const listed: Manifest =
     saved?.chainId === chainId
       ? await withoutLostUpgrades(saved, connect(saved, rpcUrl))
       : { formatVersion: MANIFEST_VERSION, ...blank, chainId, startBlock: 0, circuits: {} };
 
   const chain = connect(listed, rpcUrl);
-  const contracts = await keep(Object.entries(listed.contracts), ([module, address]) =>
-    isUsable(chain, module, address),
+  const hasLeft = (app: string): boolean => apps.some((it) => it.name === app && !it[family]);
+  const contracts = await keep(
+    Object.entries(listed.contracts),
+    async ([module, address]) => !hasLeft(module) && isUsable(chain, module, address),
   );
-  const hasRegistry = contracts.some(([module]) => module === KEY_REGISTRY);
+  const isListed = (module: string): boolean => contracts.some(([it]) => it === module);
+  // An app that is given again goes on from where it was cut off.
+  const isKept = (app: string): boolean => isListed(app) || apps.some((it) => it.name === app && it[family]);
+  const gone = [...Object.keys(listed.origin?.apps ?? {}), ...programs.map(({ module }) => module)].filter(
+    (app) => !isKept(app),
+  );
   const isRegistered = async ({ keyId }: KeptKey): Promise<boolean> =>
-    hasRegistry && (await fetchKey(chain, keyId as Hex)) !== undefined;
+    isListed(KEY_REGISTRY) && (await fetchKey(chain, keyId as Hex)) !== undefined;
   const circuits = await keep(
     Object.entries(listed.circuits),
-    async ([circuit, key]) => (await isRegistered(key)) && (await fetchName(chain, circuit)) !== undefined,
+    async ([circuit, key]) =>
+      (await isRegistered(key)) &&
+      (circuit.includes("/") ? isListed(moduleOf(circuit)) : (await fetchName(chain, circuit)) !== undefined),
   );
   const deployer = accounts.deployer.address;
+  const code = await codeOn(chain, listed, [...localPrograms(deployer), ...programs]);
   writeJsonFile(path, {
     ...listed,
     formatVersion: MANIFEST_VERSION,
@@ -64,9 +72,22 @@ export async function reconcileManifest(
       contracts.map(([module]) => module),
       Object.fromEntries(circuits),
     ),
+    apps: only(listed.apps, isListed),
     isTestnet: true,
-    origin: { deployer, salt: SALT, ...listed.origin, code: await codeOn(chain, listed, deployer) },
+    origin: {
+      deployer,
+      salt: SALT,
+      ...listed.origin,
+      code: only(code, (entry) => !gone.some((app) => isPartOf(app, entry))) ?? {},
+      // A program that comes back finds its accounts, so what was sent to it is never forgotten.
+      apps: only(listed.origin?.apps, (app) => isKept(app) || listed.origin?.apps?.[app]?.calls !== undefined),
+    },
   } satisfies Manifest);
+}
+
+function only<T>(all: Record<string, T> = {}, isKept: (name: string) => boolean): Record<string, T> | undefined {
+  const kept = Object.entries(all).filter(([name]) => isKept(name));
+  return kept.length > 0 ? Object.fromEntries(kept) : undefined;
 }
 
 /** Goes back to the old contracts, where the chain has lost any that replaced them. */
@@ -101,17 +122,22 @@ async function keep<T>(items: T[], isKept: (item: T) => Promise<boolean>): Promi
   return items.filter((_, i) => verdicts[i]);
 }
 
-/** A program is always there, and may not be set up. */
+/** A module's program is always there, and may not be set up. */
 function isUsable(chain: Chain, module: string, address: string): Promise<boolean> {
   return chain.match({
     evm: () => isPresent(chain, address),
     solana: async (solana) =>
-      !CATALOGUE[module]?.program?.initialize ||
-      (await solana.load(module, "Config", solana.program(module).derive("config"))) !== undefined,
+      CATALOGUE[module]?.program?.initialize
+        ? (await solana.load(module, "Config", solana.program(module).derive("config"))) !== undefined
+        : isPresent(chain, address),
   });
 }
 
-function codeOn(chain: Chain, { contracts, origin }: Manifest, deployer: string): Promise<Record<string, Code>> {
+function codeOn(
+  chain: Chain,
+  { contracts, origin }: Manifest,
+  programs: LocalProgram[],
+): Promise<Record<string, Code>> {
   return chain.match({
     async evm(evm) {
       const code = await keep(Object.entries(origin?.code ?? {}), ([, { address }]) => isPresent(evm, address));
@@ -123,11 +149,14 @@ function codeOn(chain: Chain, { contracts, origin }: Manifest, deployer: string)
       return Object.fromEntries(code);
     },
     async solana() {
-      const entries = localPrograms(deployer).map(({ module, id, path }): [string, Code] => {
+      const entries = programs.map(({ module, id, path, upgradeAuthority }): [string, Code] => {
         const binary = readBytes(path);
-        return [module, { address: id, size: binary.length, hash: sha256(binary), authority: deployer }];
+        return [module, { address: id, size: binary.length, hash: sha256(binary), authority: upgradeAuthority }];
       });
-      return Object.fromEntries(entries);
+      return {
+        ...only(origin?.code, (name) => origin?.code[name]?.isForeign === true),
+        ...Object.fromEntries(entries),
+      };
     },
   });
 }

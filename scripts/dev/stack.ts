@@ -5,8 +5,11 @@ import type { RelayerContext } from "../../relayer/context.ts";
 import { openDataDir, openStorage } from "../../relayer/database/storage.ts";
 import type { Config } from "../../relayer/settings/core.ts";
 import { startRelayer } from "../../relayer/start.ts";
+import { readApps } from "../../toolchain/app/read.ts";
 import { type LocalChainsOptions, startLocalChains } from "../chains/index.ts";
 import { checkPorts } from "../chains/ports.ts";
+import { checkAppNames } from "../deploy/apps/catalogue.ts";
+import { provideAppKeys } from "../deploy/apps/keys.ts";
 import { packagedCircuits, provideCircuits } from "../deploy/circuits.ts";
 import { readGivenKeys } from "../deploy/given-keys.ts";
 import { CATALOGUE, type Deployable, withNeeds } from "../modules/catalogue.ts";
@@ -14,10 +17,12 @@ import type { Seeded } from "../modules/module.ts";
 import { type Sandbox, startSandbox } from "../sandbox/start.ts";
 import { localAccounts } from "./accounts.ts";
 import { deployLocally } from "./deploy.ts";
+import { provideAppPrograms, providePages, readLocalManifest, removeOldCopies } from "./local-apps.ts";
 import { localConfig } from "./local-config.ts";
 import { reconcileManifest } from "./local-manifest.ts";
 import type { LocalDeployment, LocalNetwork } from "./local-network.ts";
 import { localPrograms } from "./local-programs.ts";
+import { type ServedApp, servedApps } from "./served-apps.ts";
 
 export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
   config: Config;
@@ -25,6 +30,8 @@ export interface StackOptions extends Omit<LocalChainsOptions, "programs"> {
   programs?: LocalChainsOptions["programs"];
   /** To deploy, with those that they need. By default, all. */
   modules?: readonly string[];
+  /** App files, or their folders. An app that an earlier start deployed stays. */
+  apps?: readonly string[];
   /** Leaves out the modules' seeds, such as the rollup that the relayer sequences. */
   isUnseeded?: boolean;
   /** Folders whose keys the deployments take, in place of new solo keys. */
@@ -38,6 +45,7 @@ export interface Stack extends Sandbox {
   url: string;
   dataDir: string;
   networks: (LocalDeployment & { seeds: Record<string, Seeded> })[];
+  apps: ServedApp[];
   /** The relayer's database, indexers and metrics. */
   context: RelayerContext;
   /** Leaves the chains running. */
@@ -60,7 +68,14 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const listener = await listen(config.host, config.port);
     started.push(listener.close);
     await checkPorts(options.evmPort, options.solanaPort);
-    const modules = withNeeds(CATALOGUE, options.modules ?? Object.keys(CATALOGUE));
+    const deployedOn = (network: string): string[] =>
+      Object.keys(readLocalManifest(join(options.dataDir, "deployments"), network)?.apps ?? {});
+    const deployed = { evm: deployedOn("evm-local"), solana: deployedOn("solana-local") };
+    const apps = await readApps(options.apps ?? [], { deployed, onProgress });
+    checkAppNames(apps);
+    const needed = apps.flatMap(({ evm, solana }) => [evm, solana].flatMap((side) => side?.needs ?? []));
+    const wanted = [...(options.modules ?? Object.keys(CATALOGUE)), ...needed.filter((name) => name in CATALOGUE)];
+    const modules = withNeeds(CATALOGUE, wanted);
     const sources = packagedCircuits(modules.flatMap(({ circuit }) => circuit?.name ?? []));
     const given = await readGivenKeys(options.keys ?? [], sources, { ptau: options.ptau, onProgress });
     const dataDir = openDataDir(options.dataDir);
@@ -68,10 +83,16 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const folder = join(dataDir, "deployments");
     // Once, for both chains, and before either starts.
     await provideCircuits(folder, sources, given, onProgress);
+    for (const app of apps) await provideAppKeys(folder, app, onProgress);
+    const [evm, solana] = [localAccounts("evm"), localAccounts("solana")];
+    const ofApps = {
+      apps,
+      programs: await provideAppPrograms(folder, apps, solana.deployer.address, onProgress),
+      onProgress,
+    };
 
     onProgress("Starting the local chains");
-    const [evm, solana] = [localAccounts("evm"), localAccounts("solana")];
-    const programs = [...localPrograms(solana.deployer.address), ...(options.programs ?? [])];
+    const programs = [...localPrograms(solana.deployer.address), ...(options.programs ?? []), ...ofApps.programs];
     const { evmPort, solanaPort, slotMs, isScratch } = options;
     // The database opens while the chains' processes load. Each is waited for, so that neither is left running.
     const starting = startLocalChains({ dataDir, evmPort, solanaPort, slotMs, isScratch, programs });
@@ -87,14 +108,20 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       { name: "evm-local", family: "evm", rpcUrl: chains.evmUrl, accounts: evm },
       { name: "solana-local", family: "solana", rpcUrl: chains.solanaUrl, accounts: solana },
     ];
-    await Promise.all(local.map((it) => reconcileManifest(it, folder)));
-    const deploying = local.map(async (it) => ({ ...it, manifest: await deployLocally(it, folder, modules) }));
+    await Promise.all(local.map((it) => reconcileManifest(it, folder, ofApps)));
+    const deploying = local.map(async (it) => ({ ...it, manifest: await deployLocally(it, folder, modules, ofApps) }));
     // If one fails, the other would wait a minute for a node that has been stopped.
     await Promise.allSettled(deploying);
     const networks = await Promise.all(deploying);
+    removeOldCopies(ofApps.programs);
+    const isServed = ([name]: [string, string]): boolean => networks.some(({ manifest }) => manifest.apps?.[name]);
+    const pages = {
+      ...Object.fromEntries(Object.entries(providePages(folder, apps)).filter(isServed)),
+      ...config.pages,
+    };
 
     const sandbox = await startSandbox(dataDir, (stop) => started.push(stop));
-    const settings = localConfig(config, networks, folder, sandbox);
+    const settings = localConfig({ ...config, pages }, networks, folder, sandbox);
     const relayer = await startRelayer(listener, settings, database);
     // Requests under way finish while the chains are still there.
     started.push(relayer.stop);
@@ -104,6 +131,11 @@ export async function startStack(options: StackOptions): Promise<Stack> {
       url: listener.url,
       dataDir,
       networks: await Promise.all(seeding),
+      apps: servedApps(
+        listener.url,
+        networks.map(({ manifest }) => manifest),
+        pages,
+      ),
       context: relayer.context,
       stopRelayer: relayer.stop,
       failed: chains.failed,

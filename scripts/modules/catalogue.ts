@@ -16,8 +16,8 @@ export const CATALOGUE: Catalogue = Object.fromEntries(
 );
 
 /** Whether it has a contract or a program of its own. */
-function hasCode({ contract, program }: DeployerModule): boolean {
-  return contract !== undefined || program !== undefined;
+function hasCode({ contract, program, app }: DeployerModule): boolean {
+  return (contract ?? program ?? app) !== undefined;
 }
 
 /** The names that `deploy --modules` takes. */

@@ -5,6 +5,7 @@ import type { EvmChain } from "../../sdk/chains/evm/chain.ts";
 import type { SolanaChain } from "../../sdk/chains/solana/chain.ts";
 import type { Hex } from "../../sdk/crypto/bytes.ts";
 import type { Manifest, Token } from "../../sdk/deployment/manifest.ts";
+import type { AppSource } from "../../toolchain/app/read.ts";
 import type { Artifact } from "../../toolchain/contracts/artifact.ts";
 import type { Story } from "../demo/story.ts";
 import type { DeployOptions } from "../deploy/request.ts";
@@ -68,6 +69,8 @@ export interface Seeded {
 export interface DeployerModule {
   contract?: ModuleContract;
   program?: ModuleProgram;
+  /** In place of those two, for a user's app. */
+  app?: AppSource;
   /** What `dev` makes on a local chain for a newcomer to try. It runs at every start. */
   seed?(network: LocalDeployment, relayer: RelayerContext): Promise<Seeded>;
   /** What `dev` sets where the user did not, while it serves only its own chains. */

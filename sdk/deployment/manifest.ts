@@ -52,6 +52,10 @@ const codeSchema = z.object({
   /** Keccak-256 of a contract's creation data, and each transaction that was signed to make it at this address. */
   creation: z.string().optional(),
   transactions: z.array(z.string()).optional(),
+  /** SHA-256 of an app's bytecode, before it is linked. */
+  bytecode: z.string().optional(),
+  /** It was there already, and an app names it by its address. */
+  isForeign: z.literal(true).optional(),
   /** A block that was final before the first of them was signed. */
   createdAfter: z.int().optional(),
   size: z.int().min(0).optional(),
@@ -69,6 +73,33 @@ const codeSchema = z.object({
 });
 export type Code = z.infer<typeof codeSchema>;
 
+/** An instruction that sets an app's program up. It is written before it is sent. */
+const sentCallSchema = z.object({
+  program: z.string(),
+  /** As the app file had it, and what its placeholders stood for. */
+  call: z.looseObject({ instruction: z.string() }),
+  values: z.record(z.string(), z.string()),
+  signature: z.string(),
+  /** The program's accounts that it made; until it has landed, those that it may make. */
+  accounts: z.array(z.string()),
+  /** Until it has landed. It cannot be in `afterSlot` or before. */
+  pending: z.object({ signed: z.string(), lastValidBlockHeight: z.int(), afterSlot: z.int() }).optional(),
+});
+export type SentCall = z.infer<typeof sentCallSchema>;
+
+const appOriginSchema = z.object({
+  /** The modules and apps that it names. */
+  needs: z.array(z.string()),
+  /** Of the program that its IDL was listed with. */
+  hash: z.string().optional(),
+  calls: z.array(sentCallSchema).optional(),
+  /** None of its events is in an earlier block or slot. */
+  startBlock: z.int().min(0).optional(),
+  /** The addresses that it had before, newest first. */
+  replaced: z.array(z.string()).optional(),
+});
+export type AppOrigin = z.infer<typeof appOriginSchema>;
+
 const saltSchema = z.string().regex(/^[\da-f]{12}$/, "must be 12 hex digits");
 
 /** What `proofrail deploy` needs to go on, and to check. An entry of `code` is written before its transaction is sent. */
@@ -80,7 +111,9 @@ const originSchema = z.object({
   salts: z.record(z.string(), saltSchema).optional(),
   /** All that were asked for. Those that are ready are in `contracts`. */
   modules: z.array(z.string()).optional(),
+  /** An app's libraries and other contracts are under `APP/NAME`. */
   code: z.record(z.string(), codeSchema),
+  apps: z.record(z.string(), appOriginSchema).optional(),
   /** The same for each entry of the manifest's `earlier`. */
   earlier: z.array(z.record(z.string(), codeSchema)).optional(),
 });

@@ -1,12 +1,10 @@
-import { dataLength, hexlify, keccak256, randomBytes } from "ethers";
-import { dataFeeOf, readMarket } from "../../../host/signing/evm-fees.ts";
+import { keccak256 } from "ethers";
 import type { EvmChain } from "../../../sdk/chains/evm/chain.ts";
-import { gasLimitFor } from "../../../sdk/chains/evm/prepare.ts";
-import { storagePrice } from "../../../sdk/chains/evm/storage-price.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { type Artifact, readArtifact } from "../../../toolchain/contracts/artifact.ts";
 import { type Deployable, heldKeyId } from "../../modules/catalogue.ts";
 import type { ModuleContract } from "../../modules/module.ts";
+import { planEvmApp } from "../apps/contracts.ts";
 import { type Keys, withKeyStep } from "../keys.ts";
 import { policyKeyStep } from "../policy-keys.ts";
 import type { DeployOptions } from "../request.ts";
@@ -14,15 +12,11 @@ import { listModule, type Site, type Step } from "../site.ts";
 import { addToken, minterOf, TEST_TOKEN, wantsTestToken } from "../tokens.ts";
 import { outdatedModules, standsOn } from "../upgrade.ts";
 import { createOnce, isMadeBy } from "./create.ts";
+import { readPrices } from "./prices.ts";
 import { findStaged, replacementStep, stagedName, unstage } from "./replace.ts";
 
-/**
- * Bounds, since what stands on an undeployed contract cannot be simulated. At Cancun's prices a byte of code costs 200
- * to store and 16 to send. Some constructors also store a key; a key's own step registers and names it.
- */
-const GAS = { byte: 220n, creation: 120_000n, storingKey: 360_000n, key: 800_000n };
-/** As long as a key's two calls. */
-const KEY_CALLS = hexlify(randomBytes(1800));
+/** For a constructor that stores a key. */
+const STORING_KEY_GAS = 360_000n;
 
 interface Creation {
   /** Its key in the manifest's `origin.code`. */
@@ -45,17 +39,15 @@ export async function planEvm(
 ): Promise<Step[]> {
   if (options.authority !== undefined)
     throw failure("invalid_request", "--authority is for Solana: the contracts have no owner and cannot change");
-  const { maxFeePerGas } = (await readMarket(chain)).fees;
-  const scale = await storagePrice(chain);
-  const keyCost = async (): Promise<bigint> => GAS.key * scale * maxFeePerGas + (await dataFeeOf(chain, KEY_CALLS));
+  const prices = await readPrices(chain);
+  const keyCost = prices.key;
 
   async function creationStep({ name, title = name, artifact, args, storesKey, onMade }: Creation): Promise<Step> {
-    const bound = GAS.creation + GAS.byte * BigInt(dataLength(artifact.bytecode)) + (storesKey ? GAS.storingKey : 0n);
     const earlier = site.manifest.origin.code[name];
     const isMade = earlier && (await isMadeBy(chain, earlier));
     return {
       summary: isMade ? `Record the ${title} contract, which is on the chain` : `Deploy the ${title} contract`,
-      cost: isMade ? 0n : gasLimitFor(bound * scale) * maxFeePerGas + (await dataFeeOf(chain, artifact.bytecode)),
+      cost: isMade ? 0n : await prices.creation(artifact.bytecode, storesKey ? STORING_KEY_GAS : 0n),
       async run() {
         onMade(await createOnce(site, chain, name, artifact, args?.() ?? []));
         site.save();
@@ -69,11 +61,14 @@ export async function planEvm(
   const [listings, replacedKeys] = [new Map<string, () => void>(), [] as string[]];
   /** The contracts that this run has made, listed or not. */
   const made: Record<string, string> = {};
+  /** Those that it is to make. */
+  const coming = new Set<string>();
   for (const module of modules) {
     const [{ name, circuit }, own] = [module, [] as Step[]];
     const isStaged = standsOn(site.catalogue, name, outdated);
     if (module.contract && (isStaged || !site.manifest.contracts[name])) {
       const { prerequisites, creation, list } = await creationsOf(site, chain, module, options, made);
+      coming.add(name);
       if (isStaged) listings.set(name, list);
       const onMade = (address: string): void => {
         made[name] = address;
@@ -92,6 +87,7 @@ export async function planEvm(
   if (listings.size > 0)
     steps.push(replacementStep(site, listings, replacedKeys, BigInt(replacedKeys.length) * (await keyCost())));
   for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
+  for (const { app } of modules) if (app) steps.push(...(await planEvmApp(site, app, coming, prices, options)));
   return steps;
 }
 

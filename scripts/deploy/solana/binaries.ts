@@ -10,7 +10,9 @@ import type { ModuleProgram } from "../../modules/module.ts";
 export function programFor(catalogue: Catalogue, module: string, ids: Ids): OwnProgram {
   const { path } = (catalogue[module] as Deployable).program as ModuleProgram;
   // As on a local chain.
-  const hasDeclaredIds = Object.entries(ids).every(([name, id]) => id === catalogue[name]?.idl?.address);
+  const hasDeclaredIds = Object.entries(ids).every(
+    ([name, id]) => !catalogue[name]?.program || id === catalogue[name].idl?.address,
+  );
   return hasDeclaredIds ? { binary: readBytes(packagePath(path)), compilers: {} } : shippedWithIds(path, ids);
 }
 

@@ -1,9 +1,17 @@
-import { ComputeBudgetProgram, PublicKey, SystemProgram, type TransactionInstruction } from "@solana/web3.js";
-import { walletOf } from "../../../host/signing/sign.ts";
+import {
+  ComputeBudgetProgram,
+  type Keypair,
+  PublicKey,
+  SystemProgram,
+  type TransactionInstruction,
+} from "@solana/web3.js";
+import { signSolana } from "../../../host/signing/sign.ts";
+import type { Wallet } from "../../../sdk/chains/chain.ts";
 import { sendAll } from "../../../sdk/chains/send.ts";
 import type { Signer } from "../../../sdk/chains/signer.ts";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { prepare, rentOf } from "../../../sdk/chains/solana/prepare.ts";
+import { readForSigning } from "../../../sdk/chains/solana/wallet.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { poll } from "../../../sdk/waiting/poll.ts";
 
@@ -27,25 +35,43 @@ export class Payer {
   }
 
   /** Resolves in the slot after it lands: the loader lets a program run, or change again, only from then on. */
-  async send(summary: string, ...body: TransactionInstruction[]): Promise<void> {
-    const { chain } = this;
+  send(summary: string, ...body: TransactionInstruction[]): Promise<void> {
+    return this.sendWith(undefined, summary, body);
+  }
+
+  async sendWith(cosigner: Keypair | undefined, summary: string, body: TransactionInstruction[]): Promise<void> {
+    const { chain, signer, address } = this;
+    const sign: Wallet["sign"] = async (prepared) => {
+      const transaction = readForSigning(prepared);
+      if (cosigner) transaction.sign([cosigner]);
+      return (await signSolana(signer, transaction)).raw;
+    };
     const instructions = [ComputeBudgetProgram.setComputeUnitPrice({ microLamports: this.price }), ...body];
     const prepared = await prepare(chain, this.address, [{ summary, instructions }]);
-    const [sent] = await sendAll(chain, walletOf(chain, this.signer), prepared);
+    const [sent] = await sendAll(chain, { address, sign }, prepared);
     if (!(await poll(PATIENCE_MS, ["node_unavailable"], async () => (await chain.head()) > (sent?.block ?? 0))))
       throw failure("timeout", "the cluster has stopped making blocks");
   }
 
-  /** Makes the account at `seededAddress`. Unlike `createAccountWithSeed`, this works if someone has funded it first. */
-  async allocate(seed: string, owner: PublicKey, space: number): Promise<TransactionInstruction[]> {
-    const [base, address] = [new PublicKey(this.address), await seededAddress(this.address, seed, owner)];
-    const [account, lacking] = [
-      new PublicKey(address),
-      (await rentOf(this.chain, [space])) - (await this.chain.balance(address)),
-    ];
+  /**
+   * Makes the account at a seed's `seededAddress`, or at a keypair's, which must then sign. Unlike `createAccount`, this
+   * works if someone has funded it first.
+   */
+  async allocate(place: string | Keypair, owner: PublicKey, space: number): Promise<TransactionInstruction[]> {
+    const base = new PublicKey(this.address);
+    const accountPubkey =
+      typeof place === "string" ? await PublicKey.createWithSeed(base, place, owner) : place.publicKey;
+    const lacking = (await rentOf(this.chain, [space])) - (await this.chain.balance(`${accountPubkey}`));
     return [
-      ...(lacking > 0n ? [SystemProgram.transfer({ fromPubkey: base, toPubkey: account, lamports: lacking })] : []),
-      SystemProgram.allocate({ accountPubkey: account, basePubkey: base, seed, space, programId: owner }),
+      ...(lacking > 0n
+        ? [SystemProgram.transfer({ fromPubkey: base, toPubkey: accountPubkey, lamports: lacking })]
+        : []),
+      ...(typeof place === "string"
+        ? [SystemProgram.allocate({ accountPubkey, basePubkey: base, seed: place, space, programId: owner })]
+        : [
+            SystemProgram.allocate({ accountPubkey, space }),
+            SystemProgram.assign({ accountPubkey, programId: owner }),
+          ]),
     ];
   }
 }

@@ -5,8 +5,10 @@ import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { initializeMint, MINT_SIZE, TOKEN_PROGRAM } from "../../../sdk/tokens/spl.ts";
+import type { Ids } from "../../../toolchain/programs/own-ids.ts";
 import { type Deployable, heldKeyId } from "../../modules/catalogue.ts";
 import type { ModuleProgram } from "../../modules/module.ts";
+import { findAppSlot, planSolanaApp } from "../apps/program.ts";
 import { circuitFolder } from "../circuits.ts";
 import { type Keys, withKeyStep } from "../keys.ts";
 import { policyKeyStep } from "../policy-keys.ts";
@@ -38,20 +40,35 @@ export async function planSolana(
   const slots: Slot[] = [];
   for (const { name, program } of Object.values(site.catalogue))
     if (program) slots.push({ ...(await findSlot(site, payer, name)), successor });
-  const ids = Object.fromEntries(slots.map(({ module, address }) => [module, address]));
+  const apps = Object.values(site.catalogue).filter(({ name, app }) => app ?? manifest.origin.apps?.[name]);
+  for (const { name, app } of apps) {
+    const slot = await findAppSlot(site, payer, name, app);
+    if (slot) slots.push({ ...slot, successor });
+  }
+  const ids: Ids = Object.fromEntries([
+    ...Object.entries(manifest.contracts),
+    ...slots.map(({ module, address }) => [module, address]),
+    ...apps.flatMap(({ name, app }) => (app?.solana?.existing ? [[name, app.solana.existing.address]] : [])),
+  ]);
   // One that is not listed yet may be what a run of an earlier version left.
   const installs = (slot: Slot): boolean =>
     names.includes(slot.module) &&
     (!slot.deployed || !manifest.contracts[slot.module] || (options.upgrade === true && !isFinished(slot)));
   const outdated = options.upgrade ? outdatedModules(manifest, site.catalogue) : [];
-  const handedOver = toHandOver(site, slots, names, options);
+  // `--app` names an app, as `--modules` does a module.
+  const named = options.modules && [...options.modules, ...modules.flatMap(({ name, app }) => (app ? name : []))];
+  const handedOver = toHandOver(site, slots, [...names, ...apps.map(({ name }) => name)], {
+    ...options,
+    modules: named,
+  });
 
   const steps: (Step | undefined)[] = [];
-  for (const slot of slots) if (!installs(slot)) steps.push(await reclaimStep(slot));
+  for (const slot of slots)
+    if (!installs(slot) && !site.catalogue[slot.module]?.app?.solana?.binary) steps.push(await reclaimStep(slot));
   if (wantsTestToken(site, options)) steps.push(await testTokenStep(site, payer, options));
   const keyCost = async (): Promise<bigint> => (await rentOf(chain, KEY_ACCOUNTS)) + feesOf(payer, 4);
   // Each comes after those that it needs, so no new program ever counts on what an old one does not do.
-  for (const module of modules) {
+  for (const module of modules.filter(({ app }) => !app)) {
     const { name } = module;
     const slot = slots.find((it) => it.module === name) as Slot;
     if (installs(slot))
@@ -61,6 +78,10 @@ export async function planSolana(
     steps.push(...(await withKeyStep(site, keys, module, opening, keyCost)));
   }
   for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
+  for (const { name, app } of modules) {
+    const slot = slots.find(({ module }) => module === name);
+    if (app) steps.push(...(await planSolanaApp(site, app, slot, ids, keyCost, options)));
+  }
   // Last, since only a program's authority can set it up.
   if (successor !== undefined)
     for (const slot of handedOver) {

@@ -1,5 +1,6 @@
 // The steps for one module's program: to deploy it, replace it, or pass it on.
 
+import type { Keypair } from "@solana/web3.js";
 import { sha256 } from "../../../host/sha256.ts";
 import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import type { Code } from "../../../sdk/deployment/manifest.ts";
@@ -34,31 +35,43 @@ export interface Slot {
   address: string;
   /** From which, with the deployer, its address follows. */
   seed: string;
+  /** In its place, for an app's program that has its id compiled in. */
+  keypair?: Keypair;
   deployed?: DeployedProgram;
   /** The authority that this run is to leave it with, if any is asked for. */
   successor?: string | null;
 }
 
-export const programSeed = (salt: string, module: string): string => `${salt}/${module}`;
+/** A seed has at most 32 bytes, which leaves the name 12 in a buffer's. A longer one is hashed. */
+export function programSeed(salt: string, module: string): string {
+  return `${salt}/${module.length <= 12 ? module : `#${sha256(Buffer.from(module)).slice(2, 13)}`}`;
+}
+
 const bufferSeed = ({ site, module }: Slot): string => `${programSeed(site.manifest.origin.salt, module)}/buffer`;
 const bufferOf = (slot: Slot): Promise<string> => seededAddress(slot.payer.address, bufferSeed(slot), LOADER);
 
 /** The loader cannot make a program's data account if anyone has sent lamports to its address. */
-async function isBlocked({ chain }: Payer, address: string): Promise<boolean> {
+export async function isBlocked({ chain }: Payer, address: string): Promise<boolean> {
   return (await chain.balance(programDataOf(address))) > 0n;
 }
 
-/** Where a module's program is, or will be. A blocked id is given up; its upload still serves the next. */
-export async function findSlot(site: Site, payer: Payer, module: string): Promise<Slot> {
+/**
+ * Where a module's program is, or will be. A blocked id is given up; its upload still serves the next.
+ * @param given Its id, unless that is to follow from a seed. A local chain comes with its programs.
+ */
+export async function findSlot(
+  site: Site,
+  payer: Payer,
+  module: string,
+  given: string | null | undefined = site.target.programIds?.[module] ?? site.manifest.contracts[module],
+): Promise<Slot> {
   const { origin } = site.manifest;
   const seed = programSeed(origin.salts?.[module] ?? origin.salt, module);
-  // A local chain comes with its programs, at ids that follow from no seed.
-  const given = site.target.programIds?.[module] ?? site.manifest.contracts[module];
   const address = given ?? (await seededAddress(origin.deployer, seed, LOADER));
   const deployed = await readProgram(payer.chain, address);
   if (deployed || given || !(await isBlocked(payer, address))) return { site, payer, module, address, seed, deployed };
   origin.salts = { ...origin.salts, [module]: newSalt() };
-  return findSlot(site, payer, module);
+  return findSlot(site, payer, module, given);
 }
 
 export function feesOf({ price }: Payer, transactions: number): bigint {
@@ -80,7 +93,7 @@ export async function installStep(slot: Slot, { binary, ...made }: OwnProgram): 
     site.save();
   };
   if (deployed && holds(deployed, entry)) {
-    if (code[module]?.hash === entry.hash) return undefined;
+    if (code[module]?.hash === entry.hash && code[module].address === address) return undefined;
     return { summary: `Record the ${module} program, which is on the chain`, cost: 0n, run: async () => record() };
   }
   if (deployed) checkAuthority(slot, deployed);
@@ -109,8 +122,9 @@ export async function installStep(slot: Slot, { binary, ...made }: OwnProgram): 
       }
       if (await isBlocked(payer, address))
         throw failure("transaction_rejected", `a stranger has blocked the id ${address}; run again to take another`);
-      const allocation = await payer.allocate(slot.seed, LOADER, SIZE.program);
-      await payer.send("Deploy the program", ...allocation, deploy(address, source, payer.address, size));
+      const allocation = await payer.allocate(slot.keypair ?? slot.seed, LOADER, SIZE.program);
+      const body = [...allocation, deploy(address, source, payer.address, size)];
+      await payer.sendWith(slot.keypair, "Deploy the program", body);
     },
   };
 }

@@ -7,7 +7,7 @@ import { writeJsonFile } from "../../../host/files.ts";
 import { sha256 } from "../../../host/sha256.ts";
 import { provideCircuits } from "../../../scripts/deploy/circuits.ts";
 import { readGivenKeys } from "../../../scripts/deploy/given-keys.ts";
-import { refuseUntrusted } from "../../../scripts/deploy/keys.ts";
+import { refuseUntrusted } from "../../../scripts/deploy/trust.ts";
 import { ZKEY } from "../../../sdk/groth16/formats/zkey.ts";
 import { PERPETUAL_SHA256 } from "../../../toolchain/ceremony/ptau/perpetual.ts";
 import { importKey } from "../../../toolchain/keys/import.ts";
