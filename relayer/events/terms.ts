@@ -36,18 +36,19 @@ const WITH_ANY_TERM = `
  * field skips ahead to it. So a rare value sets the pace, whichever field has it.
  */
 const WITH_EACH_FIELD = `
-  wanted as materialized (select field, event_term(spelt) as term from unnest($3::text[], $4::int[]) as it (spelt, field)),
-  walk (lowest, highest, steps, found) as (
-    select $1::bigint, 0::bigint, 0, 0
+  wanted as materialized (
+    select field, own.term from unnest($3::text[], $4::int[]) as it (spelt, field), lateral
+      (select term from event_terms where term = event_term(spelt) and event > $1 order by event limit 1) as own),
+  walk (lowest, highest, steps_left, found) as (
+    select $1::bigint, -1::bigint, greatest(${MIN_STEPS}, ${MAX_LOOK_UPS} / greatest(count(*), 1))::int, 0 from wanted
     union all
-    select next.lowest, next.highest, steps + 1, found + (next.lowest = next.highest)::int from walk, lateral (
-      select min(event) as lowest, max(event) as highest, count(event) = count(*) as is_open from (
+    select next.lowest, next.highest, steps_left - 1, found + (next.lowest = next.highest)::int from walk, lateral (
+      select min(event) as lowest, max(event) as highest, count(event) as fields from (
         select min((select event from event_terms where term = wanted.term
           and event >= greatest(walk.lowest + 1, walk.highest) order by event limit 1)) as event
         from wanted group by field) as firsts) as next
-    where next.is_open and steps < $5 and found < $2),
-  picked as (select lowest as event, steps = $5 as is_pause from walk
-    where steps > 0 and (lowest = highest or steps = $5))`;
+    where next.fields = $5 and steps_left > 0 and found < $2),
+  picked as (select lowest as event, steps_left = 0 as is_pause from walk where lowest = highest or steps_left = 0)`;
 
 /** As migration 020 has it in a term: its JSON text, with the escapes defused. */
 function defused(text: string): string {
@@ -62,7 +63,7 @@ function planOf({ network, filter, types, after }: Search): [text: string, ...pa
   );
   if (byField.length <= 1) return [WITH_ANY_TERM, byField[0] ?? heads];
   const [terms, fields] = [byField.flat(), byField.flatMap((it, field) => it.map(() => field))];
-  return [WITH_EACH_FIELD, terms, fields, Math.max(MIN_STEPS, Math.floor(MAX_LOOK_UPS / terms.length))];
+  return [WITH_EACH_FIELD, terms, fields, byField.length];
 }
 
 /**

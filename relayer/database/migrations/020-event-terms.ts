@@ -42,7 +42,9 @@ export const eventTerms = String.raw`
     for each statement execute function add_event_terms();
 
   create function drop_event_terms() returns trigger language plpgsql set jit = off as $$ begin
-    if (select count(*) from gone where network not like '% %') > 1000 then
+    -- A scan is quicker for many. And for a network that is emptied, it does not count on the events being undamaged.
+    if exists (select from gone where network not like '% %' group by network
+        having count(*) > 1000 or not exists (select from events where network = gone.network)) then
       delete from event_terms where event in (select id from gone);
     else
       delete from event_terms where ctid = any (array(

@@ -113,7 +113,10 @@ describe("listing events", () => {
       await site.indexer.rebuild();
       expect(hashesOf(await list({ cursor: cursors[0] }))).to.deep.equal([second.hash, third.hash]);
     }
+    await site.database.query("update events set fields = '{}' where hash = $1", [second.hash]);
+    await site.indexer.rebuild();
     expect(hashesOf(await list({ amount: 2 }))).to.deep.equal([second.hash]);
+    cursors[1] = (await site.client.events()).items[1].cursor;
 
     await site.chain.rpc("evm_revert", snapshot);
     const other = await site.deposit(4);
