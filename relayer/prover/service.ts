@@ -67,7 +67,9 @@ function proofRoutes(context: RelayerContext, circuits: Circuit[]): Route[] {
       summary: "The circuits that the relayer proves",
       output: listOf(circuitSchema),
       handle: () => ({
-        items: circuits.flatMap(({ manifest, isReplaced }) => (isReplaced ? [] : circuitSchema.parse(manifest))),
+        items: circuits.flatMap(({ name, manifest, isReplaced }) =>
+          isReplaced ? [] : circuitSchema.parse({ ...manifest, name }),
+        ),
         nextCursor: null,
       }),
     },

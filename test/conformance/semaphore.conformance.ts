@@ -78,7 +78,8 @@ function compile(dir) {
   }
 }
 
-story("Semaphore, as an app", (step) => {
+describe("Semaphore, as an app", () => {
+  const step = story();
   const groupId = 1;
   let dir, stack, client, admin, Identity, member, signal;
   const send = (name, fields) => client.send(admin, `semaphore/${name}`, fields);
@@ -132,14 +133,19 @@ story("Semaphore, as an app", (step) => {
     const [{ root, index, siblings }, message, scope] = [(await members()).path(member.commitment), 7n, 8n];
     const hash = (value) => BigInt(keccak256(toBeHex(value, 32))) >> 8n;
     const { keyId } = (await client.info()).circuits["semaphore/member"];
-    const { proof, publicInputs } = await prove(await client.circuit(keyId), {
+    const input = {
       secret: member.secretScalar,
       merkleProofLength: siblings.length,
       merkleProofIndex: index,
       merkleProofSiblings: [...siblings, ...Array(DEPTH - siblings.length).fill(0)],
       message: hash(message),
       scope: hash(scope),
-    });
+    };
+    const { proof, publicInputs } = await prove(await client.circuit(keyId), input);
+    const byRelayer = await client.relayer.waitForJob(
+      await client.relayer.prove({ circuit: "semaphore/member", input }),
+    );
+    expect(byRelayer).to.deep.include({ keyId, publicInputs });
     signal = {
       merkleTreeDepth: DEPTH,
       merkleTreeRoot: root,
