@@ -2,6 +2,7 @@ import { expect } from "chai";
 import { eventually } from "../../support/eventually.ts";
 import { subscribe } from "../../support/feed.ts";
 import { refused } from "../../support/refusal.ts";
+import { evmProfiles, unkindNode } from "../../support/unkind/node.ts";
 import { Site } from "./rig.ts";
 
 describe("a manifest whose apps have changed", () => {
@@ -114,6 +115,24 @@ describe("a manifest whose apps have changed", () => {
     expect(await ids()).to.deep.equal(before);
     const told = (await toldSince(cursor)).filter((it) => it.includes(" "));
     expect(told).to.deep.equal([`undone ${lost.hash}`, `event ${won.hash}`, `event ${named.hash}`]);
+  });
+
+  it("serves no app whose past the node has pruned, says why, and goes on with our modules", async () => {
+    site = await Site.on("evm");
+    await site.setName();
+    await site.serve(site.asRegistry());
+    const first = await site.deposit(1);
+    await site.chain.rpc("anvil_mine", 4, 0);
+    await site.indexed(await site.deposit(2));
+    site.proxy = await unkindNode(
+      site.rpcUrl,
+      evmProfiles.prunedLogs(() => first.block),
+    );
+    await site.serve(site.asRegistry({}));
+    await eventually(() => /the past of registry cannot be read: .* pruned/.test(site.indexer.health().reason));
+    await site.indexed(await site.deposit(3));
+    expect(await hashes({ module: "vault" })).to.have.length(3);
+    await refused(site.client.request("events?module=registry"), "index_unavailable", /the past of registry/);
   });
 
   it("reads an app's whole past when an earlier manifest comes back half-way", async () => {
