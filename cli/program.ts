@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { addAttestor } from "./commands/attestor.ts";
 import { addBackup } from "./commands/backup.ts";
+import { addBuild } from "./commands/build.ts";
 import { addCeremony } from "./commands/ceremony.ts";
 import { addCredential } from "./commands/credential.ts";
 import { addDemo } from "./commands/demo.ts";
@@ -9,6 +10,7 @@ import { addDev } from "./commands/dev.ts";
 import { addDoctor } from "./commands/doctor.ts";
 import { addEvents } from "./commands/events.ts";
 import { addImport } from "./commands/import.ts";
+import { addInit } from "./commands/init.ts";
 import { addKeys } from "./commands/keys.ts";
 import { addKeystore } from "./commands/keystore.ts";
 import { addMcp } from "./commands/mcp.ts";
@@ -33,7 +35,19 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
     .exitOverride();
 
   // Commands load their work when they run, so that `--help` and `verify` start quickly.
-  for (const add of [addDev, addDemo, addSetup, addImport, addCeremony, addProve, addVerify, addVerifier]) add(program);
+  for (const add of [
+    addInit,
+    addBuild,
+    addDev,
+    addDemo,
+    addSetup,
+    addImport,
+    addCeremony,
+    addProve,
+    addVerify,
+    addVerifier,
+  ])
+    add(program);
   await addDeploy(program, words.includes("deploy"));
   for (const add of [addKeystore, addServe, addDoctor, addBackup]) add(program);
   await addKeys(program, words.includes("keys"));

@@ -28,7 +28,7 @@ function build(all: Program[], chosen: Program[], route: RouteName): void {
     const deployment = isModule(program) ? LOCAL_MANIFEST : process.env.PROOFRAIL_MANIFEST;
     const binary = within(program.name, () => ROUTES[route].build(program, { deployment }));
     const places = within(program.name, () => findPlaces(program, binary, ROUTES[route], false));
-    const idl = program.idl && { path: program.idl, json: within(program.name, () => buildIdl(program, false)) };
+    const idl = program.idl && { path: program.idl, json: within(program.name, () => buildIdl(program, {})) };
     const record = readRecord(recordPath);
     for (const { path } of findOrphans(all, record)) delete record[path];
 

@@ -47,6 +47,7 @@ export const COMMON_ERRORS = {
   input_out_of_field: 400,
   wrong_input_count: 400,
   too_many_inputs: 400,
+  invalid_contract: 400,
   invalid_circuit: 400,
   invalid_circuit_input: 400,
   constraint_failed: 422,

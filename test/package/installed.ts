@@ -1,8 +1,8 @@
 import { execFile } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { cacheDir, PACKAGE_ROOT } from "../../host/paths.ts";
+import { cacheDir, PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
 import { OWN_NODE, scratchDir } from "../support/cli.ts";
 
 const path = process.env.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));
@@ -45,5 +45,20 @@ export async function install(source, flags = "") {
   const folder = scratchDir();
   writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
   await shell(`npm install ${flags} "$SOURCE"`, folder, { SOURCE: source });
+  return folder;
+}
+
+let shared;
+
+/** A new folder as the tutorial's first commands leave it. Those run once, and each folder links to their files. */
+export async function installedFolder() {
+  shared ??= (async () => {
+    const [, commands] = /^`{3}sh\n(.*?)^`{3}/ms.exec(readFileSync(packagePath("docs/tutorial.md"), "utf8"));
+    const folder = scratchDir();
+    await shell(commands, folder, { PROOFRAIL: await tarball() });
+    return folder;
+  })();
+  const folder = scratchDir();
+  await shell('cp -al "$FROM/node_modules" . && cp "$FROM"/package*.json .', folder, { FROM: await shared });
   return folder;
 }

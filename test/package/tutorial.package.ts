@@ -14,7 +14,7 @@ import { newDeployer } from "../deploy/deployer.ts";
 import { launchChromium } from "../support/chromium.ts";
 import { scratchDir } from "../support/cli.ts";
 import { atEnd } from "../support/hooks.ts";
-import { shell, tarball, USER_ENV } from "./installed.ts";
+import { installedFolder, shell, USER_ENV } from "./installed.ts";
 
 const text = readFileSync(packagePath("docs/tutorial.md"), "utf8");
 const blocks = (kind) => [...text.matchAll(RegExp(`^\`{3}${kind}\\n([^]*?)^\`{3}`, "gm"))].map(([, body]) => body);
@@ -48,13 +48,12 @@ function barePath() {
 
 describe("the tutorial", function () {
   this.timeout(900_000);
-  const [install, plan, deploy, serve, site, solanaPlan, solanaDeploy, ...unrun] = blocks("sh");
+  const [_install, plan, deploy, serve, site, solanaPlan, solanaDeploy, ...unrun] = blocks("sh");
   const [[config], [html], [app, solanaApp]] = ["json", "html", "js"].map(blocks);
-  const cwd = scratchDir();
-  let browser;
+  let cwd, browser;
   before(async () => {
     expect(unrun).to.deep.equal([]);
-    await shell(install, cwd, { PROOFRAIL: await tarball() });
+    cwd = await installedFolder();
     browser = await launchChromium();
   });
   after(() => browser?.close());

@@ -59,6 +59,14 @@ const fileSchema = z.object({
   sponsor: appSchema.shape.sponsor,
   trees: appSchema.shape.trees,
   page: path.optional(),
+  /** The sources from which `proofrail build` makes the files above. */
+  build: z
+    .object({
+      circuits: z.record(z.string(), path).optional(),
+      contracts: z.array(path).optional(),
+      program: path.optional(),
+    })
+    .optional(),
 });
 export type AppFile = z.infer<typeof fileSchema>;
 
@@ -77,7 +85,7 @@ function conform(schema: z.core.$ZodType, value: unknown, at: (string | number)[
   if (schema instanceof z.ZodString) return isWhole(value) && schema.format === "regex" ? `${value}` : value;
   if (schema instanceof z.ZodArray) {
     const { element } = schema as z.ZodArray;
-    const isLone = element instanceof z.ZodString ? typeof value === "string" : isRecord(value);
+    const isLone = element instanceof z.ZodString || element === path ? typeof value === "string" : isRecord(value);
     const items = isLone && !(element instanceof z.ZodUnknown) ? [value] : value;
     return Array.isArray(items) ? items.map((item, i) => conform(element, item, [...at, i])) : value;
   }

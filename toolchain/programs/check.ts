@@ -38,7 +38,9 @@ export function* checkPrograms(programs: Program[], record: BuildRecord): Genera
     yield judge(program.idl, (committed) => {
       // Making an IDL compiles Anchor a second time, for this machine.
       if (record[program.binary]?.idl === idlDigest(committed)) return undefined;
-      return committed.equals(buildIdl(program, true)) ? undefined : `is stale: its source has changed. ${REBUILD}`;
+      return committed.equals(buildIdl(program, { locked: true }))
+        ? undefined
+        : `is stale: its source has changed. ${REBUILD}`;
     });
   }
 }

@@ -27,11 +27,16 @@ export interface BuildOptions {
   locked?: boolean;
   /** The path of a deployment's manifest. The modules' crates take their ids from it, and by default are the local chain's. */
   deployment?: string;
+  /** The id of an app's program, which reads it from `PROGRAM_ID`. */
+  id?: string;
 }
 
-/** What tells the modules' build script of a deployment. */
-export function deploymentVariable({ deployment }: BuildOptions): Record<string, string> {
-  return deployment === undefined ? {} : { PROOFRAIL_MANIFEST: resolve(deployment) };
+/** What tells the modules' build script of a deployment, and an app's program of its id. */
+export function idVariables({ deployment, id }: BuildOptions): Record<string, string> {
+  return {
+    ...(deployment !== undefined && { PROOFRAIL_MANIFEST: resolve(deployment) }),
+    ...(id !== undefined && { PROGRAM_ID: id }),
+  };
 }
 
 /** A crate whose output is committed. Paths are from the workspace's root. */
@@ -82,7 +87,7 @@ export function readCrate(folder: string): Crate {
   return asCrate(found);
 }
 
-function readPackages(cwd: string): CargoPackage[] {
+export function readPackages(cwd: string): CargoPackage[] {
   return JSON.parse(runTool("cargo", ["metadata", "--no-deps", "--format-version=1"], { cwd }).toString()).packages;
 }
 

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { PublicKey } from "@solana/web3.js";
 import { readJsonFile, writeJsonFile } from "../../host/files.ts";
-import { LOCAL_MANIFEST, type Program, TARGET_DIR } from "./crates.ts";
+import { type Crate, LOCAL_MANIFEST, type Program, TARGET_DIR } from "./crates.ts";
 import { type Ids, identityOf } from "./own-ids.ts";
 import type { Places } from "./record.ts";
 import type { Route } from "./routes.ts";
@@ -79,8 +79,12 @@ export function comparePlaces(binary: Buffer, probed: Buffer, { origins }: Probe
 
 /** Nothing, for a program that is no module's. */
 export function findPlaces(program: Program, binary: Buffer, route: Route, locked: boolean): Places | undefined {
-  if (!isModule(program)) return undefined;
-  const [probe, deployment] = [chooseProbe(localIds()), join(TARGET_DIR, "probe.json")];
+  return isModule(program) ? probePlaces(program, binary, localIds(), route, locked) : undefined;
+}
+
+/** @param ids Those that `binary` was built with: the modules', and as `self` an app's own. */
+export function probePlaces(crate: Crate, binary: Buffer, ids: Ids, route: Route, locked: boolean): Places {
+  const [probe, deployment] = [chooseProbe(ids), join(TARGET_DIR, "probe.json")];
   writeJsonFile(deployment, { family: "solana", contracts: probe.ids });
-  return comparePlaces(binary, route.build(program, { locked, deployment }), probe);
+  return comparePlaces(binary, route.build(crate, { locked, deployment, id: probe.ids.self }), probe);
 }

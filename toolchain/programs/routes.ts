@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
-import { type BuildOptions, type Crate, deploymentVariable, readCrate, TARGET_DIR } from "./crates.ts";
+import { type BuildOptions, type Crate, idVariables, readCrate, TARGET_DIR } from "./crates.ts";
 import { buildWithLlvm } from "./llvm/build.ts";
 import { llvmCompilers } from "./llvm/toolchain.ts";
 import { buildFailure, runTool } from "./tools.ts";
@@ -52,7 +52,7 @@ function buildWithSolanaTools({ manifest, library, isSmall }: Crate, options: Bu
       env: {
         CARGO_TARGET_DIR: TARGET_DIR,
         ...(isSmall && { CARGO_PROFILE_RELEASE_OPT_LEVEL: "z" }),
-        ...deploymentVariable(options),
+        ...idVariables(options),
       },
       verbose: true,
     });

@@ -36,7 +36,7 @@ contract Ballot {
     error BallotFull();
     error InvalidChoice();
     error UnknownRoot();
-    error InputOutOfField();
+    error InvalidNullifier();
     error AlreadyVoted();
     error InvalidProof();
 
@@ -85,7 +85,7 @@ contract Ballot {
     function vote(uint256[8] calldata proof, uint256 nullifier, uint8 choice, uint256 root) external {
         if (choice >= CHOICES) revert InvalidChoice();
         if (!_hasHadRoot[root]) revert UnknownRoot();
-        if (nullifier >= FIELD_ORDER) revert InputOutOfField();
+        if (nullifier >= FIELD_ORDER) revert InvalidNullifier();
         if (receipt[nullifier]) revert AlreadyVoted();
 
         // In the order of the circuit's public signals.

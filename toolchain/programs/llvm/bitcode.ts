@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { type BuildOptions, type Crate, deploymentVariable, TARGET_DIR } from "../crates.ts";
+import { type BuildOptions, type Crate, idVariables, TARGET_DIR } from "../crates.ts";
 import { buildFailure, runTool } from "../tools.ts";
 import type { Sysroot } from "./sysroot.ts";
 import { RUST_FLAGS, TARGET_NAME } from "./target.ts";
@@ -42,7 +42,7 @@ export function compileToBitcode(crate: Crate, sysroot: Sysroot, options: BuildO
     ],
     [...RUST_FLAGS, `--sysroot=${sysroot.root}`, '--cfg=target_os="solana"'],
     dirname(crate.manifest),
-    deploymentVariable(options),
+    idVariables(options),
   );
 
   // Cargo names the archive that this run built or found fresh, so the output of an older build is never taken.

@@ -64,7 +64,7 @@ pub mod ballot {
         let Vote { ballot, stored_key, receipt, tally, .. } = ctx.accounts;
         require!(choice < ballot.choices, BallotError::InvalidChoice);
         require!(has_had_root(&ballot.to_account_info(), &root)?, BallotError::UnknownRoot);
-        require!(nullifier.bytes < FIELD_ORDER, BallotError::InputOutOfField);
+        require!(nullifier.bytes < FIELD_ORDER, BallotError::InvalidNullifier);
         require!(!receipt.counted, BallotError::AlreadyVoted);
 
         // In the order of the circuit's public signals.
@@ -178,7 +178,7 @@ pub enum BallotError {
     #[msg("The voters' tree has never had this root")]
     UnknownRoot,
     #[msg("The nullifier is at or above the field order")]
-    InputOutOfField,
+    InvalidNullifier,
     #[msg("This voter has already voted")]
     AlreadyVoted,
     #[msg("The proof does not hold for this ballot, nullifier, choice and root")]
