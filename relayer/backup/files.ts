@@ -10,7 +10,7 @@ import type { Config } from "../settings/core.ts";
 import { type Entry, isPlainPath } from "./entries.ts";
 
 /** What `deploy` writes beside a manifest. */
-const BESIDE_MANIFESTS = ["circuits", "sources", "snapshots"];
+const BESIDE_MANIFESTS = ["circuits", "apps", "sources", "snapshots"];
 /** What `dev` keeps, but for its chains. */
 const IN_DATA_FOLDER = ["deployments", "sandbox"];
 /** Of the data folder. A restore makes these itself, and would find a copy of them in its way. */

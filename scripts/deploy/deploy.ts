@@ -77,7 +77,7 @@ export async function deployAt(opened: Site, options: DeployOptions, apps: AppSo
     needed: neededFor(manifest.family, steps),
     manifest,
     outdated: due.filter((name) => !upgraded.includes(name)),
-    notices: steps.flatMap(({ notice }) => notice ?? []),
+    notices: steps.flatMap(({ notices = [] }) => notices),
   };
   if (options.dryRun || steps.length === 0) return report;
   checkBalance(report);

@@ -26,7 +26,7 @@ export interface Step {
   /** What it gives back, before any other step is paid for. */
   refund?: bigint;
   /** What the user should know once it has run. */
-  notice?: string;
+  notices?: string[];
   run(): Promise<void>;
 }
 

@@ -51,7 +51,10 @@ export async function provideAppPrograms(
     const code = manifest?.origin?.code[name];
     const ids = Object.fromEntries([...localPrograms(upgradeAuthority), ...programs].map((it) => [it.module, it.id]));
     const newId = (): string => bs58.encode(randomBytes(32));
-    const first = Object.values(ids).includes(idl.address) ? newId() : idl.address;
+    // Programs from one template declare one id.
+    const first = [...Object.values(ids), ...usedByOthers(manifest, name)].includes(idl.address)
+      ? newId()
+      : idl.address;
     let id = !binary.places ? idl.address : code && !code.isForeign ? code.address : first;
 
     const known = manifest && valuesOf({ manifest, folder }, app, { ...manifest.contracts, ...ids, [name]: id });
@@ -72,6 +75,14 @@ export async function provideAppPrograms(
     programs.push({ module: name, id, path, upgradeAuthority });
   }
   return programs;
+}
+
+/** The ids at which other apps have, or have had, accounts. */
+function usedByOthers(manifest: Manifest | undefined, app: string): string[] {
+  const { apps = {}, code = {} } = manifest?.origin ?? {};
+  return Object.entries(apps).flatMap(([name, { calls = [] }]) =>
+    name === app ? [] : [code[name]?.address ?? [], calls.map(({ program }) => program)].flat(),
+  );
 }
 
 async function setChainAside(chainFolder: string): Promise<string | undefined> {

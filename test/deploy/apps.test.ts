@@ -5,12 +5,13 @@ import { Keypair } from "@solana/web3.js";
 import { expect } from "chai";
 import { readFolderManifest } from "../../host/circuit-folder.ts";
 import { writeJsonFile } from "../../host/files.ts";
+import { findConflict } from "../../scripts/deploy/apps/calls.ts";
 import { checkDeployment } from "../../scripts/deploy/check.ts";
 import { deploy } from "../../scripts/deploy/deploy.ts";
 import { verifySources } from "../../scripts/deploy/explorers/verify.ts";
 import { FAMILIES } from "../../sdk/chains/families.ts";
 import { runRead } from "../../sdk/modules/perform.ts";
-import { appFile, ballotFile, gateFile, rebuiltBallot, taggedFile, testArtifact } from "../support/apps.ts";
+import { appFile, ballotFile, gateFile, rebuiltBallot, saved, taggedFile, testArtifact } from "../support/apps.ts";
 import { chains, evm, sharedStack, solana } from "../support/chains.ts";
 import { scratchDir } from "../support/cli.ts";
 import { faultProxy } from "../support/fault-proxy.ts";
@@ -96,12 +97,31 @@ for (const on of chains)
       expect(deployer.manifest().apps.ballot).not.to.have.any.keys("sponsor", "trees");
     });
 
-    step("refuses a solo key on a mainnet", async () => {
-      const mainnet = { app: [file()], testnet: false, rpcUrl: on.rpcUrl };
+    step("refuses a solo key on a mainnet, whatever its folder calls it", async () => {
       const copy = await deployer.copy();
       const proxy = await faultProxy(on.rpcUrl, on === evm ? { eth_chainId: () => ({ result: "0x1" }) } : {});
       if (on === evm) writeJsonFile(copy.path, { ...copy.manifest(), chainId: "1" });
-      await refused(copy.deploy({ ...mainnet, rpcUrl: proxy.url }), "mainnet_refused", /circuits\.vote: .*no solo key/);
+      const onMainnet = (vote, more) =>
+        copy.deploy({
+          app: [file((app) => Object.assign(app.circuits, { vote }))],
+          testnet: false,
+          rpcUrl: proxy.url,
+          ...more,
+        });
+      await refused(onMainnet(keys[0]), "mainnet_refused", /circuits\.vote: .*no solo key/);
+      const relabelled = scratchDir();
+      cpSync(keys[0], relabelled, { recursive: true });
+      const ptau = { power: 10, hash: "0".repeat(128) };
+      saved("circuit.json", { ...readFolderManifest(keys[0]), setup: "ceremony", ptau }, relabelled);
+      await refused(onMainnet(relabelled), "invalid_ptau", /circuits\.vote: .*--ptau is needed to verify/);
+
+      const { keyId, wasmHash } = readFolderManifest(keys[0]);
+      const files = { zkey: wasmHash, wasm: wasmHash };
+      const origin = { files, contributions: [], transcriptVerified: false, proved: true };
+      saved("circuit.json", { ...readFolderManifest(keys[0]), setup: "imported", origin }, relabelled);
+      await refused(onMainnet(relabelled), "mainnet_refused", new RegExp(`add --trust-key ${keyId}`));
+      const trusting = { trustKey: [keyId], dryRun: true, ...(on === solana && { authority: "none" }) };
+      expect(summaries(await onMainnet(relabelled, trusting))).to.include("Update the ballot app in the manifest");
     });
 
     const otherKey = (app) => Object.assign(app.circuits, { vote: keys[1] });
@@ -142,7 +162,7 @@ for (const on of chains)
         await deployer.deploy({ app, upgrade: true });
         expect([deployer.manifest().contracts.ballot, (await state()).size]).to.deep.equal([address, 1]);
 
-        const done = await deployer.deploy({ app, modules: [], authority: "none" });
+        const done = await deployer.deploy({ app, authority: "none" });
         expect(summaries(done)).to.deep.equal(["Give up, for ever, the right to upgrade the ballot program"]);
         expect(await deployer.differences()).to.deep.equal([]);
         await refused(deployer.deploy({ app: [file()], upgrade: true }), "not_authority", /ballot program cannot be/);
@@ -171,6 +191,23 @@ for (const on of chains)
       expect(await other.differences()).to.deep.equal([]);
     });
   });
+
+describe("a key that a program was set up with", () => {
+  const [first, setKey] = [
+    { instruction: "initialize", args: { keyId: "$keyId.vote" } },
+    { instruction: "set-key", accounts: { storedKey: "$keyAccount.vote" } },
+  ];
+  const sent = (call, keyId) => ({ call, values: { "$keyId.vote": keyId } });
+  const holding = (keyId) => new Map([["$keyId.vote", keyId]]);
+
+  it("may change only with a further instruction that names it", () => {
+    expect(findConflict([sent(first, "a")], [first, setKey], holding("b"))).to.equal(undefined);
+    const both = [sent(first, "a"), sent(setKey, "b")];
+    expect(findConflict(both, [first, setKey], holding("b"))).to.equal(undefined);
+    for (const calls of [[first, setKey], []])
+      expect(findConflict(both, calls, holding("c"))).to.match(/another value/);
+  });
+});
 
 describe("a program that Anchor built", () => {
   before(solana.open);
@@ -241,7 +278,12 @@ describe("a contract with libraries and no circuit", () => {
     await refused(deployer.deploy({ app: linking(deployer.address) }), "invalid_config", /Quadrupling: .* no code at/);
     const app = linking(deployer.manifest().origin.code["tagged/Quadrupling"].address);
     await refused(deployer.deploy({ app }), "upgrade_needed", /the arguments of Source/);
-    await deployer.deploy({ app, upgrade: true });
+    const second = taggedFile((app) =>
+      Object.assign(app, { name: "second", evm: { artifact: testArtifact("Tagged", "Source"), args: ["$tagged"] } }),
+    );
+    await deployer.deploy({ app: [second] });
+    const { notices } = await deployer.deploy({ app, upgrade: true });
+    expect(notices[1]).to.match(/The second app still uses the old tagged/);
     expect(await runRead(deployer.chain(), "tagged/total", {})).to.deep.equal({ value: "24" });
     expect(await deployer.differences()).to.deep.equal([]);
   });

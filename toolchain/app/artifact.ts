@@ -2,13 +2,16 @@
 import { extname } from "node:path";
 import { Fragment, id, type JsonFragment } from "ethers";
 import { z } from "zod";
-import { readJsonFile } from "../../host/files.ts";
-import { failure, quote } from "../../sdk/errors.ts";
+import { readFileUpTo } from "../../host/files.ts";
+import { failure, quote, within } from "../../sdk/errors.ts";
 import { isRecord } from "../../sdk/parsing/json.ts";
+import { parseSavedJson } from "../../sdk/parsing/saved-json.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
+import { decodeText } from "../../sdk/parsing/text.ts";
 
 /** What solc leaves where a library's address belongs: the start of the hash of its full name, or before 0.5 the name. */
 const LINK = /__.{36}__/g;
+const MAX_ARTIFACT_BYTES = 64 * 2 ** 20;
 const EXAMPLES = "such as artifacts/contracts/A.sol/A.json from Hardhat, or out/A.sol/A.json from Foundry";
 
 export interface UserArtifact {
@@ -37,12 +40,23 @@ const artifactSchema = z.object({
 export function readUserArtifact(path: string): UserArtifact {
   if ([".sol", ".vy"].includes(extname(path).toLowerCase()))
     throw failure("invalid_config", `${path}: is a contract's source; compile it, and name its artifact, ${EXAMPLES}`);
-  return readJsonFile(path, (json) => {
+  const bytes = readFileUpTo(path, MAX_ARTIFACT_BYTES);
+  return within(path, () => {
+    const json = parseArtifact(decodeText(bytes));
     if (Array.isArray(json)) return { abi: parseFields(abi, json, "invalid_config"), links: new Map() };
     if (!isRecord(json) || json.abi === undefined)
       throw failure("invalid_config", `${describeOther(json)}; expected a contract's artifact, ${EXAMPLES}`);
     return fromArtifact(parseFields(artifactSchema, json, "invalid_config"));
   });
+}
+
+/** A syntax tree, which Foundry and Truffle may put in one, is nested deeper than `parseSavedJson` allows. */
+function parseArtifact(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return parseSavedJson(text);
+  }
 }
 
 function describeOther(json: unknown): string {

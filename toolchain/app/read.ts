@@ -6,8 +6,9 @@ import { readJsonFile } from "../../host/files.ts";
 import type { App } from "../../sdk/app/description.ts";
 import { checkAppName } from "../../sdk/app/names.ts";
 import type { Family } from "../../sdk/deployment/manifest.ts";
-import { failure, naming, quote } from "../../sdk/errors.ts";
+import { failure, naming, quote, within } from "../../sdk/errors.ts";
 import { onChainModules } from "../../sdk/modules/list.ts";
+import { parseJson, stringifyJson } from "../../sdk/parsing/json.ts";
 import { checkCalls, inCamelCase } from "./calls.ts";
 import { type AppCircuit, readCircuits } from "./circuits.ts";
 import { type Contracts, placeholdersOf, readContracts } from "./contracts.ts";
@@ -94,6 +95,9 @@ async function readApp(
   const bare = new Map<Family, App>();
   if (contracts) bare.set("evm", { abi: contracts.abi });
   if (program) bare.set("solana", { idl: program.idl, ...fill(accounts, onSolana, "solana") });
+  // As deep as a manifest will hold them: one that could not be read again would strand the deployment.
+  const stored = { apps: Object.fromEntries(bare), origin: { apps: { name: { calls: [program?.initialize] } } } };
+  within("the ABI, the IDL or solana.initialize", () => parseJson(stringifyJson(stored)));
   const described = describeApp(file, bare);
   if (program) await checkCalls(name, described.get("solana") as App, program.initialize, onSolana);
 

@@ -51,6 +51,14 @@ export async function planEvmApp(
   return withListing(site, app, { ...plan, steps: [...registering, ...plan.steps] }, options);
 }
 
+/** A notice for each app that this run leaves with the address of a contract that it replaces. */
+export function leftBehind({ manifest: { origin, contracts }, catalogue }: Site, coming: Set<string>): string[] {
+  return Object.entries(origin.apps ?? {}).flatMap(([name, { needs }]) => {
+    const replaced = catalogue[name]?.app ? [] : needs.filter((it) => coming.has(it) && contracts[it]);
+    return replaced.map((it) => `The ${name} app still uses the old ${it}, until it is upgraded with its --app`);
+  });
+}
+
 /**
  * @param planned The values that are known before any step runs.
  * @param hasKeys Whether the chain has the app's keys, which a constructor may ask for.

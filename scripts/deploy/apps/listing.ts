@@ -14,7 +14,7 @@ export interface AppPlan {
   steps: Step[];
   /** Each reads after "changed:", as "the contract's code" does. */
   changes: string[];
-  /** What follows from those, for the user. */
+  /** What follows from those, for the user. Absent if the app's own code stays. */
   outcome?: string;
   /** Whether `origin` needs writing, though no step does that. */
   isUnrecorded?: boolean;
@@ -52,11 +52,9 @@ export function withListing(site: Site, app: AppSource, plan: AppPlan, { upgrade
     ...dropped.map((key) => `the circuit ${key.slice(name.length + 1)}, which is gone`),
     ...plan.changes,
   ];
-  const change = isListed && changes.length > 0 ? `changed: ${changes.join("; ")}` : undefined;
-  if (change && !upgrade) {
-    const mend = `to take that up, add --upgrade${plan.outcome ? `: ${plan.outcome}` : ""}`;
-    throw failure("upgrade_needed", `${path}: since the ${name} app was deployed, this has ${change}; ${mend}`);
-  }
+  const change = isListed && changes.length > 0 ? `the ${name} app has changed: ${changes.join("; ")}` : undefined;
+  const outcome = plan.outcome ?? "its own code stays, with its state and any key that it holds";
+  if (change && !upgrade) throw failure("upgrade_needed", `${path}: ${change}. With --upgrade, ${outcome}`);
   const described = (): App => ({ ...plan.description(), startBlock: record.startBlock });
   const isCurrent =
     isSameJson([manifest.apps?.[name], record.needs], [described(), needs]) &&
@@ -66,7 +64,7 @@ export function withListing(site: Site, app: AppSource, plan: AppPlan, { upgrade
   const listing: Step = {
     summary: isListed ? `Update the ${name} app in the manifest` : `List the ${name} app`,
     cost: 0n,
-    notice: change && `In the ${name} app, this has ${change}${plan.outcome ? `. So ${plan.outcome}` : ""}`,
+    notices: change ? [`${change.replace("the", "The")}. So ${outcome}`] : [],
     async run() {
       const address = plan.record();
       manifest.contracts[name] = address;

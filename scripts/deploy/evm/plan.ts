@@ -4,7 +4,7 @@ import { failure } from "../../../sdk/errors.ts";
 import { type Artifact, readArtifact } from "../../../toolchain/contracts/artifact.ts";
 import { type Deployable, heldKeyId } from "../../modules/catalogue.ts";
 import type { ModuleContract } from "../../modules/module.ts";
-import { planEvmApp } from "../apps/contracts.ts";
+import { leftBehind, planEvmApp } from "../apps/contracts.ts";
 import { type Keys, withKeyStep } from "../keys.ts";
 import { policyKeyStep } from "../policy-keys.ts";
 import type { DeployOptions } from "../request.ts";
@@ -88,6 +88,8 @@ export async function planEvm(
     steps.push(replacementStep(site, listings, replacedKeys, BigInt(replacedKeys.length) * (await keyCost())));
   for (const key of keys.policies) steps.push(policyKeyStep(site, key, await keyCost()));
   for (const { app } of modules) if (app) steps.push(...(await planEvmApp(site, app, coming, prices, options)));
+  const last = steps.at(-1);
+  if (last) last.notices = [...(last.notices ?? []), ...leftBehind(site, coming)];
   return steps;
 }
 

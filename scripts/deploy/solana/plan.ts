@@ -56,7 +56,8 @@ export async function planSolana(
     (!slot.deployed || !manifest.contracts[slot.module] || (options.upgrade === true && !isFinished(slot)));
   const outdated = options.upgrade ? outdatedModules(manifest, site.catalogue) : [];
   // `--app` names an app, as `--modules` does a module.
-  const named = options.modules && [...options.modules, ...modules.flatMap(({ name, app }) => (app ? name : []))];
+  const given = modules.flatMap(({ name, app }) => (app ? name : []));
+  const named = given.length > 0 ? [...(options.modules ?? []), ...given] : options.modules;
   const handedOver = toHandOver(site, slots, [...names, ...apps.map(({ name }) => name)], {
     ...options,
     modules: named,

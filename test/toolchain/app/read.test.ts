@@ -24,6 +24,8 @@ import { refused } from "../../support/refusal.ts";
 
 const ADDRESS = `0x${"22".repeat(20)}`;
 const read = async (path) => (await readApps([path]))[0];
+const nested = (depth) =>
+  depth === 0 ? { name: "a", type: "bool" } : { name: "a", type: "tuple", components: [nested(depth - 1)] };
 const of = (name) => testArtifact("Tagged", name);
 
 /** With no circuit, so that nothing is compiled. */
@@ -60,7 +62,11 @@ describe("an app file", () => {
       bytecode,
       linkReferences,
     }),
-    "Foundry's": ({ abi, bytecode, linkReferences }) => ({ abi, bytecode: { object: bytecode, linkReferences } }),
+    "Foundry's": ({ abi, bytecode, linkReferences }) => ({
+      abi,
+      bytecode: { object: bytecode, linkReferences },
+      ast: nested(50),
+    }),
     "solc's": ({ abi, bytecode, linkReferences }) => ({
       abi,
       evm: { bytecode: { object: bytecode.slice(2), linkReferences } },
@@ -162,6 +168,14 @@ describe("an app file", () => {
     [set("evm.artifact", () => saved("abi.json", jsonAt(of("Tagged")).abi)), /is an ABI with no bytecode/],
     [set("evm.artifact", of("ISource")), /evm\.artifact: \S+: has no bytecode, so it is an interface/],
     [set("evm.artifact", IDL), /evm\.artifact: \S+: is a Solana program's IDL/],
+    [
+      set("evm", () => ({
+        address: ADDRESS,
+        artifact: saved("abi.json", [{ type: "event", name: "A", inputs: [nested(13)] }]),
+      })),
+      /the ABI, the IDL or solana\.initialize: JSON nested deeper/,
+      "invalid_json",
+    ],
     [set("evm.libraries", undefined), /evm\.artifact: \S+: must be linked with \S+Tagged\.sol:Quadrupling/],
     [set("evm.libraries.Doubling", undefined), /evm\.libraries\.Quadrupling: \S+: must be linked with \S+:Doubling/],
     [set("evm.libraries.Doubling", "0x12"), /evm\.libraries\.Doubling: expected an EVM address/, "invalid_address"],
