@@ -2,6 +2,7 @@ import { Gauge } from "prom-client";
 import { failure } from "../../sdk/errors.ts";
 import type { Context } from "../context.ts";
 import { Poller } from "../poller.ts";
+import { forgetParties } from "../sender/reverts.ts";
 import type { Service } from "../service.ts";
 import { lockJobs, markEnded } from "./records.ts";
 import { jobRoutes } from "./routes.ts";
@@ -67,6 +68,7 @@ export async function sweepJobs({ database, config }: Context): Promise<boolean>
   const { maxWaitHours, keepDays } = config.jobs;
   await database.query("delete from jobs where finished_at < now() - make_interval(days => $1)", [keepDays]);
   await database.query("delete from spending where day < current_date - $1::int - 2", [keepDays]);
+  await forgetParties(database);
   // What a key that is long gone had taken and never signed. The new term shuts out a holder that wakes.
   await database.query(
     `with gone as (update fee_keys set term = term + 1, holder = '' where held_until < now() - make_interval(hours => $1) returning *)

@@ -4,6 +4,7 @@ import type { RelayerContext } from "../context.ts";
 import type { Sql } from "../database/database.ts";
 import { fenced, Lease, type LeasedTable } from "../database/lease.ts";
 import { type Ending, lockJobs, markEnded, markRunning } from "../jobs/records.ts";
+import { findNetwork } from "../network.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { passToMembers } from "./batch/members.ts";
 import { type AtRisk, judgeRisks, type Loss, noteLosses } from "./reverts.ts";
@@ -42,9 +43,15 @@ export class Changes<State> {
     return [this.save, this.end, this.drop, this.giveBack].every(({ length }) => length === 0);
   }
 
-  /** Counts an app's revert when it is first seen: it may take minutes to be final. Stored only with another change. */
-  noteRevert({ job, block, state: { risk } }: Send<State & AtRisk>, amount: bigint): void {
-    if (job && risk && block === null) this.losses.push({ job, app: risk.app, amount });
+  /**
+   * Counts an app's revert when it is first seen: it may take minutes to be final.
+   * @returns The send, marked if this counted it. It counts only once that is saved or closed.
+   */
+  noteRevert(send: Send<State & AtRisk>, amount: bigint): Send<State & AtRisk> {
+    const { risk } = send.state;
+    if (!send.job || !risk || risk.isLost) return send;
+    this.losses.push({ job: send.job, app: risk.app, amount });
+    return { ...send, state: { ...send.state, risk: { ...risk, isLost: true } } };
   }
 
   /** Ends its job, if it has one, and forgets it. */
@@ -159,13 +166,12 @@ export class Book<State> {
     });
   }
 
-  /** Those that may be signed now. An app's others go back to the queue, or end if it has lost too much today. */
+  /** Those that may be signed now. An app's others go back to the queue, or end if they are no longer paid for. */
   async withinRisk(sends: Send<State & AtRisk>[], config: SenderConfig): Promise<Send<State>[]> {
     if (!sends.some(({ state }) => state.risk)) return sends;
-    const [verdicts, changes] = [
-      await judgeRisks(this.#context.database, this.#key, config, sends),
-      new Changes<State>(),
-    ];
+    const [{ database, networks }, [network, feeKey]] = [this.#context, this.#key];
+    const verdicts = await judgeRisks(database, findNetwork(networks, network).manifest, feeKey, config, sends);
+    const changes = new Changes<State>();
     for (const [i, send] of sends.entries()) {
       const verdict = verdicts[i];
       if (verdict === false) changes.giveBack.push(send);

@@ -1,13 +1,17 @@
 import type { Logger } from "pino";
+import { RpcError } from "../../sdk/chains/rpc.ts";
 import type { TransactionStatus } from "../../sdk/chains/transactions.ts";
 import { type ErrorBody, failure, ProofrailError } from "../../sdk/errors.ts";
 import type { Ending } from "../jobs/records.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import type { Book, Send } from "./book.ts";
+import type { AtRisk } from "./reverts.ts";
 import type { WatchedSigner } from "./watched-signer.ts";
 
 /** For how long a simulation is tried again when the node gives no verdict on it. */
 const UNCLEAR_MS = 600_000;
+/** An app can make its own simulation unclear, and the job meanwhile holds its budget and a place at the fee key. */
+const APP_UNCLEAR_MS = 6000;
 const PAUSE_MS = 2000;
 
 export type Outcome = Omit<Ending, "id">;
@@ -43,10 +47,15 @@ export interface Driver {
 }
 
 /** A job's error, if a failed simulation is a verdict on it. A node's own failure ends the turn. */
-export function verdictOf(error: unknown, { createdAt }: Send<unknown>): ErrorBody | undefined {
+export function verdictOf(error: unknown, { createdAt, state: { risk } }: Send<AtRisk>): ErrorBody | undefined {
+  // An app's accounts may hold anything, and a job that always ended the turn would stop all of the key's others.
+  if (risk && !(error instanceof ProofrailError || error instanceof RpcError))
+    return failure("transaction_failed", `the call cannot be built: ${(error as Error).message}`).toJSON();
   if (!(error instanceof ProofrailError) || error.status >= 500) throw error;
   const isUnclear = ["transaction_rejected", "transaction_expired", "insufficient_funds"].includes(error.code);
-  return isUnclear && Date.now() - createdAt.getTime() < UNCLEAR_MS ? undefined : error.toJSON();
+  return isUnclear && Date.now() - createdAt.getTime() < (risk ? APP_UNCLEAR_MS : UNCLEAR_MS)
+    ? undefined
+    : error.toJSON();
 }
 
 /** Unsigned sends that cannot go on yet. They step aside for a moment, so that they hold up no others. */

@@ -1,6 +1,8 @@
 // An app's call can pass its simulation and then revert, and a fee key pays for that. So what each app can lose in a
 // day has a budget of its own, of which one party has a quarter. Calls in flight count until they are seen to succeed.
+import type { Deployment } from "../../sdk/deployment/manifest.ts";
 import { failure, type ProofrailError } from "../../sdk/errors.ts";
+import { moduleOf } from "../../sdk/modules/find.ts";
 import type { Sql } from "../database/database.ts";
 import { lockJobs } from "../jobs/records.ts";
 import type { SenderConfig } from "../settings/network.ts";
@@ -10,8 +12,22 @@ const PARTIES = 4n;
 
 /** In the payload of an app's job. */
 export interface AtRisk {
-  /** In wei or lamports: the most that a revert costs. */
-  risk?: { app: string; amount: string };
+  risk?: {
+    app: string;
+    action: string;
+    /** What `termsOf` gave when the job was accepted. */
+    terms: string;
+    /** In wei or lamports: the most that a revert costs. */
+    amount: string;
+    /** Its revert has been counted. */
+    isLost?: true;
+  };
+}
+
+/** Where an app's action goes, and how it is sponsored. @param action `module/name`. */
+export function termsOf({ contracts, apps }: Deployment, action: string): string {
+  const app = moduleOf(action);
+  return JSON.stringify([contracts[app], apps?.[app]?.sponsor?.[action.slice(app.length + 1)]]);
 }
 
 export interface Loss {
@@ -66,47 +82,67 @@ export async function checkReverts(
   if (refusal) throw refusal;
 }
 
-/** Call while the jobs are open: one that has ended has no party. */
+/** Call while the jobs are open: one that has ended has no party, and its loss is only the app's. */
 export async function noteLosses(sql: Sql, losses: Loss[]): Promise<void> {
   if (losses.length > 0) await lockJobs(sql);
   for (const { job, app, amount } of losses)
     await sql.query(
-      `insert into spending select unnest(array[$2::text, $2::text || ' ' || party]), network, (now() at time zone 'utc')::date, $3::numeric
-       from jobs where id = $1 and party is not null
+      `insert into spending select unnest(array_remove(array[$2::text, $2::text || ' ' || party], null)), network, (now() at time zone 'utc')::date, $3::numeric
+       from jobs where id = $1
        on conflict (budget, network, day) do update set spent = spending.spent + excluded.spent`,
       [job, `reverts ${app}`, `${amount}`],
     );
 }
 
+/** What a party lost can be matched with a transaction's fee, so it is kept only for the day in which it counts. */
+export async function forgetParties(sql: Sql): Promise<void> {
+  await sql.query(
+    "delete from spending where budget like 'reverts % %' and day < (now() at time zone 'utc')::date",
+    [],
+  );
+}
+
 /**
  * For each of a fee key's unsigned sends: true if it may be signed now, false if it must wait for those in flight, or
- * why it never will be. The keys share out what is left, as they sign at the same time.
+ * why it never will be. The keys share out what the others leave, as they sign at the same time.
  */
 export async function judgeRisks(
   sql: Sql,
-  [network, feeKey]: [string, string],
+  deployment: Deployment,
+  feeKey: string,
   config: SenderConfig,
   sends: { id: number; state: AtRisk }[],
 ): Promise<(boolean | ProofrailError)[]> {
-  const rows = await sql.query<{ id: number; party: string; state: AtRisk }>(
-    `select sends.id, party, state from sends join jobs on jobs.id = sends.job
-     where sends.network = $1 and fee_key = $2 and block is null and (status = 'running' or sends.id = any($3::bigint[]))`,
-    [network, feeKey, sends.map(({ id }) => id)],
+  const [network, ids] = [deployment.name, sends.map(({ id }) => id)];
+  const rows = await sql.query<{ id: number; party: string; isOwn: boolean; state: AtRisk }>(
+    `select sends.id, party, fee_key = $2 as "isOwn", state from sends join jobs on jobs.id = sends.job
+     where sends.network = $1 and block is null and (status <> 'queued' or sends.id = any($3::bigint[]))`,
+    [network, feeKey, ids],
   );
+  // Another relayer may have keys that this one has not.
+  const others = await sql.query("select from fee_keys where network = $1 and address <> $2 and held_until > now()", [
+    network,
+    feeKey,
+  ]);
+  const keys = BigInt(others.length + 1);
   const under = new Map(
     rows.map(({ id, party, state: { risk } }) => [id, risk ? allowancesOf(config, risk.app, party) : []]),
   );
-  const [lost, flying] = [await lostToday(sql, network, [...under.values()].flat()), new Map<string, bigint>()];
-  function fly({ id, state }: { id: number; state: AtRisk }): true {
+  const lost = await lostToday(sql, network, [...under.values()].flat());
+  /** In flight, by allowance. */
+  const [own, elsewhere] = [new Map<string, bigint>(), new Map<string, bigint>()];
+  function fly(flying: typeof own, { id, state }: { id: number; state: AtRisk }): true {
     for (const it of under.get(id) ?? [])
       flying.set(it.id, (flying.get(it.id) ?? 0n) + BigInt(state.risk?.amount ?? 0));
     return true;
   }
   const hasRoom = ({ id, perDay }: Allowance): boolean =>
-    !flying.has(id) || (flying.get(id) as bigint) * BigInt(config.feeKeys.length) < perDay - (lost.get(id) ?? 0n);
-  for (const row of rows) if (!sends.some(({ id }) => id === row.id)) fly(row);
+    !own.has(id) || (own.get(id) as bigint) * keys < perDay - (lost.get(id) ?? 0n) - (elsewhere.get(id) ?? 0n);
+  for (const row of rows) if (!ids.includes(row.id)) fly(row.isOwn ? own : elsewhere, row);
   return sends.map((send) => {
-    const allowances = under.get(send.id) ?? [];
-    return refusalOf(allowances, lost) ?? (allowances.every(hasRoom) && fly(send));
+    const [{ risk }, allowances] = [send.state, under.get(send.id) ?? []];
+    if (risk && risk.terms !== termsOf(deployment, risk.action))
+      return failure("sponsoring_disabled", `the app or its terms for ${risk.action} changed while the job waited`);
+    return refusalOf(allowances, lost) ?? (allowances.every(hasRoom) && fly(own, send));
   });
 }

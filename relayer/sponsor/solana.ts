@@ -12,7 +12,7 @@ import { solanaAuthorizationSchema } from "../../sdk/relay/sponsorship.ts";
 import { poll } from "../../sdk/waiting/poll.ts";
 import type { Sql } from "../database/database.ts";
 import { lossCapOf, mostCost, onlyStep, paidStep, pricing, type SolanaPayload } from "../sender/solana/build.ts";
-import { purseLamports } from "../sender/solana/purse.ts";
+import { type PaidStep, purseLamports } from "../sender/solana/purse.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { checkInstructions, checkSigners } from "./cosigned.ts";
 import type { Sponsor } from "./sponsor.ts";
@@ -39,12 +39,19 @@ export function solanaSponsor(chain: SolanaChain, { feeCap }: SenderConfig, sql:
 
   return {
     async byProof(name, action, fields, raw) {
-      const [from = PublicKey.unique().toBase58(), ...others] = await feeKeys();
-      // A simulation needs a payer with funds. Without one the job waits, and is simulated before anything is paid.
-      const paid = await paidStep(chain, action, fields, [from, ...others]).catch(ignoring("insufficient_funds"));
-      if (paid) await prepare(chain, from, [paid.step]).catch(ignoring("insufficient_funds"));
-      const maxLamports = lossCapOf(action);
+      const [keys, maxLamports] = [await feeKeys(), lossCapOf(action)];
       const isApp = maxLamports !== undefined;
+      async function simulated(from: string): Promise<PaidStep> {
+        const paid = await paidStep(chain, action, fields, [from, ...keys]);
+        // A simulation needs a payer with funds. Without one, ours wait, and are simulated before anything is paid.
+        await prepare(chain, from, [paid.step]).catch(ignoring(...(isApp ? [] : ["insufficient_funds"])));
+        return paid;
+      }
+      let paid: PaidStep | undefined;
+      for (const from of keys.length > 0 || isApp ? keys : [PublicKey.unique().toBase58()])
+        paid ??= await simulated(from).catch(ignoring("insufficient_funds"));
+      // Only its simulation checks an app's call, and an unchecked one would hold a budget and its `once` values.
+      if (isApp && !paid) throw unavailable();
       const fees = await mostCost(chain, paid?.step ?? {}, isApp ? 2 : 1, MAX_COMPUTE_UNITS, feeCap);
       const cost = isApp ? fees + (await purseLamports(chain, maxLamports)) : fees;
       return {

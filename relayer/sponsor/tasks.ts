@@ -8,7 +8,7 @@ import type { Action, AddressSchema } from "../../sdk/modules/module.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
 import type { Offer, Sponsorship } from "../../sdk/relay/sponsorship.ts";
 import type { Batchable } from "../sender/batch/batchable.ts";
-import type { AtRisk } from "../sender/reverts.ts";
+import { type AtRisk, termsOf } from "../sender/reverts.ts";
 import type { SenderConfig } from "../settings/network.ts";
 import { chainOf, defineTask, type Reach } from "../workers/task.ts";
 import { evmSponsor } from "./evm.ts";
@@ -93,7 +93,12 @@ export const buildTask = defineTask(import.meta.url, async function build(reach,
   // An app's fields, once read, are plain.
   const raw = isApp ? fields : (withPlainProofs(request.raw, fields) as object);
   const { cost, revertCost = cost, payload } = await sponsor.byProof(name, action, fields, raw);
-  const risk: AtRisk["risk"] = isApp && { app: module, amount: `${revertCost}` };
+  const risk: AtRisk["risk"] = isApp && {
+    app: module,
+    action: name,
+    terms: termsOf(chain.deployment, name),
+    amount: `${revertCost}`,
+  };
   const batchable: Batchable | undefined = batchKey && { keyId: batchKey, record: raw };
   return { cost, batchKey, payload: { ...payload, batchable, risk, result: await result?.of(fields as never, chain) } };
 });

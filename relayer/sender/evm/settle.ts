@@ -30,9 +30,9 @@ export async function settle(chain: EvmChain, parts: Parts, twins: Twins, view: 
       const receipt = await chain.rpc<Receipt | null>("eth_getTransactionReceipt", hash).catch(unlessRefused);
       if (!receipt) continue;
       const [block, isSuccess] = [Number(receipt.blockNumber), !isBlank && Number(receipt.status) === 1];
-      if (!isSuccess) changes.noteRevert(send, feeOf(receipt));
+      const noted = isSuccess ? send : changes.noteRevert(send, feeOf(receipt));
       if (block > (isSuccess ? due : view.finalized)) {
-        if (block !== send.block) changes.save.push({ ...send, block });
+        if (block !== send.block || noted !== send) changes.save.push({ ...noted, block });
         return;
       }
       const status = await readReceipt(chain, receipt, view.finalized);

@@ -1,6 +1,6 @@
 // A sponsored action's transaction, and the most that it can cost its fee key.
 
-import { ComputeBudgetProgram, type TransactionInstruction } from "@solana/web3.js";
+import { ComputeBudgetProgram, type TransactionInstruction, type VersionedTransaction } from "@solana/web3.js";
 import { z } from "zod";
 import type { SolanaChain, SolanaStep } from "../../../sdk/chains/solana/chain.ts";
 import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../../sdk/chains/solana/prepare.ts";
@@ -73,6 +73,8 @@ export async function paidStep(
   fields: object,
   feeKeys: [string, ...string[]],
 ): Promise<PaidStep> {
+  // An app's action has no cap once it is off the list, and would get the fee key's own signature.
+  if (!action.sponsorable) throw failure("sponsoring_disabled", "this action is not sponsored");
   const [maxLamports, build] = [lossCapOf(action), (from: string) => onlyStep(chain, action, { ...fields, from })];
   return maxLamports === undefined ? { step: await build(feeKeys[0]) } : withPurse(chain, feeKeys, maxLamports, build);
 }
@@ -91,6 +93,12 @@ export async function mostCost(
   price: bigint,
 ): Promise<bigint> {
   return LAMPORTS_PER_SIGNATURE * BigInt(signatures) + priorityFee(units, price) + (await rentOf(chain, creates));
+}
+
+/** Of one that `prepare` built, whose first instruction sets the compute limit. */
+export function feeOf({ signatures, message }: VersionedTransaction, price: bigint): bigint {
+  const units = Buffer.from(message.compiledInstructions[0]?.data ?? []).readUInt32LE(1);
+  return LAMPORTS_PER_SIGNATURE * BigInt(signatures.length) + priorityFee(units, price);
 }
 
 /** What lately landed on these accounts, and at least `floor`, under the cap. */

@@ -8,7 +8,7 @@ import { Gatherer } from "../batch/gatherer.ts";
 import { Changes } from "../book.ts";
 import { type Driver, type DriverParts, Paused, type Turn, tooLittle, UNAFFORDABLE, verdictOf } from "../driver.ts";
 import { batchStep, conclude, solanaBatcher } from "./batch.ts";
-import { actionStep, pricing } from "./build.ts";
+import { actionStep, feeOf, pricing } from "./build.ts";
 import type { PaidStep } from "./purse.ts";
 import { expired, type Finality, settle } from "./settle.ts";
 import type { SolanaSend, SolanaState } from "./state.ts";
@@ -146,7 +146,8 @@ export class SolanaDriver implements Driver {
     const lifetime = { slot, lastValidBlockHeight: prepared.lastValidBlockHeight };
     const transaction = readTransaction(prepared);
     if (purse) transaction.sign([purse]);
-    return { ...state, price: `${price}`, signed: { ...(await signSolana(signer, transaction)), ...lifetime } };
+    const signed = { ...(await signSolana(signer, transaction)), ...lifetime };
+    return { ...state, price: `${price}`, fee: `${feeOf(transaction, price)}`, signed };
   }
 
   async #broadcast(sends: SolanaSend[]): Promise<void> {

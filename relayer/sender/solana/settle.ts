@@ -3,8 +3,6 @@
 import type { Signed } from "../../../host/signing/sign.ts";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
 import { pagesOf } from "../../../sdk/chains/solana/listing.ts";
-import { LAMPORTS_PER_SIGNATURE, MAX_COMPUTE_UNITS } from "../../../sdk/chains/solana/prepare.ts";
-import { priorityFee } from "../../../sdk/chains/solana/priority.ts";
 import { fetchLanded, readLanded } from "../../../sdk/chains/solana/status.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { Changes } from "../book.ts";
@@ -49,15 +47,11 @@ export async function settle(
     const isDeep =
       seen.confirmationStatus === "confirmed" && (isUploading(send.state) || seen.slot <= dueBlock(config, head, -1));
     const { hash } = signedOf(send);
+    if (seen.confirmationStatus === "processed") return;
     const found = isFinal || (isDeep && !seen.err) ? await fetchLanded(chain, hash) : null;
-    if (seen.err && seen.confirmationStatus !== "processed")
-      changes.noteRevert(
-        send,
-        2n * LAMPORTS_PER_SIGNATURE + priorityFee(MAX_COMPUTE_UNITS, BigInt(send.state.price ?? 0)),
-      );
+    const noted = seen.err ? changes.noteRevert(send, BigInt(send.state.fee ?? 0)) : send;
     if (!found) {
-      if (send.block === null && seen.confirmationStatus !== "processed")
-        changes.save.push({ ...send, block: seen.slot });
+      if (send.block === null || noted !== send) changes.save.push({ ...noted, block: send.block ?? seen.slot });
       return;
     }
     // The balances show the rent too.

@@ -8,6 +8,8 @@ export type SolanaState = SolanaPayload & {
   /** The least that the next attempt pays for a compute unit. */
   floor?: string;
   price?: string;
+  /** In lamports: what the signed bytes cost if they fail. */
+  fee?: string;
   /** It is co-signed and from a backup, so only the chain can say that it never landed. */
   mayHaveLanded?: true;
 };
