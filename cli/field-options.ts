@@ -9,7 +9,7 @@ import { FILE_TYPE } from "../sdk/groth16/fields.ts";
 import { gnarkWitness } from "../sdk/groth16/formats/gnark.ts";
 import { openSource } from "../sdk/groth16/formats/source.ts";
 import { parseJson } from "../sdk/parsing/json.ts";
-import { kebabCase, snakeCase } from "../sdk/parsing/spelling.ts";
+import { camelCase, kebabCase, snakeCase } from "../sdk/parsing/spelling.ts";
 import { readProofFile } from "./proof-files.ts";
 
 export interface NetworkOptions extends Record<string, unknown> {
@@ -59,10 +59,11 @@ export function addFieldOptions(
 
 /** An app's field may have the name of one of the command's own flags, or one that Commander reads as a negation. */
 function freeFlag(command: Command, field: string): string {
-  const taken = ["help", ...command.options.map((option) => option.name())];
+  const taken = ["help", ...command.options.map((option) => option.attributeName())];
+  const isTaken = (key: string): boolean => taken.includes(key) || key in Object.prototype;
   const plain = routeName(field);
   let flag = plain.startsWith("no-") ? `field-${plain}` : plain;
-  while (taken.includes(flag)) flag = `field-${flag}`;
+  while (isTaken(camelCase(flag))) flag = `field-${flag}`;
   return flag;
 }
 
@@ -85,10 +86,7 @@ function readAnyFormat(name: string, text: string): unknown {
 }
 
 /** The flags that a command cannot do without, with stand-in values. */
-export function exampleOf(shape: z.ZodRawShape): string {
-  const { required = [] } = z.toJSONSchema(z.object(shape), { io: "input" });
-  return [
-    "--network evm-local",
-    ...required.map((name) => `--${routeName(name)} ${snakeCase(name).toUpperCase()}`),
-  ].join(" ");
+export function exampleOf({ options }: Command): string {
+  const standIn = (name: string): string => (name === "network" ? "evm-local" : snakeCase(name).toUpperCase());
+  return options.flatMap((it) => (it.mandatory ? `${it.long} ${standIn(it.name())}` : [])).join(" ");
 }

@@ -17,7 +17,7 @@ export async function addRead(program: Command, words: readonly string[]): Promi
   ]);
   for (const [name, read] of reads) {
     const shape = read.input(anyAddress);
-    const command = addCommand(parent, name, read.description, `read ${name} ${exampleOf(shape)}`);
+    const command = addCommand(parent, name, read.description, (it) => `read ${name} ${exampleOf(it)}`);
     if (read.run)
       command
         .option("--rpc-url <url>", "ask this node, and not the relayer")

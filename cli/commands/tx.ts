@@ -30,7 +30,12 @@ export async function addTx(program: Command, words: readonly string[]): Promise
   ]);
   for (const [name, action] of actions) {
     const shape = action.input(anyAddress);
-    const command = addCommand(tx, name, action.description, `tx ${name} ${exampleOf(shape)} --key-file wallet.key`)
+    const command = addCommand(
+      tx,
+      name,
+      action.description,
+      (it) => `tx ${name} ${exampleOf(it)} --key-file wallet.key`,
+    )
       .option("--from <address>", "only prepare, for this sender, and print the unsigned transactions")
       .option(...SIGNER_NODE)
       .option(...SIGNER_MANIFEST);

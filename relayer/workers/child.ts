@@ -43,7 +43,7 @@ async function ask<T>(request: Call): Promise<T> {
   return answer.result as T;
 }
 
-function reachOf({ relayer, deployments }: Order): Reach {
+function reachOf({ relayer, deployments = [] }: Order): Reach {
   const networks =
     connections.get(relayer) ??
     new Map(
@@ -57,12 +57,14 @@ function reachOf({ relayer, deployments }: Order): Reach {
 }
 
 async function run(order: Order): Promise<unknown> {
+  // Before any wait: the next order may come without the deployments.
+  const reach = reachOf(order);
   loading++;
   const loaded = await loadTask(order.file, order.name).finally(() => {
     loading--;
     watchForIdle();
   });
-  return loaded.run(reachOf(order), order.input as never);
+  return loaded.run(reach, order.input as never);
 }
 
 async function start(task: number, order: Order): Promise<void> {

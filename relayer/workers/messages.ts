@@ -9,7 +9,8 @@ export interface Order {
   input: unknown;
   /** One process may run several relayers, each with its own nodes. */
   relayer: string;
-  deployments: Deployment[];
+  /** They hold the apps' ABIs, so a worker gets them only with the relayer's first order. */
+  deployments?: Deployment[];
 }
 
 /** To a network's node, or without one to the database. */

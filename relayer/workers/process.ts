@@ -26,6 +26,8 @@ export interface WorkerEvents {
 export class WorkerProcess {
   hasLoaded = false;
   readonly #child: ChildProcess;
+  /** Those whose deployments it has. */
+  readonly #relayers = new Set<string>();
   #sent = 0;
 
   /** @param niceness How far below the relayer's its priority is. */
@@ -61,8 +63,11 @@ export class WorkerProcess {
   }
 
   send(message: ToWorker): void {
+    const order = message.type === "start" ? message.order : undefined;
+    const isKnown = order && this.#relayers.has(order.relayer);
     // A failure means that it has died, which `onDeath` tells.
-    this.#child.send(message, () => {});
+    this.#child.send(isKnown ? { ...message, order: { ...order, deployments: undefined } } : message, () => {});
+    if (order) this.#relayers.add(order.relayer);
     this.#sent++;
   }
 

@@ -10,7 +10,10 @@ import type { Member, ValueType } from "./value-type.ts";
 const HASH: ValueType = { kind: "bytes", length: 32 };
 
 /** Each event of any module, with the types of its fields. Overloaded events share a name, and so their fields. */
-export function eventsOfModule({ abi, idl, isApp }: Module, family: Family): Map<string, Map<string, ValueType>> {
+export function eventsOfModule(
+  { abi, idl: whole, readableIdl: idl = whole, isApp }: Module,
+  family: Family,
+): Map<string, Map<string, ValueType>> {
   const events = new Map<string, Map<string, ValueType>>();
   const add = (name: string, members: readonly Member[]): void =>
     void events.set(name, new Map([...(events.get(name) ?? []), ...members]));

@@ -26,8 +26,9 @@ export function appModule(name: string, app: App): Module {
   };
 }
 
-function checkSponsored(name: string, { actions, reads }: Omit<AppParts, "errors">): void {
+function checkSponsored(name: string, { actions, reads, leftOut }: Omit<AppParts, "errors">): void {
   if (Object.hasOwn(actions, name)) return;
+  if (leftOut?.has(name)) throw failure("invalid_config", `sponsor: ${quote(name)} is left out: ${leftOut.get(name)}`);
   const cause = Object.hasOwn(reads, name) ? "is a read, which costs nothing" : "is not an action";
   const known = Object.keys(actions).join(", ") || "none";
   throw failure("invalid_config", `sponsor: ${quote(name)} ${cause}; the actions are ${known}`);

@@ -5,15 +5,13 @@ import { FILE_TYPE } from "../groth16/fields.ts";
 import { stringifyJson } from "../parsing/json.ts";
 import { parsedBy } from "../parsing/schema.ts";
 import { fieldName } from "./names.ts";
-import { partsOfProof, wholeProof } from "./proof-places.ts";
+import { isProof, partsOfProof, wholeProof } from "./proof-places.ts";
 import { type AddressReader, readMember } from "./read-value.ts";
 import { jsonSchemaOf, type Member, type ValueType } from "./value-type.ts";
 
 export type Fields = Record<string, unknown>;
 
 const WORDS: ValueType = { kind: "list", length: 8, of: { kind: "integer", bits: 256, isSigned: false } };
-/** In characters, of one field in a summary. */
-const SHOWN = { proof: 12, other: 1000 };
 const PROOF = "A proof as its tool wrote it: the JSON, the text, or the bytes in hex or base64";
 
 export class Parameters {
@@ -36,11 +34,6 @@ export class Parameters {
 
   #isPart(index: number): boolean {
     return this.#parts >= 0 && index >= this.#parts && index < this.#parts + 3;
-  }
-
-  /** Those that are no part of a proof. */
-  get plain(): Member[] {
-    return this.members.filter((it, i) => !this.#isPart(i) && !wholeProof(it));
   }
 
   shape(): z.ZodRawShape {
@@ -67,20 +60,22 @@ export class Parameters {
     return values;
   }
 
-  /** For the person who signs. @param more Other terms of the call. */
+  /** For the person who signs. Only a proof is left out: another value of its type may be what they pay. */
   describe(fields: Fields, more: string[] = []): string {
-    const terms = this.members.flatMap((it, i) =>
-      this.#isPart(i) ? [] : `${it[0]} ${spell(fields[it[0]] ?? null, wholeProof(it) ? SHOWN.proof : SHOWN.other)}`,
-    );
-    const all = [...terms, ...(this.#parts < 0 ? [] : ["a proof"]), ...more];
+    const values = this.values(fields);
+    const hasParts = this.#parts >= 0 && isProof(values.slice(this.#parts, this.#parts + 3));
+    const terms = this.members.flatMap((it, i) => {
+      if (hasParts && this.#isPart(i)) return [];
+      return `${it[0]} ${wholeProof(it) && isProof(values[i]) ? "(a proof)" : spell(values[i])}`;
+    });
+    const all = [...terms, ...(hasParts ? ["a proof"] : []), ...more];
     return all.length === 0 ? "" : `, with ${all.join(", ")}`;
   }
 }
 
 /** Text is quoted, with no character that could hide or reorder what follows it. */
-function spell(value: unknown, most: number): string {
-  const whole = typeof value === "bigint" ? `${value}` : stringifyJson(value);
-  const text = whole.length > most ? `${whole.slice(0, most)}... (${whole.length - most} more characters)` : whole;
+function spell(value: unknown): string {
+  const text = typeof value === "bigint" ? `${value}` : stringifyJson(value);
   return text.replace(/[\p{C}\p{Zl}\p{Zp}]/gu, (it) => `\\u{${it.codePointAt(0)?.toString(16)}}`);
 }
 

@@ -1,6 +1,7 @@
 // The types in which contracts and programs take a Groth16 proof, and a proof's value in each.
-import { toHex, toWords } from "../crypto/bytes.ts";
+import { fromHex, fromWords, toHex, toWords } from "../crypto/bytes.ts";
 import { COORDINATE_MODULUS } from "../crypto/field.ts";
+import { type G1, type G2, isInfinity, isOnCurve } from "../groth16/points.ts";
 import type { Member, ValueType } from "./value-type.ts";
 
 /** @param words In the order of `proofWords`. */
@@ -35,4 +36,17 @@ export function wholeProof([name, type]: Member): Spelling | undefined {
   if (type.kind !== "record" || type.members.length !== 3) return undefined;
   const parts = partsOfProof(type.members);
   return parts && ((words) => Object.fromEntries(parts(words).map((part, i) => [type.members[i]?.[0], part])));
+}
+
+function wordsIn(value: unknown): bigint[] {
+  if (typeof value === "bigint") return [value];
+  if (typeof value !== "string") return Object.values(value as object).flatMap(wordsIn);
+  return value.length % 64 === "0x".length ? fromWords(fromHex(value)) : [];
+}
+
+/** Whether a value that was read for one of these places is three points, and not other numbers. */
+export function isProof(value: unknown): boolean {
+  const words = wordsIn(value);
+  const points = [words.slice(0, 2), words.slice(2, 6), words.slice(6)] as unknown as (G1 | G2)[];
+  return words.length === 8 && points.every((point) => isOnCurve(point) && !isInfinity(point));
 }

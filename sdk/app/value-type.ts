@@ -25,14 +25,6 @@ export function valueAt(value: unknown, path: readonly string[]): unknown {
   return path.reduce((it, name) => (it as Record<string, unknown> | undefined)?.[name], value);
 }
 
-/** Whether whoever stores such a value chooses its size. */
-export function isUnbounded(type: ValueType): boolean {
-  if ("members" in type) return type.members.some(([, it]) => isUnbounded(it));
-  if (type.kind === "text" || ((type.kind === "bytes" || type.kind === "list") && type.length === undefined))
-    return true;
-  return "of" in type && isUnbounded(type.of);
-}
-
 export function jsonSchemaOf(type: ValueType): z.GlobalMeta {
   const propertiesOf = (members: readonly Member[]): object =>
     Object.fromEntries(members.map(([name, it]) => [name, jsonSchemaOf(it)]));

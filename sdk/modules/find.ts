@@ -15,6 +15,8 @@ function findOn<T>(chain: Chain, kind: string, name: string, pick: (module: Modu
   const owner = moduleOf(name);
   const [module, key] = [Object.hasOwn(chain.modules, owner) && chain.modules[owner], name.slice(owner.length + 1)];
   const isListed = module && name[owner.length] === "/" && Object.hasOwn(pick(module), key);
+  const cause = module && !isListed && module.leftOut?.get(key);
+  if (cause) throw failure("unsupported_on_chain", `${name} is left out of its app: ${cause}`);
   // Only the error needs every module's names.
   const found = isListed ? (pick(module)[key] as T) : find(byName(chain.modules, pick), kind, name);
   checkFamily(chain, owner);

@@ -37,8 +37,12 @@ type Entry<Kind extends "actions" | "reads", Name> = Name extends `${infer M ext
 
 /** An app's are known only from its manifest. */
 type AppName = `${string}/${string}` & {};
-/** Nothing for a misspelt name in one of our modules. */
-type OfApp<Name, T = Record<string, unknown>> = Name extends `${ModuleName}/${string}` ? never : T;
+/** Nothing for a misspelt name in one of our modules, or for one that is not in kebab case, which no app has. */
+type OfApp<Name, T = Record<string, unknown>> = Name extends `${ModuleName}/${string}` | `${string}_${string}`
+  ? never
+  : Lowercase<Name & string> extends Name
+    ? T
+    : never;
 
 export type ActionName = Names<"actions"> | AppName;
 export type ReadName = Names<"reads"> | AppName;

@@ -42,7 +42,7 @@ export interface Read<Shape extends z.ZodRawShape = z.ZodRawShape, Output extend
   path: string;
   input(address: AddressSchema): Shape;
   output: Output;
-  /** Its `run` hashes with Poseidon, checks a signature or lists what anyone can make, so a relayer runs it in a worker. */
+  /** A relayer runs it in a worker: it hashes with Poseidon, checks a signature, lists what anyone can make, or is an app's. */
   isDear?: true;
   /** Asks a node. A read without it is one that only a relayer can answer, from its index. */
   run?(chain: Chain, fields: Fields<Shape>): Promise<z.input<Output>>;
@@ -74,6 +74,9 @@ export interface Module {
   /** Of its own contract and its own program, where it has one. */
   abi?: InterfaceAbi;
   idl?: Idl;
+  /** An app's IDL less all that has a type which cannot be read; and why each such action or read is left out. */
+  readableIdl?: Idl;
+  leftOut?: ReadonlyMap<string, string>;
   /** A user's own. Nothing is known of its code, so a relayer bounds what it can lose to it. */
   isApp?: true;
   errors: ErrorTable;

@@ -11,8 +11,11 @@ export function kebabCase(name: string): string {
   return snakeCase(name).replaceAll("_", "-");
 }
 
+/** A leading underscore only marks a Rust argument as unused, and a seed names the same argument without it. */
 export function camelCase(name: string): string {
-  return snakeCase(name).replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
+  return snakeCase(name)
+    .replace(/^_+(?=\p{L})/u, "")
+    .replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
 }
 
 /** The name, with as many underscores after it as make it free. */

@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { chainTools } from "../../cli/mcp/chain-tools.ts";
+import { connect } from "../../sdk/chains/connect.ts";
 import { fromHex, fromWords, toHex } from "../../sdk/crypto/bytes.ts";
 import { encodeProof, proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { prepareAction } from "../../sdk/modules/perform.ts";
@@ -11,7 +12,7 @@ import { dishonest } from "../support/dishonest.ts";
 import { http } from "../support/http.ts";
 import { inProcess } from "../support/in-process.ts";
 import { refused } from "../support/refusal.ts";
-import { proof, relayerFor, samplerOn } from "./sampler.ts";
+import { idl, proof, relayerFor, samplerOn } from "./sampler.ts";
 
 const words = proofWords(readProof(proof));
 const proofHex = toHex(encodeProof(readProof(proof)));
@@ -129,6 +130,8 @@ for (const on of chains)
       expect((await run(["tx", "sampler/act", ...act, "--relay"])).events[0].fields.proof).to.equal(proofHex);
       const put = ["--entry", JSON.stringify(entry(8)), "--field-from", wallet.address];
       await run(["tx", "sampler/put", ...put, "--manifest", "manifest.json"], { PROOFRAIL_SECRET_KEY: wallet.secret });
+      const help = await inProcess(["tx", "sampler/put", "--manifest", "manifest.json", "--help"], { cwd });
+      expect(help.stdout).to.include("sampler/put --network evm-local --entry ENTRY --field-from FIELD_FROM");
       const read = await run(["read", "sampler/item", "--owner", wallet.address, "--id", "8"]);
       expect(read.entry).to.deep.equal(readBack(8));
 
@@ -189,6 +192,19 @@ for (const on of chains)
         );
         await refused(send("stamp", {}), "invalid_request", /^accounts\.held\.item: is required/);
         await refused(send("stamp", { accounts: { "held.item": keeper } }), "not_found", /held\.item/);
+      });
+
+      it("finds an account by its relation where its seeds do not give it", async () => {
+        const keeper = on.stranger().address;
+        await send("put", { entry: entry(10), from_: keeper });
+        const { address } = await client.read("sampler/item", { owner: wallet.address, id: 10 });
+        const changed = idl();
+        const [{ accounts }] = changed.instructions.find(({ name }) => name === "stamp").accounts;
+        accounts[1].pda = { seeds: [{ kind: "account", path: "keeper.id", account: "Keeper" }] };
+        const chain = connect({ ...sampler.manifest, apps: { sampler: { idl: changed } } }, on.rpcUrl);
+        const fields = { from: wallet.address, accounts: { "held.item": address } };
+        const { transactions } = await prepareAction(chain, "sampler/stamp", fields);
+        expect(chain.parse(transactions[0]).calls.at(-1).accounts["held.keeper"]).to.equal(keeper);
       });
 
       it("reads an enum, and no account of another type", async () => {

@@ -2,19 +2,14 @@ import { expect } from "chai";
 import { Interface } from "ethers";
 import { z } from "zod";
 import { appModule } from "../../sdk/app/module.ts";
-import { Parameters } from "../../sdk/app/parameters.ts";
 import { connect } from "../../sdk/chains/connect.ts";
 import { explain } from "../../sdk/chains/evm/explain.ts";
 import { RpcError } from "../../sdk/chains/rpc.ts";
-import { loggedEvents } from "../../sdk/chains/solana/logged-events.ts";
-import { toHex, toWords } from "../../sdk/crypto/bytes.ts";
-import { COORDINATE_MODULUS } from "../../sdk/crypto/field.ts";
-import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { anyAddress } from "../../sdk/modules/module.ts";
 import { offeredBy } from "../../sdk/modules/offered.ts";
 import { SAMPLER } from "../support/chains.ts";
 import { refused } from "../support/refusal.ts";
-import { artifact, idl, proof } from "./sampler.ts";
+import { artifact, idl } from "./sampler.ts";
 
 const abiOf = (...lines) => JSON.parse(new Interface(lines).formatJson());
 const fieldsOf = (action) => Object.keys(action.input(anyAddress));
@@ -130,17 +125,9 @@ describe("an app's description", () => {
       onSolana({}, (_, act) => Object.assign(act.args[0], { name: "a'; --" })),
       /^idl: act: .* not a name/,
     ],
-    "a generic type": [
-      onSolana({}, (_, act) => Object.assign(act.args[0], { type: { generic: "T" } })),
-      /^idl: act: stage: the type .* is not supported/,
-    ],
-    "a type that holds itself": [
-      onSolana({}, ({ types }) =>
-        types
-          .find(({ name }) => name === "Entry")
-          .type.fields.push({ name: "next", type: { vec: { defined: { name: "Entry" } } } }),
-      ),
-      /"Entry" holds itself/,
+    "a sponsored instruction that has a generic type": [
+      onSolana({ sponsor: { act: {} } }, (_, act) => Object.assign(act.args[0], { type: { generic: "T" } })),
+      /^sponsor: "act" is left out: act: stage: the type .* is not supported/,
     ],
   };
   for (const [mistake, [attempt, message]] of Object.entries(mistakes))
@@ -160,35 +147,43 @@ describe("an app's description", () => {
     expect(narrow(request(1n, 2n, 3n))).to.equal(narrow(request(5n, 2n, 3n)));
     expect(narrow(request(1n, 2n, 3n))).not.to.equal(narrow(request(1n, 6n, 3n)));
   });
-});
 
-describe("an app's program", () => {
-  it("is given A negated where it takes a proof as groth16-solana does", () => {
-    const parameters = new Parameters(
-      [64, 128, 64].map((length, i) => [`proof${"ABC"[i]}`, { kind: "bytes", length }]),
-      String,
+  it("leaves out of that a proof in a list, and its points among a struct's other members", () => {
+    const abi = abiOf(
+      "function f((uint256 id, uint256[2] a, uint256[2][2] b, uint256[2] c)[] votes, uint256[8][] more)",
     );
-    const [x, y, ...rest] = proofWords(readProof(proof));
-    const parts = [[x, COORDINATE_MODULUS - y], rest.slice(0, 4), rest.slice(4)].map((it) => toHex(toWords(it)));
-    expect(parameters.values(z.object(parameters.shape()).parse({ proof }))).to.deep.equal(parts);
+    const { effect } = appModule("app", { abi, sponsor: { f: {} } }).actions.f.sponsorable;
+    const of = (id, x) =>
+      effect({
+        votes: [
+          {
+            id,
+            a: [x, x],
+            b: [
+              [x, x],
+              [x, x],
+            ],
+            c: [x, x],
+          },
+        ],
+        more: [Array(8).fill(x)],
+      });
+    expect(of(1n, 2n)).to.equal(of(1n, 3n));
+    expect(of(1n, 2n)).not.to.equal(of(4n, 2n));
   });
 
-  it("has no event that another program logged, or sent to it", () => {
-    const chain = connect(
-      { ...deployment, family: "solana", contracts: { app: SAMPLER }, apps: { app: { idl: idl() } } },
-      async () => {},
+  it("counts in that, on Solana, only the accounts that a request must name", () => {
+    const changed = idl();
+    changed.instructions.find(({ name }) => name === "act").accounts.push({ name: "recipient" });
+    const [plain, narrow] = [undefined, ["accounts.recipient"]].map(
+      (once) => appModule("app", { idl: changed, sponsor: { act: { once } } }).actions.act.sponsorable.effect,
     );
-    const { discriminator } = idl().events.find(({ name }) => name === "Stamped");
-    const data = (flag) => Buffer.from([...discriminator, ...Array(32).fill(0), flag]);
-    const [other, logged] = ["1".repeat(32), (flag) => `Program data: ${data(flag).toString("base64")}`];
-    const logs = [
-      ...[`Program ${other} invoke [1]`, logged(0), `Program log: Program ${SAMPLER} invoke [2]`, logged(0)],
-      ...[`Program ${SAMPLER} invoke [2]`, `Program ${other} invoke [3]`, logged(0), `Program ${other} success`],
-      ...[logged(1), `Program ${SAMPLER} success`, logged(0), `Program ${other} success`],
-    ];
-    expect(loggedEvents(chain.programs, logs).map(({ fields }) => fields.hasWitness)).to.deep.equal([true]);
-    expect(chain.program("app").decodeEvent(Buffer.concat([Buffer.from("e445a52e51cb9a1d", "hex"), data(1)]))).to.equal(
-      undefined,
+    const request = (accounts, more) => ({ stage: 1n, nullifier: 2n, note: "", accounts, ...more });
+    const first = request({ recipient: "A" });
+    expect(plain(request({ recipient: "A", scene: "S" }, { remainingAccounts: [{ address: "R" }] }))).to.equal(
+      plain(first),
     );
+    expect(narrow({ ...first, nullifier: 3n })).to.equal(narrow(first));
+    for (const effect of [plain, narrow]) expect(effect(request({ recipient: "B" }))).not.to.equal(effect(first));
   });
 });

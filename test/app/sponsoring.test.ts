@@ -15,12 +15,12 @@ const BROADCAST = { evm: "eth_sendRawTransaction", solana: "sendTransaction" };
 for (const on of chains)
   describe(`sponsoring an app on ${on.name}`, () => {
     let sampler, database, relayer;
-    const start = async (options) => {
-      relayer = await relayerFor(on, sampler.manifest, { database, ...options });
+    const start = async (options, manifest = sampler.manifest) => {
+      relayer = await relayerFor(on, manifest, { database, ...options });
       return relayer;
     };
-    const spent = async () =>
-      BigInt((await database.query("select spent from spending where budget = 'all'", []))[0]?.spent ?? 0);
+    const spent = async (budget = "all") =>
+      BigInt((await database.query("select spent from spending where budget = $1", [budget]))[0]?.spent ?? 0);
     before(async () => {
       [sampler, database] = [await samplerOn(on), await testDatabase()];
     });
@@ -45,9 +45,9 @@ for (const on of chains)
     }
 
     it("pays once for the `once` fields, however they are spelt and whatever else differs", async () => {
-      const [{ client, sponsored, feeKey }, fields] = [await start(), await sampler.scene()];
+      const [{ client, sponsored, feeKey }, fields] = [await start(), { ...(await sampler.scene()), note: "a\0b" }];
       const { hash, events } = await sponsored({ ...fields, nullifier: 16 });
-      expect(events.map(({ name }) => name)).to.deep.equal(["Acted"]);
+      expect(events.map(({ name, fields }) => [name, fields.note])).to.deep.equal([["Acted", "a\0b"]]);
       const balance = await on.chain.balance(feeKey);
       expect((await sponsored({ ...fields, nullifier: 16 })).hash).to.equal(hash);
       for (const change of [
@@ -91,10 +91,23 @@ for (const on of chains)
           ? { id: `lie-${on.name}`, status: "queued", ...(/jobs/.test(path) && { status: "succeeded", result }) }
           : ask(),
       );
+      // On Solana, another call can have the same data.
+      const other = on === evm ? { nullifier: 2 } : { remainingAccounts: [{ address: on.stranger().address }] };
       const job = await lying
         .network(on.name, { deployment: sampler.manifest, node: on.rpcUrl })
-        .relay("sampler/act", { ...fields, nullifier: 2 });
+        .relay("sampler/act", { ...fields, ...other });
       await refused(lying.waitForJob(job, { timeoutMs: 300 }), "outcome_unknown");
+    });
+
+    it("sends no waiting job whose action has been taken off the list", async () => {
+      const faults = { [on === evm ? "eth_getTransactionCount" : "getEpochInfo"]: () => ({ status: 503 }) };
+      const fields = await sampler.scene(on === evm ? "Calm" : { Greedy: { lamports: 1_000_000 } });
+      const { id } = await (await start({ faults })).client.relay("sampler/act", fields);
+      await relayer.stop();
+      const apps = { sampler: { ...sampler.manifest.apps.sampler, sponsor: {} } };
+      const { client, proxy } = await start({}, { ...sampler.manifest, apps });
+      await refused(client.relayer.waitForJob(id), "sponsoring_disabled", /changed while the job waited/);
+      expect(proxy.callsTo(BROADCAST[on.family])).to.deep.equal([]);
     });
 
     it("stops paying for a party whose calls pass their simulation and revert, and then for the app", async () => {
@@ -102,6 +115,7 @@ for (const on of chains)
       const faults = turning(fields.stage, "Failing", gate.promise);
       // A party's quarter is less than one revert, and the whole is less than two.
       const revertBudget = on === evm ? 4 : 15_000;
+      faults.getRecentPrioritizationFees = () => ({ result: [{ slot: 1, prioritizationFee: 5000 }] });
       const { client, url, feeKey } = await start({ faults, sender: { revertBudget }, config: { proxies: 1 } });
       const before = await on.chain.balance(feeKey);
       const jobs = [];
@@ -117,7 +131,8 @@ for (const on of chains)
         codes.push(error.code);
       }
       expect(codes.filter((code) => code !== "budget_exceeded")).to.have.length(1);
-      expect(await spent()).to.equal(before - (await on.chain.balance(feeKey)));
+      const lost = before - (await on.chain.balance(feeKey));
+      expect([await spent(), await spent("reverts sampler")]).to.deep.equal([lost, lost]);
       await refused(
         client.relay("sampler/act", { ...fields, nullifier: 6 }),
         "budget_exceeded",
@@ -171,6 +186,13 @@ for (const on of chains)
         );
       const naming = { ...fields, nullifier: 2, remainingAccounts: [{ address: feeKey, isWritable: true }] };
       await refused(client.relay("sampler/act", naming), "invalid_request", /is a fee key/);
+    });
+
+    it("takes no job that it cannot simulate, as when no fee key can fill the payer", async () => {
+      const { sampler: app } = sampler.manifest.apps;
+      const apps = { sampler: { ...app, sponsor: { act: { maxLamports: `${10n ** 18n}` } } } };
+      const { client } = await start({ sender: { dailyBudget: `${10n ** 19n}` } }, { ...sampler.manifest, apps });
+      await refused(client.relay("sampler/act", await sampler.scene("Failing")), "sponsor_unavailable");
     });
 
     it("loses only the fee to a program that takes more on chain than in its simulation", async () => {

@@ -86,6 +86,11 @@ describe("the package, with only the SDK", function () {
       "export async function deposit(wallet: Wallet): Promise<string | undefined> {",
       "  // @ts-expect-error",
       '  await network.send(wallet, "vault/deposit", { token: "tUSD" });',
+      ...["vault/deposits", "stateRoot/commit", "ballot/add_voter"].flatMap((name) => [
+        "  // @ts-expect-error",
+        `  await network.send(wallet, "${name}", {});`,
+      ]),
+      '  await network.send(wallet, "ballot/add-voter", { commitment: 1n });',
       '  return (await network.send(wallet, "vault/deposit", { token: "tUSD", amount: 1n })).transactions[0]?.hash;',
       "}",
     ];

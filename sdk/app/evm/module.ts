@@ -11,7 +11,7 @@ import type { App } from "../description.ts";
 import { effectOf } from "../once.ts";
 import { answerSchema, type Fields, Parameters } from "../parameters.ts";
 import type { AppParts } from "../parts.ts";
-import { isUnbounded, type Member } from "../value-type.ts";
+import type { Member } from "../value-type.ts";
 import { functionsOf, readAbi } from "./functions.ts";
 import { membersOf, toAbi } from "./values.ts";
 
@@ -45,7 +45,7 @@ function actionOf(app: string, fragment: FunctionFragment, terms?: NonNullable<A
   );
   const callOf = (chain: EvmChain, fields: Fields): EvmCall =>
     chain.contract(app).call(fragment.format(), ...argumentsOf(parameters, fields));
-  const effect = terms && effectOf(`${app} ${fragment.selector}`, parameters, terms.once);
+  const effect = terms && effectOf(`${app} ${fragment.selector}`, parameters.members, terms.once);
   const isDone = (chain: Chain, fields: Fields, hash: string): Promise<boolean> =>
     chain.match({ evm: (evm) => hasMade(evm, callOf(evm, fields), hash), solana: async () => false });
   return defineAction({
@@ -79,7 +79,7 @@ function readOf(app: string, path: string, fragment: FunctionFragment): Read {
     path,
     input: () => parameters.shape(),
     output: answerSchema(outputs),
-    ...(outputs.some(([, type]) => isUnbounded(type)) && { isDear: true }),
+    isDear: true,
     async run(chain, fields) {
       const values = await (chain as EvmChain).viewAll(app, fragment.format(), argumentsOf(parameters, fields));
       return Object.fromEntries(outputs.map(([name], i) => [name, values[i]]));

@@ -36,6 +36,8 @@ export function accountInSeed(
   return source && { source, field: full.slice(source.key.length + 1, -1) };
 }
 
+export const OWN_ACCOUNTS: readonly string[] = ["event_authority", "program", "program_data"];
+
 /** One that every call has, so that no request names it. */
 export function fixedAddress(chain: SolanaChain, app: string, { name, address }: FlatAccount): string | undefined {
   const program = chain.program(app);
@@ -62,13 +64,14 @@ export class AccountFinder {
     const known = this.#known.address(account);
     if (known !== undefined || waiting.includes(account)) return known ?? undefined;
     const path = [...waiting, account];
-    if (account.pda) return this.#derive(account, path);
+    const derived = account.pda && (await this.#derive(account, path));
+    if (derived) return derived;
     for (const name of account.relations ?? []) {
       const holder = accountInSeed(this.accounts, account, name)?.source;
       const bytes = holder && (await this.#field(holder, account.name, path));
       if (bytes?.length === 32) return bs58.encode(bytes);
     }
-    return fixedAddress(this.#chain, this.#app, account);
+    return account.pda ? undefined : fixedAddress(this.#chain, this.#app, account);
   }
 
   async #derive(account: FlatAccount, waiting: FlatAccount[]): Promise<string | undefined> {

@@ -15,8 +15,8 @@ import type { Sponsorship } from "../../relay/sponsorship.ts";
 import type { Sponsored } from "../description.ts";
 import { effectOf } from "../once.ts";
 import { type Fields, Parameters } from "../parameters.ts";
-import { valueAt } from "../value-type.ts";
-import { AccountFinder } from "./accounts.ts";
+import { type Member, valueAt } from "../value-type.ts";
+import { AccountFinder, OWN_ACCOUNTS } from "./accounts.ts";
 import { seedBytes, seedSource } from "./seeds.ts";
 import { membersOf } from "./types.ts";
 
@@ -41,7 +41,14 @@ export function actionOf(
 ): Action {
   const declared = membersOf(idl, instruction.args);
   const parameters = new Parameters(declared, readSolanaAddress, ACCOUNT_FIELDS);
-  const open = flatAccounts(instruction).filter(({ key, signer, address }) => !signer && !address && !fixed.has(key));
+  const open = flatAccounts(instruction).filter(({ key, signer, optional, address }) =>
+    signer ? optional : !address && !fixed.has(key),
+  );
+  // One that can be found may be named or not, and `remainingAccounts` may be anything: both would spell a call anew.
+  const unfound = open.filter(
+    ({ name, signer, pda, relations }) => !signer && !pda && !relations && !OWN_ACCOUNTS.includes(name),
+  );
+  const named: Member = ["accounts", { kind: "record", members: unfound.map(({ key }) => [key, { kind: "address" }]) }];
   function argumentsOf(fields: Fields): Fields {
     const values = parameters.values(fields);
     return Object.fromEntries(declared.map(([name], i) => [name, values[i]]));
@@ -52,14 +59,18 @@ export function actionOf(
   async function keysOf(chain: SolanaChain, request: Request): Promise<AccountMeta[]> {
     const [args, given] = [argumentsOf(request), new Map(Object.entries(request.accounts ?? {}))];
     const finder = new AccountFinder(chain, app, instruction, {
-      address: ({ key, signer, optional }) =>
-        signer ? (optional ? null : request.from) : (fixed.get(key) ?? given.get(key)),
+      address({ key, signer, optional }) {
+        const address = fixed.get(key) ?? given.get(key);
+        if (!signer) return address;
+        if (!address || address === request.from) return optional && !address ? null : request.from;
+        throw failure("invalid_request", `accounts.${key}: must sign, so it can only be the sender`);
+      },
       argument(path) {
         const source = seedSource(declared, path);
         return source && seedBytes(source.type, valueAt(args, source.path));
       },
     });
-    const named = finder.accounts.map(async (account) => {
+    const listed = finder.accounts.map(async (account) => {
       const address = await finder.find(account);
       if (address !== undefined) return meta(address, account.writable, account.signer);
       // Anchor reads the program's own id as "none".
@@ -67,13 +78,20 @@ export function actionOf(
       throw failure("invalid_request", `accounts.${account.key}: is required, as the IDL does not say where it is`);
     });
     const remaining = (request.remainingAccounts ?? []).map(({ address, isWritable }) => meta(address, isWritable));
-    return [...(await Promise.all(named)), ...remaining];
+    return [...(await Promise.all(listed)), ...remaining];
+  }
+
+  /** The program checks the accounts that can be found. The others, such as a recipient, must be those asked for. */
+  async function isMade(chain: SolanaChain, request: Request, hash: string): Promise<boolean> {
+    const [given, remaining] = [new Map(Object.entries(request.accounts ?? {})), request.remainingAccounts ?? []];
+    const asked = [...flatAccounts(instruction).map(({ key }) => given.get(key)), ...remaining.map((it) => it.address)];
+    return hasMade(chain, app, dataOf(chain, request), asked, hash);
   }
 
   const sponsorable: Sponsorship<Fields> | undefined = terms && {
     by: "proof",
-    effect: effectOf(`${app} ${instruction.name}`, parameters, terms.once, ACCOUNT_FIELDS),
-    isDone: (chain, fields, hash) => hasMade(chain as SolanaChain, app, dataOf(chain as SolanaChain, fields), hash),
+    effect: effectOf(`${app} ${instruction.name}`, [...parameters.members, named], terms.once),
+    isDone: (chain, fields, hash) => isMade(chain as SolanaChain, fields as Request, hash),
     maxLamports: lossCap(flatAccounts(instruction), terms),
   };
   return defineAction({
@@ -83,7 +101,9 @@ export function actionOf(
     async solana(chain, request: Request) {
       const given = [
         ...Object.entries(request.accounts ?? {}).map(([name, address]) => `the account ${name} ${address ?? "none"}`),
-        ...(request.remainingAccounts ?? []).map(({ address }) => `the account ${address}`),
+        ...(request.remainingAccounts ?? []).map(
+          ({ address, isWritable }) => `the ${isWritable ? "writable " : ""}account ${address}`,
+        ),
       ];
       const [programId, keys] = [new PublicKey(chain.program(app).address), await keysOf(chain, request)];
       const instructions = [new TransactionInstruction({ programId, keys, data: dataOf(chain, request) })];
@@ -123,9 +143,20 @@ function lossCap(accounts: FlatAccount[], { payer, maxLamports }: Sponsored): bi
   throw failure("invalid_config", `${other} must sign it, and a relayer signs only to pay${cure}`);
 }
 
-async function hasMade(chain: SolanaChain, app: string, data: Buffer, hash: string): Promise<boolean> {
+async function hasMade(
+  chain: SolanaChain,
+  app: string,
+  data: Buffer,
+  asked: (string | null | undefined)[],
+  hash: string,
+): Promise<boolean> {
   if (!["confirmed", "finalized"].includes((await chain.status(hash)).status)) return false;
   const { accountKeys = [], instructions = [] } = (await fetchLanded(chain, hash))?.transaction.message ?? {};
   const [program, encoded] = [chain.program(app).address, bs58.encode(data)];
-  return instructions.some((it) => accountKeys[it.programIdIndex] === program && it.data === encoded);
+  return instructions.some(
+    (it) =>
+      accountKeys[it.programIdIndex] === program &&
+      it.data === encoded &&
+      asked.every((address, i) => !address || accountKeys[it.accounts[i] as number] === address),
+  );
 }

@@ -1,6 +1,7 @@
-import { BorshCoder, type Idl } from "@coral-xyz/anchor";
+import type { Idl } from "@coral-xyz/anchor";
 import { z } from "zod";
 import { readSolanaAddress } from "../../chains/solana/address.ts";
+import { coderOf } from "../../chains/solana/borsh.ts";
 import { flatAccounts } from "../../chains/solana/idl-values.ts";
 import { toHex } from "../../crypto/bytes.ts";
 import { failure, ProofrailError, quote, within } from "../../errors.ts";
@@ -22,9 +23,9 @@ const idlSchema = z.looseObject({
   errors: z.array(z.looseObject({ code: z.int(), name: z.string(), msg: z.string().optional() })).optional(),
 });
 
-export function solanaParts(app: string, idl: Idl, { sponsor = {}, accounts = {} }: App): AppParts {
-  within("idl", () => checkIdl(idl));
-  const known = [...new Set(idl.instructions.flatMap(flatAccounts).flatMap((it) => (it.signer ? [] : it.key)))];
+export function solanaParts(app: string, whole: Idl, { sponsor = {}, accounts = {} }: App): AppParts {
+  const { idl, leftOut } = within("idl", () => readablePart(whole));
+  const known = [...new Set(whole.instructions.flatMap(flatAccounts).flatMap((it) => (it.signer ? [] : it.key)))];
   const fixed = new Map(Object.entries(accounts));
   for (const [key, address] of fixed) {
     if (!known.includes(key))
@@ -40,25 +41,43 @@ export function solanaParts(app: string, idl: Idl, { sponsor = {}, accounts = {}
   return {
     errors: (idl.errors ?? []).map(({ name, msg }) => [
       name,
-      msg?.replace(/\s+/g, " ") ?? `the program refuses it with ${name}`,
+      msg?.replace(/[\s\p{C}]+/gu, " ") ?? `the program refuses it with ${name}`,
     ]),
+    readableIdl: idl,
+    leftOut,
     actions: Object.fromEntries(actions),
     reads: Object.fromEntries(reads),
     callNames: Object.fromEntries(instructions.map(([route, { name }]) => [name, route])),
   };
 }
 
-function checkIdl(idl: Idl): void {
-  parseFields(idlSchema, idl, "invalid_config");
-  const { instructions, accounts = [], events = [], errors = [] } = idl;
-  try {
-    for (const { name } of [...instructions, ...accounts, ...events, ...errors]) checkIdentifier(name);
-    for (const instruction of instructions) {
-      within(instruction.name, () => membersOf(idl, instruction.args));
-      for (const { name } of flatAccounts(instruction)) checkIdentifier(name);
+function readablePart(whole: Idl): { idl: Idl; leftOut: Map<string, string> } {
+  parseFields(idlSchema, whole, "invalid_config");
+  const { instructions, accounts = [], events = [], errors = [] } = whole;
+  const leftOut = new Map<string, string>();
+  function isReadable(name: string, read: () => unknown): boolean {
+    try {
+      within(name, read);
+      return true;
+    } catch (error) {
+      if (!(error instanceof ProofrailError) || error.code !== "unsupported_on_chain") throw error;
+      leftOut.set(routeName(name), error.message);
+      return false;
     }
-    for (const { name } of [...accounts, ...events]) within(name, () => membersOfType(idl, name));
-    new BorshCoder(idl);
+  }
+  const hasFields = ({ name }: Tagged): boolean => isReadable(name, () => membersOfType(whole, name));
+  try {
+    for (const { name } of [...instructions, ...instructions.flatMap(flatAccounts), ...accounts, ...events, ...errors])
+      checkIdentifier(name);
+    const idl = {
+      types: [],
+      ...whole,
+      instructions: instructions.filter(({ name, args }) => isReadable(name, () => membersOf(whole, args))),
+      accounts: accounts.filter(hasFields),
+      events: events.filter(hasFields),
+    };
+    coderOf(idl);
+    return { idl, leftOut };
   } catch (error) {
     throw error instanceof ProofrailError
       ? error

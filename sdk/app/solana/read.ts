@@ -9,7 +9,7 @@ import { failure } from "../../errors.ts";
 import type { Read } from "../../modules/module.ts";
 import { fieldName, routeName } from "../names.ts";
 import { answerSchema, type Fields, Parameters } from "../parameters.ts";
-import { isUnbounded, type Member } from "../value-type.ts";
+import type { Member } from "../value-type.ts";
 import { AccountFinder, accountInSeed } from "./accounts.ts";
 import { seedBytes, seedSource } from "./seeds.ts";
 import { membersOf, membersOfType } from "./types.ts";
@@ -61,7 +61,7 @@ export function readOf(app: string, idl: Idl, type: string, path: string, fixed:
       address: address.optional().describe("Solana: the account's address, in place of its seeds"),
     }),
     output: answerSchema([[addressField, { kind: "address" }], ...members]),
-    ...(members.some(([, it]) => isUnbounded(it)) && { isDear: true }),
+    isDear: true,
     async run(own, fields) {
       const chain = own as SolanaChain;
       const [address, program] = [await addressOf(chain, fields), chain.program(app)];

@@ -15,6 +15,9 @@ const PLAIN = new Map<string, ValueType>([
   ["pubkey", { kind: "address" }],
 ]);
 
+/** Anchor writes such an IDL, so only what has the type is left out. */
+const unreadable = (cause: string): Error => failure("unsupported_on_chain", cause);
+
 /** @param above The defined types that this one is in. */
 function typeOf(idl: Idl, type: IdlType, above: readonly string[]): ValueType {
   const [, sign, bits] = /^([ui])(8|16|32|64|128|256)$/.exec(`${type}`) ?? [];
@@ -31,13 +34,21 @@ function typeOf(idl: Idl, type: IdlType, above: readonly string[]): ValueType {
     }
     if ("defined" in type && !type.defined.generics?.length) return definedType(idl, type.defined.name, above);
   }
-  throw failure("invalid_config", `the type ${quote(type)} is not supported`);
+  throw unreadable(`the type ${quote(type)} is not supported`);
+}
+
+/** A safe zero-copy type has no padding, and so the same bytes. An unsafe one has them only if it is packed. */
+function isBorsh(idl: Idl, name: string): boolean {
+  const { serialization = "borsh", repr } = idl.types?.find((it) => it.name === name) ?? {};
+  if (serialization === "bytemuckunsafe") return repr !== undefined && "packed" in repr && repr.packed === true;
+  return serialization === "borsh" || serialization === "bytemuck";
 }
 
 function definedType(idl: Idl, name: string, above: readonly string[]): ValueType {
   const [definition, path] = [definitionOf(idl, name), [...above, name]];
   if (!definition) throw failure("invalid_config", `the type ${quote(name)} is not in its types`);
-  if (above.includes(name)) throw failure("invalid_config", `the type ${quote(name)} holds itself`);
+  if (above.includes(name)) throw unreadable(`the type ${quote(name)} holds itself`);
+  if (!isBorsh(idl, name)) throw unreadable(`the type ${quote(name)} has a layout that its IDL does not give`);
   if (isUint256(idl, name)) return { kind: "integer", bits: 256, isSigned: false, isWord: true };
   if (definition.kind === "type") return typeOf(idl, definition.alias, path);
   if (definition.kind === "struct") return { kind: "record", members: membersOf(idl, definition.fields, path) };
@@ -54,7 +65,7 @@ export function membersOf(idl: Idl, fields: IdlDefinedFields | undefined, above:
     return [camelCase(name), within(name, () => typeOf(idl, type, above))];
   });
   const twin = members.find(([name], i) => members.findIndex(([other]) => other === name) < i);
-  if (twin) throw failure("invalid_config", `two fields are ${quote(twin[0])} in camelCase`);
+  if (twin) throw unreadable(`two fields are ${quote(twin[0])} in camelCase`);
   return members;
 }
 
@@ -62,5 +73,5 @@ export function membersOf(idl: Idl, fields: IdlDefinedFields | undefined, above:
 export function membersOfType(idl: Idl, name: string): readonly Member[] {
   const type = definedType(idl, name, []);
   if (type.kind === "record") return type.members;
-  throw failure("invalid_config", `the type ${quote(name)} is not a struct`);
+  throw unreadable(`the type ${quote(name)} is not a struct`);
 }

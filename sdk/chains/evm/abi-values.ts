@@ -1,5 +1,6 @@
 // Decoded values are spelt as `solana/idl-values.ts` spells the same ones.
 import { AbiCoder, getBytes, type JsonFragmentType, ParamType, type Result } from "ethers";
+import { checkInflation } from "./inflation.ts";
 
 const withBytesForText = new WeakMap<ParamType, ParamType>();
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
@@ -16,6 +17,7 @@ function lenient(type: ParamType): ParamType {
 }
 
 export function decodeValues(types: readonly ParamType[], data: string): unknown[] {
+  checkInflation(types, data);
   const values = AbiCoder.defaultAbiCoder().decode(types.map(lenient), data);
   return types.map((type, i) => toJson(type, values[i]));
 }

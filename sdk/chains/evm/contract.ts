@@ -5,7 +5,6 @@ import { kebabCase } from "../../parsing/spelling.ts";
 import { moduleRevert } from "../reverts.ts";
 import { type ChainEvent, undecodedEvent } from "../transactions.ts";
 import { decodeLog, decodeValues, toFields } from "./abi-values.ts";
-import { checkInflation } from "./inflation.ts";
 
 export interface EvmCall {
   to: string;
@@ -85,6 +84,5 @@ function orUndefined<T>(decode: () => T): T | undefined {
 
 /** @param data With its selector. */
 function fieldsOf({ inputs }: Fragment, data: string): Record<string, unknown> {
-  checkInflation(inputs, data);
   return toFields(inputs, decodeValues(inputs, `0x${data.slice(10)}`));
 }

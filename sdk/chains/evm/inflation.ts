@@ -2,7 +2,7 @@
 import type { ParamType } from "ethers";
 
 const WORD_DIGITS = 64;
-const SELECTOR_DIGITS = "0x".length + 8;
+const PREFIX = "0x".length;
 
 function isDynamic(type: ParamType): boolean {
   if (type.isArray()) return type.arrayLength < 0 || isDynamic(type.arrayChildren);
@@ -11,10 +11,10 @@ function isDynamic(type: ParamType): boolean {
 
 /**
  * Throws if decoding would read more words than there are, which no encoder's output makes it do.
- * @param data In 0x-hex, with its selector.
+ * @param data In 0x-hex, with no selector.
  */
 export function checkInflation(types: readonly ParamType[], data: string): void {
-  let left = Math.ceil((data.length - SELECTOR_DIGITS) / WORD_DIGITS);
+  let left = Math.ceil((data.length - PREFIX) / WORD_DIGITS);
   function spend(words: number): void {
     left -= words;
     if (!(left >= 0)) throw new Error("the data decodes to more than its size");
@@ -37,10 +37,12 @@ export function checkInflation(types: readonly ParamType[], data: string): void 
     if (type.isTuple()) return walkList(type.components.length, (i) => type.components[i] as ParamType, at);
     if (type.isArray()) {
       const [count, start] = type.arrayLength < 0 ? [numberAt(at), at + WORD_DIGITS] : [type.arrayLength, at];
+      // Items of no size would spend nothing.
+      if (count > left) spend(count);
       return walkList(count, () => type.arrayChildren, start);
     }
     spend(isDynamic(type) ? Math.ceil(numberAt(at) / 32) : 1);
     return at + WORD_DIGITS;
   }
-  walkList(types.length, (i) => types[i] as ParamType, SELECTOR_DIGITS);
+  if (types.some(isDynamic)) walkList(types.length, (i) => types[i] as ParamType, PREFIX);
 }

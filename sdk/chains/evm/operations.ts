@@ -105,8 +105,9 @@ export function noncesCalling(account: string, data: string, input: string): big
   try {
     // Every version's operation begins with these fields.
     const types = [ParamType.from("(address, uint256, bytes, bytes)[]")];
-    checkInflation(types, input);
-    const [all] = AbiCoder.defaultAbiCoder().decode(types, dataSlice(input, 4));
+    const encoded = dataSlice(input, 4);
+    checkInflation(types, encoded);
+    const [all] = AbiCoder.defaultAbiCoder().decode(types, encoded);
     return (all as [string, bigint, string, string][])
       .filter(([sender, , , callData]) => sender === account && callData.includes(data.slice(2)))
       .map(([, nonce]) => nonce);

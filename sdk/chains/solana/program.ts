@@ -1,4 +1,4 @@
-import { BorshCoder, type Idl } from "@coral-xyz/anchor";
+import type { Idl } from "@coral-xyz/anchor";
 import type { IdlInstruction, IdlInstructionAccount } from "@coral-xyz/anchor/dist/cjs/idl.js";
 import { PublicKey, TransactionInstruction } from "@solana/web3.js";
 import { Buffer } from "buffer";
@@ -7,6 +7,7 @@ import type { Module } from "../../modules/module.ts";
 import { camelCase, kebabCase, snakeCase } from "../../parsing/spelling.ts";
 import { moduleRevert } from "../reverts.ts";
 import { type ChainEvent, type ParsedCall, undecodedEvent } from "../transactions.ts";
+import { type Coder, checkLength, coderOf } from "./borsh.ts";
 import { deriveAddress } from "./derive.ts";
 import { flatAccounts, fromBorsh, structFields, toBorsh, type Values } from "./idl-values.ts";
 
@@ -20,9 +21,6 @@ const MAX_ARGUMENT_BYTES = 1000;
 const isTagged = (data: Uint8Array, { discriminator }: { discriminator: number[] }): boolean =>
   discriminator.every((byte, i) => data[i] === byte);
 
-/** Building one takes milliseconds, and every connection to a chain needs each module's. */
-const coders = new WeakMap<Idl, BorshCoder>();
-
 /** A module's deployed program: turns names and values into bytes, and back. */
 export class SolanaProgram {
   readonly name: string;
@@ -31,7 +29,7 @@ export class SolanaProgram {
   readonly emitsByCall: boolean;
   readonly #module: Module;
   readonly #idl: Idl;
-  readonly #coder: BorshCoder;
+  readonly #coder: Coder;
   readonly #eventAuthority: string;
 
   constructor(name: string, module: Module, address: string) {
@@ -42,8 +40,7 @@ export class SolanaProgram {
       !module.isApp || module.idl.instructions.flatMap(flatAccounts).some(({ name }) => name === "event_authority");
     this.#module = module;
     this.#idl = module.idl;
-    this.#coder = coders.get(module.idl) ?? new BorshCoder(module.idl);
-    coders.set(module.idl, this.#coder);
+    this.#coder = coderOf(module.readableIdl ?? module.idl);
     this.#eventAuthority = this.derive("__event_authority");
   }
 
@@ -90,7 +87,7 @@ export class SolanaProgram {
   }
 
   typeOfAccount(data: Uint8Array): string | undefined {
-    return this.#idl.accounts?.find((it) => isTagged(data, it))?.name;
+    return (this.#module.readableIdl ?? this.#idl).accounts?.find((it) => isTagged(data, it))?.name;
   }
 
   discriminator(type: string): Uint8Array {
@@ -98,18 +95,27 @@ export class SolanaProgram {
   }
 
   decodeAccount<T>(type: string, data: Uint8Array): T {
-    const idl = this.#idl;
-    return fromBorsh(idl, structFields(idl, type), this.#coder.accounts.decode(type, Buffer.from(data))) as T;
+    const [idl, fields] = [this.#idl, structFields(this.#idl, type)];
+    const decode = (): T => fromBorsh(idl, fields, this.#coder.accounts.decode(type, Buffer.from(data))) as T;
+    if (!this.#module.isApp) return decode();
+    try {
+      checkLength(idl, fields, data.subarray(this.discriminator(type).length));
+      return decode();
+    } catch {
+      throw failure("transaction_failed", `a ${type} account does not fit the IDL of ${this.name}`);
+    }
   }
 
   decodeCall(data: Uint8Array, addresses: string[]): Pick<ParsedCall, "action" | "fields" | "accounts"> | undefined {
     const idl = this.#idl;
     try {
+      const definition = idl.instructions.find((it) => isTagged(data, it));
+      if (!definition) return undefined;
+      checkLength(idl, definition.args, data.subarray(definition.discriminator.length));
       const decoded = this.#coder.instruction.decode(Buffer.from(data));
-      const definition = idl.instructions.find((item) => item.name === decoded?.name);
-      if (!decoded || !definition) return undefined;
-      // The decoder cuts a list short where its bytes run out, and the program would not.
-      if (!this.#coder.instruction.encode(decoded.name, decoded.data).equals(Buffer.from(data))) return undefined;
+      // Bytes that the fields would not show.
+      if (!decoded || !this.#coder.instruction.encode(decoded.name, decoded.data).equals(Buffer.from(data)))
+        return undefined;
       const named = flatAccounts(definition);
       const accounts = addresses.map((address, i) => [named[i]?.key ?? `${i}`, address]);
       const fields = fromBorsh(idl, definition.args, decoded.data as Values);
@@ -130,11 +136,14 @@ export class SolanaProgram {
   /** @param data That this program is known to have emitted. */
   decodeEventData(data: Uint8Array): ChainEvent | undefined {
     const idl = this.#idl;
-    const name = idl.events?.find((it) => isTagged(data, it))?.name;
-    if (name === undefined) return undefined;
+    const event = idl.events?.find((it) => isTagged(data, it));
+    if (!event) return undefined;
+    const { name, discriminator } = event;
     try {
+      const fields = structFields(idl, name);
+      if (this.#module.isApp) checkLength(idl, fields, data.subarray(discriminator.length));
       const values = this.#coder.events.decode(Buffer.from(data).toString("base64"))?.data;
-      return { module: this.name, name, fields: fromBorsh(idl, structFields(idl, name), values) };
+      return { module: this.name, name, fields: fromBorsh(idl, fields, values) };
     } catch {
       return undecodedEvent(this.name, name);
     }

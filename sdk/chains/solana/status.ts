@@ -7,7 +7,7 @@ import { explain } from "./explain.ts";
 import { loggedEvents } from "./logged-events.ts";
 import { BLOCKHASH_LIFE, CONFIRMED, lookUp } from "./submit.ts";
 
-type Compiled = { programIdIndex: number; data: string };
+type Compiled = { programIdIndex: number; accounts: number[]; data: string };
 
 export interface LandedTransaction {
   slot: number;

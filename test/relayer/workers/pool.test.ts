@@ -33,14 +33,20 @@ describe("the workers' pool", () => {
   const open = (gate) => writeFileSync(join(folder, gate), "");
 
   /** A task named "a1" is the party a's. */
-  function run(name, { pool = single, caller = name[0], limits, answer, isLarge, ...input } = {}) {
+  function run(name, { pool = single, caller = name[0], limits, answer, isLarge, order, ...input } = {}) {
     const leaving = new AbortController();
     const result = pool.run({
       party: name[0],
       caller,
       signal: leaving.signal,
       limits: { ...settings().workers, processes: pool === single ? 1 : 2, timeoutSeconds: 300, ...limits },
-      order: { file: stepTask.file, name: stepTask.run.name, input: { folder, name, ...input }, deployments: [] },
+      order: {
+        file: stepTask.file,
+        name: stepTask.run.name,
+        input: { folder, name, ...input },
+        deployments: [],
+        ...order,
+      },
       answer,
       isLarge,
     });
@@ -61,6 +67,19 @@ describe("the workers' pool", () => {
   after(() => {
     clearInterval(awake);
     for (const pid of pids) if (isAlive(pid)) process.kill(pid, "SIGKILL");
+  });
+
+  it("copies a relayer's manifests, which hold its apps' ABIs, to a worker only once", async () => {
+    let copies = 0;
+    const manifest = {
+      family: "evm",
+      contracts: {},
+      get name() {
+        return `copy ${++copies}`;
+      },
+    };
+    for (const name of ["a1", "a2"]) await run(name, { order: { relayer: "with apps", deployments: [manifest] } });
+    expect(copies).to.equal(1);
   });
 
   it("answers one party while another holds a worker, and gives that other no second worker", async () => {
