@@ -67,8 +67,8 @@ function proofRoutes(context: RelayerContext, circuits: Circuit[]): Route[] {
       summary: "The circuits that the relayer proves",
       output: listOf(circuitSchema),
       handle: () => ({
-        items: circuits.flatMap(({ name, manifest, isReplaced }) =>
-          isReplaced ? [] : circuitSchema.parse({ ...manifest, name }),
+        items: circuits.flatMap(({ names, manifest }) =>
+          names.map((name) => circuitSchema.parse({ ...manifest, name })),
         ),
         nextCursor: null,
       }),

@@ -16,6 +16,8 @@ export function senderSchema(folder: string, environment: Environment) {
     dailyBudget: amountField("For all callers together"),
     /** Wallets cost nothing to make, so all of them together have a bound too. */
     walletBudget: z.strictObject({ each: amountField("A day"), all: amountField("A day") }).optional(),
+    /** By app. One that is not listed may use all of `dailyBudget`. */
+    appBudgets: z.record(z.string(), amountField("A day")).optional(),
     /** By default, a tenth of `dailyBudget`. */
     revertBudget: amountField("What one app's reverted calls may cost in a day").optional(),
     /** Without it, `verifier/record` is paid for under any key. */
@@ -67,7 +69,15 @@ export function networkSchema(folder: string, environment: Environment) {
     .transform(({ manifest, ...rest }) => ({
       ...rest,
       ...(manifest as { manifest: Manifest } & Partial<CircuitFolders>),
-    }));
+    }))
+    .superRefine(({ manifest: { apps = {} }, sender }, context) => {
+      for (const name of Object.keys(sender?.appBudgets ?? {}).filter((it) => !Object.hasOwn(apps, it)))
+        context.addIssue({
+          code: "custom",
+          path: ["sender", "appBudgets", name],
+          message: "the manifest has no such app",
+        });
+    });
 }
 
 export type NetworkConfig = z.output<ReturnType<typeof networkSchema>>;

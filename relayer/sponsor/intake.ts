@@ -61,7 +61,13 @@ export function sponsoring(context: RelayerContext, network: string, caller: Cal
             [id, feeKey],
           );
         const signer = from && walletId(network, from);
-        return { payload, signer, batchKey, cost: { budgets, amount: cost }, assign: feeKey ? assign : undefined };
+        return {
+          payload,
+          signer,
+          batchKey,
+          cost: { budgets: [...budgets, ...appBudget(module, terms)], amount: cost },
+          assign: feeKey ? assign : undefined,
+        };
       },
     };
   }
@@ -96,4 +102,10 @@ function budgetsOf(
       total,
     ];
   throw failure("budget_exceeded", `this ${kind === "key" ? "API key" : "wallet"} has no budget on ${network}`);
+}
+
+function appBudget(app: string, { appBudgets = {} }: SenderConfig): Budget[] {
+  return Object.hasOwn(appBudgets, app)
+    ? [{ id: `app ${app}`, whose: `${app}'s`, perDay: appBudgets[app] as bigint }]
+    : [];
 }

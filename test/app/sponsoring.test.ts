@@ -83,6 +83,13 @@ for (const on of chains)
       await refused(client.relay("sampler/act", await sampler.scene()), "budget_exceeded", /the relayer's budget/);
     });
 
+    it("stays within the app's own budget, which holds up nothing else", async () => {
+      const { client } = await start({ sender: { appBudgets: { sampler: 1000 } } });
+      await refused(client.relay("sampler/act", await sampler.scene()), "budget_exceeded", /^sampler's budget/);
+      const statement = await statementsOn(on.client, await on.actor());
+      await client.relayer.waitForJob(await client.relay("verifier/record", statement()));
+    });
+
     it("is not believed when it names another call's transaction as the job's", async () => {
       const [{ url, sponsored }, fields] = [await start(), await sampler.scene()];
       const result = await sponsored(fields);

@@ -70,7 +70,7 @@ describe("importing a key", () => {
     expect(result.publicInputs).to.deep.equal(["75"]);
     expect(await verifies(dir, result)).to.equal(true);
     const config = { networks: [], prover: { circuits: [dir] }, roles: ["prover"] };
-    expect(loadCircuits({ config })[0].manifest.name).to.equal("vote");
+    expect(loadCircuits({ config })[0].names).to.deep.equal(["vote"]);
     await refused(verifyCeremony(dir), "invalid_ceremony", /imported unverified.*--r1cs FILE and --ptau FILE/);
   });
 
