@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { quote } from "../../../sdk/errors.ts";
-import { isRecord } from "../../../sdk/parsing/json.ts";
+import { isRecord, stringifyJson } from "../../../sdk/parsing/json.ts";
 import { parseFields } from "../../../sdk/parsing/schema.ts";
 import { malformed } from "./findings.ts";
 import { idOf } from "./form.ts";
@@ -17,6 +17,8 @@ export function openJwt(text: string, role: Role): Secured {
   if (typ.endsWith("+sd-jwt")) throw malformed("an SD-JWT has a ~ after its JWT and after each disclosure");
   if (typ !== "jwt" && typ !== `${short}+jwt`)
     throw malformed(`the JWT's typ is ${quote(typ)}, not ${short}+jwt or JWT`);
+  // Or an SD-JWT with its disclosures cut off would pass for a whole credential, with no expiry or status.
+  if (hasDigests(claims)) throw malformed(`the JWT has digests of disclosures, so its typ must be ${short}+sd-jwt`);
   if (typ !== "jwt" || (claims["@context"] !== undefined && claims[short] === undefined)) return openPayload(jwt, role);
 
   const document = claims[short];
@@ -32,6 +34,11 @@ export function openJwt(text: string, role: Role): Secured {
     document.credentialStatus =
       statuses.length === 1 || isDeepStrictEqual(statuses[0], statuses[1]) ? statuses[0] : statuses.flat();
   return withClaims(jwt, document, role);
+}
+
+/** By RFC 9901, no claim of an SD-JWT has these names for another purpose. */
+function hasDigests(claims: Document): boolean {
+  return /[{,]"(_sd|\.\.\.)":/.test(stringifyJson(claims));
 }
 
 /** A JWT whose claims are the document itself. */

@@ -19,6 +19,7 @@ const MAX_PACKED_VALUES = 2500;
 
 /** A holder who could withhold one of these could make a credential last longer, or serve for another. */
 const ALWAYS_SHOWN = ["iss", "nbf", "exp", "cnf", "vct", "vct#integrity", "status"];
+const W3C_DATES = ["validFrom", "validUntil", "issuanceDate", "expirationDate"];
 const STATUSES = ["credentialStatus", "status"];
 
 const hashSchema = z.object({ _sd_alg: z.enum(HASHES).default("sha-256") });
@@ -53,8 +54,8 @@ export function openSdJwt(text: string, role: Role): Secured {
       throw malformed(`${name}: its parts may not be selectively disclosable`);
   const disclosed = { ...jwt, claims: readClaims(claims) };
   // Under the W3C's data model, what is withheld could be an expiry or a status.
-  const secured = isTyped ? openTyped(disclosed) : { ...openPayload(disclosed, role), isSelective: isWithheld };
-  return { ...secured, binding };
+  const isSelective = isWithheld && (!isTyped || "@context" in claims);
+  return { ...(isTyped ? openTyped(disclosed) : openPayload(disclosed, role)), isSelective, binding };
 }
 
 /** An SD-JWT VC, as the W3C's data model would have it. */
@@ -63,7 +64,9 @@ function openTyped(jwt: Jwt): Secured {
   const { credentialStatus, ...rest } = jwt.claims;
   const subject = Object.entries(rest).filter(([name]) => ![...ALWAYS_SHOWN, "iat", "jti", "aud"].includes(name));
   const heading = { "@context": [VC_CONTEXT], type: ["VerifiableCredential", vct], issuer, credentialStatus };
-  return { ...securedBy(jwt, { ...heading, credentialSubject: Object.fromEntries(subject) }), isTyped: true };
+  // One that has a context follows that data model too, and its dates are then the credential's.
+  const dates = "@context" in rest && Object.fromEntries(subject.filter(([name]) => W3C_DATES.includes(name)));
+  return { ...securedBy(jwt, { ...heading, ...dates, credentialSubject: Object.fromEntries(subject) }), isTyped: true };
 }
 
 interface Disclosed {

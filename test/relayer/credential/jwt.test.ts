@@ -271,6 +271,32 @@ describe("verifying JWT credentials", () => {
       await expectInvalid(verify(w3c({ credentialStatus }, [])), "malformed", "form", /its parts may not/);
     });
 
+    it("takes no JWT whose disclosures were cut off for a whole credential", async () => {
+      const withheld = digestOf(disclosure("expirationDate", "2020-01-01T00:00:00Z"));
+      const vc = { "@context": V1, type: ["VerifiableCredential"], credentialSubject: {}, _sd: [withheld] };
+      for (const [claims, typ] of [
+        [{ iss: issuer.did, vc }, "JWT"],
+        [body(issuer.did, { type: ["VerifiableCredential", { "...": withheld }] }), "vc+jwt"],
+        [body(issuer.did, { _sd: [withheld] }), undefined],
+      ])
+        await expectInvalid(verify(issuer.sign(claims, { typ })), "malformed", "form", /digests of disclosures/);
+      await expectValid(verify(issuer.sign(body(issuer.did, { name: '{"_sd":[]}' }), { typ: "vc+jwt" })));
+    });
+
+    it("holds one that has both a vct and a context to the W3C's dates, shown or withheld", async () => {
+      const until = disclosure("validUntil", "2020-01-01T00:00:00Z");
+      const both = { "@context": V2, _sd: [digestOf(until)] };
+      await expectInvalid(verify(issue(both, [until]), listing), "credential_expired", "dates");
+      await expectInvalid(verify(issue(both, []), listing), "malformed", "dates", /validUntil: is required/);
+      // With no context it is a claim like any other, such as a passport's.
+      await expectValid(verify(issue({ _sd: both._sd }, [until]), listing));
+    });
+
+    it("refuses an envelope with unsigned claims beside its id", async () => {
+      const forged = { ...body(issuer.did), id: `data:application/dc+sd-jwt,${await issue()}` };
+      await expectInvalid(verify(forged), "malformed", "form", /may have no other beside it/);
+    });
+
     it("reads its Token Status List, and relies on none that it cannot vouch for", async () => {
       let count = 0;
       // Two bits each, from the lowest: valid, invalid, suspended, and an application's own.
