@@ -1,9 +1,9 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { policyHashOf, readPolicy } from "../../sdk/policy/validate.ts";
 import { readValues } from "../../sdk/policy/values.ts";
-import { policyIn, readPolicyFile } from "../../toolchain/policy/compile.ts";
+import { compilePolicy, policyIn, readPolicyFile } from "../../toolchain/policy/compile.ts";
 import { scratchDir } from "../support/cli.ts";
 import { accented, cmp, DECOMPOSED_HASH, lit, policyWith, ref } from "./policies.ts";
 
@@ -27,6 +27,17 @@ describe("a policy with accents", () => {
     expect([policyHashOf(policyIn(folder)), readPolicyFile(path, hashOf)]).to.deep.equal(
       Array(2).fill(DECOMPOSED_HASH),
     );
+  });
+
+  it("keeps its hash and its key when its source is compiled into that folder again", async () => {
+    const [folder, source] = [scratchDir(), accented("NFD")];
+    const marked = { ...source, metadata: { ...source.metadata, keepsSpelling: true } };
+    const { keyId } = (await compilePolicy(marked, folder)).manifest;
+    // As release 0.1.0 left it.
+    writeFileSync(join(folder, "policy.json"), JSON.stringify(source));
+    const { policy, manifest } = await compilePolicy(source, folder, { force: true });
+    expect([policyHashOf(policy), manifest.keyId]).to.deep.equal([DECOMPOSED_HASH, keyId]);
+    expect(hashOf(JSON.parse(readFileSync(join(folder, "policy.json"), "utf8")))).to.equal(DECOMPOSED_HASH);
   });
 
   it("keeps as written the labels that a credential's claim must equal, and two that would become one", () => {

@@ -9,17 +9,21 @@ import { readKey, type VerificationKey } from "../../sdk/groth16/key.ts";
 import { policySource } from "../../sdk/policy/circuit.ts";
 import type { Policy } from "../../sdk/policy/format.ts";
 import { asStored, composed } from "../../sdk/policy/spelling.ts";
-import { readPolicy } from "../../sdk/policy/validate.ts";
+import { policyHashOf, readPolicy, validationOf } from "../../sdk/policy/validate.ts";
 import type { CircuitManifest } from "../../sdk/proving/manifest.ts";
+import { attempt } from "../ceremony/replace.ts";
 import { type SetupOptions, setupCircuit } from "../keys/setup.ts";
 import { writeVerifiers } from "../verifiers/write.ts";
 import { POLICY_SOURCES } from "./files.ts";
 
 export async function compilePolicy(
-  json: unknown,
+  given: unknown,
   outDir: string,
   options: SetupOptions = {},
 ): Promise<{ policy: Policy; manifest: CircuitManifest; verifiers: string[] }> {
+  // A folder that was compiled from this text, uncomposed, keeps its hash and so its key.
+  const heldHash = attempt(() => policyHashOf(policyIn(outDir)));
+  const json = heldHash && heldHash === validationOf(asStored(given)).policyHash ? asStored(given) : given;
   const policy = readPolicy(json);
   // Apart, so that a folder with another policy's keys is refused before anything in it changes.
   const manifest = await withPolicySource(policy, (source) => setupCircuit(source, outDir, options));
