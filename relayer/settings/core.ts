@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { resolve } from "node:path";
+import { join, resolve, sep } from "node:path";
 import { z } from "zod";
 import {
   choice,
@@ -104,7 +104,11 @@ export function coreSettings({ folder, environment }: SettingsSource, scopeNames
         z
           .string()
           .min(1)
-          .transform((path) => resolve(folder, path)),
+          .transform((path) => resolve(folder, path))
+          .refine(
+            (page) => !join(resolve(folder), sep).startsWith(join(page, sep)),
+            "holds these settings, and all of it would be public; give the page a folder of its own",
+          ),
         { error: ({ code }) => (code === "invalid_key" ? "a name has only letters, digits, - and _" : undefined) },
       )
       .default({}),

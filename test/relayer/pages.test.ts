@@ -65,9 +65,27 @@ describe("an app's page", () => {
     for (const path of ["/apps/constructor/", "/apps/other"]) expect((await ask(path)).status, path).to.equal(404);
   });
 
+  it("gives no key and no settings that were saved in its folder", async () => {
+    const secrets = {
+      ...Object.fromEntries(["deployer.key", "prod.env", "tls.pem", "data/secret", "page.js~"].map((it) => [it, "s"])),
+      "id.json": `\uFEFF${JSON.stringify(Array(64).fill(7), null, 2)}\n`,
+      "wallet.json": '{ "crypto": { "kdfparams": {} } }',
+      "issuer.json": '{"credentialSecret":"1"}',
+      "prod.json": '{ "networks": [{ "sender": { "feeKeys": ["0x1"] } }] }',
+      "old/proofrail.config.json": "{}",
+    };
+    for (const [path, content] of Object.entries({ ...secrets, "abi.json": "[]" })) {
+      writeFileAtomically(join(project, "web", path), content);
+      expect((await ask(`/apps/ballot/${path}`)).status, path).to.equal(path in secrets ? 404 : 200);
+    }
+  });
+
   it("is refused if its folder is missing or is the project's, or if its name is no part of a path", () => {
     expect(() => appPages(configWith({ ballot: "wbe" }))).to.throw(/^pages.ballot: .*wbe is not a folder with an/);
-    expect(() => appPages(configWith({ ballot: "." }))).to.throw(/has proofrail.config.json, and all of it would/);
+    for (const ballot of [".", ".."])
+      expect(() => configWith({ ballot })).to.throw(/pages.ballot: holds these settings/);
+    writeJsonFile(join(project, "web/a b/proofrail.app.json"), {});
+    expect(() => appPages(configWith({ ballot: "web/a b" }))).to.throw(/has proofrail.app.json, and all of it would/);
     expect(() => configWith({ "a/b": "web" })).to.throw(/pages.*a name has only letters/);
   });
 });
