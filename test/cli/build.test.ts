@@ -38,7 +38,8 @@ describe("proofrail build", () => {
 
   it("takes sources that were saved with CRLF and a byte-order mark for the same", async () => {
     const dir = ballot();
-    for (const file of ["contracts/Ballot.sol", "programs/ballot/src/lib.rs", "Cargo.lock", "proofrail.app.json"])
+    const sources = ["contracts/Ballot.sol", "programs/ballot/src/lib.rs", "Cargo.lock", "proofrail.app.json"];
+    for (const file of [...sources, "out/ballot.idl.json"])
       edit(join(dir, file), (text) => `\uFEFF${text.replaceAll("\n", "\r\n")}`);
     expect(await build(dir)).to.deep.equal([]);
   });
@@ -86,6 +87,12 @@ describe("proofrail build", () => {
     }
   });
 
+  it("does not take an IDL for the program's once it has changed", async () => {
+    const dir = ballot();
+    edit(join(dir, "out/ballot.idl.json"), (text) => text.replace('"add_voter"', '"add"'));
+    expect((await inProcess(["build"], { cwd: dir, env })).stderr).to.match(/needs a compiler.*missing_tool/);
+  });
+
   describe("with a circuit", () => {
     function project(build = { circuits: { c: "c.circom" } }) {
       const dir = scratchDir();
@@ -96,7 +103,7 @@ describe("proofrail build", () => {
     const change = (dir) => writeFileSync(join(dir, "c.circom"), circuitSource("c <== a * b + 1;"));
     const keyIn = (dir) => readCircuitFolder(join(dir, "keys")).manifest.keyId;
 
-    it("makes a solo key, keeps it, and replaces it when the constraints change", async () => {
+    it("makes a solo key, keeps it, and sets it aside when the constraints change", async () => {
       const dir = project();
       expect(await build(dir)).to.deep.equal(["keys"]);
       const first = keyIn(dir);
@@ -104,6 +111,7 @@ describe("proofrail build", () => {
       change(dir);
       expect(await build(dir)).to.deep.equal(["keys"]);
       expect(keyIn(dir)).to.not.equal(first);
+      expect(readCircuitFolder(join(dir, `keys/replaced-${first.slice(2, 10)}`)).manifest.keyId).to.equal(first);
     });
 
     it("keeps an imported key, and refuses to replace it", async () => {

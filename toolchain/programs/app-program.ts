@@ -23,12 +23,16 @@ export interface ProgramPaths {
 
 const idsPath = (program: string): string => `${program.replace(/\.so$/, "")}.ids.json`;
 
+/** Whatever its layout and line endings. */
+const hashIdl = (idl: Uint8Array): string => sha256(Buffer.from(Buffer.from(idl).toString().replace(/\s/g, "")));
+
 /** Whether all three outputs were built together, from the sources as they are now. It needs no compiler. */
 export function isProgramFresh({ crate, program, idl }: ProgramPaths): boolean {
   if (![program, idl, idsPath(program)].every((path) => existsSync(path))) return false;
   const ids = readJsonFile(idsPath(program), (json) => (isRecord(json) ? json : {}));
   return (
     ids.sha256 === sha256(readBytes(program)) &&
+    ids.idlHash === hashIdl(readBytes(idl)) &&
     ids.sourcesHash === hashCrateSources(crate) &&
     ids.lockfileHash === hashLockfile(crate)
   );
@@ -52,8 +56,13 @@ export function buildAppProgram(paths: ProgramPaths): void {
   forgetIdlBuilds(crate);
   const idl = buildIdl(crate, options);
 
-  const lockfileHash = hashLockfile(paths.crate);
-  const ids = { formatVersion: 1, sha256: sha256(binary), sourcesHash, lockfileHash, compilers, places };
+  const hashes = {
+    sha256: sha256(binary),
+    idlHash: hashIdl(idl),
+    sourcesHash,
+    lockfileHash: hashLockfile(paths.crate),
+  };
+  const ids = { formatVersion: 1, ...hashes, compilers, places };
   writeFileAtomically(paths.program, binary);
   writeFileAtomically(paths.idl, idl);
   // Last, since it says that the others are fresh. On one line: it has hundreds of numbers.
