@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { PublicKey, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
 import { toBeHex } from "ethers";
-import { commitmentOf, proveVote, readTally } from "../../examples/ballot/web/ballot.mjs";
+import { commitmentOf, isAlone, proveVote, readTally } from "../../examples/ballot/web/ballot.mjs";
 import { localOrganiser } from "../../examples/ballot/web/organiser.mjs";
 import { writeJsonFile } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
@@ -161,6 +161,17 @@ describe("the ballot", () => {
       });
     });
   }
+});
+
+describe("the ballot's page", () => {
+  it("knows when the order of events would show whose the next vote is", () => {
+    // A digit adds that voter, and v is a vote.
+    const eventOf = (commitment) =>
+      commitment === "v" ? { name: "Voted" } : { name: "VoterAdded", fields: { commitment } };
+    const isSevenAlone = (history) => isAlone([...history].map(eventOf), 7n);
+    expect(["7", "77", "1v7", "12vv7", "11v7"].filter((it) => !isSevenAlone(it))).to.deep.equal([]);
+    expect(["", "1", "17", "71", "17v", "12v7", "1v78", "7v", "7v1"].filter(isSevenAlone)).to.deep.equal([]);
+  });
 });
 
 async function instructionsOf({ chain }, wallet, name, fields) {

@@ -9,6 +9,7 @@ import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { newDeployer } from "../deploy/deployer.ts";
 import { launchChromium } from "../support/chromium.ts";
 import { scratchDir, startServer } from "../support/cli.ts";
+import { refused } from "../support/refusal.ts";
 import { story } from "../support/story.ts";
 import { installedFolder, shell, USER_ENV } from "./installed.ts";
 
@@ -148,8 +149,28 @@ describe("the ballot, from the installed package", function () {
     for (const { network, run } of sides) {
       const page = await visit(network, url);
       await run((await page.locator("#command:visible").textContent()).replace(url, server.url));
+      const secret = await page.locator("#secret").textContent();
+      await page.evaluate(() => localStorage.clear());
+      await page.reload();
+      await page.locator("#events li").waitFor();
+      await page.locator("#backup").fill(secret.slice(0, -1));
+      expect(await press(page, "Restore")).to.equal("That is not the secret of a voter in this ballot.");
+      await page.locator("#backup").fill(` ${secret} `);
+      await page.getByRole("button", { name: "Restore" }).click();
+
+      await page.locator("#alone").waitFor();
+      expect(await page.getByRole("button", { name: "Abstain" }).isDisabled(), "as the only voter").to.equal(true);
+      await page.getByLabel("Vote openly instead").check();
+      const posted = page.waitForRequest(/relay\/ballot\/vote/);
       expect(await press(page, "Abstain")).to.equal("Your vote for Abstain is counted.");
       await expectShown(page, ["0", "0", "1"]);
+
+      // The same proof would do for a record, as would any that a stranger made.
+      const client = new RelayerClient(server.url).network(network);
+      const { proof, nullifier, root, choice } = (await posted).postDataJSON();
+      const { keyId, scope } = await client.read("ballot/ballot", {});
+      const record = { keyId, proof, publicInputs: [nullifier, root, scope, choice].map(String) };
+      await refused(client.relay("verifier/record", record), "sponsoring_disabled");
       await page.close();
     }
   });

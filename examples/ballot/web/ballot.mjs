@@ -6,6 +6,20 @@ export function commitmentOf(secret) {
   return poseidon([domainTag("ballot/voter/v1"), secret]);
 }
 
+/**
+ * Whether anyone could tell that the next vote is this voter's: all the others had voted before this one was added.
+ * @param events The ballot's, oldest first.
+ */
+export function isAlone(events, commitment) {
+  const voters = new Set();
+  let [votes, ruledOut] = [0, 0];
+  for (const { name, fields } of events) {
+    if (name === "VoterAdded") voters.add(`${fields.commitment}`);
+    if (name === "Voted" && ++votes === voters.size) ruledOut = votes;
+  }
+  return [...voters].slice(ruledOut).join() === `${commitment}`;
+}
+
 /** Gives the fields of `ballot/vote`. Neither the secret nor the commitment is sent anywhere. */
 export async function proveVote(client, secret, choice) {
   const { keyId, scope } = await client.read("ballot/ballot", {});

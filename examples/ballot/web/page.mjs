@@ -1,5 +1,5 @@
 import { RelayerClient, randomSalt } from "proofrail";
-import { commitmentOf, proveVote, readTally, sendVote } from "./ballot.mjs";
+import { commitmentOf, isAlone, proveVote, readTally, sendVote } from "./ballot.mjs";
 import { localOrganiser } from "./organiser.mjs";
 
 /** By choice. How many there are is set in proofrail.app.json. */
@@ -41,9 +41,11 @@ async function perform(task) {
   }
 }
 
-/** Drawn once for each ballot, and kept in this browser only. Whoever has it can cast this voter's vote. */
-function secretFor({ chainId, contracts }) {
-  const key = `ballot/secret/v1/${chainId}/${contracts.ballot}`;
+const secretKey = ({ chainId, contracts }) => `ballot/secret/v1/${chainId}/${contracts.ballot}`;
+
+/** Drawn once for each ballot, and kept in this browser. Whoever has it can cast this voter's vote. */
+function secretFor(network) {
+  const key = secretKey(network);
   if (localStorage.getItem(key) === null) localStorage.setItem(key, `${randomSalt()}`);
   return BigInt(localStorage.getItem(key));
 }
@@ -75,23 +77,28 @@ async function start() {
   const client = relayer.network(network.name, { deployment: network, node: network.rpcUrl, readsFromRelayer: true });
   const [secret, organiser] = [secretFor(network), localOrganiser(network)];
   const commitment = commitmentOf(secret);
-  let events = [];
+  let [events, voters] = [[], new Set()];
+
+  function allowVoting() {
+    const isVoter = voters.has(`${commitment}`);
+    $("join").hidden = isVoter;
+    $("joined").hidden = !isVoter;
+    $("alone").hidden = !isAlone(events, commitment);
+    $("choices").disabled = !isVoter || (!$("alone").hidden && !$("anyway").checked);
+  }
 
   async function refresh() {
     events = await readEvents(client, events);
     const tally = await readTally(client);
-    const voters = events.filter(({ name }) => name === "VoterAdded").map(({ fields }) => `${fields.commitment}`);
-    const isVoter = voters.includes(`${commitment}`);
-    $("join").hidden = isVoter;
-    $("joined").hidden = !isVoter;
-    $("choices").disabled = !isVoter;
-    $("turnout").textContent = `${tally.reduce((sum, votes) => sum + votes)} of ${voters.length} voters have voted.`;
+    voters = new Set(events.filter(({ name }) => name === "VoterAdded").map(({ fields }) => `${fields.commitment}`));
+    allowVoting();
+    $("turnout").textContent = `${tally.reduce((sum, votes) => sum + votes)} of ${voters.size} voters have voted.`;
     const row = (votes, choice) =>
       element(
         "tr",
         {},
         element("th", {}, labelOf(choice)),
-        element("td", {}, element("meter", { max: Math.max(voters.length, 1), value: votes })),
+        element("td", {}, element("meter", { max: Math.max(voters.size, 1), value: votes })),
         element("td", {}, `${votes}`),
       );
     $("tally").replaceChildren(...tally.map(row));
@@ -123,7 +130,21 @@ async function start() {
     return `Your vote for ${labelOf(choice)} is counted.`;
   }
 
+  /** Only a voter's secret replaces this browser's, so a slip in typing loses nothing. */
+  function restore() {
+    const given = $("backup").value.replace(/\s/g, "");
+    if (!/^\d{1,77}$/.test(given) || !voters.has(`${commitmentOf(BigInt(given))}`))
+      throw new Error("That is not the secret of a voter in this ballot.");
+    localStorage.setItem(secretKey(network), given);
+    location.reload();
+    return "Restored.";
+  }
+
   $("commitment").textContent = commitment;
+  $("secret").textContent = secret;
+  $("restore").onclick = () => perform(restore);
+  // On a local chain there is nobody to hide from.
+  Object.assign($("anyway"), { checked: Boolean(organiser), onchange: allowVoting });
   $("command").textContent = [
     `npx proofrail tx ballot/add-voter --commitment ${commitment}`,
     `--network ${network.name} --url ${location.origin}`,
