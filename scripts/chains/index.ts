@@ -17,7 +17,7 @@ export interface LocalChainsOptions {
   /** The folder will not be opened again, so the EVM chain is spared its saves, which each rewrite all of it. */
   isScratch?: boolean;
   /** Installed at every start, under the upgradeable loader. `path` names a `.so` file. */
-  programs: { id: string; path: string; upgradeAuthority: string }[];
+  programs: SolanaSettings["programs"];
 }
 
 export interface LocalChains {

@@ -1,12 +1,11 @@
 // On the local Solana chain an app's program is installed at every start, as the modules' are. So `dev` keeps a copy of
 // it beside the manifest, and needs neither a keypair nor, on a later start, the app file.
 import { randomBytes } from "node:crypto";
-import { existsSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import bs58 from "bs58";
 import { z } from "zod";
 import { readJsonFile, writeFileAtomically, writeJsonFile } from "../../host/files.ts";
-import { claimFolder } from "../../host/folder-claim.ts";
 import { sha256 } from "../../host/sha256.ts";
 import { type Manifest, readManifest } from "../../sdk/deployment/manifest.ts";
 import { within } from "../../sdk/errors.ts";
@@ -31,14 +30,14 @@ const copyPath = (folder: string, name: string, hash: string): string => join(fo
  * The programs of these apps, and of those that earlier starts deployed.
  * @param folder That of the manifests, in the data folder.
  */
-export async function provideAppPrograms(
+export function provideAppPrograms(
   folder: string,
   apps: readonly AppSource[],
   upgradeAuthority: string,
   onProgress: (line: string) => void,
-): Promise<LocalProgram[]> {
+): LocalProgram[] {
   const manifest = readLocalManifest(folder, "solana-local");
-  const programs = Object.entries(manifest?.origin?.apps ?? {}).flatMap(([module, { hash }]) => {
+  const programs: LocalProgram[] = Object.entries(manifest?.origin?.apps ?? {}).flatMap(([module, { hash }]) => {
     const [id, path] = [manifest?.contracts[module], hash && copyPath(folder, module, hash)];
     // One that is now named by an address may be this very program.
     const isGiven = apps.some(({ name, solana }) => name === module && solana?.existing?.address !== id);
@@ -58,21 +57,17 @@ export async function provideAppPrograms(
     let id = !binary.places ? idl.address : code && !code.isForeign ? code.address : first;
 
     const known = manifest && valuesOf({ manifest, folder }, app, { ...manifest.contracts, ...ids, [name]: id });
-    const conflict = known && findConflict(sentTo(manifest.origin?.apps?.[name], id), initialize, known);
-    if (conflict && binary.places) {
-      id = newId();
-      onProgress(`${file}: ${conflict}. So the ${name} program starts empty, at a new id`);
-    }
+    const sent = sentTo(manifest?.origin?.apps?.[name], id);
+    const conflict = known && findConflict(sent, initialize, known);
+    if (conflict && binary.places) id = newId();
+    const emptyOf = conflict && !binary.places ? sent.map(({ signature }) => signature) : undefined;
     refuseShared(ids, app, "solana.idl", id);
-    if (conflict && !binary.places) {
-      const aside = await setChainAside(join(dirname(folder), "solana"));
-      if (aside)
-        onProgress(`${file}: ${conflict}. Its id is fixed, so Solana starts empty; the old chain is in ${aside}`);
-    }
+    if (conflict)
+      onProgress(`${file}: ${conflict}. So the ${name} program starts empty${emptyOf ? "" : ", at a new id"}`);
     const { bytes } = within(file, () => programAt(idl, binary, id, ids));
     const path = copyPath(folder, name, sha256(bytes));
     if (!existsSync(path)) writeFileAtomically(path, bytes);
-    programs.push({ module: name, id, path, upgradeAuthority });
+    programs.push({ module: name, id, path, upgradeAuthority, emptyOf });
   }
   return programs;
 }
@@ -83,15 +78,6 @@ function usedByOthers(manifest: Manifest | undefined, app: string): string[] {
   return Object.entries(apps).flatMap(([name, { calls = [] }]) =>
     name === app ? [] : [code[name]?.address ?? [], calls.map(({ program }) => program)].flat(),
   );
-}
-
-async function setChainAside(chainFolder: string): Promise<string | undefined> {
-  if (!existsSync(chainFolder)) return undefined;
-  // The chain of a parent that was just killed may still be saving.
-  await (await claimFolder(chainFolder)).release();
-  const aside = `${chainFolder}-until-${new Date().toISOString().replace(/\D/g, "")}`;
-  renameSync(chainFolder, aside);
-  return aside;
 }
 
 /** Once these are deployed, the copies that they replaced have no use. */

@@ -40,6 +40,7 @@ export async function reconcileManifest(
       : { formatVersion: MANIFEST_VERSION, ...blank, chainId, startBlock: 0, circuits: {} };
 
   const chain = connect(listed, rpcUrl);
+  for (const { module, id, emptyOf } of programs) if (emptyOf) forgetSetUp(listed, module, id);
   const hasLeft = (app: string): boolean => apps.some((it) => it.name === app && !it[family]);
   const contracts = await keep(
     Object.entries(listed.contracts),
@@ -83,6 +84,15 @@ export async function reconcileManifest(
       apps: only(listed.origin?.apps, (app) => isKept(app) || listed.origin?.apps?.[app]?.calls !== undefined),
     },
   } satisfies Manifest);
+}
+
+/** For a program that the chain has emptied. It is set up and listed again, and its events so far leave the index. */
+function forgetSetUp({ origin, contracts }: Manifest, app: string, id: string): void {
+  const record = origin?.apps?.[app];
+  if (!record?.calls) return;
+  record.calls = record.calls.filter(({ program }) => program !== id);
+  record.startBlock = undefined;
+  delete contracts[app];
 }
 
 function only<T>(all: Record<string, T> = {}, isKept: (name: string) => boolean): Record<string, T> | undefined {

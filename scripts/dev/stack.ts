@@ -87,7 +87,7 @@ export async function startStack(options: StackOptions): Promise<Stack> {
     const [evm, solana] = [localAccounts("evm"), localAccounts("solana")];
     const ofApps = {
       apps,
-      programs: await provideAppPrograms(folder, apps, solana.deployer.address, onProgress),
+      programs: provideAppPrograms(folder, apps, solana.deployer.address, onProgress),
       onProgress,
     };
 

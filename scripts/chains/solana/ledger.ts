@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { Keypair } from "@solana/web3.js";
-import { AccountStore, NO_ACCOUNT, type ReadAccount } from "./account-store.ts";
+import { AccountStore, NO_ACCOUNT, type ReadAccount, type Writes } from "./account-store.ts";
 import { type ChainState, execute } from "./execute.ts";
 import { History } from "./history.ts";
 import type { Journal, JournalBlock } from "./journal.ts";
@@ -23,6 +23,8 @@ export class Ledger implements ChainState {
   readonly #slotMs: number;
   #waiting: Transaction[] = [];
   #clockOffset = 0;
+  /** What this start has erased, until the journal has it. */
+  #erased: Writes;
 
   /** Replays the journal, without writing to it. All that it holds is finalized from the start. */
   constructor(journal: Journal, programs: ProgramFile[], slotMs: number) {
@@ -43,6 +45,9 @@ export class Ledger implements ChainState {
       // Empty slots leave no record. Going on as if the chain had never stopped repeats none of them.
       reached = block.slot + Math.max(0, Math.ceil((Date.now() - block.wallMs) / block.slotMs));
     }
+    const stale = programs.flatMap((program) => this.#staleAccounts(program, programs));
+    this.#erased = new Map(stale.map((address) => [address, null]));
+    this.accounts.writeFinalized(this.#erased);
     for (const program of programs) this.accounts.writeFinalized(programAccounts(this.runtime, program));
     this.timeline.advance(reached + 1, this.#now());
     this.timeline.advance(reached + 1 + FINALITY_SLOTS, this.#now());
@@ -84,7 +89,8 @@ export class Ledger implements ChainState {
 
   /** Journals the present slot and clock. */
   mark(): void {
-    this.#journal.append(this.#emptyBlock());
+    this.#journal.append({ ...this.#emptyBlock(), writes: this.#erased });
+    this.#erased = new Map();
   }
 
   /** Takes effect from the next block. Returns the whole offset from the wall clock, in seconds. */
@@ -92,6 +98,18 @@ export class Ledger implements ChainState {
     this.#clockOffset += seconds;
     this.mark();
     return this.#clockOffset;
+  }
+
+  /** Never another program's, whose books would then be wrong. */
+  #staleAccounts({ id, emptyOf }: ProgramFile, programs: ProgramFile[]): string[] {
+    if (!emptyOf) return [];
+    const { tip } = this.timeline;
+    const made = emptyOf
+      .flatMap((signature) => this.history.find(signature, tip) ?? [])
+      .flatMap(({ keys, balances }) => keys.all.filter((_, i) => !balances.preBalances[i] && balances.postBalances[i]));
+    const isPlain = (address: string): boolean =>
+      !programs.some((it) => it.id === this.accounts.at(tip)(address)?.owner);
+    return [...this.accounts.ownedBy(id, tip).map(([address]) => address), ...made.filter(isPlain)];
   }
 
   #now(): number {

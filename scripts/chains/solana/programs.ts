@@ -10,6 +10,8 @@ export interface ProgramFile {
   id: string;
   path: string;
   upgradeAuthority: string;
+  /** If given, it starts without its accounts, and without the token and system accounts that these signatures made. */
+  emptyOf?: string[];
 }
 
 const MAX_ACCOUNT_BYTES = 10 * 2 ** 20;

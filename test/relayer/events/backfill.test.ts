@@ -117,6 +117,25 @@ describe("a manifest whose apps have changed", () => {
     expect(told).to.deep.equal([`undone ${lost.hash}`, `event ${won.hash}`, `event ${named.hash}`]);
   });
 
+  it("starts an app empty at a new address or a later start, and has the same events when read afresh", async () => {
+    site = await Site.on("evm");
+    const trees = { all: { kind: "lean-imt", events: [{ event: "MemberAdded", leaf: "identityCommitment" }] } };
+    const add = (leaf) => site.send("guild/add", { groupId: 1, start: 0, leaves: [leaf], root: 0 });
+    const leaves = async () => (await site.client.tree("guild/all")).leaves;
+    await site.serve(await site.withGuild({ trees }));
+    await site.indexed(await add(1));
+    expect(await leaves()).to.deep.equal([1n]);
+
+    const replaced = await site.withGuild({ trees });
+    const [, last] = [await add(2), await add(3)];
+    await site.serve(replaced);
+    expect(await leaves()).to.deep.equal([2n, 3n]);
+    await site.serve({ apps: { guild: { ...replaced.apps.guild, startBlock: last.block } } });
+    expect(await leaves()).to.deep.equal([3n]);
+    await site.indexer.rebuild();
+    expect(await hashes({ module: "guild" })).to.deep.equal([last.hash]);
+  });
+
   it("serves no app whose past the node has pruned, says why, and goes on with our modules", async () => {
     site = await Site.on("evm");
     await site.setName();

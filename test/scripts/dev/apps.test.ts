@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Keypair } from "@solana/web3.js";
 import { expect } from "chai";
@@ -11,6 +11,7 @@ import { prepareAction, runRead } from "../../../sdk/modules/perform.ts";
 import { ballotFile, gateFile, rebuiltBallot, saved, taggedFile } from "../../support/apps.ts";
 import { expectUnusable, scratchDir } from "../../support/cli.ts";
 import { inProcess } from "../../support/in-process.ts";
+import { refused } from "../../support/refusal.ts";
 import { copyDeployed } from "../../support/stack.ts";
 import { story } from "../../support/story.ts";
 
@@ -99,7 +100,7 @@ describe("dev, with apps", () => {
     expect(await differences()).to.deep.equal([]);
   });
 
-  step("sets the Solana chain aside where a program whose id is fixed must be set up again", async () => {
+  step("empties only the program, where one whose id is fixed must be set up again", async () => {
     const fixed = (choices) =>
       file((app) => {
         otherKey(app);
@@ -107,9 +108,27 @@ describe("dev, with apps", () => {
       });
     await restart(fixed(3));
     await addVoter();
+    const onSolana = () => connect(stack.networks[1].manifest, stack.networks[1].rpcUrl);
+    const [{ address }, lastSlot] = [stack.networks[1].accounts.deployer, await onSolana().head()];
+    const history = await onSolana().rpc("getSignaturesForAddress", address, { commitment: "confirmed" });
     await restart(fixed(4));
     expect(await sizes()).to.deep.equal([1, 0]);
-    expect(existsSync(/the old chain is in (.*)/.exec(said.join("\n"))[1])).to.equal(true);
+    expect(said.join("\n")).to.match(/initialize\.0: differs .* So the ballot program starts empty$/m);
+    expect(stack.networks[1].manifest.apps.ballot.startBlock).to.be.above(lastSlot);
+
+    await restart();
+    expect(await runRead(onSolana(), "ballot/ballot", {})).to.include({ size: 0, choices: 4 });
+    expect((await onSolana().status(history[0].signature)).status).to.equal("finalized");
+    expect(stack.networks[1].manifest.contracts).to.include.keys("gate");
+    expect(await differences()).to.deep.equal([]);
+  });
+
+  step("makes no new key in place of a deployed one that is lost", async () => {
+    const { keyId, folder } = stack.networks[0].manifest.earlierCircuits.find(({ name }) => name === "ballot/vote");
+    const dir = join(dataDir, "deployments", folder);
+    rmSync(dir, { recursive: true });
+    await refused(restart(file()), "invalid_circuit", new RegExp(`does not hold the deployed key ${keyId}`));
+    expect(existsSync(dir)).to.equal(false);
   });
 
   it("refuses a mistake in one line, before it writes anything", async () => {
