@@ -5,13 +5,13 @@ import { keyInZkey } from "../../sdk/groth16/formats/zkey.ts";
 import { checkKey } from "../../sdk/groth16/key.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { readCeremony } from "../../toolchain/ceremony/state.ts";
-import { hasSecret, transcriptOf } from "../../toolchain/ceremony/transcript.ts";
 import { findLack, verifyCeremony } from "../../toolchain/ceremony/verify.ts";
 import { describeCircuit } from "../../toolchain/circuits/describe.ts";
 import { readR1cs } from "../../toolchain/circuits/r1cs.ts";
 import { findDifference } from "../../toolchain/keys/import/coefficients.ts";
 import { readForeignKey } from "../../toolchain/keys/import/proving-key.ts";
 import type { CircuitSources, GivenKey } from "./circuits.ts";
+import { refuseRelabelled } from "./trust.ts";
 
 export interface GivenKeyOptions {
   /** Powers of Tau files. Each ceremony takes the one that it began with, or else where this machine last saw that. */
@@ -50,11 +50,7 @@ export async function readGivenKeys(
       const fault = ceremony.fault ?? findLack(ceremony);
       if (fault) throw failure("invalid_ceremony", fault);
     }
-    if (manifest.setup === "imported" && !hasSecret(transcriptOf(zkey)))
-      throw failure(
-        "invalid_ceremony",
-        `${origin}: its key has no secret contribution, though its manifest lists some`,
-      );
+    refuseRelabelled(origin, { manifest, zkey });
     const { description, r1cs, wasm } = await describeCircuit(source, { onProgress });
     // A key that was imported without its constraints has only its own coefficients to show.
     const isOther =

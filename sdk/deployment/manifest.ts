@@ -95,7 +95,7 @@ const appOriginSchema = z.object({
   calls: z.array(sentCallSchema).optional(),
   /** None of its events is in an earlier block or slot. */
   startBlock: z.int().min(0).optional(),
-  /** The addresses that it had before, newest first. */
+  /** The addresses that it and its other contracts had before, newest first. */
   replaced: z.array(z.string()).optional(),
 });
 export type AppOrigin = z.infer<typeof appOriginSchema>;

@@ -119,9 +119,7 @@ for (const on of chains)
       const files = { zkey: wasmHash, wasm: wasmHash };
       const origin = { files, contributions: [], transcriptVerified: false, proved: true };
       saved("circuit.json", { ...readFolderManifest(keys[0]), setup: "imported", origin }, relabelled);
-      await refused(onMainnet(relabelled), "mainnet_refused", new RegExp(`add --trust-key ${keyId}`));
-      const trusting = { trustKey: [keyId], dryRun: true, ...(on === solana && { authority: "none" }) };
-      expect(summaries(await onMainnet(relabelled, trusting))).to.include("Update the ballot app in the manifest");
+      await refused(onMainnet(relabelled, { trustKey: [keyId] }), "invalid_ceremony", /no secret contribution/);
     });
 
     const otherKey = (app) => Object.assign(app.circuits, { vote: keys[1] });
@@ -226,6 +224,13 @@ describe("a program that Anchor built", () => {
     expect(await deployer.differences()).to.deep.equal([]);
     await refused((await besideVerifier(solana)).deploy({ app }), "invalid_config", /this manifest did not deploy it/);
 
+    // As if the run had only deployed it, and a stranger had sent that instruction.
+    const { contracts, origin, ...rest } = deployer.manifest();
+    const unlisted = { contracts: { verifier: contracts.verifier }, apps: {}, origin: { ...origin, apps: {} } };
+    const overtaken = await deployer.copy();
+    writeJsonFile(overtaken.path, { ...rest, ...unlisted });
+    await refused(overtaken.deploy({ app }), "not_authority", /initialize\.0: someone else has set the program up/);
+
     const keyless = rebuiltBallot({ keypair: Keypair.generate() });
     rmSync(keyless.program.replace(".so", "-keypair.json"));
     const other = ballotFile((app) =>
@@ -282,9 +287,13 @@ describe("a contract with libraries and no circuit", () => {
       Object.assign(app, { name: "second", evm: { artifact: testArtifact("Tagged", "Source"), args: ["$tagged"] } }),
     );
     await deployer.deploy({ app: [second] });
+    const old = deployer.manifest().origin.code;
     const { notices } = await deployer.deploy({ app, upgrade: true });
     expect(notices[1]).to.match(/The second app still uses the old tagged/);
     expect(await runRead(deployer.chain(), "tagged/total", {})).to.deep.equal({ value: "24" });
+    expect(deployer.manifest().origin.apps.tagged.replaced).to.have.members(
+      ["tagged", "tagged/Source", "tagged/Doubling"].map((entry) => old[entry].address),
+    );
     expect(await deployer.differences()).to.deep.equal([]);
   });
 

@@ -60,8 +60,11 @@ export async function sendCall(
   const steps = await buildCall(chain, name, signer.address, fill(call, known, ""));
   const instructions = steps.flatMap((step) => step.instructions);
   const accounts: string[] = [];
-  for (const { pubkey, isWritable } of instructions.flatMap(({ keys }) => keys))
-    if (isWritable && (await chain.account(`${pubkey}`))?.owner !== program) accounts.push(`${pubkey}`);
+  const isFirst = site.manifest.contracts[name] !== program && sentTo(record, program).length === 0;
+  for (const { pubkey } of instructions.flatMap(({ keys }) => keys).filter(({ isWritable }) => isWritable)) {
+    if ((await chain.account(`${pubkey}`))?.owner !== program) accounts.push(`${pubkey}`);
+    else if (isFirst) throw overtaken(`${pubkey}`);
+  }
   const [prepared] = await prepare(chain, signer.address, [{ summary: call.instruction, instructions }]);
   const afterSlot = await chain.finalized();
   const { signed, lastValidBlockHeight = 0 } = await sign(chain, walletOf(chain, signer), prepared as PreparedSolana);
@@ -79,6 +82,13 @@ export async function sendCall(
   const fault = await settle(chain, record, sent);
   site.save();
   if (fault) throw fault;
+}
+
+/** No transaction can both deploy a program and call it. With `init_if_needed`, the second set-up would not even fail. */
+function overtaken(account: string): Error {
+  const mend =
+    "let only its upgrade authority send this, and deploy it at a new id; if it was you, give solana.address";
+  return failure("not_authority", `someone else has set the program up first, and made ${account}; ${mend}`);
 }
 
 /** Takes up the call that a run left pending. @param mayResend It is still wanted, so the same bytes may go again. */

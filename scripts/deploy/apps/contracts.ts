@@ -22,7 +22,7 @@ import type { DeployOptions } from "../request.ts";
 import type { Site, Step } from "../site.ts";
 import { foreignCode, planExisting } from "./existing.ts";
 import { keySteps } from "./keys.ts";
-import { type AppPlan, isPartOf, isSameJson, recordOf, withListing } from "./listing.ts";
+import { type AppPlan, isPartOf, isSameJson, recordOf, replaceCode, withListing } from "./listing.ts";
 import { valuesOf } from "./values.ts";
 
 /** For a constructor that cannot be simulated yet. */
@@ -129,20 +129,18 @@ async function planParts(
   }
 
   const [listed, record] = [manifest.contracts[name], recordOf(site, name)];
-  const present = (): string[] => Object.keys(code).filter((entry) => isPartOf(name, entry));
+  const present = Object.keys(code).filter((entry) => isPartOf(name, entry));
   return {
     steps,
     changes,
     outcome: isReplaced
       ? `a new contract starts empty; the old one, at ${listed}, keeps its state and funds, and is no longer served`
       : undefined,
-    isUnrecorded: !isSameJson(present().sort(), Object.keys(next).sort()),
+    isUnrecorded: !isSameJson(present.sort(), Object.keys(next).sort()),
     description: () => description,
     record() {
-      for (const entry of present()) delete code[entry];
-      Object.assign(code, next);
+      replaceCode(site, name, next);
       const { address, createdAfter = 0 } = next[name] as Code;
-      if (listed && listed !== address) record.replaced = [listed, ...(record.replaced ?? [])];
       record.startBlock = Math.max(createdAfter, 0);
       return address;
     },

@@ -17,7 +17,7 @@ import { codeHashAt } from "../evm/code.ts";
 import type { Site } from "../site.ts";
 import { programDataOf, readProgram } from "../solana/loader.ts";
 import type { Target } from "../target.ts";
-import { type AppPlan, isPartOf, isSameJson, recordOf, refuseShared } from "./listing.ts";
+import { type AppPlan, isSameJson, recordOf, refuseShared, replaceCode } from "./listing.ts";
 import { valuesOf } from "./values.ts";
 
 /** A testnet that is no longer is read from its start, if its node cannot say when a contract was made. */
@@ -81,9 +81,7 @@ export async function planExisting(site: Site, app: AppSource, addresses: Record
     record() {
       record.startBlock = startBlock;
       if (isOwn) return address;
-      if (listed && !isSame) record.replaced = [listed, ...(record.replaced ?? [])];
-      for (const entry of Object.keys(origin.code)) if (isPartOf(name, entry)) delete origin.code[entry];
-      origin.code[name] = code;
+      replaceCode(site, name, { [name]: code });
       record.hash = undefined;
       return address;
     },

@@ -14,10 +14,11 @@ import type { AppCircuit } from "../../../toolchain/app/circuits.ts";
 import type { AppSource } from "../../../toolchain/app/read.ts";
 import { verifyCeremony } from "../../../toolchain/ceremony/verify.ts";
 import { writeCircuitFolder } from "../../../toolchain/circuits/folder.ts";
+import { lostKey, manifestsIn } from "../circuits.ts";
 import { KEY_REGISTRY, registerKey } from "../publish-key.ts";
 import type { Site, Step } from "../site.ts";
 import { mainnetRefusal } from "../target.ts";
-import { refuseUntrusted } from "../trust.ts";
+import { refuseRelabelled, refuseUntrusted } from "../trust.ts";
 
 export interface AppKey {
   /** In the app file. */
@@ -52,6 +53,10 @@ export function keysOf(home: string, app: AppSource): AppKey[] {
 export async function provideAppKeys(home: string, app: AppSource, onProgress?: (line: string) => void): Promise<void> {
   for (const { circuit, folder, source, manifest } of keysOf(home, app)) {
     if (manifest) continue;
+    const deployed = manifestsIn(home)
+      .flatMap(({ circuits, earlierCircuits = [] }) => [...Object.values(circuits), ...earlierCircuits])
+      .find((key) => key.folder === folder);
+    if (deployed) throw lostKey(join(home, folder), deployed.keyId);
     const { setupCircuit } = await import("../../../toolchain/keys/setup.ts");
     await setupCircuit(source.path, join(home, folder), { onProgress }).catch(
       naming(`${app.path}: circuits.${circuit}`),
@@ -72,9 +77,10 @@ export function keptKey({ manifest, folder }: AppKey): KeptKey | undefined {
 /** For a mainnet, where a folder's own word for its setup is not enough. */
 export async function checkTrust(site: Site, app: AppSource, ptau: readonly string[] | undefined): Promise<void> {
   const { target, onProgress } = site;
-  async function check({ name, manifest, source: { path } }: AppKey): Promise<void> {
-    if (!manifest || manifest.setup === "solo")
+  async function check({ name, manifest, source: { path, given } }: AppKey): Promise<void> {
+    if (!given || !manifest || manifest.setup === "solo")
       throw mainnetRefusal(target, "takes no solo key; name the folder of a ceremony, or of an imported key");
+    refuseRelabelled(path, given);
     const listed = site.manifest.circuits[name];
     if (listed?.keyId === manifest.keyId && listed.setup === manifest.setup) return;
     const verdict =

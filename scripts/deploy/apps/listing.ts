@@ -1,7 +1,7 @@
 // An app enters the manifest whole, with its keys, in its last step. Until then the manifest describes the old one.
 import { isDeepStrictEqual } from "node:util";
 import type { App } from "../../../sdk/app/description.ts";
-import type { AppOrigin, KeptKey, Manifest } from "../../../sdk/deployment/manifest.ts";
+import type { AppOrigin, Code, KeptKey, Manifest } from "../../../sdk/deployment/manifest.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { stringifyJson } from "../../../sdk/parsing/json.ts";
 import type { AppSource, Side } from "../../../toolchain/app/read.ts";
@@ -35,6 +35,21 @@ export function recordOf({ manifest: { origin } }: Site, name: string): AppOrigi
   const record = origin.apps?.[name] ?? { needs: [] };
   origin.apps = { ...origin.apps, [name]: record };
   return record;
+}
+
+/**
+ * Makes `next` all that the app consists of. A contract that it leaves may hold funds, so its address is kept.
+ * @param next By key in `origin.code`.
+ */
+export function replaceCode(site: Site, name: string, next: Record<string, Code>): void {
+  const [{ code }, record] = [site.manifest.origin, recordOf(site, name)];
+  const entries = Object.entries(code).filter(([entry]) => isPartOf(name, entry));
+  const left = [site.manifest.contracts[name] ?? [], entries.map(([, { address }]) => address)]
+    .flat()
+    .filter((address) => !Object.values(next).some((it) => it.address === address));
+  if (left.length > 0) record.replaced = [...new Set([...left, ...(record.replaced ?? [])])];
+  for (const [entry] of entries) delete code[entry];
+  Object.assign(code, next);
 }
 
 /** The plan's steps and the one that lists the app, or none if the manifest has it as it is. */

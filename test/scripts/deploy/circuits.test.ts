@@ -5,10 +5,12 @@ import { expect } from "chai";
 import { readCircuitFolder } from "../../../host/circuit-folder.ts";
 import { writeJsonFile } from "../../../host/files.ts";
 import { sha256 } from "../../../host/sha256.ts";
+import { checkTrust } from "../../../scripts/deploy/apps/keys.ts";
 import { provideCircuits } from "../../../scripts/deploy/circuits.ts";
 import { readGivenKeys } from "../../../scripts/deploy/given-keys.ts";
 import { refuseUntrusted } from "../../../scripts/deploy/trust.ts";
 import { ZKEY } from "../../../sdk/groth16/formats/zkey.ts";
+import { readCircuits } from "../../../toolchain/app/circuits.ts";
 import { PERPETUAL_SHA256 } from "../../../toolchain/ceremony/ptau/perpetual.ts";
 import { importKey } from "../../../toolchain/keys/import.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";
@@ -135,6 +137,26 @@ describe("the keys given to a deployment", () => {
       expect((await readGivenKeys([dir], sources))[0].manifest.setup).to.equal("ceremony");
       alter(join(dir, "circuit.zkey"), ZKEY.c, repeatFirstPoint);
       await refused(readGivenKeys([dir], sources), "invalid_ceremony", /does not follow/);
+    });
+
+    it("are never listed on a mainnet as a ceremony's on the deployer's word", async () => {
+      const dir = await imported(tiny("finished"), { r1cs: tiny("finished/circuit.r1cs"), ptau: tiny("tau.ptau") });
+      const keys = await readGivenKeys([dir], sources);
+      await refused(onMainnet(keys, keys[0].manifest.keyId), "mainnet_refused", /a new folder without --ptau$/);
+    });
+
+    it("serve an app on a mainnet if verified on a published file, or if unverified and vouched for", async () => {
+      async function check(dir, ...trustedKeys) {
+        const app = { name: "mine", path: "app.json", circuits: await readCircuits({ vote: dir }, dir) };
+        const target = { name: "main", chainId: "1", trustedKeys };
+        return checkTrust({ target, folder: freshPath(), manifest: { circuits: {} } }, app, [tiny("tau.ptau")]);
+      }
+      const [dir, { keyId }] = [await imported(tiny("finished")), given[0].manifest];
+      await refused(check(dir), "mainnet_refused", new RegExp(`circuits.vote: .*--trust-key ${keyId}`));
+      await check(dir, keyId);
+      await refused(check(tiny("finished"), keyId), "mainnet_refused", /only a ceremony on a published/);
+      PERPETUAL_SHA256[3] = sha256(readFileSync(tiny("tau.ptau"))).slice(2);
+      await check(tiny("finished")).finally(() => delete PERPETUAL_SHA256[3]);
     });
 
     it("stay solo keys if they were, whoever vouches for them", async () => {
