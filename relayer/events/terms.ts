@@ -8,6 +8,8 @@ import { type EventFilter, fieldsOf } from "./filter.ts";
 /** Index look-ups for one page of a filter with several fields. Two common values may never occur together. */
 const MAX_LOOK_UPS = 4000;
 const MIN_STEPS = 4;
+/** Whoever calls an app may choose how large its events are. A page ends with the one that takes it past this. */
+const PAGE_BYTES = 2 ** 20;
 
 export interface Candidate extends IndexedEvent {
   /** The search gave up after this one, with more to look at. */
@@ -50,6 +52,18 @@ const WITH_EACH_FIELD = `
     where next.fields = $5 and steps_left > 0 and found < $2),
   picked as (select lowest as event, steps_left = 0 as is_pause from walk where lowest = highest or steps_left = 0)`;
 
+/** It measures one event at a time, so that those past the limit are never read. */
+const WITHIN_PAGE = `
+  queue as materialized (select array_agg(event order by event) as ids from picked),
+  taken (place, event, bytes) as (
+    select 0, -1::bigint, 0::bigint
+    union all
+    select place + 1, ids[place + 1],
+      bytes + coalesce((select octet_length(fields::text) from events where id = ids[place + 1]), 0)
+    from taken, queue where place < cardinality(ids) and bytes < ${PAGE_BYTES}),
+  page as (select event, is_pause or (bytes >= ${PAGE_BYTES} and place < cardinality(ids)) as is_pause
+    from picked join taken using (event), queue)`;
+
 /** As migration 020 has it in a term: its JSON text, with the escapes defused. */
 function defused(text: string): string {
   return JSON.stringify(text).slice(1, -1).replaceAll("\\\\", "%5c").replaceAll('\\"', "%22").replaceAll("\\", "%");
@@ -73,8 +87,8 @@ function planOf({ network, filter, types, after }: Search): [text: string, ...pa
 export function candidates(sql: Sql, search: Search): Promise<Candidate[]> {
   const [plan, ...params] = planOf(search);
   return sql.query(
-    `with recursive ${plan}
-     select stored.*, is_pause as "isPause" from (table picked union all select $1::bigint, false) as it,
+    `with recursive ${plan}, ${WITHIN_PAGE}
+     select stored.*, is_pause as "isPause" from (table page union all select $1::bigint, false) as it,
        lateral (select ${EVENT_COLUMNS} from events where id = it.event limit 1) as stored order by id`,
     [search.after.id, search.count, ...params],
   );

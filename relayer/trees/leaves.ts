@@ -2,22 +2,22 @@ import type { Tree } from "../../sdk/app/description.ts";
 import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { MAX_LEAVES } from "../../sdk/trees/declared.ts";
 import type { IndexedEvent } from "../indexer/projection.ts";
-import { BLOCK_LEAVES } from "./root.ts";
+import { BLOCK_LEAVES, type Block, hashRoot, type Lists } from "./root.ts";
 
 /** One tree, as its events up to `cursor` leave it. It only goes forwards: after a reorg, a new one is made. */
 export class Leaves {
   readonly tree: Tree;
   /** In decimal. */
   readonly all: string[] = [];
-  /** The root above each block of leaves, where it has been hashed since the block last changed. */
-  readonly blockRoots: (string | undefined)[] = [];
   cursor: string | undefined;
   /** The cursor of the last event that changed a leaf which was there already. */
   rewrittenAt: string | undefined;
-  /** As the last event gave it, or as it was hashed since. */
-  root: string | undefined;
   /** Why the events make no tree. No later one is applied. */
   fault: string | undefined;
+  /** Those that have not changed since a root was last asked for. */
+  readonly #blocks: (Block | undefined)[] = [];
+  /** As the last event gave it, or as it was hashed since. Each change makes a new one. */
+  #top: { root?: string } = {};
 
   constructor(tree: Tree) {
     this.tree = tree;
@@ -38,10 +38,22 @@ export class Leaves {
       for (const [i, it] of leaves.entries()) {
         const place = Number(start) + i;
         this.all[place] = `${it}`;
-        this.blockRoots[Math.floor(place / BLOCK_LEAVES)] = undefined;
+        this.#blocks[Math.floor(place / BLOCK_LEAVES)] = undefined;
       }
-      this.root = root === undefined ? undefined : numberIn(fields[root])?.toString();
+      this.#top = { root: root === undefined ? undefined : numberIn(fields[root])?.toString() };
     }
+  }
+
+  /** Of the tree as it is at this call. The tree may go on changing while that is hashed. */
+  async root(hash: (lists: Lists) => Promise<string[]>): Promise<string> {
+    const top = this.#top;
+    if (top.root !== undefined) return top.root;
+    const blocks = Array.from(this.#blocks, (block, i) => {
+      this.#blocks[i] = block ?? { leaves: this.all.slice(i * BLOCK_LEAVES, (i + 1) * BLOCK_LEAVES) };
+      return this.#blocks[i];
+    });
+    top.root = await hashRoot(this.tree, blocks, hash);
+    return top.root;
   }
 
   #faultIn(leaves: (bigint | undefined)[], start: bigint | undefined, isEmptying: boolean): string | undefined {

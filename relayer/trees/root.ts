@@ -16,25 +16,32 @@ export const rootsTask = defineTask(import.meta.url, function roots(_reach, { sh
   return lists.map((leaves) => `${buildTree(shape, leaves.map(BigInt)).root}`);
 });
 
-/** @param blockRoots Those that are missing are filled in, so a call that is cut short has not worked in vain. */
+/** Its leaves never change, so a root that one request has hashed serves every other. */
+export interface Block {
+  leaves: string[];
+  root?: string;
+}
+
+/** Fills in the blocks' roots, so a call that is cut short has not worked in vain. */
 export async function hashRoot(
   { kind, depth, zero }: TreeShape,
-  leaves: string[],
-  blockRoots: (string | undefined)[],
+  blocks: Block[],
   hash: (lists: Lists) => Promise<string[]>,
 ): Promise<string> {
   const rootOf = async (shape: TreeShape, list: string[]): Promise<string> =>
     (await hash({ shape, lists: [list] }))[0] as string;
-  if (leaves.length <= BLOCK_LEAVES) return rootOf({ kind, depth, zero }, leaves);
+  if (blocks.length <= 1) return rootOf({ kind, depth, zero }, blocks[0]?.leaves ?? []);
   const lower = { kind, depth: BLOCK_DEPTH, zero };
-  const missing = [...blockRoots.keys()].filter((block) => blockRoots[block] === undefined);
-  while (missing.length > 0) {
-    const blocks = missing.splice(0, BLOCKS_A_TASK);
-    const lists = blocks.map((block) => leaves.slice(block * BLOCK_LEAVES, (block + 1) * BLOCK_LEAVES));
-    const roots = await hash({ shape: lower, lists });
-    for (const [i, block] of blocks.entries()) blockRoots[block] = roots[i];
+  for (;;) {
+    const missing = blocks.filter(({ root }) => root === undefined).slice(0, BLOCKS_A_TASK);
+    if (missing.length === 0) break;
+    const roots = await hash({ shape: lower, lists: missing.map(({ leaves }) => leaves) });
+    for (const [i, block] of missing.entries()) block.root = roots[i];
   }
   // Either kind, from some level up, is a tree of the same kind over that level's nodes.
   const upper = depth === undefined ? { kind } : { kind, depth: depth - BLOCK_DEPTH, zero: await rootOf(lower, []) };
-  return rootOf(upper, blockRoots as string[]);
+  return rootOf(
+    upper,
+    blocks.map(({ root }) => root as string),
+  );
 }

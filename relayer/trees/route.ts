@@ -14,7 +14,7 @@ import { findNetwork } from "../network.ts";
 import { offThread } from "../workers/run.ts";
 import { Forest } from "./forest.ts";
 import type { Leaves } from "./leaves.ts";
-import { hashRoot, rootsTask } from "./root.ts";
+import { rootsTask } from "./root.ts";
 
 const DEFAULT_LEAVES = 1000;
 
@@ -58,17 +58,21 @@ export function treeRoute(context: Context): Route {
           "invalid_tree",
           `${name} may lack leaves: the relayer's node had pruned its history before ${missingBefore}`,
         );
-      return forest.with(`${manifest.name} ${name} ${values}`, tree, events, async (leaves) => {
-        if (leaves.fault) throw failure("invalid_tree", `${name} cannot be built: ${leaves.fault}`);
-        const start = cursor === undefined ? 0 : await startAt(cursor, leaves, events);
-        leaves.root ??= await hashRoot(tree, leaves.all, leaves.blockRoots, (lists) =>
-          offThread(context, caller, rootsTask, lists),
-        );
-        const { root, all } = leaves;
-        const end = start + limit;
-        const nextCursor = end < all.length ? `${end}_${leaves.cursor}` : null;
-        return { items: all.slice(start, end), nextCursor, start, size: all.length, root, indexedTo, missingBefore };
-      });
+      const { root, ...page } = await forest.with(
+        `${manifest.name} ${name} ${values}`,
+        tree,
+        events,
+        async (leaves) => {
+          if (leaves.fault) throw failure("invalid_tree", `${name} cannot be built: ${leaves.fault}`);
+          const start = cursor === undefined ? 0 : await startAt(cursor, leaves, events);
+          const [end, size] = [start + limit, leaves.all.length];
+          const nextCursor = end < size ? `${end}_${leaves.cursor}` : null;
+          // It waits behind its caller's other work, so it is not awaited in the tree's turn, which all callers share.
+          const root = leaves.root((lists) => offThread(context, caller, rootsTask, lists));
+          return { items: leaves.all.slice(start, end), nextCursor, start, size, root };
+        },
+      );
+      return { ...page, root: await root, indexedTo, missingBefore };
     },
   };
 }

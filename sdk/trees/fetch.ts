@@ -20,7 +20,7 @@ export interface TreeOptions {
   by?: FieldValue;
   /** The root that the tree must have, from a source that you trust. It takes the place of the app's `current`. */
   root?: bigint | string;
-  /** With `root`, for a LeanIMT: how many leaves it has. */
+  /** With `root`: how many leaves are under it. Later ones are left out. A LeanIMT needs it. */
   size?: number;
   /** For an index that is behind the node. By default, 2 minutes. */
   timeoutMs?: number;
@@ -77,7 +77,11 @@ export async function fetchTree(
   }
   async function download(): Promise<{ first: LeafPage; leaves: bigint[] }> {
     if (look && truths.length === 0) truths.push(...(await look()));
-    const first = await pageAt(FIRST_PAGE);
+    const latest = await pageAt(FIRST_PAGE);
+    // Nobody can look again for a root that was given, so the tree is cut back to it.
+    const given = options.root === undefined ? undefined : truths[0];
+    const isOutgrown = given?.size !== undefined && given.size < latest.size;
+    const first = isOutgrown ? { ...latest, root: `${given.root}`, size: Number(given.size) } : latest;
     if (!(await isTrue(first))) {
       const cause = `the relayer's ${name}, of ${first.size} leaves, does not have the root ${truths.at(-1)?.root}`;
       throw failure("index_unavailable", `${cause}; its index is behind, or it is not to be trusted`);

@@ -238,6 +238,19 @@ describe("listing events", () => {
       }
     });
 
+    it("ends a page after a mebibyte, and goes on from there", async () => {
+      const all = [6, 6, 20, 1, 1].map((size) => ({ text: "a".repeat(size * 100_000) }));
+      await new EventLog(manifest.name, []).append(site.database, rowsOf("Odd", all));
+      const [events, pages] = [listOn(site.database, []), []];
+      do pages.push(await events.page(pages.at(-1)?.nextCursor, 500));
+      while (pages.at(-1).nextCursor);
+      expect(pages.map((it) => hashesOf({ items: it.events }))).to.deep.equal([
+        ["Odd0", "Odd1"],
+        ["Odd2"],
+        ["Odd3", "Odd4"],
+      ]);
+    });
+
     it("agrees with a plain search, and pauses where two common values never meet", async () => {
       const all = Array.from({ length: 2500 }, (_, i) => ({
         a: i % 2,

@@ -57,6 +57,7 @@ export class Site {
     const relayer = await relayerOn(this.database, { roles: ["api", "indexer"], networks, ...config });
     this.#relayers.push(relayer);
     this.url = relayer.url;
+    this.context = relayer.context;
     this.indexer = relayer.context.networks.get(this.manifest.name).indexer;
     this.client = new RelayerClient(this.url).network(this.manifest.name);
   }

@@ -1,13 +1,17 @@
 import { expect } from "chai";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { Leaves } from "../../../relayer/trees/leaves.ts";
-import { hashRoot, rootsTask } from "../../../relayer/trees/root.ts";
+import { rootsTask } from "../../../relayer/trees/root.ts";
+import { treeRoute } from "../../../relayer/trees/route.ts";
+import { offThread } from "../../../relayer/workers/run.ts";
 import { FIELD_ORDER } from "../../../sdk/crypto/field.ts";
 import { buildTree } from "../../../sdk/trees/build.ts";
 import { checkTrees } from "../../../sdk/trees/check.ts";
 import { readArtifact } from "../../../toolchain/contracts/artifact.ts";
+import { scratchDir } from "../../support/cli.ts";
 import { dishonest } from "../../support/dishonest.ts";
 import { refused } from "../../support/refusal.ts";
+import { stepTask } from "../workers/tasks.ts";
 import { Site } from "./rig.ts";
 
 /** As for Semaphore v4. */
@@ -121,6 +125,32 @@ describe("an app's trees", () => {
     expect((await remote().tree("guild/members", { by })).leaves).to.deep.equal([...range(3), 9n]);
   });
 
+  it("is cut back to a root and a size that were given, once others have joined", async () => {
+    const group = newGroup();
+    await group.add(1n, 2n, 3n);
+    const given = { by: group.by, root: leanRoot(group.leaves), size: 3 };
+    await site.indexed(await group.add(4n));
+    expect((await remote().tree("guild/members", given)).leaves).to.deep.equal([1n, 2n, 3n]);
+    await refused(remote().tree("guild/members", { ...given, size: 2 }), "invalid_tree");
+  });
+
+  it("is served to others while one caller waits for a worker to hash it", async () => {
+    const group = newGroup();
+    await site.indexed(await group.add(1n));
+    const [route, leaving] = [treeRoute(site.context), new AbortController()];
+    const params = { network: site.manifest.name, app: "guild", tree: "fixed" };
+    const ask = (caller) => route.handle({ params, query: { by: `${group.by}` }, caller });
+    const busy = { id: "busy", visit: { address: () => "busy", signal: leaving.signal } };
+    const endless = { folder: scratchDir(), name: "endless", until: "never" };
+    const waiting = Promise.allSettled([offThread(site.context, busy, stepTask, endless), ask(busy)]);
+    try {
+      for (const _ of [1, 2]) expect((await ask({ id: "other" })).root).to.equal(`${fixedRoot([1n])}`);
+    } finally {
+      leaving.abort();
+    }
+    expect((await waiting).map(({ status }) => status)).to.deep.equal(["rejected", "rejected"]);
+  });
+
   it("says why one tree cannot be built, and serves the others", async () => {
     const sound = newGroup();
     for (const [name, start, leaves, cause] of [
@@ -171,12 +201,14 @@ describe("a tree's root, where no event has it", () => {
       const set = (index, leaf) => leaves.apply({ name: "Set", fields: { index, leaf } }, "");
       let hashed = 0;
       const rootOf = () =>
-        hashRoot(shape, leaves.all, leaves.blockRoots, async (input) => {
+        leaves.root(async (input) => {
           hashed += input.lists.flat().length;
           return rootsTask.run({}, input);
         });
       set(0, range(513).map(String));
-      await rootOf();
+      const before = rootOf();
+      set(257, "1");
+      expect(await before).to.equal(`${buildTree(shape, range(513)).root}`);
       hashed = 0;
       set(257, "0");
       expect(await rootOf()).to.equal(`${buildTree(shape, leaves.all.map(BigInt)).root}`);
