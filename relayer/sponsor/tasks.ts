@@ -73,8 +73,9 @@ export const effectTask = defineTask(import.meta.url, function effect(reach, req
     byProof.effect(parseFields(z.strictObject(action.input(chain.address)), request.raw)),
     moduleOf(request.name),
   ];
-  // An app that is deployed anew has done nothing yet.
-  return chain.modules[module]?.isApp ? `${chain.deployment.contracts[module]} ${effect}` : effect;
+  // An app that is deployed anew, or that `dev` has emptied, has done nothing yet.
+  const { contracts, apps } = chain.deployment;
+  return chain.modules[module]?.isApp ? `${contracts[module]} ${apps?.[module]?.startBlock ?? 0} ${effect}` : effect;
 });
 
 export const buildTask = defineTask(import.meta.url, async function build(reach, request: Sponsored): Promise<Built> {
