@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { ASSOCIATED_TOKEN_PROGRAM_ID } from "@solana/spl-token";
+import { ASSOCIATED_TOKEN_PROGRAM_ID, TOKEN_PROGRAM_ID } from "@solana/spl-token";
 import { Keypair, PublicKey, SYSVAR_CLOCK_PUBKEY, SYSVAR_RENT_PUBKEY, SystemProgram } from "@solana/web3.js";
 import { expect } from "chai";
 import { atOnce, rejection, scratchChains } from "./running-chains.ts";
@@ -87,6 +87,30 @@ describe("local Solana: installed programs", () => {
     expect(landed.map(({ meta }) => meta.err)).to.deep.equal([null, { InstructionError: [0, "UnsupportedProgramId"] }]);
     await user.reach(landed[0].slot + 1);
     expect((await user.land([memo("later", program.publicKey)])).meta.err).to.equal(null);
+  });
+
+  it("erases for good a program's accounts and what its set-up made, and no other program's", async () => {
+    await install(MEMO);
+    const other = { ...programs[0], id: `${newAddress()}` };
+    async function make(...owners) {
+      const signers = owners.map(() => Keypair.generate());
+      const create = ({ publicKey: newAccountPubkey }, i) =>
+        SystemProgram.createAccount({
+          fromPubkey: user.address,
+          newAccountPubkey,
+          lamports: SOL,
+          space: 8,
+          programId: new PublicKey(owners[i]),
+        });
+      const { signature } = await user.land(signers.map(create), { signers });
+      return { signature, made: signers.map(({ publicKey }) => publicKey) };
+    }
+    const [setUp, later] = [await make(TOKEN_PROGRAM_ID, other.id), await make(id, TOKEN_PROGRAM_ID)];
+    for (const emptyOf of [[setUp.signature], undefined]) {
+      user.url = (await scratch.start({ programs: [{ ...programs[0], emptyOf }, other] })).solanaUrl;
+      const left = await Promise.all([...setUp.made, ...later.made, user.address].map(account));
+      expect(left.map(Boolean)).to.deep.equal([false, true, false, true, true]);
+    }
   });
 
   it("refuses a file that is no program", async () => {
