@@ -11,14 +11,13 @@ import { openSource } from "../sdk/groth16/formats/source.ts";
 import { parseJson } from "../sdk/parsing/json.ts";
 import { camelCase, kebabCase, snakeCase } from "../sdk/parsing/spelling.ts";
 import { readProofFile } from "./proof-files.ts";
+import { RELAYER_URL } from "./relayer-options.ts";
 
 export interface NetworkOptions extends Record<string, unknown> {
   network: string;
   url: string;
   json?: boolean;
 }
-
-export const LOCAL_RELAYER = "http://127.0.0.1:3000";
 
 /** An API key comes only from the environment: a flag would show in the list of processes. */
 export function relayerAt({ url }: { url: string }): RelayerClient {
@@ -34,9 +33,7 @@ export function addFieldOptions(
   command: Command,
   shape: z.ZodRawShape,
 ): (options: NetworkOptions) => Record<string, unknown> {
-  command
-    .requiredOption("--network <name>", "such as evm-local or solana-local")
-    .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", LOCAL_RELAYER);
+  command.requiredOption("--network <name>", "such as evm-local or solana-local").option(...RELAYER_URL);
   const { properties = {}, required = [] } = z.toJSONSchema(z.object(shape), { io: "input" });
   const fields = Object.entries(properties as Record<string, { type?: unknown; description?: string }>).map(
     ([name, { type, description }]) => {

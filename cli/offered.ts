@@ -4,7 +4,8 @@ import { readManifest } from "../sdk/deployment/manifest.ts";
 import { moduleOf } from "../sdk/modules/find.ts";
 import { modules } from "../sdk/modules/list.ts";
 import { offeredBy } from "../sdk/modules/offered.ts";
-import { LOCAL_RELAYER, relayerAt } from "./field-options.ts";
+import { relayerAt } from "./field-options.ts";
+import { LOCAL_RELAYER } from "./relayer-options.ts";
 
 /**
  * The actions and reads that a command line may name. An app's flags must be known before the line can be parsed, so

@@ -1,6 +1,13 @@
 import { InvalidArgumentError, Option } from "commander";
 import type { Config } from "../relayer/settings/core.ts";
 
+export const LOCAL_RELAYER = "http://127.0.0.1:3000";
+export const RELAYER_URL = [
+  "--url <url>",
+  "the relayer; an API key for it goes in PROOFRAIL_API_KEY",
+  LOCAL_RELAYER,
+] as const;
+
 export interface RelayerOptions {
   config?: string;
   port?: number;

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { addCommand } from "../output.ts";
+import { RELAYER_URL } from "../relayer-options.ts";
 import { SIGNER_MANIFEST, SIGNER_NODE, withPassword, withSigningKey } from "../signing-key.ts";
 
 const ROLES = {
@@ -24,12 +25,7 @@ export function addCredential(program: Command): void {
   function add(role: Role, usage: string, description: string, example: string): Command {
     const [name = ""] = usage.split(" ");
     const command = addCommand(parent, usage, description, `credential ${name} ${example}`);
-    if (role !== "anyone")
-      command.option(
-        "--url <url>",
-        "the relayer; an API key for it goes in PROOFRAIL_API_KEY",
-        "http://127.0.0.1:3000",
-      );
+    if (role !== "anyone") command.option(...RELAYER_URL);
     return command.action(async (...args) =>
       ((await ROLES[role]()) as Record<string, unknown> as Record<string, Work>)[name]?.(...args),
     );

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { failure, quote } from "../../sdk/errors.ts";
 import type { NetworkOptions } from "../field-options.ts";
 import { addCommand, printResult } from "../output.ts";
+import { RELAYER_URL } from "../relayer-options.ts";
 
 interface Options extends NetworkOptions {
   module?: string;
@@ -15,7 +16,7 @@ export function addEvents(program: Command): void {
   addCommand(program, "events", "List a relayer's indexed events, oldest first", example)
     .argument("[field=value...]", "values that the events' fields must have")
     .requiredOption("--network <name>", "such as evm-local or solana-local")
-    .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", "http://127.0.0.1:3000")
+    .option(...RELAYER_URL)
     .option("--module <names>", "only these modules or apps, separated by commas")
     .option("--name <names>", "only these events")
     .option("--limit <count>", "events in the page, at most 500 (default: 50)")

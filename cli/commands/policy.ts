@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { addCommand } from "../output.ts";
+import { LOCAL_RELAYER } from "../relayer-options.ts";
 import { SIGNER_MANIFEST, SIGNER_NODE } from "../signing-key.ts";
 
 const work = () => import("../policy.ts");
@@ -15,7 +16,7 @@ export function addPolicy(program: Command): void {
   const withIssuers = (command: Command): Command =>
     command
       .option("--network <name>", "where the request is, or the issuer of the policy's credential")
-      .option("--url <url>", "the relayer that names that network", "http://127.0.0.1:3000")
+      .option("--url <url>", "the relayer that names that network", LOCAL_RELAYER)
       .option(...SIGNER_NODE)
       .option(...SIGNER_MANIFEST);
 

@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { addCommand } from "../output.ts";
+import { RELAYER_URL } from "../relayer-options.ts";
 import type { ChainOptions } from "../rollup/accounts.ts";
 import type { PaymentOptions, pay } from "../rollup/payments.ts";
 import { SIGNER_MANIFEST, SIGNER_NODE, withSigningKey } from "../signing-key.ts";
@@ -19,7 +20,7 @@ export function addRollup(program: Command): void {
     if (hasAmount) command.requiredOption("--amount <amount>", "in the token's base units");
     return withSigningKey(command)
       .requiredOption("--network <name>", "such as evm-local or solana-local")
-      .option("--url <url>", "the relayer; an API key for it goes in PROOFRAIL_API_KEY", "http://127.0.0.1:3000")
+      .option(...RELAYER_URL)
       .option(...SIGNER_NODE)
       .option(...SIGNER_MANIFEST)
       .action(async (id: string, options: PaymentOptions) =>

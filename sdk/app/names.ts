@@ -31,6 +31,15 @@ export function routeName(name: string): string {
   );
 }
 
+/** Each item under its route name. Names that are alike are told apart by a tag: a selector or a discriminator. */
+export function byRouteName<T>(items: T[], nameOf: (item: T) => string, tagOf: (item: T) => string): [string, T][] {
+  const names = items.map((item) => routeName(nameOf(item)));
+  return items.map((item, i) => {
+    const name = names[i] as string;
+    return [names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}-${tagOf(item)}`, item];
+  });
+}
+
 export function fieldName(name: string, taken: readonly string[]): string {
   return freeName(name, (it) => TAKEN_FIELDS.includes(it) || taken.includes(it) || it in Object.prototype);
 }

@@ -66,10 +66,10 @@ describe("proofrail init", () => {
     const top = scratchDir();
     const sourceGiven = (dependencies) => {
       if (dependencies) writeJsonFile(join(top, "_npx/1/package.json"), { dependencies });
-      return packageFileFor(join(top, "work/app"), join(top, "_npx/1/node_modules/proofrail")).dependencies?.proofrail;
+      return packageFileFor(join(top, "mine/app"), join(top, "_npx/1/node_modules/proofrail")).dependencies?.proofrail;
     };
     expect(sourceGiven(undefined), "a global install").to.equal(undefined);
-    expect(sourceGiven({ proofrail: "file:../../work/p.tgz" })).to.equal("file:../p.tgz");
+    expect(sourceGiven({ proofrail: "file:../../mine/p.tgz" })).to.equal("file:../p.tgz");
     expect(sourceGiven({ proofrail: "git+https://example.com/p.git" })).to.equal("git+https://example.com/p.git");
   });
 });

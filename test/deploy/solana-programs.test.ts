@@ -5,7 +5,7 @@ import { expect } from "chai";
 import { packagePath } from "../../host/paths.ts";
 import { startLocalChains } from "../../scripts/chains/index.ts";
 import { openSite } from "../../scripts/deploy/site.ts";
-import { LOADER, programDataOf, readBuffer, readProgram } from "../../scripts/deploy/solana/loader.ts";
+import { readBuffer, readProgram } from "../../scripts/deploy/solana/loader.ts";
 import { Payer, seededAddress } from "../../scripts/deploy/solana/payer.ts";
 import {
   authorityStep,
@@ -17,6 +17,7 @@ import {
 import { findTarget } from "../../scripts/deploy/target.ts";
 import { FAMILIES } from "../../sdk/chains/families.ts";
 import { waitFor } from "../../sdk/chains/send.ts";
+import { LOADER, programDataOf } from "../../sdk/chains/solana/derive.ts";
 import { rentOf } from "../../sdk/chains/solana/prepare.ts";
 import { scratchDir } from "../support/cli.ts";
 import { faultProxy } from "../support/fault-proxy.ts";

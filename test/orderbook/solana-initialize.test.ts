@@ -1,12 +1,12 @@
 import { expect } from "chai";
 import { startLocalChains } from "../../scripts/chains/index.ts";
 import { initializeProgram, initializeStep } from "../../scripts/deploy/solana/initialize.ts";
-import { programDataOf } from "../../scripts/deploy/solana/loader.ts";
 import { localAccounts } from "../../scripts/dev/accounts.ts";
 import { fundAccounts } from "../../scripts/dev/local-network.ts";
 import { localPrograms } from "../../scripts/dev/local-programs.ts";
 import { connect, keyWallet } from "../../sdk/chains/connect.ts";
 import { sendAll } from "../../sdk/chains/send.ts";
+import { programDataOf } from "../../sdk/chains/solana/derive.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
 import { prepareAction } from "../../sdk/modules/perform.ts";
 import { fetchPaymentKeyId } from "../../sdk/orderbook/state.ts";

@@ -1,11 +1,11 @@
 import type { Wallet } from "../../../sdk/chains/chain.ts";
 import { sendAll } from "../../../sdk/chains/send.ts";
 import type { SolanaChain, SolanaStep } from "../../../sdk/chains/solana/chain.ts";
+import { programDataOf } from "../../../sdk/chains/solana/derive.ts";
 import type { Values } from "../../../sdk/chains/solana/idl-values.ts";
 import type { Hex } from "../../../sdk/crypto/bytes.ts";
 import { addressWords } from "../../../sdk/deployment/binding.ts";
 import { keyAddress } from "../../../sdk/verifier/addresses.ts";
-import { programDataOf } from "./loader.ts";
 
 export interface Initialization {
   accounts?: Record<string, string>;

@@ -1,4 +1,5 @@
 // The upgradeable loader's accounts and instructions. Each instruction is a 32-bit tag, then its fields, in bincode.
+
 import { numberToBytesLE } from "@noble/curves/utils.js";
 import {
   PublicKey,
@@ -8,10 +9,9 @@ import {
   TransactionInstruction,
 } from "@solana/web3.js";
 import type { SolanaChain } from "../../../sdk/chains/solana/chain.ts";
+import { LOADER, programDataOf } from "../../../sdk/chains/solana/derive.ts";
 import { CONFIRMED } from "../../../sdk/chains/solana/submit.ts";
 import { failure } from "../../../sdk/errors.ts";
-
-export const LOADER: PublicKey = new PublicKey("BPFLoaderUpgradeab1e11111111111111111111111");
 
 /** In bytes: a program's own account, and what comes before the code in a buffer and in a program's data. */
 export const SIZE = { program: 36, bufferHeader: 37, dataHeader: 45 } as const;
@@ -21,10 +21,6 @@ export interface DeployedProgram {
   code: Buffer;
   /** Null once it has been given up. */
   authority: string | null;
-}
-
-export function programDataOf(program: string): string {
-  return `${PublicKey.findProgramAddressSync([new PublicKey(program).toBytes()], LOADER)[0]}`;
 }
 
 export async function readProgram(chain: SolanaChain, program: string): Promise<DeployedProgram | undefined> {

@@ -2,6 +2,7 @@
 
 import type { Keypair } from "@solana/web3.js";
 import { sha256 } from "../../../host/sha256.ts";
+import { LOADER, programDataOf } from "../../../sdk/chains/solana/derive.ts";
 import { LAMPORTS_PER_SIGNATURE, rentOf } from "../../../sdk/chains/solana/prepare.ts";
 import type { Code } from "../../../sdk/deployment/manifest.ts";
 import { failure } from "../../../sdk/errors.ts";
@@ -12,8 +13,6 @@ import {
   type DeployedProgram,
   deploy,
   extend,
-  LOADER,
-  programDataOf,
   readBuffer,
   readProgram,
   SIZE,

@@ -2,11 +2,12 @@
 import { ComputeBudgetProgram, PublicKey, TransactionMessage, VersionedTransaction } from "@solana/web3.js";
 import { signSolana } from "../../../host/signing/sign.ts";
 import { RpcError } from "../../../sdk/chains/rpc.ts";
+import { LOADER } from "../../../sdk/chains/solana/derive.ts";
 import { LAMPORTS_PER_SIGNATURE } from "../../../sdk/chains/solana/prepare.ts";
 import { CONFIRMED } from "../../../sdk/chains/solana/submit.ts";
 import { failure } from "../../../sdk/errors.ts";
 import { poll } from "../../../sdk/waiting/poll.ts";
-import { closeBuffer, initializeBuffer, LOADER, readBuffer, SIZE, write } from "./loader.ts";
+import { closeBuffer, initializeBuffer, readBuffer, SIZE, write } from "./loader.ts";
 import { type Payer, seededAddress } from "./payer.ts";
 
 /** What fills a transaction, beside its compute budget. */

@@ -1,7 +1,7 @@
 // A contract's functions, by the names of their actions and reads.
 import { Fragment, type FunctionFragment, Interface, type JsonFragment } from "ethers";
 import { failure, quote, within } from "../../errors.ts";
-import { checkIdentifier, routeName } from "../names.ts";
+import { byRouteName, checkIdentifier } from "../names.ts";
 import { membersOf } from "./values.ts";
 
 /** Given the whole ABI, ethers would skip an entry that it cannot read, and say so only on the console. */
@@ -25,18 +25,10 @@ export function readAbi(abi: readonly JsonFragment[]): Interface {
 export function functionsOf(abi: Interface): Map<string, FunctionFragment> {
   const all: FunctionFragment[] = [];
   abi.forEachFunction((fragment) => all.push(fragment));
-  const names = all.map(({ name, inputs }) => {
+  function nameOf({ name, inputs }: FunctionFragment): string {
     const isOverloaded = all.filter((it) => it.name === name).length > 1;
     const types = inputs.map(({ type }) => type.replace(/^tuple\(.*\)/, "tuple").replace(/\[(\d*)\]/g, "-array$1"));
-    return routeName([name, ...(isOverloaded ? types : [])].join("-"));
-  });
-  return new Map(
-    all.map((fragment, i) => {
-      const name = names[i] as string;
-      return [
-        names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}-${fragment.selector.slice(2)}`,
-        fragment,
-      ];
-    }),
-  );
+    return [name, ...(isOverloaded ? types : [])].join("-");
+  }
+  return new Map(byRouteName(all, nameOf, ({ selector }) => selector.slice(2)));
 }

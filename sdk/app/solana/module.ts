@@ -7,7 +7,7 @@ import { toHex } from "../../crypto/bytes.ts";
 import { failure, ProofrailError, quote, within } from "../../errors.ts";
 import { parseFields } from "../../parsing/schema.ts";
 import type { App } from "../description.ts";
-import { checkIdentifier, routeName } from "../names.ts";
+import { byRouteName, checkIdentifier, routeName } from "../names.ts";
 import type { AppParts } from "../parts.ts";
 import { actionOf } from "./action.ts";
 import { readOf } from "./read.ts";
@@ -32,12 +32,12 @@ export function solanaParts(app: string, whole: Idl, { sponsor = {}, accounts = 
       throw failure("invalid_config", `accounts: there is no account ${quote(key)}; there are ${known.join(", ")}`);
     within(`accounts.${key}`, () => readSolanaAddress(address));
   }
-  const instructions = byRouteName(idl.instructions);
+  const instructions = named(idl.instructions);
   const actions = instructions.map(([name, instruction]) => {
     const terms = Object.hasOwn(sponsor, name) ? sponsor[name] : undefined;
     return [name, within(`sponsor.${name}`, () => actionOf(app, idl, instruction, fixed, terms))];
   });
-  const reads = byRouteName(idl.accounts ?? []).map(([path, { name }]) => [path, readOf(app, idl, name, path, fixed)]);
+  const reads = named(idl.accounts ?? []).map(([path, { name }]) => [path, readOf(app, idl, name, path, fixed)]);
   return {
     errors: (idl.errors ?? []).map(({ name, msg }) => [
       name,
@@ -85,11 +85,10 @@ function readablePart(whole: Idl): { idl: Idl; leftOut: Map<string, string> } {
   }
 }
 
-/** Names that are alike in kebab case are told apart by their discriminators. */
-function byRouteName<T extends Tagged>(items: T[]): [string, T][] {
-  const names = items.map(({ name }) => routeName(name));
-  return items.map((item, i) => {
-    const [name, tag] = [names[i] as string, toHex(Uint8Array.from(item.discriminator)).slice(2)];
-    return [names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}-${tag}`, item];
-  });
+function named<T extends Tagged>(items: T[]): [string, T][] {
+  return byRouteName(
+    items,
+    ({ name }) => name,
+    ({ discriminator }) => toHex(Uint8Array.from(discriminator)).slice(2),
+  );
 }
