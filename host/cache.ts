@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fromHex, toHex } from "../sdk/crypto/bytes.ts";
-import { cacheDir } from "./paths.ts";
+import { cacheDir } from "./cache-dir.ts";
 import { sha256 } from "./sha256.ts";
 
 /** An entry is its content, then a SHA-256 of it. One that is missing or damaged is made again. */

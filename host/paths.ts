@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
-import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const parent = dirname(dirname(fileURLToPath(import.meta.url)));
@@ -10,10 +9,4 @@ export const PACKAGE_ROOT: string = existsSync(join(parent, "package.json")) ? p
 
 export function packagePath(...parts: string[]): string {
   return join(PACKAGE_ROOT, ...parts);
-}
-
-/** Holds only what can be made again. */
-export function cacheDir(): string {
-  const { PROOFRAIL_CACHE_DIR, XDG_CACHE_HOME } = process.env;
-  return resolve(PROOFRAIL_CACHE_DIR || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "proofrail"));
 }

@@ -22,6 +22,8 @@ declare module "snarkjs" {
     };
     /** Whether the pairings of these points, G1 and G2 by turns, multiply to one. */
     pairingEq(...points: Uint8Array[]): Promise<boolean>;
+    /** Ends its threads. */
+    terminate(): Promise<void>;
   }
 
   export const groth16: {

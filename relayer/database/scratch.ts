@@ -3,7 +3,8 @@ import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { readJsonFile } from "../../host/files.ts";
-import { cacheDir, packagePath } from "../../host/paths.ts";
+import { packagePath } from "../../host/paths.ts";
+import { cacheDir } from "../../host/cache-dir.ts";
 
 /** Where `openStorage` finds a new, empty database. */
 export interface ScratchStorage {

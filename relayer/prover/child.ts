@@ -1,7 +1,7 @@
 // The main file of a proving process. It keeps each circuit and the prover warm, and proves one input at a time.
 
 import { readCircuitFolder } from "../../host/circuit-folder.ts";
-import { preferNativeProver } from "../../host/native-prover.ts";
+import { useChosenProver } from "../../host/provers/choice.ts";
 import { type Outcome, serveTasks } from "../../host/work-process.ts";
 import { failure, ProofrailError } from "../../sdk/errors.ts";
 import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
@@ -24,5 +24,5 @@ async function answer({ folder, input, isPassing }: ProvingTask): Promise<Outcom
   }
 }
 
-preferNativeProver();
+useChosenProver();
 serveTasks(answer);

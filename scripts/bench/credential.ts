@@ -14,8 +14,8 @@ const baselineName = "Privado ID's, roughly; not measured here";
 export const PRIVADO = { constraints: { baseline: 108_000, baselineName }, gas: { baseline: 770_000, baselineName } };
 
 const type = "ResidenceCredential";
-const CLAIMS = { name: "Alice", birthDate: "1990-04-12", country: "PT", score: 7 };
-const USUAL: Condition[] = [
+export const CLAIMS = { name: "Alice", birthDate: "1990-04-12", country: "PT", score: 7 };
+export const USUAL: Condition[] = [
   { claim: "birthDate", op: "lt", value: "2008-01-01" },
   { claim: "score", op: "between", values: [0, 40] },
   { claim: "name", op: "exists" },

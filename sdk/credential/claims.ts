@@ -1,6 +1,6 @@
 // Nested claims, flattened into the leaves of the tree that an issuer signs.
 import { IMT } from "@zk-kit/imt";
-import { poseidon2 } from "poseidon-lite/poseidon2";
+import { treeHash } from "../crypto/tree-hash.ts";
 import { poseidon4 } from "poseidon-lite/poseidon4";
 import { domainTag, hashToField } from "../crypto/field.ts";
 import { quote } from "../errors.ts";
@@ -71,7 +71,7 @@ export class ClaimTree {
       const { kind, value } = this.leaves.get(path) as Leaf;
       return poseidon4([CLAIM_DOMAIN, nameHash("path", path), kindNumber(kind), value]);
     });
-    this.#tree = new IMT(poseidon2, CLAIM_DEPTH, 0n, 2, hashes);
+    this.#tree = new IMT(treeHash, CLAIM_DEPTH, 0n, 2, hashes);
   }
 
   get root(): bigint {

@@ -1,7 +1,6 @@
 // An issuer's revocations. Everyone reads the whole list, so that asking shows nobody which serial is one's own.
 import { IMT } from "@zk-kit/imt";
-import { poseidon2 } from "poseidon-lite/poseidon2";
-import { poseidon3 } from "poseidon-lite/poseidon3";
+import { treeHash } from "../crypto/tree-hash.ts";
 import type { Chain } from "../chains/chain.ts";
 import { domainTag } from "../crypto/field.ts";
 import { refusal } from "../modules/module.ts";
@@ -33,8 +32,8 @@ export class RevocationTree {
       if (first < serial) this.#gaps.push([first, serial - 1n]);
       first = serial + 1n;
     }
-    const leaves = this.#gaps.map((gap) => poseidon3([UNREVOKED_DOMAIN, ...gap]));
-    this.#tree = new IMT(poseidon2, REVOCATION_DEPTH, 0n, 2, leaves);
+    const leaves = this.#gaps.map((gap) => treeHash([UNREVOKED_DOMAIN, ...gap]));
+    this.#tree = new IMT(treeHash, REVOCATION_DEPTH, 0n, 2, leaves);
     this.root = revoked.length === 0 ? 0n : (this.#tree.root as bigint);
   }
 

@@ -1,4 +1,5 @@
 import { bn254 } from "@noble/curves/bn254.js";
+import { fromWords } from "../crypto/bytes.ts";
 import { COORDINATE_MODULUS, readInteger } from "../crypto/field.ts";
 import { type CommonErrorCode, failure, within } from "../errors.ts";
 import { curveOfBits, curveRefusal } from "./scheme.ts";
@@ -23,6 +24,12 @@ export interface Proof {
   readonly a: G1;
   readonly b: G2;
   readonly c: G1;
+}
+
+/** From the 256 bytes that `encodeProof` writes. */
+export function decodeProof(bytes: Uint8Array): Proof {
+  const words = fromWords(bytes);
+  return { a: words.slice(0, 2), b: words.slice(2, 6), c: words.slice(6) } as unknown as Proof;
 }
 
 export function isInfinity(point: G1 | G2): boolean {
@@ -59,17 +66,6 @@ export function isOnCurve(point: G1 | G2): boolean {
     { c0: point[3], c1: point[2] },
   ];
   return Fp2.eql(Fp2.sqr(y), Fp2.add(Fp2.pow(x, 3n), bn254.G2.Point.CURVE().b));
-}
-
-/** Why the precompiles would refuse this point, if they would. */
-export function pointDefect(point: G1 | G2): string | undefined {
-  if (point.some((coordinate) => coordinate >= COORDINATE_MODULUS)) return "has a coordinate outside BN254's field";
-  if (!isOnCurve(point)) {
-    const isSwapped = point.length === 4 && isOnCurve(swapHalves(point));
-    return `is not on the curve${isSwapped ? ": the two halves of each G2 coordinate are swapped" : ""}`;
-  }
-  if (point.length === 2 || isInfinity(point)) return undefined;
-  return curveG2(point).isTorsionFree() ? undefined : "is outside the curve's prime-order subgroup";
 }
 
 /** Reads snarkjs' `[x, y, z]`. */

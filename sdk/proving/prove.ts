@@ -1,15 +1,13 @@
-import { bytesToNumberLE } from "@noble/curves/utils.js";
-import { failure } from "../errors.ts";
-import { readSections } from "../groth16/formats/sections.ts";
+import { failure, ProofrailError } from "../errors.ts";
 import { keyInZkey } from "../groth16/formats/zkey.ts";
 import { keyIdOf } from "../groth16/key.ts";
-import { isInfinity } from "../groth16/points.ts";
-import { readProof, writeProof } from "../groth16/proof.ts";
-import { rerandomise } from "../groth16/rerandomise.ts";
+import { writeProof } from "../groth16/proof.ts";
 import { Turns } from "../waiting/turns.ts";
-import { proofHolds, proveWitness, snarkjsThreads } from "./backend.ts";
 import { readCircuitInput } from "./input.ts";
+import { publicValues, readLayout } from "./layout.ts";
 import type { CircuitFiles } from "./manifest.ts";
+import { DOES_NOT_VERIFY, proveWitness } from "./prove-witness.ts";
+import type { Watch } from "./prover.ts";
 import { computeWitness } from "./witness.ts";
 
 export interface ProofResult {
@@ -21,28 +19,23 @@ export interface ProofResult {
 
 export type ProofStage = "witness" | "proof" | "check";
 
-export interface ProveOptions {
+export interface ProveOptions extends Watch {
   /** Called as each stage begins. */
   onStage?(stage: ProofStage): void;
   /** Those that the proof must have. Files from another's relayer need them: they could hide a secret in one. */
   publicInputs?: string[];
 }
 
-/**
- * snarkjs keeps one pool of threads in a global. Two first proofs at once would each start a pool and lose one,
- * and ending the pool under a proof would hang it. One proof already uses every core, so they take turns.
- */
+/** One proof already uses every core, so proofs take turns. */
 const turns = new Turns();
 
 /**
  * Proves `input`, draws the proof's randomness again, and checks it before returning it. So no proving key can put a
- * secret into it. In Node, call `releaseProver` when done.
+ * secret into it.
+ * @example await prove(circuit, input, { publicInputs, signal, onProgress: (done) => (bar.value = done) })
  */
-export async function prove(
-  circuit: CircuitFiles,
-  input: unknown,
-  { onStage, publicInputs }: ProveOptions = {},
-): Promise<ProofResult> {
+export async function prove(circuit: CircuitFiles, input: unknown, options: ProveOptions = {}): Promise<ProofResult> {
+  const { onStage, onProgress, publicInputs, signal } = options;
   const { manifest, wasm, zkey, untrustedSource } = circuit;
   if (untrustedSource && !publicInputs)
     throw failure(
@@ -59,32 +52,34 @@ export async function prove(
   const key = keyInZkey(zkey);
   if (keyIdOf(key) !== manifest.keyId) throw mismatch("the proving key is not the one that the manifest names");
 
+  async function fromWitness(witness: Uint8Array): Promise<ProofResult> {
+    const publicSignals = publicValues(readLayout(zkey, witness).values, key.ic.length - 1).map(String);
+    if (publicInputs && publicInputs.join() !== publicSignals.join())
+      throw failure("invalid_circuit", "the witness generator has changed a public input");
+    const proof = await proveWitness(zkey, witness, { onProgress, signal, onCheck: () => onStage?.("check") });
+    return { proof: writeProof(proof), publicInputs: publicSignals };
+  }
+
   return turns.take(async () => {
     onStage?.("witness");
     const witness = await computeWitness({ wasm, definitions: manifest.definitions }, signals);
-    onStage?.("proof");
-    const publicSignals = publicValues(witness, key.ic.length - 1);
-    if (publicInputs && publicInputs.join() !== publicSignals.join())
-      throw mismatch("the witness generator has changed a public input");
-    const blameFiles = (error: Error): Promise<never> => Promise.reject(mismatch(error.message));
-    const proof = await proveWitness(zkey, witness)
-      .then((made) => rerandomise(readProof(made), key.delta))
-      .catch(blameFiles)
-      .finally(() => witness.fill(0));
-    onStage?.("check");
-    if (isInfinity(proof.a) || !(await proofHolds(key, publicSignals, proof).catch(blameFiles)))
-      throw mismatch(`the proof does not verify${unproved}`);
-    return { proof: writeProof(proof), publicInputs: publicSignals };
-  });
+    try {
+      onStage?.("proof");
+      return await fromWitness(witness);
+    } catch (error) {
+      if (!(error instanceof ProofrailError) || error.code !== "invalid_circuit") throw error;
+      throw mismatch(error.message + (error.message === DOES_NOT_VERIFY ? unproved : ""));
+    } finally {
+      witness.fill(0);
+    }
+  }, signal);
 }
 
-/** A .wtns file's second section has every wire: the constant one, and then the public ones. */
-export function publicValues(witness: Uint8Array, count: number): string[] {
-  const wires = readSections(witness, "wtns").get(2) ?? new Uint8Array();
-  return Array.from({ length: count }, (_, i) => `${bytesToNumberLE(wires.subarray(32 * (i + 1), 32 * (i + 2)))}`);
-}
-
-/** Ends snarkjs' threads, which keep Node alive, after the proofs already asked for. A later proof starts them again. */
+/**
+ * Waits for the proofs already asked for. Then it ends snarkjs' threads, which keep Node alive, if a ceremony or
+ * `PROOFRAIL_PROVER=snarkjs` started them. The other provers leave nothing running.
+ */
 export function releaseProver(): Promise<void> {
-  return turns.take(async () => snarkjsThreads()?.terminate());
+  const global = globalThis as { curve_bn128?: { terminate(): Promise<void> } | null };
+  return turns.take(async () => global.curve_bn128?.terminate());
 }

@@ -1,4 +1,6 @@
 import { failure } from "../errors.ts";
+import { type GeneratorExports, runGenerator } from "./generator.ts";
+import { signalHash } from "./signal-hash.ts";
 
 /** What the witness generator passes to `exceptionHandler` when a `===` or an `assert` fails. */
 const ASSERTION_FAILED = 4;
@@ -18,7 +20,6 @@ export async function computeWitness(
   { wasm, definitions }: { wasm: Uint8Array; definitions: Record<string, string> },
   input: ReadonlyMap<string, bigint[]>,
 ): Promise<Uint8Array> {
-  const { WitnessCalculatorBuilder } = await import("circom_runtime");
   const trace: Frame[] = [];
   let unsatisfied = false;
   let nextChar = (): number => 0;
@@ -42,14 +43,14 @@ export async function computeWitness(
   try {
     const { instance } = await WebAssembly.instantiate(wasm as Uint8Array<ArrayBuffer>, { runtime });
     nextChar = instance.exports.getMessageChar as () => number;
-    const calculator = await WitnessCalculatorBuilder(instance);
-    return await calculator.calculateWTNSBin(Object.fromEntries(input), true);
+    const byHash = [...input].map(([name, values]): [bigint, bigint[]] => [signalHash(name), values]);
+    return runGenerator(instance.exports as unknown as GeneratorExports, byHash);
   } catch (error) {
     if (unsatisfied) throw failure("constraint_failed", describeTrace(trace), { trace });
     const cause = (error as Error).message.replace(/\s+/g, " ").trim();
     // A trap, such as a division by zero or an index out of range, comes from the values that it was given.
-    const [, trap] = /^RuntimeError: (.+)/.exec(cause) ?? [];
-    if (trap) throw failure("invalid_circuit_input", `the witness cannot be computed for this input: ${trap}`);
+    if (error instanceof WebAssembly.RuntimeError)
+      throw failure("invalid_circuit_input", `the witness cannot be computed for this input: ${cause}`);
     throw failure("invalid_circuit", `the witness generator stopped: ${cause}`);
   }
 }

@@ -1,10 +1,10 @@
-import { poseidon2 } from "poseidon-lite/poseidon2";
+import { treeHash } from "../crypto/tree-hash.ts";
 import { domainTag } from "../crypto/field.ts";
 import { type Account, type Ledger, NOT_OPEN, signerOf } from "./ledger.ts";
 
 function leafOf(account: Account): bigint {
   const { nonce, balance } = account;
-  return poseidon2([signerOf(account), (domainTag("rollup/leaf/1") << 144n) + (BigInt(nonce) << 112n) + balance]);
+  return treeHash([signerOf(account), (domainTag("rollup/leaf/1") << 144n) + (BigInt(nonce) << 112n) + balance]);
 }
 
 /**
@@ -22,7 +22,7 @@ export class AccountTree implements Ledger {
     this.depth = depth;
     this.#accounts = [...accounts];
     this.#nodes = Array.from({ length: depth + 1 }, () => new Map());
-    for (let level = 0; level < depth; level++) this.#empty.push(poseidon2(Array(2).fill(this.#empty[level])));
+    for (let level = 0; level < depth; level++) this.#empty.push(treeHash(Array(2).fill(this.#empty[level])));
   }
 
   get root(): bigint {
@@ -48,7 +48,7 @@ export class AccountTree implements Ledger {
     let node = this.#nodes[level]?.get(place);
     if (node === undefined) {
       const below = (side: number): bigint => this.node(level - 1, 2 * place + side);
-      node = level === 0 ? leafOf(this.get(place)) : poseidon2([below(0), below(1)]);
+      node = level === 0 ? leafOf(this.get(place)) : treeHash([below(0), below(1)]);
       this.assume(level, place, node);
     }
     return node;

@@ -1,7 +1,7 @@
 // zk-kit's two trees over Poseidon, behind one shape.
 import { IMT } from "@zk-kit/imt";
 import { LeanIMT } from "@zk-kit/lean-imt";
-import { poseidon2 } from "poseidon-lite/poseidon2";
+import { treeHash } from "../crypto/tree-hash.ts";
 import type { Tree } from "../app/description.ts";
 import { readFieldElement } from "../crypto/field.ts";
 import { failure } from "../errors.ts";
@@ -52,7 +52,7 @@ export function buildTree(shape: TreeShape, leaves: bigint[]): MerkleTree {
 }
 
 function fixed(depth: number, zero: bigint, leaves: bigint[]): Built {
-  const tree = new IMT(poseidon2, depth, zero, 2, leaves);
+  const tree = new IMT(treeHash, depth, zero, 2, leaves);
   const root = tree.root as bigint;
   return {
     root,
@@ -65,7 +65,7 @@ function fixed(depth: number, zero: bigint, leaves: bigint[]): Built {
 }
 
 function lean(leaves: bigint[]): Built {
-  const tree = new LeanIMT((left, right) => poseidon2([left, right]), leaves);
+  const tree = new LeanIMT((left, right) => treeHash([left, right]), leaves);
   return {
     root: tree.root ?? 0n,
     depth: tree.depth,

@@ -8,11 +8,24 @@ export class Turns {
     return this.#waiting;
   }
 
-  take<T>(work: () => Promise<T>): Promise<T> {
+  /** @param signal Gives up the turn at once, if it has not begun. Work that has begun must heed it itself. */
+  take<T>(work: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    let giveUp = (): void => {};
+    const begin = (): Promise<T> => {
+      signal?.removeEventListener("abort", giveUp);
+      signal?.throwIfAborted();
+      return work();
+    };
     this.#waiting++;
-    const result = this.#last.then(work).finally(() => this.#waiting--);
+    const result = this.#last.then(begin).finally(() => this.#waiting--);
     this.#last = result.catch(() => undefined);
-    return result;
+    if (!signal) return result;
+    return new Promise((resolve, reject) => {
+      giveUp = () => reject(signal.reason);
+      if (signal.aborted) giveUp();
+      signal.addEventListener("abort", giveUp);
+      result.then(resolve, reject);
+    });
   }
 }
 

@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { appendFileSync, globSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { cacheDir } from "../../host/paths.ts";
+import { cacheDir } from "../../host/cache-dir.ts";
 import { makeCopy } from "./copy.ts";
 import { SPARE } from "./spare.ts";
 

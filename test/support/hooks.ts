@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { preferNativeProver } from "../../host/native-prover.ts";
+import { useChosenProver } from "../../host/provers/choice.ts";
 import { packagePath } from "../../host/paths.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { makeRunFolder } from "./run-folder.ts";
@@ -10,7 +10,7 @@ import { makeRunFolder } from "./run-folder.ts";
 // Tests start hundreds of processes, and this halves the time that each takes to load.
 process.env.NODE_COMPILE_CACHE ??= packagePath("node_modules/.cache/node");
 
-preferNativeProver();
+useChosenProver();
 
 // snarkjs' threads would keep the run from ending.
 const cleanups = [releaseProver];

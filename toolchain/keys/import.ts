@@ -97,7 +97,7 @@ export async function importKey(zkeyPath: string, outDir: string, options: Impor
   onProgress?.("Trying a proof with the two files");
   const { input } = options;
   const witness = input === undefined ? madeUpWitness(wasm) : await witnessFor(input, wasm.bytes, description.inputs);
-  if (witness && !(await proves(zkey.bytes, zkey.key, witness))) {
+  if (witness && !(await proves(zkey.bytes, witness))) {
     const unchecked = input === undefined ? " (if it was compiled with --sanity_check 0, give --input FILE)" : "";
     throw stranger(wasm.path, `a proof made with both does not verify, as after a change to the circuit${unchecked}`);
   }

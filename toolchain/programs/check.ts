@@ -48,16 +48,17 @@ export function* checkPrograms(programs: Program[], record: BuildRecord): Genera
 /** Tells a changed file from a changed compiler from a changed source. */
 export function explainDifference(
   committedHash: string,
-  recorded: Provenance,
-  rebuilt: Provenance,
+  recorded: Pick<Provenance, "compilers" | "sha256">,
+  rebuilt: Pick<Provenance, "compilers" | "sha256">,
+  { path, script } = { path: RECORD_PATH, script: "build:programs" },
 ): string | undefined {
-  if (committedHash !== recorded.sha256) return `is not the file whose hash is in ${RECORD_PATH}. ${REBUILD}`;
+  if (committedHash !== recorded.sha256) return `is not the file whose hash is in ${path}. Run npm run ${script}`;
   if (committedHash === rebuilt.sha256) return undefined;
   const changes = Object.keys({ ...recorded.compilers, ...rebuilt.compilers })
     .filter((tool) => recorded.compilers[tool] !== rebuilt.compilers[tool])
     .map((tool) => `${tool} was ${recorded.compilers[tool]} and is ${rebuilt.compilers[tool]} here`);
   if (changes.length > 0) return `differs, and was made by another compiler: ${changes.join("; ")}`;
-  return `is stale: the same compilers now build something else. ${REBUILD}`;
+  return `is stale: the same compilers now build something else. Run npm run ${script}`;
 }
 
 /** Binaries in the record that no crate builds any more. */

@@ -1,7 +1,7 @@
 // Offers a source to every reader, and keeps the readings that its points support best.
 import { within } from "../../errors.ts";
 import { isRecord } from "../../parsing/json.ts";
-import { type G1, type G2, isInfinity, isOnCurve, pointDefect, swapHalves } from "../points.ts";
+import { curveG2, type G1, type G2, isInfinity, isOnCurve, swapHalves } from "../points.ts";
 import { checkScheme } from "../scheme.ts";
 import { arkworksKeys, arkworksProofs } from "./arkworks.ts";
 import { abiProofs, calldataProofs } from "./calldata.ts";
@@ -93,7 +93,9 @@ function checkLabels(json: unknown): boolean {
 function supported(readings: ProofReading[]): ProofReading[] {
   if (readings.length === 1 && !readings[0]?.isGuess) return readings;
   const support = ({ proof: { a, b, c }, isGuess }: ProofReading): number => {
-    const isGood = (point: G1 | G2): boolean => !isInfinity(point) && !pointDefect(point);
+    // Not by `pointDefect`, so that reading a proof needs no WebAssembly.
+    const isGood = (point: G1 | G2): boolean =>
+      !isInfinity(point) && isOnCurve(point) && (point.length === 2 || curveG2(point).isTorsionFree());
     // Swapped halves are a fault to report, and still show whose format this is.
     const total = Number(isGood(a)) + Number(isGood(c)) + (isGood(b) ? 2 : Number(isGood(swapHalves(b))));
     return isGuess && total < LEAST_SUPPORT ? -1 : total;

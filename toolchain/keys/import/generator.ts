@@ -1,25 +1,7 @@
 // What a witness generator tells of its circuit. It runs in WebAssembly's sandbox, with host functions that do nothing.
-import { numberToBytesLE } from "@noble/curves/utils.js";
-import { FIELD_ORDER } from "../../../sdk/crypto/field.ts";
 import { failure } from "../../../sdk/errors.ts";
-import { allocateSections, readSections, viewOf } from "../../../sdk/groth16/formats/sections.ts";
+import { GENERATOR_FUNCTIONS, type GeneratorExports, halves, runGenerator } from "../../../sdk/proving/generator.ts";
 import { checkField } from "../../circuits/field.ts";
-
-const FUNCTIONS = [
-  "init",
-  "getFieldNumLen32",
-  "getRawPrime",
-  "getSharedRWMemoryStart",
-  "readSharedRWMemory",
-  "writeSharedRWMemory",
-  "getInputSize",
-  "getInputSignalSize",
-  "setInputSignal",
-  "getWitnessSize",
-  "getWitness",
-] as const;
-
-type Exports = Record<(typeof FUNCTIONS)[number], (...args: number[]) => number> & { memory: WebAssembly.Memory };
 
 /** An entry of the generator's table of inputs: the hash of a name, a signal's number and a size. */
 const ENTRY = 16;
@@ -70,7 +52,7 @@ function compile(wasm: Uint8Array): WebAssembly.Module {
     throw failure("invalid_circuit", "is not valid WebAssembly, so it is cut short or altered; copy it again");
   }
   const names = new Set(WebAssembly.Module.exports(module).map(({ name }) => name));
-  if (names.has("memory") && FUNCTIONS.every((name) => names.has(name))) return module;
+  if (names.has("memory") && GENERATOR_FUNCTIONS.every((name) => names.has(name))) return module;
   let cause = "is WebAssembly, but not a witness generator of circom's";
   if (names.has("getSignalOffset32")) cause = "is a witness generator of Circom 1; only Circom 2 is supported";
   if (names.has("setInputSignal"))
@@ -78,7 +60,7 @@ function compile(wasm: Uint8Array): WebAssembly.Module {
   throw failure("invalid_circuit", cause);
 }
 
-function start(module: WebAssembly.Module): Exports {
+function start(module: WebAssembly.Module): GeneratorExports {
   const ignore = (): void => {};
   const exceptionHandler = (): never => {
     throw new Error("refused");
@@ -90,14 +72,14 @@ function start(module: WebAssembly.Module): Exports {
     showSharedRWMemory: ignore,
   };
   try {
-    return new WebAssembly.Instance(module, { runtime }).exports as unknown as Exports;
+    return new WebAssembly.Instance(module, { runtime }).exports as unknown as GeneratorExports;
   } catch (error) {
     throw failure("invalid_circuit", `the witness generator does not start: ${(error as Error).message}`);
   }
 }
 
 /** The table follows the shared memory, at a distance that circom does not promise. So the generator confirms each entry. */
-function readTable(exports: Exports, inputSize: number): HashedInput[] {
+function readTable(exports: GeneratorExports, inputSize: number): HashedInput[] {
   const memory = new DataView(exports.memory.buffer);
   const from = exports.getSharedRWMemoryStart();
   const to = Math.min(memory.byteLength, from + ENTRY * (2 * MIN_ENTRIES + 16 * inputSize));
@@ -111,31 +93,15 @@ function readTable(exports: Exports, inputSize: number): HashedInput[] {
   return [...entries.values()].sort((a, b) => a.at - b.at || b.size - a.size);
 }
 
-function halves(hash: bigint): [number, number] {
-  return [Number(hash >> 32n), Number(BigInt.asUintN(32, hash))];
-}
-
-/** circom's own runner takes inputs only by name. */
-function run(exports: Exports, inputs: HashedInput[], valueAt: (place: number) => number): Uint8Array | undefined {
+function run(
+  exports: GeneratorExports,
+  inputs: HashedInput[],
+  valueAt: (place: number) => number,
+): Uint8Array | undefined {
+  const valuesOf = ({ at, size }: HashedInput): bigint[] => Array.from({ length: size }, (_, i) => BigInt(valueAt(at + i)));
   try {
-    exports.init(1);
-    for (const { hash, at, size } of inputs) {
-      for (let index = 0; index < size; index++) {
-        for (let word = 0; word < 8; word++) exports.writeSharedRWMemory(word, word === 0 ? valueAt(at + index) : 0);
-        exports.setInputSignal(...halves(hash), index);
-      }
-    }
+    return runGenerator(exports, inputs.map((input) => [input.hash, valuesOf(input)]));
   } catch {
     return undefined;
   }
-  const wires = exports.getWitnessSize();
-  const file = allocateSections("wtns", [40, 32 * wires]);
-  const [header, body] = [...readSections(file, "wtns").values()] as [Uint8Array, Uint8Array];
-  header.set([...numberToBytesLE(32, 4), ...numberToBytesLE(FIELD_ORDER, 32), ...numberToBytesLE(wires, 4)]);
-  const values = viewOf(body);
-  for (let wire = 0; wire < wires; wire++) {
-    exports.getWitness(wire);
-    for (let word = 0; word < 8; word++) values.setInt32(32 * wire + 4 * word, exports.readSharedRWMemory(word), true);
-  }
-  return file;
 }

@@ -1,11 +1,8 @@
 import { readJsonFile } from "../../../host/files.ts";
 import { ProofrailError, placed } from "../../../sdk/errors.ts";
-import type { VerificationKey } from "../../../sdk/groth16/key.ts";
-import { readProof } from "../../../sdk/groth16/proof.ts";
-import { proofHolds, proveWitness } from "../../../sdk/proving/backend.ts";
 import { readCircuitInput } from "../../../sdk/proving/input.ts";
 import type { InputSignal } from "../../../sdk/proving/manifest.ts";
-import { publicValues } from "../../../sdk/proving/prove.ts";
+import { proveWitness } from "../../../sdk/proving/prove-witness.ts";
 import { computeWitness } from "../../../sdk/proving/witness.ts";
 import type { Generator } from "./generator.ts";
 
@@ -29,13 +26,12 @@ export async function witnessFor(inputPath: string, wasm: Uint8Array, signals: I
 }
 
 /** Whether the key makes a valid proof of the witness. Only this shows that the two files are of one circuit. */
-export async function proves(zkey: Uint8Array, key: VerificationKey, witness: Uint8Array): Promise<boolean> {
+export async function proves(zkey: Uint8Array, witness: Uint8Array): Promise<boolean> {
   try {
-    const proof = readProof(await proveWitness(zkey, witness));
-    return await proofHolds(key, publicValues(witness, key.ic.length - 1), proof);
+    await proveWitness(zkey, witness);
+    return true;
   } catch (error) {
-    // An altered key gives a proof with a point off the curve.
-    if (error instanceof ProofrailError) return false;
+    if (error instanceof ProofrailError && error.code === "invalid_circuit") return false;
     throw error;
   } finally {
     witness.fill(0);

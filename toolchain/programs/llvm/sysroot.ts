@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";
-import { cacheDir } from "../../../host/paths.ts";
+import { cacheDir } from "../../../host/cache-dir.ts";
 import { buildFailure, runTool } from "../tools.ts";
 import { BUILTINS, RUST_FLAGS, TARGET_NAME, TARGET_SPEC } from "./target.ts";
 import { LIBRARY_SOURCE, llvmCompilers, llvmTool, RUSTC, runCargo } from "./toolchain.ts";
