@@ -17,6 +17,7 @@ import { verifyPolicyProof } from "../sdk/policy/verify.ts";
 import { releaseProver } from "../sdk/proving/prove.ts";
 import { compilePolicy, keyIn, policyIn, readPolicyFile } from "../toolchain/policy/compile.ts";
 import { printProgress, printResult } from "./output.ts";
+import { proofProgress } from "./proof-progress.ts";
 import type { KeyOptions } from "./signing-key.ts";
 
 interface Options {
@@ -109,6 +110,7 @@ async function proveFor(dir: string, policy: Policy, options: ProveOptions): Pro
       policy,
       circuit,
       answering,
+      proofProgress(),
     );
     return [fields.answer, evaluation];
   }
@@ -116,7 +118,7 @@ async function proveFor(dir: string, policy: Policy, options: ProveOptions): Pro
     throw failure("invalid_request", "give --network, --request-id and --account, or else --domain and --challenge");
   const chain = await chainFor(policy, options);
   const evidence = { domain, challenge, inputs, holding: holding && chain && { ...holding, chain } };
-  const { proof, evaluation } = await provePolicy(policy, circuit, evidence);
+  const { proof, evaluation } = await provePolicy(policy, circuit, evidence, proofProgress());
   return [proof, evaluation];
 }
 

@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { addAttestor } from "./commands/attestor.ts";
 import { addBackup } from "./commands/backup.ts";
 import { addBuild } from "./commands/build.ts";
+import { addBuildProver } from "./commands/build-prover.ts";
 import { addCeremony } from "./commands/ceremony.ts";
 import { addCredential } from "./commands/credential.ts";
 import { addDemo } from "./commands/demo.ts";
@@ -44,6 +45,7 @@ export async function buildProgram(words: readonly string[]): Promise<Command> {
     addImport,
     addCeremony,
     addProve,
+    addBuildProver,
     addVerify,
     addVerifier,
   ])

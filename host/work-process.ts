@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { constants, setPriority } from "node:os";
 import { type ErrorBody, failure } from "../sdk/errors.ts";
+import { cacheDir } from "./cache-dir.ts";
 
 export type Outcome<Result> = { result: Result } | { error: ErrorBody };
 
@@ -50,7 +51,8 @@ export class WorkProcess<Task extends object, Result> {
   #start(): ChildProcess {
     // It gets none of the relayer's keys, and nothing that it prints, which could hold an input, reaches a log.
     // In a process group of its own, Ctrl-C does not reach it. It ends when its channel to the relayer closes.
-    const env = { PROOFRAIL_PROVER: process.env.PROOFRAIL_PROVER, NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE };
+    const { PROOFRAIL_PROVER, NODE_COMPILE_CACHE } = process.env;
+    const env = { PROOFRAIL_PROVER, NODE_COMPILE_CACHE, PROOFRAIL_CACHE_DIR: cacheDir() };
     const child = fork(this.#main, { detached: true, env, execArgv: [], stdio: ["ignore", "ignore", "ignore", "ipc"] });
     const forget = (): void => {
       if (this.#child === child) this.#child = undefined;

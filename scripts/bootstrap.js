@@ -54,20 +54,6 @@ process.env.PROOFRAIL_BOOTSTRAP = root;
 const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
 if (major < 20 || (major === 20 && minor < 19)) fail(`Node 20.19 or later is needed; this is ${process.version}`);
 
-/** Beside the other steps, which use one core. Nothing depends on it: snarkjs proves where it is missing. */
-function buildProver() {
-  const npm = process.env.npm_execpath;
-  if (!npm || process.env.PROOFRAIL_PROVER === "snarkjs" || spawnSync("cargo", ["--version"]).status !== 0) return;
-  if (!existsSync(join(root, "prover/target/release/proofrail-prover")))
-    console.error("Building the native prover ...");
-  spawn(process.execPath, [npm, "run", "-s", "build:prover"], { cwd: root, stdio: "ignore" }).on("exit", (status) => {
-    if (status !== 0)
-      console.error("The native prover did not build, and is not needed. `npm run build:prover` says why.");
-  });
-}
-
-if (process.argv.includes("--prover")) buildProver();
-
 step("Installing packages (a minute or two)", "node_modules/.proofrail-stamp", ["package-lock.json"], () => {
   const npm = process.env.npm_execpath ?? fail("run this through npm, as in `npm start`");
   const pinned = JSON.parse(readFileSync(join(root, "package.json"), "utf8")).devDependencies.node;
@@ -98,6 +84,18 @@ step("Installing packages (a minute or two)", "node_modules/.proofrail-stamp", [
 });
 
 const node = join(root, "node_modules/node/bin/node");
+
+/** Beside the other steps, which use one core. Nothing depends on it: WebAssembly proves where it is missing. */
+function buildProver() {
+  if ((process.env.PROOFRAIL_PROVER || "native") !== "native" || spawnSync("cargo", ["--version"]).status !== 0) return;
+  const args = ["cli/main.ts", "build-prover", "--if-missing"];
+  spawn(node, args, { cwd: root, stdio: ["ignore", "ignore", 2] }).on("exit", (status) => {
+    if (status !== 0) console.error("The native prover did not build, so the tests prove with WebAssembly.");
+  });
+}
+
+if (process.argv.includes("--prover")) buildProver();
+
 const sources = ["contracts", "examples", "test/contracts"].flatMap((folder) => sourcesIn(folder, /\.sol$/));
 step(
   "Compiling contracts",

@@ -21,7 +21,7 @@ await build({
   inject: ["web/globals.ts"],
   outdir,
   bundle: true,
-  // The page and the worker share the SDK, and only the worker loads snarkjs.
+  // The page and the worker share the SDK.
   splitting: true,
   format: "esm",
   target: "es2023",

@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { readJsonFile, writeJsonFile } from "../../host/files.ts";
+import { chooseProver } from "../../host/provers/choice.ts";
 import { ProofrailError, placed } from "../../sdk/errors.ts";
 import { addCommand, printResult } from "../output.ts";
+import { proofProgress } from "../proof-progress.ts";
 
 export function addProve(program: Command): void {
   addCommand(
@@ -15,17 +17,20 @@ export function addProve(program: Command): void {
     .action(async (dir: string, inputPath: string, options: { out: string; json?: boolean }) => {
       const { readCircuitFolder } = await import("../../host/circuit-folder.ts");
       const { prove, releaseProver } = await import("../../sdk/proving/prove.ts");
+      const prover = (await chooseProver()).name;
       const [circuit, input] = [readCircuitFolder(dir), readJsonFile(inputPath, (json) => json)];
-      const { proof, publicInputs } = await prove(circuit, input)
+      const { proof, publicInputs } = await prove(circuit, input, proofProgress())
         .catch((error) => {
-          throw error instanceof ProofrailError
-            ? placed(error.code === "invalid_circuit" ? dir : inputPath, error)
-            : error;
+          if (!(error instanceof ProofrailError) || error.code === "prover_failed") throw error;
+          throw placed(error.code === "invalid_circuit" ? dir : inputPath, error);
         })
         .finally(releaseProver);
       const files = [join(options.out, "proof.json"), join(options.out, "public.json")] as const;
       writeJsonFile(files[0], proof);
       writeJsonFile(files[1], publicInputs);
-      printResult(options, { proof, publicInputs, files }, [`Wrote ${files.join(" and ")}`]);
+      printResult(options, { proof, publicInputs, files, prover }, [
+        `Wrote ${files.join(" and ")}`,
+        `Prover: ${prover}`,
+      ]);
     });
 }

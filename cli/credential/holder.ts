@@ -15,6 +15,7 @@ import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { readJson } from "../field-options.ts";
 import { printProgress, printResult } from "../output.ts";
+import { proofProgress } from "../proof-progress.ts";
 import { networkAt } from "../signer.ts";
 import type { KeyOptions } from "../signing-key.ts";
 import { deskOf, readCredentialKey, type SignedOptions } from "./key.ts";
@@ -72,7 +73,7 @@ function askingOf({ network, requestId: request, account, challenge: path, domai
       network,
       query: (chain) => fetchRequest(chain, requestId),
       answer: async (chain, circuit, holding) =>
-        (await answerRequest(chain, circuit, { requestId, account }, holding)).answer,
+        (await answerRequest(chain, circuit, { requestId, account }, holding, proofProgress())).answer,
     };
   }
   if (!path || !domain || request || account)
@@ -83,7 +84,8 @@ function askingOf({ network, requestId: request, account, challenge: path, domai
   return {
     network: network ?? asked.network,
     query: () => asked,
-    answer: (chain, circuit, holding) => answerChallenge(chain, circuit, { challenge, domain }, holding),
+    answer: (chain, circuit, holding) =>
+      answerChallenge(chain, circuit, { challenge, domain }, holding, proofProgress()),
   };
 }
 

@@ -13,7 +13,10 @@ export async function chooseProver(): Promise<Prover> {
     const { nativeProver, nativeProverPath } = await import("./native.ts");
     if (existsSync(nativeProverPath())) return nativeProver;
     if (name === "native")
-      throw failure("invalid_config", "PROOFRAIL_PROVER: the native prover is not built here; run proofrail build-prover");
+      throw failure(
+        "invalid_config",
+        "PROOFRAIL_PROVER: the native prover is not built here; run proofrail build-prover",
+      );
   }
   return (await import("../../sdk/proving/wasm-prover.ts")).wasmProver;
 }

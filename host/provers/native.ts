@@ -45,8 +45,13 @@ export const nativeProver: Prover = {
       };
       createInterface(child.stdout).on("line", (line) => {
         const [word, value = ""] = line.split(" ");
-        if (word === "proof") proof = value;
-        else if (word === "progress") onProgress?.(Number(value));
+        try {
+          if (word === "proof") proof = value;
+          else if (word === "progress" && !child.killed) onProgress?.(Number(value));
+        } catch (error) {
+          child.kill();
+          reject(error);
+        }
       });
       child.on("error", (error: NodeJS.ErrnoException) => fail(`did not start (${error.code})`));
       child.on("close", (code, killer) => {

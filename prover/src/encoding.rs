@@ -14,6 +14,7 @@ pub trait Group: SWCurveConfig<ScalarField = Fr> {
 
     /// The parts of a coordinate, real first, as one. `part` takes 0, and for G2 also 1.
     fn coordinate(part: impl Fn(usize) -> Fq) -> Self::BaseField;
+    fn part(coordinate: &Self::BaseField, index: usize) -> Fq;
 }
 
 impl Group for G1 {
@@ -23,6 +24,11 @@ impl Group for G1 {
     fn coordinate(part: impl Fn(usize) -> Fq) -> Fq {
         part(0)
     }
+
+    #[inline(always)]
+    fn part(coordinate: &Fq, _: usize) -> Fq {
+        *coordinate
+    }
 }
 
 impl Group for G2 {
@@ -31,6 +37,11 @@ impl Group for G2 {
     #[inline(always)]
     fn coordinate(part: impl Fn(usize) -> Fq) -> Fq2 {
         Fq2::new(part(0), part(1))
+    }
+
+    #[inline(always)]
+    fn part(coordinate: &Fq2, index: usize) -> Fq {
+        [coordinate.c0, coordinate.c1][index]
     }
 }
 

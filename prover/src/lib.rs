@@ -9,7 +9,8 @@ pub mod poseidon;
 pub mod proof;
 pub mod quotient;
 pub mod sum;
-#[cfg(target_family = "wasm")]
+// Clippy reads it too, where it has no standard library for WebAssembly.
+#[cfg(any(target_family = "wasm", clippy))]
 mod wasm;
 
 /// An error says what is wrong with a file. It never holds anything of the witness' values.

@@ -40,7 +40,8 @@ pub fn prove(zkey: &[u8], wtns: &[u8], entropy: &Entropy, report: impl Fn(f64) +
         },
         || rayon::join(|| sum::<G2>('B', b, witness, &advance), || sum::<G1>('A', a, witness, &advance)),
     );
-    let bare = Proof { a: (a? + key.alpha).into_affine(), b: (b? + key.beta).into_affine(), c: (c? + h?).into_affine() };
+    let bare =
+        Proof { a: (a? + key.alpha).into_affine(), b: (b? + key.beta).into_affine(), c: (c? + h?).into_affine() };
 
     let proof = bare.blind(key.delta, entropy)?;
     let inputs: Vec<Fr> = public.chunks_exact(WORD).skip(1).map(|value| Fr::new(stored_integer(value))).collect();
@@ -50,7 +51,12 @@ pub fn prove(zkey: &[u8], wtns: &[u8], entropy: &Entropy, report: impl Fn(f64) +
     Ok(proof)
 }
 
-fn sum<G: Group>(name: char, points: &[u8], scalars: &[u8], advance: &(impl Fn(usize) + Sync)) -> Result<Projective<G>> {
+fn sum<G: Group>(
+    name: char,
+    points: &[u8],
+    scalars: &[u8],
+    advance: &(impl Fn(usize) + Sync),
+) -> Result<Projective<G>> {
     let sum = Sum::new::<G>(name, points, scalars)?;
     let shares = (0..SHARES).into_par_iter().with_max_len(1);
     shares.map(|share| sum.share::<G>(share, SHARES).inspect(|_| advance(points.len()))).sum()

@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { cacheDir } from "../../host/cache-dir.ts";
 import { readJsonFile } from "../../host/files.ts";
 import { packagePath } from "../../host/paths.ts";
-import { cacheDir } from "../../host/cache-dir.ts";
 
 /** Where `openStorage` finds a new, empty database. */
 export interface ScratchStorage {

@@ -1,5 +1,6 @@
 // Proving jobs for policies. One with a credential is refused: it takes its holder's key, which no relayer may hold.
-import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+
+import { CIRCUIT_FILES, readFolderManifest } from "../../host/circuit-folder.ts";
 import type { Outcome } from "../../host/work-process.ts";
 import { failure } from "../../sdk/errors.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
@@ -11,6 +12,7 @@ import type { Route } from "../http/route.ts";
 import { acceptJob } from "../jobs/intake.ts";
 import { RETRIES, type Trade } from "../jobs/worker.ts";
 import { provingProcess } from "../prover/process.ts";
+import { proofTimeout } from "../prover/timeout.ts";
 import { offThread } from "../workers/run.ts";
 import type { PolicyFolders } from "./folders.ts";
 import { draftTask, type Order } from "./tasks.ts";
@@ -46,7 +48,8 @@ export function prover({ config }: RelayerContext, folders: PolicyFolders): Omit
   const child = provingProcess();
   async function prove({ hash, input, answer, heading }: Order): Promise<Outcome<object> | undefined> {
     const folder = await folders.holding(hash, CIRCUIT_FILES.manifest, CIRCUIT_FILES.wasm, CIRCUIT_FILES.zkey);
-    const outcome = await child.run({ folder, input, isPassing: true }, config.prover.timeoutSeconds);
+    const limit = proofTimeout(config.prover, readFolderManifest(folder));
+    const outcome = await child.run({ folder, input, isPassing: true }, limit);
     if (!outcome || "error" in outcome) return outcome;
     return { result: { ...heading, answer: { ...answer, proof: outcome.result.proof } } };
   }

@@ -8,6 +8,8 @@ import type { CircuitFiles } from "../../sdk/proving/manifest.ts";
 import { type ProofResult, prove } from "../../sdk/proving/prove.ts";
 import type { ProvingTask } from "./process.ts";
 
+const SHOWN = ["constraint_failed", "invalid_circuit_input", "prover_failed"];
+
 const circuits = new Map<string, CircuitFiles>();
 
 async function answer({ folder, input, isPassing }: ProvingTask): Promise<Outcome<ProofResult>> {
@@ -16,11 +18,10 @@ async function answer({ folder, input, isPassing }: ProvingTask): Promise<Outcom
     if (!isPassing) circuits.set(folder, circuit);
     return { result: await prove(circuit, input) };
   } catch (error) {
-    // Only an error about the input is the caller's to see. Any other may quote a value, or a path.
-    const isAboutInput =
-      error instanceof ProofrailError && ["constraint_failed", "invalid_circuit_input"].includes(error.code);
+    // The caller sees an error about the input, or about the prover itself. Any other may quote a value, or a path.
+    const isPlain = error instanceof ProofrailError && SHOWN.includes(error.code);
     const cause = error instanceof ProofrailError ? error.code : (error as Error).name;
-    return { error: (isAboutInput ? error : failure("prover_failed", `the prover failed with ${cause}`)).toJSON() };
+    return { error: (isPlain ? error : failure("prover_failed", `the prover failed with ${cause}`)).toJSON() };
   }
 }
 

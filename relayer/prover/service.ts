@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { z } from "zod";
 import { CIRCUIT_FILES } from "../../host/circuit-folder.ts";
+import { chooseProver } from "../../host/provers/choice.ts";
 import { listOf } from "../../sdk/client/api.ts";
 import { failure, within } from "../../sdk/errors.ts";
 import { parseFields } from "../../sdk/parsing/schema.ts";
@@ -14,6 +15,7 @@ import { JobWorker, RETRIES, type Trade } from "../jobs/worker.ts";
 import type { Service } from "../service.ts";
 import { type Circuit, findCircuit, loadCircuits } from "./circuits.ts";
 import { provingProcess } from "./process.ts";
+import { proofTimeout } from "./timeout.ts";
 
 const POLL_MS = 500;
 
@@ -36,6 +38,8 @@ const circuitSchema = z.object({
 export const proverService: Service = async (context) => {
   const { config, queue } = context;
   const circuits = loadCircuits(context);
+  // A wrong PROOFRAIL_PROVER stops the start, and not each job.
+  if (config.roles.includes("prover")) context.log.debug({ prover: (await chooseProver()).name }, "chose a prover");
   for (const circuit of circuits) await queue.provide(circuit.queue);
   const count = config.roles.includes("prover") && circuits.length > 0 ? config.prover.processes : 0;
   const workers = Array.from({ length: count }, () => new JobWorker(context, prover(context, circuits)));
@@ -47,11 +51,11 @@ export const proverService: Service = async (context) => {
 
 function prover({ config }: RelayerContext, circuits: Circuit[]): Trade {
   const child = provingProcess();
-  const work = circuits.map(({ queue, folder, manifest: { keyId } }): [string, Trade["work"][string]] => [
+  const work = circuits.map(({ queue, folder, manifest }): [string, Trade["work"][string]] => [
     queue,
     async (input) => {
-      const outcome = await child.run({ folder, input }, config.prover.timeoutSeconds);
-      return outcome && "result" in outcome ? { result: { keyId, ...outcome.result } } : outcome;
+      const outcome = await child.run({ folder, input }, proofTimeout(config.prover, manifest));
+      return outcome && "result" in outcome ? { result: { keyId: manifest.keyId, ...outcome.result } } : outcome;
     },
   ]);
   return { name: "prover", pollMs: POLL_MS, work: Object.fromEntries(work), kill: () => child.kill() };

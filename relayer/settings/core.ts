@@ -12,6 +12,7 @@ import {
 } from "../../host/setting-fields.ts";
 import { failure, quote } from "../../sdk/errors.ts";
 import { parsedBy } from "../../sdk/parsing/schema.ts";
+import { LONGEST_PROOF_SECONDS } from "../prover/timeout.ts";
 import { networkSchema } from "./network.ts";
 import { readOrigin } from "./origin.ts";
 import { ROLES } from "./roles.ts";
@@ -77,7 +78,7 @@ export function coreSettings({ folder, environment }: SettingsSource, scopeNames
       .strictObject({
         circuits: z.array(z.string().transform((path) => resolve(folder, path))).default([]),
         processes: integer(1, 64).default(1),
-        timeoutSeconds: seconds(120, 0.001, 7200),
+        timeoutSeconds: seconds(120, 0.001, LONGEST_PROOF_SECONDS).unwrap().optional(),
         maxQueued: integer(1, 1_000_000).default(100),
       })
       .prefault({}),

@@ -11,16 +11,17 @@ import { startScratchStack } from "../dev/scratch-stack.ts";
 import type { Stack } from "../dev/stack.ts";
 import { measureSubmit, PRIVADO } from "./credential.ts";
 import { measureDeposit } from "./deposit.ts";
+import { measureOffChainVerify, measureTreeHash } from "./engine.ts";
 import { measureEvents } from "./events.ts";
 import type { Figure, Figures } from "./figure.ts";
 import { measureFill } from "./fill.ts";
 import { measureFlooded } from "./flooded.ts";
 import { measureIdle } from "./idle.ts";
-import { measureNativeProver } from "./native.ts";
 import { measurePolicyCompile } from "./policy.ts";
 import { findPostgres, type Postgres } from "./postgres.ts";
 import { measureProgramSizes } from "./programs.ts";
 import { measureWarmProof } from "./prove.ts";
+import { measureBrowserProver, measureNativeProver, measureScale, measureWasmProver } from "./provers/figures.ts";
 import { measureReads } from "./reads.ts";
 import { measureRecord } from "./record.ts";
 import { type Benchmarks, benchmarksPage, figureTable } from "./report.ts";
@@ -35,7 +36,7 @@ import { measureEvmVerify } from "./verify-evm.ts";
 import { measureSolanaVerify } from "./verify-solana.ts";
 
 // The figures are of the prover that everyone has.
-process.env.PROOFRAIL_PROVER = "snarkjs";
+process.env.PROOFRAIL_PROVER = "wasm";
 
 const log = (line: string): void => console.error(`${line} ...`);
 
@@ -93,6 +94,11 @@ const MEASUREMENTS: Record<string, () => Promise<Figures>> = {
   "relayer.memory": onPostgres(measureQueueMemory),
   "prove.warm": onPostgres(measureWarmProof),
   "prove.native": () => measureNativeProver(log),
+  "prove.wasm": measureWasmProver,
+  "prove.browser": () => measureBrowserProver(log),
+  "prove.scale": () => measureScale(log),
+  "verify.offchain": measureOffChainVerify,
+  "trees.poseidon": measureTreeHash,
   "policy.compile": async () => ({ "policy.compile": measurePolicyCompile() }),
   "start.again": async () => {
     const dataDir = mkdtempSync(join(tmpdir(), "proofrail-bench-"));

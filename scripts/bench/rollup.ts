@@ -57,7 +57,7 @@ async function provingFigures(size: number, prover: TimedProver): Promise<Figure
       unit: "s",
       baseline: baseline.seconds,
       baselineName,
-      method: `The median wall time of ${runs.length} runs of \`proofrail prove\`, which also verifies, for batches of ${size} at depth 20. The baseline is one run.`,
+      method: `The median wall time of ${runs.length} runs of \`proofrail prove\` with WebAssembly, which also computes the witness and verifies, for batches of ${size} at depth 20. The baseline is one run.`,
     },
     [`rollup.memory.${size}`]: {
       value: Math.max(...runs.map(({ mebibytes }) => mebibytes)),

@@ -1,8 +1,8 @@
 // Nested claims, flattened into the leaves of the tree that an issuer signs.
 import { IMT } from "@zk-kit/imt";
-import { treeHash } from "../crypto/tree-hash.ts";
 import { poseidon4 } from "poseidon-lite/poseidon4";
 import { domainTag, hashToField } from "../crypto/field.ts";
+import { treeHash } from "../crypto/tree-hash.ts";
 import { quote } from "../errors.ts";
 import { isRecord } from "../parsing/json.ts";
 import { explained } from "./errors.ts";

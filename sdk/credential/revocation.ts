@@ -1,8 +1,8 @@
 // An issuer's revocations. Everyone reads the whole list, so that asking shows nobody which serial is one's own.
 import { IMT } from "@zk-kit/imt";
-import { treeHash } from "../crypto/tree-hash.ts";
 import type { Chain } from "../chains/chain.ts";
 import { domainTag } from "../crypto/field.ts";
+import { treeHash } from "../crypto/tree-hash.ts";
 import { refusal } from "../modules/module.ts";
 import { parseFields } from "../parsing/schema.ts";
 import type { OpenedCredential } from "./credential.ts";

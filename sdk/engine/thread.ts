@@ -2,7 +2,8 @@
 import { failure } from "../errors.ts";
 import { engineModule, engineRefusal } from "./engine.ts";
 
-export type LongFunction = "begin_quotient" | "add_terms" | "finish_quotient" | "begin_sum" | "share_of_sum" | "end_job";
+export type LongFunction =
+  "begin_quotient" | "add_terms" | "finish_quotient" | "begin_sum" | "share_of_sum" | "end_job";
 
 /** Input travels in one buffer of this size, which goes back and forth. New ones would pile up between collections. */
 export const PARCEL_BYTES: number = 2 ** 20;
@@ -75,6 +76,7 @@ export class EngineThread {
   #parcel?: ArrayBuffer;
   #pending?: { resolve(reply: Reply): void; reject(error: Error): void };
   #failure?: Error;
+  #ended?: unknown;
 
   /** @param input Its parts, which the function gets as one. */
   async call(name: LongFunction, args: number[] = [], input: readonly Uint8Array[] = []): Promise<Uint8Array> {
@@ -94,7 +96,8 @@ export class EngineThread {
   async end(): Promise<void> {
     this.#fail("it was ended");
     if (this.#parcel?.byteLength) new Uint8Array(this.#parcel).fill(0);
-    await this.#port?.terminate();
+    this.#ended ??= this.#port?.terminate();
+    await this.#ended;
   }
 
   async #ask(request: Request, bytes: Uint8Array = new Uint8Array()): Promise<Reply> {

@@ -1,8 +1,8 @@
 import { COORDINATE_MODULUS } from "../crypto/field.ts";
 import { failure, within } from "../errors.ts";
 import { proofDefect } from "./defects.ts";
-import type { G1 } from "./points.ts";
 import type { VerificationKey } from "./key.ts";
+import type { G1 } from "./points.ts";
 import { checkInputs, FIELDS, type Statement } from "./statement.ts";
 import { checkInputCount, DOES_NOT_HOLD, equationHolds } from "./verify.ts";
 

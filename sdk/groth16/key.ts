@@ -1,9 +1,9 @@
 import { fromWords, type Hex, keccak, toWords } from "../crypto/bytes.ts";
 import { failure } from "../errors.ts";
+import { pointDefect } from "./defects.ts";
 import { choose } from "./formats/reading.ts";
 import { recogniseKey } from "./formats/recognise.ts";
 import { type G1, type G2, isInfinity, type KeyPoints, writeG1, writeG2 } from "./points.ts";
-import { pointDefect } from "./defects.ts";
 
 export { MAX_KEY_INPUTS } from "./limits.ts";
 

@@ -9,7 +9,7 @@ import { decodeProof, type Proof } from "../groth16/points.ts";
 import { type Layout, readLayout } from "./layout.ts";
 import type { Prover, Watch } from "./prover.ts";
 
-const [SCALAR_BYTES, TERM_BYTES] = [32, 44];
+const [SCALAR_BYTES, G1_BYTES, TERM_BYTES] = [32, 64, 44];
 /** A longer piece needs fewer additions for each point, and more of a thread's memory. */
 const PIECE_POINTS = 2 ** 17;
 /** A piece is summed in this many shares, so that threads finish together. */
@@ -28,30 +28,51 @@ interface Piece {
   holders: number;
 }
 
+interface Plan {
+  threads: number;
+  piecePoints: number;
+}
+
 export const wasmProver: Prover = {
   name: "wasm",
-  async prove(zkey, witness, { onProgress, signal }) {
-    const layout = readLayout(zkey, witness);
-    const count = Math.min(coreCount(), Math.ceil((layout.a.length + layout.h.length) / 64 / POINTS_FOR_A_THREAD));
-    const threads = Array.from({ length: count }, () => new EngineThread());
-    const endAll = (): Promise<unknown> => Promise.all(threads.map((thread) => thread.end()));
-    signal?.addEventListener("abort", endAll);
-    try {
-      return assemble(zkey, await sumAll(layout, threads, onProgress));
-    } finally {
-      signal?.removeEventListener("abort", endAll);
-      await endAll();
-    }
+  prove(zkey, witness, watch) {
+    const { a, h } = readLayout(zkey, witness);
+    const threads = Math.min(coreCount(), Math.ceil((a.length + h.length) / G1_BYTES / POINTS_FOR_A_THREAD));
+    return proveOnThreads(zkey, witness, watch, { threads, piecePoints: PIECE_POINTS });
   },
 };
+
+/** The proof is not blinded: the same files always give the same points. */
+export async function proveOnThreads(
+  zkey: Uint8Array,
+  witness: Uint8Array,
+  { onProgress, signal }: Watch,
+  plan: Plan,
+): Promise<Proof> {
+  const threads = Array.from({ length: plan.threads }, () => new EngineThread());
+  const endAll = (): Promise<unknown> => Promise.all(threads.map((thread) => thread.end()));
+  signal?.addEventListener("abort", endAll);
+  try {
+    return assemble(zkey, await sumAll(readLayout(zkey, witness), threads, plan, onProgress));
+  } finally {
+    signal?.removeEventListener("abort", endAll);
+    await endAll();
+  }
+}
 
 async function sumAll(
   { terms, a, b, c, h, values }: Layout,
   threads: EngineThread[],
+  { piecePoints }: Plan,
   onProgress: Watch["onProgress"],
 ): Promise<Record<Letter, Uint8Array[]>> {
-  const ofPrivateWires = values.subarray(values.length - c.length / 2);
-  const pieces = [...piecesOf("B", b, values), ...piecesOf("C", c, ofPrivateWires), ...piecesOf("A", a, values)];
+  const pieces: Piece[] = [];
+  const offer = (letter: Letter, points: Uint8Array, scalars: Uint8Array): number =>
+    pieces.push(...piecesOf(letter, points, scalars, piecePoints));
+  offer("A", a, values);
+  offer("B", b, values);
+  // The private wires are the last.
+  offer("C", c, values.subarray(values.length - (c.length / G1_BYTES) * SCALAR_BYTES));
   const shares: Record<Letter, Uint8Array[]> = { A: [], B: [], C: [], H: [] };
   const all = SHARES * (a.length + b.length + c.length + h.length);
   let done = 0;
@@ -73,8 +94,8 @@ async function sumAll(
   }
 
   const [first, ...others] = threads as [EngineThread, ...EngineThread[]];
-  const quotient = quotientOn(first, terms, values, h.length / 64).then((scalars) => {
-    pieces.push(...piecesOf("H", h, scalars));
+  const quotient = quotientOn(first, terms, values, h.length / G1_BYTES).then((scalars) => {
+    offer("H", h, scalars);
     return scalars;
   });
   await Promise.all([
@@ -101,9 +122,9 @@ async function quotientOn(
   return thread.call("finish_quotient");
 }
 
-function piecesOf(letter: Letter, points: Uint8Array, scalars: Uint8Array): Piece[] {
+function piecesOf(letter: Letter, points: Uint8Array, scalars: Uint8Array, most: number): Piece[] {
   const count = scalars.length / SCALAR_BYTES;
-  const length = Math.ceil(count / PIECE_POINTS);
+  const length = Math.ceil(count / most);
   return Array.from({ length }, (_, i) => {
     const [from, to] = [i, i + 1].map((it) => Math.floor((it * count) / length)) as [number, number];
     const cut = (bytes: Uint8Array): Uint8Array =>

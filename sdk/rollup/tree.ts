@@ -1,5 +1,5 @@
-import { treeHash } from "../crypto/tree-hash.ts";
 import { domainTag } from "../crypto/field.ts";
+import { treeHash } from "../crypto/tree-hash.ts";
 import { type Account, type Ledger, NOT_OPEN, signerOf } from "./ledger.ts";
 
 function leafOf(account: Account): bigint {

@@ -1,9 +1,9 @@
 // zk-kit's two trees over Poseidon, behind one shape.
 import { IMT } from "@zk-kit/imt";
 import { LeanIMT } from "@zk-kit/lean-imt";
-import { treeHash } from "../crypto/tree-hash.ts";
 import type { Tree } from "../app/description.ts";
 import { readFieldElement } from "../crypto/field.ts";
+import { treeHash } from "../crypto/tree-hash.ts";
 import { failure } from "../errors.ts";
 
 export type TreeShape = Pick<Tree, "kind" | "depth" | "zero">;

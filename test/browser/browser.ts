@@ -1,9 +1,9 @@
 // One stack and one Chromium serve every browser test. Tests stay apart by using new pages and wallets.
 import { loadConfig } from "../../relayer/config.ts";
+import { launchChromium } from "../../scripts/bench/chromium.ts";
 import { startScratchStack } from "../../scripts/dev/scratch-stack.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { smallCircuit } from "../rollup/small.ts";
-import { launchChromium } from "../support/chromium.ts";
 import { atEnd } from "../support/hooks.ts";
 
 /** A blockhash then lasts 22 s: enough for a slow machine to sign in, and little enough to wait out. */

@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { payeeCommitment, randomSalt, SANDBOX_METHOD, sharePayee } from "../../sdk/index.ts";
+import { eventually } from "../support/eventually.ts";
 import { backstage, NETWORKS, tUSD, useVisits } from "./visit.ts";
 
 const HOSTILE = '<img src="/x" onerror="window.ran = true"><b>Al</b>';
@@ -117,10 +118,25 @@ describe("the console's market", function () {
           postMessage.apply(this, args);
         };
       });
+      // From inside the page, which sees each step of a proof however short it is.
+      await page.evaluate(() => {
+        new MutationObserver((_, observer) => {
+          const panel = document.querySelector(".progress");
+          if (!(panel?.querySelector("progress").value > 0.2)) return;
+          window.cancelledAt = panel.textContent;
+          panel.querySelector("button").click();
+          observer.disconnect();
+        }).observe(document.body, { subtree: true, attributes: true });
+      });
       const worker = page.waitForEvent("worker");
       await buyer.button("Prove the payment").click();
       expect((await worker).url()).to.match(/\/console\/prover\.js$/);
-      await buyer.sees("Making the proof (3 of 4)");
+      await buyer.sees("The proof was cancelled");
+      expect(
+        await page.evaluate(() => [window.cancelledAt.includes("Making the proof (3 of 4)"), crossOriginIsolated]),
+      ).to.deep.equal([true, false]);
+      await eventually(() => page.workers().length === 0);
+      await buyer.button("Prove the payment").click();
       await buyer.shown(buyer.button("Collect tokens"));
       expect(await page.evaluate(() => window.pinned), "the public inputs that the worker is held to").not.to.be.empty;
 

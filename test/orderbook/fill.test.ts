@@ -2,11 +2,11 @@ import { expect } from "chai";
 import { wtns } from "snarkjs";
 import { RelayerClient } from "../../sdk/client/relayer-client.ts";
 import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
-import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
+import { proofWords, readProof, writeProof } from "../../sdk/groth16/proof.ts";
 import { nullifierAddress, payingOut, reservationAddress } from "../../sdk/orderbook/accounts.ts";
 import { paymentSignals } from "../../sdk/orderbook/payment.ts";
 import { GRACE_SECONDS } from "../../sdk/orderbook/shapes.ts";
-import { proveWitness } from "../../sdk/proving/backend.ts";
+import { wasmProver } from "../../sdk/proving/wasm-prover.ts";
 import { OWN_MEMORY, withoutAssertions } from "../circuits/forge.ts";
 import { malleated, spoiledProofs } from "../support/bad-proofs.ts";
 import { chains } from "../support/chains.ts";
@@ -96,7 +96,7 @@ for (const on of chains) {
         const input = paymentSignals({ ...deal, receipt });
         const witness = { type: "mem" };
         await wtns.calculate(input, withoutAssertions(Buffer.from(wasm)), witness, OWN_MEMORY);
-        const proof = await proveWitness(zkey, witness.data);
+        const proof = writeProof(await wasmProver.prove(zkey, witness.data, {}));
         const [, nullifier] = await wtns.exportJson(witness);
         return { reservationId: deal.reservationId, proof, nullifier };
       }

@@ -111,10 +111,19 @@ describe("the package, with only the SDK", function () {
     ]);
     expect(setup.code, setup.stderr).to.equal(0);
     writeFileSync(join(folder, "prove.js"), PROVE);
-    const env = { INPUT: packagePath("examples/threshold/input.json") };
+    const env = { INPUT: packagePath("examples/threshold/input.json"), PROOFRAIL_CACHE_DIR: scratchDir() };
     const verify = (proof) => `npx proofrail verify threshold/verification_key.json ${proof}`;
-    const script = `node prove.js; ${verify("proof.json")}; npx proofrail prove threshold "$INPUT" --out made >&2; ${verify("made/proof.json")}`;
-    expect(await shell(script, folder, env)).to.equal("valid\nvalid\n");
+    const script = `node prove.js; ${verify("proof.json")}; npx proofrail prove threshold "$INPUT" --out made | tail -n 1; ${verify("made/proof.json")}`;
+    expect(await shell(script, folder, env)).to.equal("valid\nProver: wasm\nvalid\n");
+    expect(readdirSync(join(folder, "node_modules"))).not.to.include.members(["snarkjs"]);
+  });
+
+  it("builds the native prover with one command, outside the package, and then proves with that", async () => {
+    const env = { INPUT: packagePath("examples/threshold/input.json"), PROOFRAIL_CACHE_DIR: scratchDir() };
+    const before = filesIn(join(folder, "node_modules/proofrail"));
+    const script = 'npx proofrail build-prover >&2; npx proofrail prove threshold "$INPUT" --out made --json';
+    expect(JSON.parse(await shell(script, folder, env)).prover).to.equal("native");
+    expect(filesIn(join(folder, "node_modules/proofrail"))).to.deep.equal(before);
   });
 
   it("names the command that installs what dev or setup needs", async () => {

@@ -2,8 +2,8 @@ import { execFile } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
 import { cacheDir } from "../../host/cache-dir.ts";
+import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
 import { OWN_NODE, scratchDir } from "../support/cli.ts";
 
 const path = process.env.PATH.split(delimiter).filter((folder) => !folder.includes("node_modules"));

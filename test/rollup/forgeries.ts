@@ -1,5 +1,6 @@
 import { WitnessCalculatorBuilder } from "circom_runtime";
-import { proveWitness } from "../../sdk/proving/backend.ts";
+import { writeProof } from "../../sdk/groth16/proof.ts";
+import { wasmProver } from "../../sdk/proving/wasm-prover.ts";
 import { AccountTree } from "../../sdk/rollup/tree.ts";
 import { forgeOf, OWN_MEMORY, reduce, withoutAssertions } from "../circuits/forge.ts";
 import { smallCircuit } from "./small.ts";
@@ -15,7 +16,7 @@ export function rollupForge() {
       /** How many constraints the witness for this input breaks. */
       broken: async (input) => forge.broken(await forge.witness(input)),
       freeWires: async (input) => forge.freeWireNumbers(await forge.witness(input)),
-      prove: async (input) => proveWitness(zkey, await calculator.calculateWTNSBin(input)),
+      prove: async (input) => writeProof(await wasmProver.prove(zkey, await calculator.calculateWTNSBin(input), {})),
     };
   });
   return opened;

@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { useChosenProver } from "../../host/provers/choice.ts";
 import { packagePath } from "../../host/paths.ts";
+import { useChosenProver } from "../../host/provers/choice.ts";
 import { releaseProver } from "../../sdk/proving/prove.ts";
 import { makeRunFolder } from "./run-folder.ts";
 

@@ -1,85 +1,52 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { copyFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { numberToBytesLE } from "@noble/curves/utils.js";
 import { expect } from "chai";
-import { groth16 } from "snarkjs";
-import { proveNatively } from "../../host/native-prover.ts";
-import { PACKAGE_ROOT } from "../../host/paths.ts";
-import { readSections } from "../../sdk/groth16/formats/sections.ts";
-import { keyInZkey, ZKEY } from "../../sdk/groth16/formats/zkey.ts";
-import { writeKey } from "../../sdk/groth16/key.ts";
-import { backend, snarkjsThreads } from "../../sdk/proving/backend.ts";
-import { readCircuitInput } from "../../sdk/proving/input.ts";
-import { prove, releaseProver } from "../../sdk/proving/prove.ts";
-import { computeWitness } from "../../sdk/proving/witness.ts";
-import { loadCircuit } from "../../toolchain/keys/load.ts";
-import { chains } from "../support/chains.ts";
+import { readCircuitFolder } from "../../host/circuit-folder.ts";
+import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
+import { nativeProver, nativeProverPath } from "../../host/provers/native.ts";
+import { prove } from "../../sdk/proving/prove.ts";
+import { setupCircuit } from "../../toolchain/keys/setup.ts";
+import { behavesAsAProver, circuitWith, snarkjsAccepts } from "../sdk/proving/behaviour.ts";
+import { proofrail, scratchDir } from "../support/cli.ts";
 import { refused } from "../support/refusal.ts";
 
-const INPUT = { value: 7, salt: 12_345, threshold: 5, account: 99 };
-
 describe("the native prover", () => {
-  const { preferred } = backend;
-  let circuit, witness, reference;
-  before(async function () {
+  before(function () {
     this.timeout(900_000);
-    execFileSync("npm", ["run", "-s", "build:prover"], { cwd: PACKAGE_ROOT, stdio: "inherit" });
-    circuit = await loadCircuit("circuits/threshold.circom");
-    const { wasm, manifest, zkey } = circuit;
-    witness = await computeWitness({ wasm, definitions: {} }, readCircuitInput(manifest.inputs, INPUT));
-    reference = await groth16.prove(zkey, witness);
-  });
-  after(() => {
-    backend.preferred = preferred;
-    return releaseProver();
+    execFileSync("npm", ["run", "-s", "build:prover", "--", "--if-missing"], { cwd: PACKAGE_ROOT, stdio: "inherit" });
   });
 
-  it("makes proofs that snarkjs accepts, each with new blinding", async () => {
-    const [first, second] = await Promise.all([1, 2].map(() => proveNatively(circuit.zkey, witness)));
-    for (const proof of [first, second])
-      expect(await groth16.verify(writeKey(keyInZkey(circuit.zkey)), reference.publicSignals, proof)).to.equal(true);
-    expect(Object.keys(first)).to.have.members(Object.keys(reference.proof));
-    for (const point of ["pi_a", "pi_b", "pi_c"]) expect(first[point]).to.not.deep.equal(second[point]);
+  behavesAsAProver(nativeProver);
+
+  it("blinds its proof itself", async () => {
+    const { zkey, witness, publicInputs } = await circuitWith("63 rows");
+    const [first, second] = await Promise.all([1, 2].map(() => nativeProver.prove(zkey, witness, {})));
+    for (const point of ["a", "b", "c"]) expect(first[point]).not.to.deep.equal(second[point]);
+    expect(await snarkjsAccepts(zkey, publicInputs, first)).to.equal(true);
   });
 
-  for (const on of chains) {
-    it(`makes a proof that ${on.name} accepts`, async () => {
-      await on.open();
-      const fields = { proof: await proveNatively(circuit.zkey, witness), publicInputs: reference.publicSignals };
-      const [wallet, key] = [await on.actor(), writeKey(keyInZkey(circuit.zkey))];
-      const { keyId } = await on.client.send(wallet, "verifier/register", { key });
-      const { statementId } = await on.client.send(wallet, "verifier/record", { keyId, ...fields });
-      expect((await on.client.read("verifier/record", { statementId })).recorder).to.equal(wallet.address);
-    });
-  }
+  it("is the default once it is built, and maps a folder's key for as long as that file is there", async () => {
+    const [cwd, input] = [scratchDir(), { value: 7, salt: 12_345, threshold: 5, account: 99 }];
+    await setupCircuit(packagePath("circuits/threshold.circom"), join(cwd, "keys"));
+    writeFileSync(join(cwd, "input.json"), JSON.stringify(input));
+    const args = ["prove", "keys", "input.json", "--out", "proof", "--json"];
+    const { stdout } = await proofrail(args, { cwd, env: { PROOFRAIL_PROVER: undefined } });
+    expect(JSON.parse(stdout).prover).to.equal("native");
 
-  it("names the cause for damaged files", async () => {
-    const { zkey } = circuit;
-    const [stray, large] = [Uint8Array.from(zkey), Uint8Array.from(witness)];
-    readSections(stray, "zkey").get(ZKEY.terms).fill(255, 12, 16);
-    large.fill(255, large.length - 32);
-    const other = (await loadCircuit("scripts/bench/one-input.circom")).zkey;
-    for (const [files, message] of [
-      [[zkey.subarray(0, 5000), witness], /^a file is cut short$/],
-      [[new Uint8Array(), witness], /^a file lacks its section 2$/],
-      [[stray, witness], /^the key's constraints are damaged$/],
-      [[zkey, large], /^the witness has a value outside the field$/],
-      [[other, witness], /^the key has \d+ wires, and the witness \d+$/],
-    ])
-      expect(await proveNatively(...files).catch((error) => error.message)).to.match(message);
+    const [circuit, path] = [readCircuitFolder(join(cwd, "keys")), join(cwd, "keys/circuit.zkey")];
+    copyFileSync(join(cwd, "keys/circuit.wasm"), path);
+    await refused(prove(circuit, input), "invalid_circuit", /the key is not a .zkey file/);
+    rmSync(path);
+    expect((await prove(circuit, input)).publicInputs).to.deep.equal(JSON.parse(stdout).publicInputs);
   });
 
-  it("has its proof verified without starting snarkjs, and a damaged key's refused", async () => {
-    await releaseProver();
-    backend.preferred = proveNatively;
-    expect((await prove(circuit, INPUT)).publicInputs).to.deep.equal(reference.publicSignals);
-    const zkey = Uint8Array.from(circuit.zkey);
-    const points = readSections(zkey, "zkey").get(ZKEY.h);
-    points.copyWithin(0, 64, 128);
-    await refused(prove({ ...circuit, zkey }, INPUT), "invalid_circuit", /the proof does not verify/);
-    expect(snarkjsThreads()).to.not.exist;
-  });
-
-  it("leaves the proof to snarkjs where it fails", async () => {
-    backend.preferred = (zkey, wires) => proveNatively(zkey.subarray(0, 9), wires).catch(() => undefined);
-    expect((await prove(circuit, INPUT)).publicInputs).to.deep.equal(reference.publicSignals);
+  it("stops without a proof when its caller is gone", async () => {
+    const { zkey, witness } = await circuitWith("2,049 rows, and more repeated points than a batch");
+    const child = spawn(nativeProverPath(), { stdio: ["pipe", "ignore", "ignore"] });
+    child.stdin.end(Buffer.concat([witness, zkey].flatMap((file) => [numberToBytesLE(file.length, 8), file])));
+    expect(await once(child, "exit")).to.deep.equal([1, null]);
   });
 });

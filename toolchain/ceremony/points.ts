@@ -1,9 +1,9 @@
 // Checks on the points that a contribution multiplies, which snarkjs leaves out.
 import { randomBytes } from "node:crypto";
+import { pointDefect } from "../../sdk/groth16/defects.ts";
 import { readSections } from "../../sdk/groth16/formats/sections.ts";
 import { keyInZkey, ZKEY, ZKEY_HEADER } from "../../sdk/groth16/formats/zkey.ts";
 import { isInfinity } from "../../sdk/groth16/points.ts";
-import { pointDefect } from "../../sdk/groth16/defects.ts";
 import { callSnarkjs } from "./snarkjs.ts";
 import { coordinateAt } from "./transcript.ts";
 

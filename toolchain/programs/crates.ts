@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
 import { z } from "zod";
-import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
 import { cacheDir } from "../../host/cache-dir.ts";
+import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
 import { failure } from "../../sdk/errors.ts";
 import { runTool } from "./tools.ts";
 

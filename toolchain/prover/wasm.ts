@@ -19,14 +19,24 @@ export function wasmCompilers(): Record<string, string> {
 export function sourceHash(): string {
   const sources = readdirSync(packagePath("prover/src"), { recursive: true, encoding: "utf8" });
   const names = ["Cargo.lock", "Cargo.toml", ...sources.filter((it) => it.endsWith(".rs")).map((it) => `src/${it}`)];
-  return sha256(Buffer.from(JSON.stringify(names.sort().map((it) => [it, readFileSync(packagePath("prover", it), "utf8")]))));
+  return sha256(
+    Buffer.from(JSON.stringify(names.sort().map((it) => [it, readFileSync(packagePath("prover", it), "utf8")]))),
+  );
 }
 
 export function buildWasm(): Buffer {
   const crate = packagePath("prover");
   const cargoHome = process.env.CARGO_HOME ?? join(homedir(), ".cargo");
   // Debian has the standard library's source, and no build of it for this target.
-  const args = ["rustc", "--quiet", "--release", "--locked", "--lib", "--crate-type=cdylib", "-Zbuild-std=std,panic_abort"];
+  const args = [
+    "rustc",
+    "--quiet",
+    "--release",
+    "--locked",
+    "--lib",
+    "--crate-type=cdylib",
+    "-Zbuild-std=std,panic_abort",
+  ];
   const flags = [
     `-Clinker=${LINKER}`,
     // A panic is then a trap, and no message brings a path of this machine into the file.

@@ -1,8 +1,6 @@
-import { useState } from "preact/hooks";
 import { CredentialKey, describeRequest, draftAnswer, runRead } from "../../sdk/index.ts";
-import { circuitOf } from "../proving/circuit.ts";
-import { ProofProgress, type Stage } from "../proving/progress.tsx";
-import { proveInWorker } from "../proving/prove-in-worker.ts";
+import { ProofProgress } from "../proving/progress.tsx";
+import { CANCELLED, useProof } from "../proving/use-proof.ts";
 import { useQuery } from "../state/query.ts";
 import { useSession } from "../state/session.ts";
 import { InputError } from "../text/advice.ts";
@@ -45,7 +43,7 @@ export function Gate({ address, kept, keep }: { address: string; kept: Kept; kee
 function Answering({ address: account, kept, requestId }: { address: string; kept: Kept; requestId: string }) {
   const session = useSession();
   const { client } = session;
-  const [stage, setStage] = useState<Stage>();
+  const proving = useProof("credential");
   const query = useQuery(async () => {
     const chain = await client.chain();
     return {
@@ -58,10 +56,8 @@ function Answering({ address: account, kept, requestId }: { address: string; kep
     if (!kept.credential) throw new InputError("Get a credential first, at the top of this page.");
     const holding = { credential: kept.credential, key: CredentialKey.fromFile(kept.holderKey) };
     const { input, publicInputs, answer } = await draftAnswer(await client.chain(), { requestId, account }, holding);
-    setStage("download");
-    const { proof } = await circuitOf(client, "credential")
-      .then((circuit) => proveInWorker({ circuit, input, publicInputs }, setStage))
-      .finally(() => setStage(undefined));
+    const proof = await proving.prove({ input, publicInputs });
+    if (!proof) return CANCELLED;
     await session.send("credential/submit", { requestId, answer: { ...answer, proof } });
     return "The gate is open.";
   }
@@ -83,7 +79,7 @@ function Answering({ address: account, kept, requestId }: { address: string; kep
       <Form button="Prove and submit" onSubmit={prove}>
         <p>This browser makes the proof. The chain learns your account, the issuer, and only what the request asks.</p>
         {pass.provedAt !== null && !pass.hasPassed && <p class="note">Your pass has ended. Prove again to renew it.</p>}
-        {stage && <ProofProgress stage={stage} />}
+        {proving.running && <ProofProgress {...proving.running} />}
       </Form>
     </div>
   );

@@ -1,9 +1,6 @@
-import { useState } from "preact/hooks";
 import { draftPayment, type Evidence, type PaymentInstructions } from "../../sdk/index.ts";
-import { circuitOf } from "../proving/circuit.ts";
-import { ProofProgress, type Stage } from "../proving/progress.tsx";
-import { proveInWorker } from "../proving/prove-in-worker.ts";
-import { useSession } from "../state/session.ts";
+import { ProofProgress } from "../proving/progress.tsx";
+import { CANCELLED, useProof } from "../proving/use-proof.ts";
 import { Form } from "../ui/form.tsx";
 import { type Rail, requireRail } from "./attestors.ts";
 import type { Advance, Progress } from "./progress.ts";
@@ -16,23 +13,15 @@ interface Props {
 }
 
 export function ProveStep({ deal, rail, progress, advance }: Props) {
-  const { client } = useSession();
-  const [stage, setStage] = useState<Stage>();
+  const proving = useProof("orderbook");
 
   async function prove(): Promise<string> {
     const receipt = progress.receipt ?? (await requireRail(rail).attestor.receipt(progress.evidence as Evidence));
     advance({ receipt, evidence: undefined });
-    try {
-      setStage("download");
-      const { input, publicInputs, fill } = draftPayment({ ...deal, receipt });
-      const { proof } = await proveInWorker(
-        { circuit: await circuitOf(client, "orderbook"), input, publicInputs },
-        setStage,
-      );
-      advance({ fill: { ...fill, proof } });
-    } finally {
-      setStage(undefined);
-    }
+    const { fill, ...draft } = draftPayment({ ...deal, receipt });
+    const proof = await proving.prove(draft);
+    if (!proof) return CANCELLED;
+    advance({ fill: { ...fill, proof } });
     return "The proof is ready.";
   }
 
@@ -43,9 +32,9 @@ export function ProveStep({ deal, rail, progress, advance }: Props) {
           The attestor signs a receipt for your payment, and this browser makes a proof of it. The receipt and the bank
           details stay out of the proof.
         </p>
-        {stage && <ProofProgress stage={stage} />}
+        {proving.running && <ProofProgress {...proving.running} />}
       </Form>
-      {!stage && (
+      {!proving.running && (
         <details>
           <summary>Was it the wrong payment?</summary>
           <p class="note">This forgets the payment that you gave, so that you can give another. It refunds nothing.</p>

@@ -6,4 +6,12 @@ export interface Request {
   publicInputs: string[];
 }
 
-export type Report = { stage: ProofStage } | { result: ProofResult } | { error: { code: string; message: string } };
+export type Stage = "download" | ProofStage;
+
+export interface Advance {
+  stage: Stage;
+  /** The part of this stage, from 0 to 1, where that is known. */
+  done?: number;
+}
+
+export type Report = Advance | { result: ProofResult } | { error: { code: string; message: string } };

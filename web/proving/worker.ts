@@ -6,7 +6,12 @@ const report = (message: Report): void => postMessage(message);
 
 addEventListener("message", async ({ data: { circuit, input, publicInputs } }: MessageEvent<Request>) => {
   try {
-    report({ result: await prove(circuit, input, { publicInputs, onStage: (stage) => report({ stage }) }) });
+    const result = await prove(circuit, input, {
+      publicInputs,
+      onStage: (stage) => report({ stage }),
+      onProgress: (done) => report({ stage: "proof", done }),
+    });
+    report({ result });
   } catch (error) {
     report({
       error: error instanceof ProofrailError ? error.toJSON() : { code: "prover_failed", message: `${error}` },

@@ -1,5 +1,8 @@
-//! BN254's two prime fields: arkworks' constants and representation, with faster arithmetic.
+//! BN254's two prime fields: arkworks' constants and representation, with additions that do not branch.
+//! Natively, multiplication is arkworks' own.
 //! Every element is below its modulus, in Montgomery form with R = 2^256, which is also how a `.zkey` stores one.
+#[cfg(target_feature = "avx512ifma")]
+pub mod lanes;
 pub mod narrow;
 
 use ark_ff::{BigInt, BigInteger, Fp, Fp256, MontBackend, MontConfig};

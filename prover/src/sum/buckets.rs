@@ -1,25 +1,14 @@
-//! Adds points into buckets in affine coordinates, with one inversion for a whole batch: six multiplications a point.
+//! Adds points into buckets in affine coordinates, a batch at a time.
 //!
 //! A bucket holds at most one point. A second takes the first out, and the pair waits for the batch; their sum then
 //! comes in like any other point. So no addition waits for another, even if every point is for the same bucket.
+use super::pairs::Pair;
 use crate::encoding::Group;
 use ark_ec::short_weierstrass::Affine;
 use ark_ff::{AdditiveGroup, Field, Zero};
 
 /// Enough to make the inversion a few percent of the work, and few enough to stay in the processor's cache.
 const BATCH: usize = 1024;
-
-/// Two points, as the first of them and the line through both.
-#[derive(Clone, Copy)]
-struct Pair<F> {
-    bucket: usize,
-    x: F,
-    y: F,
-    sum_of_xs: F,
-    rise: F,
-    /// Never zero.
-    run: F,
-}
 
 pub struct Buckets<G: Group> {
     points: Vec<Affine<G>>,
@@ -60,7 +49,7 @@ impl<G: Group> Buckets<G> {
         }
         let Affine { x, y, .. } = self.points[bucket];
         let mut pair = Pair { bucket, x, y, sum_of_xs: x + point.x, rise: point.y - y, run: point.x - x };
-        if pair.run.is_zero() {
+        if x == point.x {
             // Opposite points cancel. Equal ones have a tangent.
             if !pair.rise.is_zero() || y.is_zero() {
                 return;
@@ -74,30 +63,12 @@ impl<G: Group> Buckets<G> {
     #[inline(never)]
     fn settle(&mut self) {
         let mut batch = std::mem::replace(&mut self.waiting, std::mem::take(&mut self.spare));
-        // Each rise is multiplied by the runs before it, and then divided by those and its own.
-        let mut product = G::BaseField::ONE;
-        for pair in &mut batch {
-            pair.rise *= &product;
-            product *= &pair.run;
-        }
-        let mut inverse = product.inverse().expect("no run is zero");
-        for pair in batch.iter_mut().rev() {
-            pair.rise *= &inverse;
-            inverse *= &pair.run;
-        }
-        // In passes, so that the processor always has multiplications that do not wait for each other.
-        for pair in &mut batch {
-            pair.run = pair.rise;
-            pair.run.square_in_place();
-            pair.run -= &pair.sum_of_xs;
-            pair.x -= &pair.run;
-        }
-        for pair in &mut batch {
-            pair.x *= &pair.rise;
-            pair.x -= &pair.y;
-        }
+        #[cfg(target_feature = "avx512ifma")]
+        super::pairs_by_eight::add_pairs::<G>(&mut batch);
+        #[cfg(not(target_feature = "avx512ifma"))]
+        super::pairs::add_pairs(&mut batch);
         for pair in &batch {
-            self.place(pair.bucket, &Affine::new_unchecked(pair.run, pair.x));
+            self.place(pair.bucket, &Affine::new_unchecked(pair.x, pair.y));
         }
         batch.clear();
         self.spare = batch;

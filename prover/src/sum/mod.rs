@@ -1,5 +1,8 @@
 //! Σ scalarᵢ · pointᵢ, by Pippenger's method with signed digits, on the bytes of a key and a witness where they lie.
 mod buckets;
+pub mod pairs;
+#[cfg(target_feature = "avx512ifma")]
+mod pairs_by_eight;
 
 use crate::encoding::{are_in_field, stored_integer, stored_point, Group, WORD};
 use crate::field::Fq;

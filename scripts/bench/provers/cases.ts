@@ -36,7 +36,7 @@ export const CASES = {
 };
 
 export function chainCase(dir: string, constraints: number): Promise<Case> {
-  const options = { template: `Chain(${constraints})`, optimize: 0 } as const;
+  const options = { template: `Chain(${constraints / 1000})`, optimize: 1 } as const;
   return prepare(dir, "scripts/bench/provers/chain.circom", { seed: [randomSalt(), randomSalt()] }, options);
 }
 

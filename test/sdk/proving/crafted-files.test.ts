@@ -3,13 +3,15 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { readCircuitFolder } from "../../../host/circuit-folder.ts";
+import { snarkjsProver } from "../../../host/provers/snarkjs.ts";
 import { RelayerClient } from "../../../sdk/client/relayer-client.ts";
 import { randomSalt } from "../../../sdk/crypto/field.ts";
 import { readSections } from "../../../sdk/groth16/formats/sections.ts";
 import { ZKEY, ZKEY_HEADER } from "../../../sdk/groth16/formats/zkey.ts";
 import { provePayment } from "../../../sdk/orderbook/payment.ts";
-import { backend } from "../../../sdk/proving/backend.ts";
 import { prove } from "../../../sdk/proving/prove.ts";
+import { backend } from "../../../sdk/proving/prover.ts";
+import { wasmProver } from "../../../sdk/proving/wasm-prover.ts";
 import { thresholdCommitment } from "../../../sdk/verifier/threshold.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { Market, receiptFor } from "../../orderbook/market.ts";
@@ -30,15 +32,15 @@ component main {public [payee, rail, claim]} = Telltale();`;
 
 describe("crafted proving files", () => {
   const input = { value: 3700, salt: randomSalt(), threshold: 3000, account: 1 };
-  const { preferred } = backend;
+  const { choose } = backend;
   for (const on of chains) before(on.open);
   afterEach(() => {
-    backend.preferred = preferred;
+    backend.choose = choose;
   });
 
-  for (const prover of ["the usual prover", "snarkjs"])
-    it(`give no proof by ${prover} that a guess can be matched with, though the key cancels its randomness`, async () => {
-      if (prover === "snarkjs") backend.preferred = undefined;
+  for (const prover of [undefined, wasmProver, snarkjsProver])
+    it(`give no proof by ${prover?.name ?? "the usual prover"} that a guess can be matched with, though the key cancels its randomness`, async () => {
+      if (prover) backend.choose = async () => prover;
       const { keyId } = evm.manifest.circuits.threshold;
       const circuit = await evm.client.circuit(keyId);
       const sections = readSections(circuit.zkey, "zkey");

@@ -4,11 +4,14 @@ import { promisify } from "node:util";
 import { expect } from "chai";
 import { readCircuitFolder } from "../../../host/circuit-folder.ts";
 import { packagePath } from "../../../host/paths.ts";
+import { snarkjsProver } from "../../../host/provers/snarkjs.ts";
 import { readSections } from "../../../sdk/groth16/formats/sections.ts";
 import { ZKEY } from "../../../sdk/groth16/formats/zkey.ts";
 import { prove, releaseProver } from "../../../sdk/proving/prove.ts";
+import { proveWitness } from "../../../sdk/proving/prove-witness.ts";
 import { setupCircuit } from "../../../toolchain/keys/setup.ts";
 import { circuitSource, expectRefusal, useWorkbench, verifies } from "../../circuits/workbench.ts";
+import { circuitWith } from "./behaviour.ts";
 
 const IS_BIT = `pragma circom 2.1.0;
 template Is_Bit_2() {
@@ -49,6 +52,25 @@ describe("proving", () => {
     }
   });
 
+  it("cancels a proof that waits for its turn at once, and leaves the others alone", async () => {
+    const [input, controller, order] = [{ a: 1, b: 7 }, new AbortController(), []];
+    const onStage = () => order.push("began");
+    const proofs = [{}, { signal: controller.signal, onStage }, {}].map((options) => prove(circuit, input, options));
+    controller.abort();
+    const note = (what) => order.push(what.name ?? "proved");
+    await Promise.all(proofs.map((proof) => proof.then(note, note)));
+    expect(order).to.deep.equal(["AbortError", "proved", "proved"]);
+  });
+
+  it("cancels snarkjs too, which then proves again", async () => {
+    const [{ zkey, witness }, controller] = [await circuitWith("65 rows"), new AbortController()];
+    await proveWitness(zkey, witness, {}, snarkjsProver);
+    const cancelled = proveWitness(zkey, witness, { signal: controller.signal }, snarkjsProver);
+    setImmediate(() => controller.abort());
+    expect(await cancelled.catch((error) => error.name)).to.equal("AbortError");
+    expect(await proveWitness(zkey, witness, {}, snarkjsProver)).to.have.keys("a", "b", "c");
+  });
+
   it("places a failed constraint by template, file and line, with its callers and no value", async () => {
     const error = await expectRefusal(prove(circuit, { a: 987654321, b: 7 }), "constraint_failed", "failed");
     expect(error.toJSON()).to.deep.equal({
@@ -76,15 +98,14 @@ describe("proving", () => {
     await expectRefusal(prove(division, { a: 1, b: 0 }), "invalid_circuit_input", "cannot be computed for this input");
   });
 
-  it("prints nothing, whether it succeeds or fails, and lets the process end", async () => {
+  it("prints nothing, whether it succeeds or fails, and lets the process end with no release", async () => {
     const url = (file: string) => pathToFileURL(packagePath(file));
     const script = `import { readCircuitFolder } from "${url("host/circuit-folder.ts")}";
       import { prove, releaseProver } from "${url("sdk/proving/prove.ts")}";
       await releaseProver();
       const circuit = readCircuitFolder(process.argv[2]);
       const results = await Promise.allSettled([0, 1, 2].map((a) => prove(circuit, { a, b: 7 })));
-      console.log(results.map(({ status }) => status).join());
-      await releaseProver();`;
+      console.log(results.map(({ status }) => status).join());`;
     const output = await promisify(execFile)(process.execPath, [write("run.mjs", script), path("gate")]);
     expect(output).to.deep.equal({ stdout: "fulfilled,fulfilled,rejected\n", stderr: "" });
   });
@@ -120,13 +141,13 @@ describe("proving", () => {
       await refused({ zkey }, "the proving key is not the one that the manifest names");
       await refused({ wasm }, "the proof does not verify");
       const longer = await setUp("longer", circuitSource("signal d <== a * a; c <== d * b;"));
-      await refused({ wasm: longer.wasm }, "Invalid witness length");
+      await refused({ wasm: longer.wasm }, "the key has 4 wires, and the witness 5");
     });
 
     it("from damaged files", async () => {
       const zkey = Uint8Array.from(circuit.zkey);
       readSections(zkey, "zkey").get(ZKEY.h)[0] ^= 1;
-      await refused({ zkey }, "the proof does not verify");
+      await refused({ zkey }, "one of the key's H points is not on the curve");
       await refused({ zkey: circuit.zkey.subarray(0, -1) }, "is cut short");
       await refused({ zkey: circuit.wasm }, "not a .zkey file");
       await refused({ wasm: circuit.wasm.subarray(0, 100) }, "the witness generator stopped");

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { readJsonFile, writeJsonFile } from "../../../host/files.ts";
 import { cacheDir } from "../../../host/cache-dir.ts";
+import { readJsonFile, writeJsonFile } from "../../../host/files.ts";
 import { failure } from "../../../sdk/errors.ts";
 import type { PtauId } from "../../../sdk/proving/manifest.ts";
 import { type HashedPtau, hashPtau, type Progress } from "./check.ts";

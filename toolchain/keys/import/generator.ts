@@ -98,9 +98,13 @@ function run(
   inputs: HashedInput[],
   valueAt: (place: number) => number,
 ): Uint8Array | undefined {
-  const valuesOf = ({ at, size }: HashedInput): bigint[] => Array.from({ length: size }, (_, i) => BigInt(valueAt(at + i)));
+  const valuesOf = ({ at, size }: HashedInput): bigint[] =>
+    Array.from({ length: size }, (_, i) => BigInt(valueAt(at + i)));
   try {
-    return runGenerator(exports, inputs.map((input) => [input.hash, valuesOf(input)]));
+    return runGenerator(
+      exports,
+      inputs.map((input) => [input.hash, valuesOf(input)]),
+    );
   } catch {
     return undefined;
   }
