@@ -1,12 +1,12 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import type { Hex } from "../sdk/crypto/bytes.ts";
 import { failure, within } from "../sdk/errors.ts";
 import { keyInZkey } from "../sdk/groth16/formats/zkey.ts";
 import { keyIdOf } from "../sdk/groth16/key.ts";
 import { type CircuitFiles, type CircuitManifest, readCircuitManifest } from "../sdk/proving/manifest.ts";
 import { describeFileError, readJsonFile } from "./files.ts";
-import { keyFiles } from "./provers/key-files.ts";
+import { readKeyFile } from "./provers/key-files.ts";
 import { sha256 } from "./sha256.ts";
 
 export const CIRCUIT_FILES = {
@@ -71,8 +71,7 @@ function namesIn(dir: string): string[] | undefined {
 
 export function readProvingKey(dir: string, keyId: Hex): Uint8Array {
   const path = join(dir, CIRCUIT_FILES.zkey);
-  const zkey = readBytes(path);
-  keyFiles.set(zkey, resolve(path));
+  const zkey = readKeyFile(path, readBytes);
   if (within(path, () => keyIdOf(keyInZkey(zkey))) === keyId) return zkey;
   const mend = howToImport(path, "FILE", "NEW_DIR");
   throw failure(

@@ -1,9 +1,11 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { constants, setPriority } from "node:os";
 import { type ErrorBody, failure } from "../sdk/errors.ts";
-import { cacheDir } from "./cache-dir.ts";
 
 export type Outcome<Result> = { result: Result } | { error: ErrorBody };
+
+/** Which prover to use, and where the caches are: the native prover is in one. */
+const PASSED_ON = ["PROOFRAIL_PROVER", "PROOFRAIL_CACHE_DIR", "XDG_CACHE_HOME", "HOME", "NODE_COMPILE_CACHE"];
 
 /** A child process that answers each task with an outcome. It starts with the first, and again after it is killed. */
 export class WorkProcess<Task extends object, Result> {
@@ -51,8 +53,7 @@ export class WorkProcess<Task extends object, Result> {
   #start(): ChildProcess {
     // It gets none of the relayer's keys, and nothing that it prints, which could hold an input, reaches a log.
     // In a process group of its own, Ctrl-C does not reach it. It ends when its channel to the relayer closes.
-    const { PROOFRAIL_PROVER, NODE_COMPILE_CACHE } = process.env;
-    const env = { PROOFRAIL_PROVER, NODE_COMPILE_CACHE, PROOFRAIL_CACHE_DIR: cacheDir() };
+    const env = Object.fromEntries(PASSED_ON.map((name) => [name, process.env[name]]));
     const child = fork(this.#main, { detached: true, env, execArgv: [], stdio: ["ignore", "ignore", "ignore", "ipc"] });
     const forget = (): void => {
       if (this.#child === child) this.#child = undefined;

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { Imported, ImportOptions } from "../../toolchain/keys/import.ts";
 import { describeContribution, describePtau } from "../ceremony-lines.ts";
 import { addCommand, printProgress, printResult } from "../output.ts";
+import { proofProgress } from "../proof-progress.ts";
 
 export function addImport(program: Command): void {
   addCommand(
@@ -21,7 +22,11 @@ export function addImport(program: Command): void {
       const { importKey } = await import("../../toolchain/keys/import.ts");
       const { releaseProver } = await import("../../sdk/proving/prove.ts");
       const { out: dir } = options;
-      const imported = await importKey(zkey, dir, { ...options, onProgress: printProgress }).finally(releaseProver);
+      const imported = await importKey(zkey, dir, {
+        ...options,
+        onProgress: printProgress,
+        trial: proofProgress(),
+      }).finally(releaseProver);
       const { name, constraints, publicSignals, setup, keyId, origin } = imported.manifest;
       printResult(options, { name, constraints, publicSignals, dir, setup, keyId, origin, ptau: imported.ptau }, [
         `Wrote ${dir}: ${name}, ${constraints} constraints, public signals: ${publicSignals.join(", ") || "none"}`,

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { failure, quote } from "../../sdk/errors.ts";
 import { backend, type Prover } from "../../sdk/proving/prover.ts";
 
@@ -10,8 +9,8 @@ export async function chooseProver(): Promise<Prover> {
     throw failure("invalid_config", `PROOFRAIL_PROVER: expected native, wasm or snarkjs, not ${quote(given)}`);
   if (name === "snarkjs") return (await import("./snarkjs.ts")).snarkjsProver;
   if (name !== "wasm") {
-    const { nativeProver, nativeProverPath } = await import("./native.ts");
-    if (existsSync(nativeProverPath())) return nativeProver;
+    const { isNativeBuilt, nativeProver } = await import("./native.ts");
+    if (isNativeBuilt()) return nativeProver;
     if (name === "native")
       throw failure(
         "invalid_config",

@@ -52,6 +52,12 @@ fn unreadable(cause: std::io::Error) -> String {
 }
 
 fn main() -> ExitCode {
+    // A service manager signals every process. That is for the relayer, which lets this proof finish.
+    #[cfg(unix)]
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        // SAFETY: no handler is installed.
+        unsafe { libc::signal(signal, libc::SIG_IGN) };
+    }
     run().unwrap_or_else(|cause| {
         eprintln!("{cause}");
         ExitCode::FAILURE

@@ -200,6 +200,10 @@ extern "C" fn holds(count: usize) -> bool {
         let (alpha, beta, gamma, delta) = (words.point()?, words.point()?, words.point()?, words.point()?);
         let ic = (0..=count).map(|_| words.point()).collect::<Result<_>>()?;
         let inputs = (0..count).map(|_| words.element()).collect::<Result<Vec<Fr>>>()?;
+        // Or a point with too many numbers could bring a key of its own.
+        if !words.0.is_empty() {
+            return Err("a point has too many numbers".into());
+        }
         Ok(vec![proof.holds(&VerificationKey { alpha, beta, gamma, delta, ic }, &inputs).into()])
     })
 }

@@ -1,4 +1,4 @@
-//! Our arithmetic and sums, against arkworks' unchanged ones.
+//! Our arithmetic against arkworks' own, and then our sums against arkworks' method over that arithmetic.
 mod seeded;
 
 use ark_bn254 as reference;
@@ -8,7 +8,7 @@ use ark_ff::{AdditiveGroup, BigInt, BigInteger, Field, Fp256, MontBackend, MontC
 use proofrail_prover::curve::{G1, G2};
 use proofrail_prover::encoding::{store_integer, Group};
 use proofrail_prover::field::{narrow, Element, Fr};
-use proofrail_prover::sum::Sum;
+use proofrail_prover::sum::{digit, Sum};
 use seeded::{stored, Seeded};
 
 /// In Montgomery form: the ends of the field, and numbers whose limbs are all zeros or all ones, in each limb size.
@@ -51,6 +51,16 @@ fn each_of_eight_lanes_agrees_on_awkward_numbers() {
         assert_eq!((x * y).scatter(), std::array::from_fn(|lane| a[lane] * b[lane]));
         assert_eq!((x + y).scatter(), std::array::from_fn(|lane| a[lane] + b[lane]));
         assert_eq!((x - y).scatter(), std::array::from_fn(|lane| a[lane] - b[lane]));
+    }
+}
+
+#[test]
+fn digits_of_every_width_add_up_to_their_scalar() {
+    for (scalar, width) in awkward::<reference::FrConfig>().into_iter().flat_map(|it| (2..=16).map(move |w| (it, w))) {
+        let digits = (0..=254 / width).rev().map(|window| digit(&store_integer(scalar), width * window, width));
+        assert!(digits.clone().all(|digit| digit.abs() <= 1 << (width - 1)));
+        let total = digits.fold(Fr::ZERO, |total, digit| total * Fr::from(1u32 << width) + Fr::from(digit));
+        assert_eq!(total.into_bigint(), scalar, "in digits of {width} bits");
     }
 }
 

@@ -1,11 +1,11 @@
 import { toWords } from "../crypto/bytes.ts";
-import { COORDINATE_MODULUS } from "../crypto/field.ts";
 import { callEngine } from "../engine/engine.ts";
-import { type G1, type G2, isOnCurve, type Proof, swapHalves } from "./points.ts";
+import { type G1, type G2, isInField, isOnCurve, type Proof, swapHalves } from "./points.ts";
 
 /** Why the precompiles would refuse this point, if they would. */
-export function pointDefect(point: G1 | G2): string | undefined {
-  if (point.some((coordinate) => coordinate >= COORDINATE_MODULUS)) return "has a coordinate outside BN254's field";
+export function pointDefect(point: G1 | G2, numbers: 2 | 4 = point.length): string | undefined {
+  if (point.length !== numbers) return `has ${point.length} numbers, not ${numbers}`;
+  if (!isInField(point)) return "has a coordinate outside BN254's field";
   if (!isOnCurve(point)) {
     const isSwapped = point.length === 4 && isOnCurve(swapHalves(point));
     return `is not on the curve${isSwapped ? ": the two halves of each G2 coordinate are swapped" : ""}`;
@@ -16,7 +16,7 @@ export function pointDefect(point: G1 | G2): string | undefined {
 
 export function proofDefect(proof: Proof): string | undefined {
   for (const name of ["a", "b", "c"] as const) {
-    const defect = pointDefect(proof[name]);
+    const defect = pointDefect(proof[name], name === "b" ? 4 : 2);
     if (defect) return `the proof's ${name.toUpperCase()} (pi_${name}) ${defect}`;
   }
   return undefined;

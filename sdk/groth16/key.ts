@@ -31,7 +31,7 @@ export function checkKey(key: KeyPoints): VerificationKey {
     throw failure("forgeable_key", `${found}, so a proof holds for any value of it; ${mend}`);
   }
   for (const [name, point] of named) {
-    const defect = pointDefect(point);
+    const defect = pointDefect(point, name === "alpha" || name.startsWith("IC") ? 2 : 4);
     if (defect) throw failure("invalid_key", `the key's ${name} ${defect}`);
     // A circuit without constants has its constant term at infinity. Any other such point drops out of the equation.
     if (isInfinity(point) && name !== "IC[0]") {

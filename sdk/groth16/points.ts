@@ -52,9 +52,13 @@ export function swapHalves([x1, x0, y1, y0]: G2): G2 {
   return [x0, x1, y0, y1];
 }
 
+export function isInField(point: G1 | G2): boolean {
+  return point.every((coordinate) => coordinate >= 0n && coordinate < COORDINATE_MODULUS);
+}
+
 /** Quick, as it leaves out the check of a G2 point's subgroup. */
 export function isOnCurve(point: G1 | G2): boolean {
-  if (point.some((coordinate) => coordinate >= COORDINATE_MODULUS)) return false;
+  if (!isInField(point)) return false;
   if (isInfinity(point)) return true;
   if (point.length === 2) {
     const [x, y] = point;

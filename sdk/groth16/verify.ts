@@ -4,7 +4,7 @@ import { callEngine } from "../engine/engine.ts";
 import { failure } from "../errors.ts";
 import { proofDefect } from "./defects.ts";
 import { inputCount, type VerificationKey } from "./key.ts";
-import { isOnCurve, type KeyPoints, type Proof } from "./points.ts";
+import type { KeyPoints, Proof } from "./points.ts";
 
 export type Verdict = { valid: true } | { valid: false; reason: string };
 
@@ -14,8 +14,9 @@ export const DOES_NOT_HOLD = "the proof does not hold for this key and these pub
 export function verifyProof(key: VerificationKey, proof: Proof, inputs: readonly bigint[]): Verdict {
   checkInputCount(key, inputs);
   const scalars = inputs.map(readFieldElement);
-  if ([proof.a, proof.b, proof.c].every(isOnCurve) && equationHolds(key, proof, scalars)) return { valid: true };
-  return { valid: false, reason: proofDefect(proof) ?? DOES_NOT_HOLD };
+  const defect = proofDefect(proof);
+  if (defect) return { valid: false, reason: defect };
+  return equationHolds(key, proof, scalars) ? { valid: true } : { valid: false, reason: DOES_NOT_HOLD };
 }
 
 /** The pairing equation, and B's subgroup. It throws for a point off the curve, and for an input outside the field. */

@@ -10,6 +10,10 @@ import { publicValues, readLayout } from "./layout.ts";
 import { backend, type Prover, type Watch } from "./prover.ts";
 import { wasmProver } from "./wasm-prover.ts";
 
+export interface ProofWatch extends Watch {
+  onStage?(stage: "proof" | "check"): void;
+}
+
 /** The native prover says the same. */
 export const DOES_NOT_VERIFY = "the proof does not verify";
 const ENTROPY_BYTES = 128;
@@ -21,15 +25,16 @@ const ENTROPY_BYTES = 128;
 export async function proveWitness(
   zkey: Uint8Array,
   witness: Uint8Array,
-  watch: Watch & { onCheck?(): void } = {},
+  watch: ProofWatch = {},
   chosen?: Prover,
 ): Promise<Proof> {
   const { signal } = watch;
   const { values } = readLayout(zkey, witness);
   const prover = chosen ?? (await backend.choose?.()) ?? wasmProver;
+  watch.onStage?.("proof");
   signal?.throwIfAborted();
   const made = await prover.prove(zkey, witness, watch).finally(() => signal?.throwIfAborted());
-  watch.onCheck?.();
+  watch.onStage?.("check");
   const key = keyInZkey(zkey);
   const blinding = concatBytes(encodeProof(made), toWords(key.delta), randomBytes(ENTROPY_BYTES));
   const proof = decodeProof(callEngine("blind", [], blinding));

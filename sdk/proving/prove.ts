@@ -35,7 +35,7 @@ const turns = new Turns();
  * @example await prove(circuit, input, { publicInputs, signal, onProgress: (done) => (bar.value = done) })
  */
 export async function prove(circuit: CircuitFiles, input: unknown, options: ProveOptions = {}): Promise<ProofResult> {
-  const { onStage, onProgress, publicInputs, signal } = options;
+  const { onStage, publicInputs, signal } = options;
   const { manifest, wasm, zkey, untrustedSource } = circuit;
   if (untrustedSource && !publicInputs)
     throw failure(
@@ -56,7 +56,7 @@ export async function prove(circuit: CircuitFiles, input: unknown, options: Prov
     const publicSignals = publicValues(readLayout(zkey, witness).values, key.ic.length - 1).map(String);
     if (publicInputs && publicInputs.join() !== publicSignals.join())
       throw failure("invalid_circuit", "the witness generator has changed a public input");
-    const proof = await proveWitness(zkey, witness, { onProgress, signal, onCheck: () => onStage?.("check") });
+    const proof = await proveWitness(zkey, witness, options);
     return { proof: writeProof(proof), publicInputs: publicSignals };
   }
 
@@ -64,7 +64,6 @@ export async function prove(circuit: CircuitFiles, input: unknown, options: Prov
     onStage?.("witness");
     const witness = await computeWitness({ wasm, definitions: manifest.definitions }, signals);
     try {
-      onStage?.("proof");
       return await fromWitness(witness);
     } catch (error) {
       if (!(error instanceof ProofrailError) || error.code !== "invalid_circuit") throw error;

@@ -10,8 +10,8 @@ import { type Layout, readLayout } from "./layout.ts";
 import type { Prover, Watch } from "./prover.ts";
 
 const [SCALAR_BYTES, G1_BYTES, TERM_BYTES] = [32, 64, 44];
-/** A longer piece needs fewer additions for each point, and more of a thread's memory. */
-const PIECE_POINTS = 2 ** 17;
+/** A longer piece needs fewer additions for each point, and more memory. So pieces are shorter among many threads. */
+const PIECE_POINTS = { most: 2 ** 17, least: 2 ** 14, inAll: 2 ** 18 };
 /** A piece is summed in this many shares, so that threads finish together. */
 const SHARES = 10;
 /** Starting a thread takes about as long as summing this many points. */
@@ -38,7 +38,8 @@ export const wasmProver: Prover = {
   prove(zkey, witness, watch) {
     const { a, h } = readLayout(zkey, witness);
     const threads = Math.min(coreCount(), Math.ceil((a.length + h.length) / G1_BYTES / POINTS_FOR_A_THREAD));
-    return proveOnThreads(zkey, witness, watch, { threads, piecePoints: PIECE_POINTS });
+    const piecePoints = Math.max(PIECE_POINTS.least, Math.min(PIECE_POINTS.most, PIECE_POINTS.inAll / threads));
+    return proveOnThreads(zkey, witness, watch, { threads, piecePoints });
   },
 };
 
@@ -94,9 +95,10 @@ async function sumAll(
   }
 
   const [first, ...others] = threads as [EngineThread, ...EngineThread[]];
+  let ofQuotient: Uint8Array | undefined;
   const quotient = quotientOn(first, terms, values, h.length / G1_BYTES).then((scalars) => {
+    ofQuotient = scalars;
     offer("H", h, scalars);
-    return scalars;
   });
   await Promise.all([
     quotient.then(() => sumWhatIsLeft(first)),
@@ -105,8 +107,7 @@ async function sumAll(
       await quotient;
       await sumWhatIsLeft(thread);
     }),
-  ]);
-  (await quotient).fill(0);
+  ]).finally(() => ofQuotient?.fill(0));
   return shares;
 }
 

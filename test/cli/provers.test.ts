@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { expect } from "chai";
+import { build } from "esbuild";
 import { proofProgress } from "../../cli/proof-progress.ts";
 import { cacheDir } from "../../host/cache-dir.ts";
 import { PACKAGE_ROOT, packagePath } from "../../host/paths.ts";
@@ -48,6 +49,7 @@ describe("the choice of a prover", () => {
 
   for (const [fault, script, mode, cause] of [
     ["is killed", "kill -ILL $$", 0o755, "was ended by SIGILL"],
+    ["is ended by the system", "kill -KILL $$", 0o755, "was killed"],
     ["gives up", "echo out of memory >&2; exit 1", 0o755, "exited with 1 and no proof: out of memory"],
     ["prints nothing", "exit 0", 0o755, "exited with 0 and no proof"],
     ["cannot be run", "", 0o644, "did not start (EACCES)"],
@@ -63,9 +65,46 @@ describe("the choice of a prover", () => {
     });
   }
 
-  it("says that build-prover needs cargo", async () => {
-    const env = { PATH: scratchDir(), PROOFRAIL_CACHE_DIR: scratchDir() };
-    expect((await inProcess(["build-prover"], { env })).stderr).to.match(/cargo is not installed.*\(missing_tool\)/);
+  describe("build-prover", () => {
+    /** With a `cargo` of that version, whose build runs that script. */
+    function envWith(version, script = "") {
+      const [bin, cache] = [scratchDir(), scratchDir()];
+      const cargo = `#!/bin/sh\n[ "$1" = --version ] && echo cargo ${version} && exit\n${script}\n`;
+      if (version) writeFileSync(join(bin, "cargo"), cargo, { mode: 0o755 });
+      return { PATH: bin, PROOFRAIL_CACHE_DIR: cache };
+    }
+    const said = async (env) => (await inProcess(["build-prover"], { env })).stderr;
+
+    it("names a Rust that is missing or too old, and a cache folder that cannot be made", async () => {
+      expect(await said(envWith())).to.match(/cargo is not installed; .* Rust 1.89 .*\(missing_tool\)/);
+      expect(await said(envWith("1.65.0"))).to.match(/cargo is of version 1.65.0; .*\(missing_tool\)/);
+      const env = { ...envWith("1.89.0"), PROOFRAIL_CACHE_DIR: input };
+      expect(await said(env)).to.match(/set PROOFRAIL_CACHE_DIR to one that can \(invalid_config\)/);
+    });
+
+    it("leaves nothing in the cache after Ctrl-C", async () => {
+      const env = envWith("1.89.0", "kill -INT 0");
+      expect((await proofrail(["build-prover"], { env })).code).not.to.equal(0);
+      expect(readdirSync(env.PROOFRAIL_CACHE_DIR, { recursive: true })).to.have.length(2);
+    });
+  });
+
+  it("brings no snarkjs into a program that is bundled for Node", async () => {
+    const options = { entryPoints: [packagePath("host/provers/choice.ts")], platform: "node", format: "esm" };
+    const { metafile } = await build({ ...options, bundle: true, write: false, metafile: true });
+    const inputs = Object.keys(metafile.inputs).join();
+    expect(inputs)
+      .to.include("provers/snarkjs.ts")
+      .and.not.to.match(/node_modules\/(snarkjs|ffjavascript)/);
+  });
+
+  it("is wasm for a user who has no home folder", async () => {
+    const script = `os.homedir = () => { throw new Error("ENOENT"); };
+      (await import("node:module")).syncBuiltinESMExports();
+      console.log((await (await import("./host/provers/choice.ts")).chooseProver()).name);`;
+    const env = { PROOFRAIL_PROVER: "", PROOFRAIL_CACHE_DIR: "", XDG_CACHE_HOME: "" };
+    const how = { command: CLI.slice(0, -1), cwd: PACKAGE_ROOT, env };
+    expect((await proofrail(["-e", script], how)).stdout).to.equal("wasm\n");
   });
 });
 

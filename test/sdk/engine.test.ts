@@ -6,15 +6,17 @@ import { build } from "esbuild";
 import { poseidon2 } from "poseidon-lite/poseidon2";
 import { poseidon3 } from "poseidon-lite/poseidon3";
 import { packagePath } from "../../host/paths.ts";
-import { FIELD_ORDER } from "../../sdk/crypto/field.ts";
+import { COORDINATE_MODULUS, FIELD_ORDER } from "../../sdk/crypto/field.ts";
 import { treeHash } from "../../sdk/crypto/tree-hash.ts";
 import binary from "../../sdk/engine/binary.json" with { type: "json" };
-import { readKey } from "../../sdk/groth16/key.ts";
+import { diagnoseProof } from "../../sdk/groth16/diagnose.ts";
+import { checkKey, readKey } from "../../sdk/groth16/key.ts";
 import { curveG1, curveG2 } from "../../sdk/groth16/points.ts";
 import { readProof } from "../../sdk/groth16/proof.ts";
-import { verifyProof } from "../../sdk/groth16/verify.ts";
+import { equationHolds, verifyProof } from "../../sdk/groth16/verify.ts";
 import { sourceHash } from "../../toolchain/prover/wasm.ts";
-import { trapdoorKey } from "../support/trapdoor.ts";
+import { refused } from "../support/refusal.ts";
+import { g2OutsideSubgroup, trapdoorKey } from "../support/trapdoor.ts";
 import { seeded } from "./proving/seeded-circuits.ts";
 
 function nobleAccepts(key, { a, b, c }, inputs) {
@@ -53,6 +55,33 @@ describe("the engine", () => {
       }
     }
     expect(verdicts.filter(Boolean)).to.have.length(2);
+  });
+
+  it("refuses a B outside its subgroup, also where A at infinity takes it out of the equation", () => {
+    const circuit = trapdoorKey(0, "subgroup", { a: 0n });
+    const [key, proof] = [readKey(circuit.key), readProof(circuit.prove())];
+    const outside = { ...proof, b: g2OutsideSubgroup() };
+    expect([proof, outside].map((it) => equationHolds(key, it, []))).to.deep.equal([true, false]);
+    expect(verifyProof(key, outside, []).reason).to.match(/B .* outside the curve's prime-order subgroup/);
+  });
+
+  it("takes no point of the wrong length or sign from a caller who builds a proof or a key by hand", async () => {
+    const key = readKey(trapdoorKey(1).key);
+    const [zeros, q] = [(count) => Array(count).fill(0n), COORDINATE_MODULUS];
+    const empty = { a: zeros(2), b: zeros(4), c: zeros(2) };
+    for (const [change, reason] of [
+      [{ b: zeros(40) }, /B .* has 40 numbers, not 4$/],
+      [{ c: zeros(40) }, /C .* has 40 numbers, not 2$/],
+      [{ a: zeros(4), b: zeros(2) }, /A .* has 4 numbers, not 2$/],
+      [{ a: [] }, /A .* has 0 numbers, not 2$/],
+      [{ a: [1n, 2n - q] }, /A .* has a coordinate outside/],
+    ]) {
+      const proof = { ...empty, ...change };
+      for (const verdict of [verifyProof(key, proof, [5n]), diagnoseProof(key, { proof, publicInputs: [5n] })])
+        expect(verdict).to.include({ valid: false }).and.to.have.property("reason").that.matches(reason);
+    }
+    await refused(() => equationHolds(key, { ...empty, b: zeros(40) }, [5n]), "invalid_circuit", /too many numbers/);
+    await refused(() => checkKey({ ...key, alpha: key.beta }), "invalid_key", /alpha has 4 numbers, not 2/);
   });
 
   it("hashes as poseidon-lite does, at the field's edges and beyond them", () => {

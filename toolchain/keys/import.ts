@@ -14,6 +14,7 @@ import {
   type KeyOrigin,
   readCircuitManifest,
 } from "../../sdk/proving/manifest.ts";
+import type { ProofWatch } from "../../sdk/proving/prove-witness.ts";
 import type { PtauSummary } from "../ceremony/ptau/check.ts";
 import { readPtauHeader } from "../ceremony/ptau/header.ts";
 import { attempt } from "../ceremony/replace.ts";
@@ -42,6 +43,8 @@ export interface ImportOptions {
   /** By default the name of the .wasm file, or of the folder if that file is `circuit.wasm`. */
   name?: string;
   onProgress?: (line: string) => void;
+  /** Follows the trial proof. */
+  trial?: ProofWatch;
 }
 
 export interface Imported {
@@ -97,7 +100,7 @@ export async function importKey(zkeyPath: string, outDir: string, options: Impor
   onProgress?.("Trying a proof with the two files");
   const { input } = options;
   const witness = input === undefined ? madeUpWitness(wasm) : await witnessFor(input, wasm.bytes, description.inputs);
-  if (witness && !(await proves(zkey.bytes, witness))) {
+  if (witness && !(await proves(zkey.bytes, witness, options.trial))) {
     const unchecked = input === undefined ? " (if it was compiled with --sanity_check 0, give --input FILE)" : "";
     throw stranger(wasm.path, `a proof made with both does not verify, as after a change to the circuit${unchecked}`);
   }

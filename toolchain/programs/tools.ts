@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { ProofrailError } from "../../sdk/errors.ts";
 
-export const APT_LINE = "sudo apt-get install --no-install-recommends rustc-web cargo-web rust-web-src llvm-22 lld-22";
+export const APT_LINE = "sudo apt-get install --no-install-recommends rustc-web cargo-web rust-web-src llvm-22";
 
 export type BuildErrorCode = "missing_tool" | "build_failed" | "unsupported_code";
 

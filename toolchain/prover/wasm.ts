@@ -1,17 +1,19 @@
 // Builds prover/ as WebAssembly, to the same bytes wherever the same compilers are.
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { packagePath } from "../../host/paths.ts";
 import { llvmCompilers, runCargo } from "../programs/llvm/toolchain.ts";
 import { sha256 } from "../programs/record.ts";
-import { runTool } from "../programs/tools.ts";
+import { buildFailure, runTool } from "../programs/tools.ts";
 
 const TARGET = "wasm32-unknown-unknown";
-const LINKER = "wasm-ld-22";
+const LINKER = "/usr/bin/wasm-ld-22";
 
 export function wasmCompilers(): Record<string, string> {
   const { llc: _, ...rust } = llvmCompilers();
+  if (!existsSync(LINKER))
+    throw buildFailure("missing_tool", `${LINKER} is missing. On Debian: sudo apt-get install lld-22`);
   return { ...rust, lld: /\d+\.\d+\.\d+/.exec(`${runTool(LINKER, ["--version"])}`)?.[0] ?? "unknown" };
 }
 

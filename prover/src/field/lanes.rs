@@ -32,6 +32,12 @@ impl Eight {
         from_fn(|lane| Fq::new_unchecked(BigInt(from_fn(|word| words[word][lane]))))
     }
 
+    /// From a number under twice the modulus, whose limbs may be too wide.
+    #[inline(always)]
+    fn below_modulus(limbs: Limbs) -> Self {
+        Self(limbs) - Self(modulus())
+    }
+
     /// From a number between minus the modulus and the modulus, whose limbs may be negative or too wide.
     #[inline(always)]
     fn reduced(limbs: Limbs) -> Self {
@@ -48,7 +54,7 @@ impl Add for Eight {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self(from_fn(|i| unsafe { _mm512_add_epi64(self.0[i], other.0[i]) })) - Self(modulus())
+        Self::below_modulus(from_fn(|i| unsafe { _mm512_add_epi64(self.0[i], other.0[i]) }))
     }
 }
 
@@ -66,19 +72,25 @@ impl Mul for Eight {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        // Five limbs divide by 2^260, so one factor is shifted up by four bits. IFMA ignores what is above 52.
-        let below = |i: usize| if i == 0 { each(0) } else { down(self.0[i - 1], 48) };
-        let shifted = from_fn(|i| unsafe { _mm512_or_si512(up(self.0[i], 4), below(i)) });
-        let mut total = [each(0); 6];
-        for limb in other.0 {
-            add_row(&mut total, shifted, limb);
-            let multiple = unsafe { _mm512_madd52lo_epu64(each(0), total[0], each(Fq::INV & MASK)) };
-            add_row(&mut total, modulus(), multiple);
-            let lowest = unsafe { _mm512_add_epi64(total[1], down(total[0], 52)) };
-            total = [lowest, total[2], total[3], total[4], total[5], each(0)];
-        }
-        Self(from_fn(|i| total[i])) - Self(modulus())
+        Self::below_modulus(product(self.0, other.0))
     }
+}
+
+/// a·b / R, under twice the modulus.
+#[inline(always)]
+fn product(a: Limbs, b: Limbs) -> Limbs {
+    // Five limbs divide by 2^260, so one factor is shifted up by four bits. IFMA ignores what is above 52.
+    let below = |i: usize| if i == 0 { each(0) } else { down(a[i - 1], 48) };
+    let shifted = from_fn(|i| unsafe { _mm512_or_si512(up(a[i], 4), below(i)) });
+    let mut total = [each(0); 6];
+    for limb in b {
+        add_row(&mut total, shifted, limb);
+        let multiple = unsafe { _mm512_madd52lo_epu64(each(0), total[0], each(Fq::INV & MASK)) };
+        add_row(&mut total, modulus(), multiple);
+        let lowest = unsafe { _mm512_add_epi64(total[1], down(total[0], 52)) };
+        total = [lowest, total[2], total[3], total[4], total[5], each(0)];
+    }
+    from_fn(|i| total[i])
 }
 
 #[inline(always)]

@@ -111,7 +111,7 @@ impl Class {
 /// Booth's digit at `bit`, from -2^(width-1) to 2^(width-1). Its top bit counts as negative, and the next digit pays
 /// that back by adding the bit below its own. So no carry runs from one window to the next.
 #[inline(always)]
-fn digit(scalar: &[u8], bit: usize, width: usize) -> i32 {
+pub fn digit(scalar: &[u8], bit: usize, width: usize) -> i32 {
     let byte = (bit.saturating_sub(1) / 8).min(WORD - 4);
     let four = u32::from_le_bytes(scalar[byte..][..4].try_into().expect("four bytes"));
     let bits = (u64::from(four) << 1 >> (bit - 8 * byte)) as i32 & ((2 << width) - 1);

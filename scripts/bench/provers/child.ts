@@ -1,10 +1,10 @@
 // `node child.js PROVER ZKEY WITNESS` prints the seconds from both files in memory to this process' first proof.
 import { readFileSync } from "node:fs";
 import { chooseProver } from "../../../host/provers/choice.ts";
-import { keyFiles } from "../../../host/provers/key-files.ts";
+import { readKeyFile } from "../../../host/provers/key-files.ts";
 
 const [name, keyPath, witnessPath] = process.argv.slice(2) as [string, string, string];
-const [zkey, witness] = [readFileSync(keyPath), readFileSync(witnessPath)];
+const [zkey, witness] = [readKeyFile(keyPath, readFileSync), readFileSync(witnessPath)];
 
 async function load(): Promise<() => Promise<unknown>> {
   if (name === "snarkjs") {
@@ -12,7 +12,6 @@ async function load(): Promise<() => Promise<unknown>> {
     return () => groth16.prove(zkey, witness);
   }
   process.env.PROOFRAIL_PROVER = name;
-  keyFiles.set(zkey, keyPath);
   const [{ proveWitness }, prover] = [await import("../../../sdk/proving/prove-witness.ts"), await chooseProver()];
   return () => proveWitness(zkey, witness, {}, prover);
 }

@@ -1,8 +1,8 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { nativeProverPath } from "../../../host/provers/native.ts";
+import { isNativeBuilt } from "../../../host/provers/native.ts";
 import { findChromium, onPath } from "../chromium.ts";
 import type { Figure, Figures } from "../figure.ts";
 import type { Usage } from "../timed-prover.ts";
@@ -60,14 +60,14 @@ async function compare(
   return figures;
 }
 
-function isNativeBuilt(log: Log): boolean {
-  if (existsSync(nativeProverPath())) return true;
+function canRunNatively(log: Log): boolean {
+  if (isNativeBuilt()) return true;
   log("Skipping it, and keeping its last figures: run `npm run build:prover`");
   return false;
 }
 
 export async function measureNativeProver(log: Log): Promise<Figures> {
-  if (!isNativeBuilt(log)) return {};
+  if (!canRunNatively(log)) return {};
   const native: Run = (files) => inNode("native", files);
   const figures = await compare("prove.native", [native, bySnarkjs], {
     baselineName: "snarkjs",
@@ -111,7 +111,7 @@ export async function measureBrowserProver(log: Log): Promise<Figures> {
 }
 
 export async function measureScale(log: Log): Promise<Figures> {
-  if (!isNativeBuilt(log)) return {};
+  if (!canRunNatively(log)) return {};
   return inFolder(async (dir) => {
     log("Making keys for a million constraints, which takes minutes the first time");
     const cases = [await chainCase(join(dir, "large"), LARGE), await chainCase(join(dir, "small"), SMALL)];

@@ -56,7 +56,9 @@ export function behavesAsAProver(prover) {
         const { keyId } = await on.client.send(wallet, "verifier/register", { key });
         const fields = { keyId, proof: writeProof(proofs[0]), publicInputs };
         const { statementId } = await on.client.send(wallet, "verifier/record", fields);
-        expect((await on.client.read("verifier/record", { statementId })).recorder).to.equal(wallet.address);
+        expect((await on.client.read("verifier/record", { statementId, recorder: wallet.address })).recorder).to.equal(
+          wallet.address,
+        );
       }
     });
   }
@@ -123,6 +125,15 @@ export function behavesAsAProver(prover) {
       outcomes.add(outcome.message?.replace(/\d+/g, ""));
     }
     expect(outcomes.size).to.be.above(8);
+  });
+
+  it("gives no proof whose A is at infinity, which no blinding would move", async () => {
+    const { zkey, witness } = await circuitWith("no public inputs");
+    const sections = readSections(zkey, "zkey");
+    // Every pairing is then 1, so the equation holds.
+    for (const id of [ZKEY.ic, ZKEY.a, ZKEY.c, ZKEY.h]) sections.get(id).fill(0);
+    sections.get(ZKEY.header).fill(0, ZKEY_HEADER.alpha1, ZKEY_HEADER.beta1);
+    await refused(prove(zkey, witness), "invalid_circuit", /^the proof does not verify$/);
   });
 
   it("reports its progress, up to the whole", async () => {

@@ -2,7 +2,7 @@ import { readJsonFile } from "../../../host/files.ts";
 import { ProofrailError, placed } from "../../../sdk/errors.ts";
 import { readCircuitInput } from "../../../sdk/proving/input.ts";
 import type { InputSignal } from "../../../sdk/proving/manifest.ts";
-import { proveWitness } from "../../../sdk/proving/prove-witness.ts";
+import { type ProofWatch, proveWitness } from "../../../sdk/proving/prove-witness.ts";
 import { computeWitness } from "../../../sdk/proving/witness.ts";
 import type { Generator } from "./generator.ts";
 
@@ -26,9 +26,9 @@ export async function witnessFor(inputPath: string, wasm: Uint8Array, signals: I
 }
 
 /** Whether the key makes a valid proof of the witness. Only this shows that the two files are of one circuit. */
-export async function proves(zkey: Uint8Array, witness: Uint8Array): Promise<boolean> {
+export async function proves(zkey: Uint8Array, witness: Uint8Array, watch?: ProofWatch): Promise<boolean> {
   try {
-    await proveWitness(zkey, witness);
+    await proveWitness(zkey, witness, watch);
     return true;
   } catch (error) {
     if (error instanceof ProofrailError && error.code === "invalid_circuit") return false;
