@@ -21,7 +21,7 @@ export function addProve(program: Command): void {
       const [circuit, input] = [readCircuitFolder(dir), readJsonFile(inputPath, (json) => json)];
       const { proof, publicInputs } = await prove(circuit, input, proofProgress())
         .catch((error) => {
-          if (!(error instanceof ProofrailError) || error.code === "prover_failed") throw error;
+          if (!(error instanceof ProofrailError) || error.status >= 500) throw error;
           throw placed(error.code === "invalid_circuit" ? dir : inputPath, error);
         })
         .finally(releaseProver);

@@ -1,4 +1,6 @@
 // prover/, built as WebAssembly. prover/src/wasm.rs says what each function takes and gives.
+/*! The WebAssembly has code of arkworks, of Rust's standard library and of crates that they use, each under the MIT
+ * licence. Copyright the arkworks contributors, and the Rust Project Developers. */
 import { fromBase64 } from "@exodus/bytes/base64.js";
 import { failure, type ProofrailError } from "../errors.ts";
 import binary from "./binary.json" with { type: "json" };

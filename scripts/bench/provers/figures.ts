@@ -7,7 +7,7 @@ import { findChromium, onPath } from "../chromium.ts";
 import type { Figure, Figures } from "../figure.ts";
 import type { Usage } from "../timed-prover.ts";
 import { CASES, type Case, chainCase } from "./cases.ts";
-import { byRapidsnark, inBrowser, inNode, USERS_NODE } from "./runs.ts";
+import { byRapidsnark, inBrowser, inNode, procFile, USERS_NODE } from "./runs.ts";
 
 const [RUNS, LARGE, SMALL] = [5, 1_000_000, 100_000];
 
@@ -69,9 +69,10 @@ function canRunNatively(log: Log): boolean {
 export async function measureNativeProver(log: Log): Promise<Figures> {
   if (!canRunNatively(log)) return {};
   const native: Run = (files) => inNode("native", files);
+  const ifma = procFile("cpuinfo").includes("avx512ifma") ? "has" : "lacks";
   const figures = await compare("prove.native", [native, bySnarkjs], {
     baselineName: "snarkjs",
-    time: "As `prove.wasm`. It includes starting the prover, which maps the key's file.",
+    time: `As \`prove.wasm\`. It includes starting the prover, which maps the key's file. The processor ${ifma} AVX-512 IFMA.`,
     memory: "The peak resident memory of Node, which holds the key, plus that of the prover, which maps it.",
   });
   const path = onPath("rapidsnark");

@@ -15,7 +15,7 @@ import type { Case } from "./cases.ts";
 /** The machine's own, which runs an installed package. The scripts run on a later one. */
 export const USERS_NODE: string = process.env.npm_node_execpath ?? process.execPath;
 
-function procFile(path: string): string {
+export function procFile(path: string): string {
   try {
     return readFileSync(`/proc/${path}`, "utf8");
   } catch {
