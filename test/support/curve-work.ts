@@ -1,7 +1,7 @@
 import { Session } from "node:inspector/promises";
 
 /** Groth16 and EdDSA checks, Poseidon, and the libraries that verify others' credentials. */
-const DEAR = /^(isTorsionFree|pairing|isSigned|signerOf|validatePolicy|openDataIntegrity|poseidon\d*)$/;
+const DEAR = /^(callEngine|isTorsionFree|isSigned|signerOf|validatePolicy|openDataIntegrity|poseidon\d*)$/;
 
 /** The names of the dear functions that this thread calls while `work` runs. */
 export async function curveWorkDuring(work, dear = DEAR) {

@@ -62,7 +62,8 @@ for (const name of ["evm-local", "solana-local"]) {
         ["policies/shares", { proof: { formatVersion: 1, answer: { proof } }, verifier: "key:a" }, "malformed_proof"],
         ["policies/credentials", { proof: { formatVersion: 1, answer: { proof } } }, "malformed_proof"],
       ];
-      expect(await curveWorkDuring(() => readKey(key))).to.deep.equal(["isTorsionFree"]);
+      expect(await curveWorkDuring(() => readKey(key))).to.deep.equal(["callEngine"]);
+      expect(await curveWorkDuring(() => readProof(proof))).to.deep.equal(["isTorsionFree"]);
       for (const [path, body, outcome] of cases) {
         const post = async () => expect(outcomeOf(await http(`${url}/v1/${path}`, body)), path).to.equal(outcome);
         expect(await curveWorkDuring(post), path).to.deep.equal([]);
