@@ -57,7 +57,8 @@ async function hasRetired({ database }: RelayerContext, issuer: Issuer, standing
   const retirements = await database.query(
     `select from events where network = $1 and module = 'credential' and name = 'KeyRetired'
        and fields ->> 'issuer' = $2 and fields ->> 'keyId' = $3 and time >= $4 limit 1`,
-    [standing.network, standing.issuer, standing.keyId, standing.checkedAt],
+    // A later block's time may be behind the clock that gave `checkedAt`.
+    [standing.network, standing.issuer, standing.keyId, standing.checkedAt - CLOCK_DRIFT],
   );
   return retirements.length > 0;
 }
