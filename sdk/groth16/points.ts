@@ -36,10 +36,6 @@ export function isInfinity(point: G1 | G2): boolean {
   return point.every((coordinate) => coordinate === 0n);
 }
 
-export function curveG1(point: G1): InstanceType<typeof bn254.G1.Point> {
-  return isInfinity(point) ? bn254.G1.Point.ZERO : bn254.G1.Point.fromAffine({ x: point[0], y: point[1] });
-}
-
 export function curveG2(point: G2): InstanceType<typeof bn254.G2.Point> {
   const [x1, x0, y1, y0] = point;
   return isInfinity(point)

@@ -11,12 +11,12 @@ import { treeHash } from "../../sdk/crypto/tree-hash.ts";
 import binary from "../../sdk/engine/binary.json" with { type: "json" };
 import { diagnoseProof } from "../../sdk/groth16/diagnose.ts";
 import { checkKey, readKey } from "../../sdk/groth16/key.ts";
-import { curveG1, curveG2 } from "../../sdk/groth16/points.ts";
+import { curveG2 } from "../../sdk/groth16/points.ts";
 import { readProof } from "../../sdk/groth16/proof.ts";
 import { equationHolds, verifyProof } from "../../sdk/groth16/verify.ts";
 import { sourceHash } from "../../toolchain/prover/wasm.ts";
 import { refused } from "../support/refusal.ts";
-import { g2OutsideSubgroup, trapdoorKey } from "../support/trapdoor.ts";
+import { curveG1, g2OutsideSubgroup, trapdoorKey } from "../support/trapdoor.ts";
 import { seeded } from "./proving/seeded-circuits.ts";
 
 function nobleAccepts(key, { a, b, c }, inputs) {

@@ -2,10 +2,9 @@ import { expect } from "chai";
 import { keccak, toWords } from "../../sdk/crypto/bytes.ts";
 import { FIELD_ORDER, randomSalt } from "../../sdk/crypto/field.ts";
 import { keyIdOf } from "../../sdk/groth16/key.ts";
-import { curveG1 } from "../../sdk/groth16/points.ts";
 import { proofWords, readProof } from "../../sdk/groth16/proof.ts";
 import { spoiledProofs } from "./bad-proofs.ts";
-import { g1 } from "./trapdoor.ts";
+import { curveG1, g1 } from "./trapdoor.ts";
 
 /** A raw CID of 128 characters, the longest that is stored. */
 export const LONG_CID = `bafkqasy${"a".repeat(120)}`;

@@ -1,9 +1,13 @@
 import { bn254 } from "@noble/curves/bn254.js";
 import { keccak } from "../../sdk/crypto/bytes.ts";
 import { writeKey } from "../../sdk/groth16/key.ts";
-import { writeG1, writeG2 } from "../../sdk/groth16/points.ts";
+import { isInfinity, writeG1, writeG2 } from "../../sdk/groth16/points.ts";
 
 const { Fr, Fp2 } = bn254.fields;
+
+export function curveG1(point) {
+  return isInfinity(point) ? bn254.G1.Point.ZERO : bn254.G1.Point.fromAffine({ x: point[0], y: point[1] });
+}
 
 export function g1(scalar) {
   const { x, y } = bn254.G1.Point.BASE.multiplyUnsafe(scalar).toAffine();
